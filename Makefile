@@ -1,0 +1,35 @@
+# `make` builds the toolkit into .venv. bin/ then runs it, with nothing to activate.
+PYTHON ?= python3
+PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
+SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.h)
+SCRIPTS = .ci/run bin/asrboost $(wildcard recipes/*/*.sh)
+
+.PHONY: all test lint bench clean
+
+all: .venv/built
+
+.venv/bin/python:
+	$(PYTHON) -m venv .venv
+
+.venv/built: $(SOURCES) | .venv/bin/python
+	$(PIP) install --editable '.[dev]'
+	touch $@
+
+.venv/bench: .venv/built
+	$(PIP) install --editable '.[dev,bench]'
+	touch $@
+
+test: all
+	.venv/bin/pytest
+
+lint: all
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
+
+bench: .venv/bench
+	.venv/bin/python bench/stump_search.py
+
+clean:
+	rm -rf .venv build asrboost.egg-info asrboost/*/*.so

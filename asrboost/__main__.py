@@ -1,0 +1,3 @@
+from asrboost.cli.main import main
+
+main()

@@ -1,0 +1,22 @@
+"""Find keys that a table repeats."""
+
+from asrboost.base.errors import InputError
+
+
+class SeenKeys:
+    """A set of keys that holds ``u-1``, ``u-2`` … ``u-1000`` as one count, so N-best tables stream."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+        self._others: set[str] = set()
+
+    def add(self, key: str, place: str) -> None:
+        stem, _, digits = key.rpartition("-")
+        ranked = bool(stem) and digits.isascii() and digits.isdigit() and digits[0] != "0" and len(digits) < 10
+        rank, count = (int(digits), self._counts.get(stem, 0)) if ranked else (0, -2)
+        if rank <= count or key in self._others:
+            raise InputError(f"{place}: duplicate key {key}. Keep one entry for each key.")
+        if rank == count + 1:
+            self._counts[stem] = rank
+        else:
+            self._others.add(key)

@@ -1,0 +1,22 @@
+"""The choices that hold for every file that a process opens: --encoding and --no-pipes."""
+
+from dataclasses import dataclass
+
+from asrboost.base.errors import InputError
+
+
+@dataclass
+class Policy:
+    encoding: str | None = None
+    """The encoding of text files that are neither UTF-8 nor marked by a BOM."""
+    pipes: bool = True
+
+    def check_command(self, command: str) -> None:
+        if not self.pipes:
+            raise InputError(
+                f"'{command}' is a shell command, and --no-pipes forbids those. "
+                "Name a file instead, or drop the flag if you trust the command."
+            )
+
+
+policy = Policy()

@@ -1,0 +1,34 @@
+"""Count the utterances that a stage finished and lost."""
+
+import logging
+
+from asrboost.base.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+class Tally:
+    def __init__(self, max_lost: float = 0.2) -> None:
+        self.done = 0
+        self.lost = 0
+        self._max_lost = max_lost
+
+    def lose(self, key: str, reason: str) -> None:
+        self.lost += 1
+        log.warning("%s: %s", key, reason)
+
+    def finish(self, detail: str = "", *, may_be_empty: bool = False) -> None:
+        """Log the counts, or fail if too few are left. Call it before the outputs are closed."""
+        self.check(may_be_empty=may_be_empty)
+        log.info("done %d utterances, %d failed%s", self.done, self.lost, f"; {detail}" if detail else "")
+
+    def check(self, *, may_be_empty: bool = False) -> None:
+        total = self.done + self.lost
+        if total == 0 and not may_be_empty:
+            raise InputError("the input holds no utterances. Check the stage that made it.")
+        if self.lost > self._max_lost * total or (self.lost and not self.done):
+            remedy = ", or raise --max-lost to go on without them" if self.done else ""
+            raise InputError(
+                f"{self.lost} of {total} utterances failed; the warnings above say why. Check that the "
+                f"inputs belong together{remedy}."
+            )

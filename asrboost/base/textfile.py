@@ -1,0 +1,78 @@
+"""Read text files as people save them. Only ASCII white space separates fields."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.inputs import open_input, recode
+from asrboost.base.keys import SeenKeys
+from asrboost.base.policy import policy
+from asrboost.base.source import Source
+
+SPACE = " \t\n\r\v\f"
+_GAP = re.compile(f"[{SPACE}]+")
+
+
+def split_fields(text: str, limit: int = 0) -> list[str]:
+    """Split on ASCII white space, at most ``limit`` times if that is not 0."""
+    text = text.strip(SPACE)
+    return _GAP.split(text, maxsplit=limit) if text else []
+
+
+def read_raw_lines(name: str | Path) -> Iterator[tuple[str, str]]:
+    """Yield every line as ``("file:number", text)``, without its line end."""
+    with open_input(name) as opened:
+        source = _apply_encoding(opened)
+        number = 0
+        while raw := source.line():
+            # A CR alone ends a line too; `cat` of two files can leave a BOM at the start of any line.
+            for part in raw.rstrip(b"\r\n").split(b"\r"):
+                number += 1
+                place = f"{source.name}:{number}"
+                yield place, _decode(part, place).removeprefix("\ufeff")
+
+
+def read_lines(name: str | Path) -> Iterator[tuple[str, str]]:
+    """Yield each line that is not blank, trimmed, as ``("file:number", text)``."""
+    for place, line in read_raw_lines(name):
+        if line := line.strip(SPACE):
+            yield place, line
+
+
+def read_text(name: str | Path) -> str:
+    return "".join(f"{line}\n" for _, line in read_raw_lines(name))
+
+
+def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
+    """Yield ``(place, key, rest of the line)``, refusing a key that comes twice."""
+    seen = SeenKeys()
+    for place, line in read_lines(name):
+        key, *rest = _GAP.split(line, maxsplit=1)
+        seen.add(key, place)
+        yield place, key, rest[0] if rest else ""
+
+
+def _apply_encoding(source: Source) -> Source:
+    # One run reads the user's legacy files and our own UTF-8 ones, so each file is judged as a whole.
+    if policy.encoding is None:
+        return source
+    data = source.rest()
+    try:
+        return recode(source, data, "utf-8")
+    except InputError:
+        return recode(source, data, policy.encoding)
+
+
+def _decode(raw: bytes, place: str) -> str:
+    if b"\0" in raw:
+        raise InputError(
+            f"{place}: a NUL byte where text belongs. This is a binary file, or UTF-16 with no byte-order "
+            "mark. Give a text file in UTF-8."
+        )
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{place}: the text is not UTF-8. Name its encoding, as in --encoding cp932 or --encoding latin-1."
+        ) from None

@@ -1,0 +1,41 @@
+"""Threads for compiled loops that release the GIL."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from types import TracebackType
+
+
+def usable_cpus() -> int:
+    """Count the CPUs that this process may run on, which a scheduler can hold below the machine's."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def share(count: int, part: int, parts: int) -> tuple[int, int]:
+    """Return the start and end of the ``part``-th (from 0) of ``parts`` even shares of ``count`` items."""
+    return count * part // parts, count * (part + 1) // parts
+
+
+class Team:
+    """A fixed number of workers, of which the calling thread is the first."""
+
+    def __init__(self, size: int | None) -> None:
+        self.size = size or usable_cpus()
+        self._pool = ThreadPoolExecutor(max(self.size - 1, 1))
+
+    def run(self, work: Callable[[int], object]) -> None:
+        """Call ``work(worker)`` once for each worker, and wait for all."""
+        others = [self._pool.submit(work, worker) for worker in range(1, self.size)]
+        work(0)
+        for other in others:
+            other.result()
+
+    def __enter__(self) -> "Team":
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._pool.shutdown()
