@@ -1,0 +1,1 @@
+"""Audio, frame features, and Kaldi's feature pipelines."""

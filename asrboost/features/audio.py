@@ -1,0 +1,86 @@
+"""Read the audio that a data folder names."""
+
+import io
+import re
+import struct
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError, located
+from asrboost.base.policy import policy
+from asrboost.kaldi.datadir import Recording
+from asrboost.kaldi.specifiers import open_rxfile
+
+# Recipes pipe through flac only because Kaldi cannot read the format. We can, with no program installed.
+_FLAC_PIPE = re.compile(
+    r"flac(?: +(?:-[cds]+|--(?:stdout|decode|silent|totally-silent)))+ +([\w./+,=@][\w./+,=@-]*) *\|"
+)
+_MAX_OVERSHOOT = 0.5
+"""Seconds by which a segment may pass the end of its recording, as in Kaldi."""
+
+
+def read_audio(key: str, recording: Recording) -> tuple[Floats, int]:
+    """Return one channel's samples, as float32 on the scale of 16-bit integers, and their rate."""
+    with located(f"{recording.place}: {key}"):
+        samples, rate = _decode(recording.target)
+        channel = recording.channel or 0
+        if channel >= samples.shape[1]:
+            raise InputError(f"the audio has no channel {channel}. Channels count from 0: mend the segments file.")
+        seconds = len(samples) / rate
+        if recording.start > seconds or (recording.end or 0) > seconds + _MAX_OVERSHOOT:
+            raise InputError(f"the segment lies beyond the audio's {seconds:.2f} seconds. Mend the segments file.")
+        end = len(samples) if recording.end is None else int(recording.end * rate + 0.5)
+        return samples[int(recording.start * rate + 0.5) : end, channel] * 32768, rate
+
+
+@lru_cache(maxsize=1)  # A recording's segments usually come one after another.
+def _decode(target: str) -> tuple[Floats, int]:
+    if not target:
+        raise InputError("the line names no audio. Write 'key file'.")
+    name: str | Path = target
+    if direct := _FLAC_PIPE.fullmatch(target):
+        policy.check_command(target)
+        name = Path(direct[1])
+    with open_rxfile(name) as source:
+        data = source.rest()
+    if data.startswith(b"RIFF"):
+        data = _check_wav_length(data, piped=target.endswith("|"))
+    try:
+        with soundfile.SoundFile(io.BytesIO(data)) as audio:
+            # In blocks, so that a header with a false length allocates nothing.
+            blocks = [audio.read(1 << 20, "float32", always_2d=True)]
+            while len(blocks[-1]) == 1 << 20:
+                blocks.append(audio.read(1 << 20, "float32", always_2d=True))
+            samples, rate = np.concatenate(blocks), audio.samplerate
+    except (soundfile.SoundFileError, ValueError) as error:
+        cause = getattr(error, "error_string", str(error)).rstrip(".")
+        raise InputError(
+            f"cannot decode '{target}': {cause}. Give whole WAV, FLAC, Opus or SPHERE audio, or a command that "
+            "writes it (for SPHERE packed with shorten, 'sph2pipe -f wav FILE |')."
+        ) from None
+    if not np.isfinite(samples).all():
+        raise InputError(f"'{target}' holds NaN or infinity. Make the audio again.")
+    return samples, rate
+
+
+def _check_wav_length(data: bytes, piped: bool) -> bytes:
+    """A program that writes to a pipe cannot go back to fill in the length, so there we use the true one."""
+    at = 12
+    while at + 8 <= len(data):
+        name, size = struct.unpack_from("<4sI", data, at)
+        at += 8
+        if name == b"data":
+            left = len(data) - at
+            unknown = size == 0 or size >= 0x7FFF0000
+            if unknown or (piped and size != left and not data[at + size + size % 2 :][:4].strip().isalnum()):
+                sizes = [struct.pack("<I", min(value, 0xFFFFFFFF)) for value in (len(data) - 8, left)]
+                return b"".join([b"RIFF", sizes[0], data[8 : at - 4], sizes[1], data[at:]])
+            if size > left:
+                raise InputError("the WAV file is shorter than its header says. It is truncated: copy it again.")
+            break
+        at += size + size % 2
+    return data

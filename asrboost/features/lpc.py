@@ -1,0 +1,62 @@
+"""The log spectrum of a linear-prediction model, frame by frame."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError
+
+FRAME_SECONDS = 0.025
+_PREEMPHASIS = 0.97
+_FRAME_TOLERANCE = 3
+
+
+def cut_frames(samples: Floats, rate: int, shift_seconds: float, count: int) -> Floats:
+    """Return ``count`` frames that line up with the recogniser's, whether or not it snipped the edges."""
+    length, shift = int(rate * FRAME_SECONDS), max(round(rate * shift_seconds), 1)
+    snipped = 1 + (len(samples) - length) // shift
+    centred = count == (len(samples) + shift // 2) // shift
+    if not len(samples) or not (centred or abs(count - snipped) <= _FRAME_TOLERANCE):
+        raise InputError(
+            f"the audio gives {max(snipped, 0)} frames of {shift_seconds} s, but the features have {count}. Make them "
+            "from this audio, or write their true shift in the data folder's file frame_shift."
+        )
+    before = length // 2 - shift // 2 if centred else 0
+    padded = np.pad(samples, (max(before, 0), length + _FRAME_TOLERANCE * shift), "symmetric")
+    return sliding_window_view(padded, length)[::shift][:count]
+
+
+def lpc_log_spectrum(frames: Floats, rate: int, order: int, points: int) -> Floats:
+    """Return (frames, points): the log power at frequencies evenly spaced on the mel scale."""
+    signal = frames - frames.mean(axis=1, keepdims=True, dtype=np.float64)
+    signal[:, 1:] -= _PREEMPHASIS * signal[:, :-1]
+    signal[:, 0] *= 1 - _PREEMPHASIS
+    signal *= np.hamming(signal.shape[1])
+    length = signal.shape[1]
+    lags = np.array([np.einsum("ti,ti->t", signal[:, lag:], signal[:, : length - lag]) for lag in range(order + 1)])
+    # A floor at the noise of 16-bit rounding keeps digital silence finite.
+    lags[0] = lags[0] * (1 + 1e-9) + length / 12
+    predictor, residual = levinson(lags)
+    cosines, sines = _bases(rate, order, points)
+    return np.log(residual[:, None] / ((predictor.T @ cosines) ** 2 + (predictor.T @ sines) ** 2))
+
+
+def levinson(lags: Floats) -> tuple[Floats, Floats]:
+    """Solve autocorrelations (order + 1, frames) for the inverse filters, of the same shape, and their errors."""
+    predictor = np.zeros_like(lags)
+    predictor[0] = 1
+    residual = lags[0].copy()
+    for step in range(1, len(lags)):
+        reflection = -np.einsum("it,it->t", predictor[:step], lags[step:0:-1]) / residual
+        predictor[1 : step + 1] += reflection * predictor[step - 1 :: -1]
+        residual *= 1 - reflection**2
+    return predictor, residual
+
+
+@cache
+def _bases(rate: int, order: int, points: int) -> tuple[Floats, Floats]:
+    mels = (np.arange(points) + 0.5) / points * np.log1p(rate / 2 / 700)
+    angles = np.outer(np.arange(order + 1), 2 * np.pi * 700 * np.expm1(mels) / rate)
+    return np.cos(angles), np.sin(angles)

@@ -1,0 +1,159 @@
+"""The kinds of value that a table can hold, and how each is read and written."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from asrboost.base.arrays import Array, Floats, Ints
+from asrboost.base.errors import InputError
+from asrboost.base.source import Source
+from asrboost.kaldi.lattice import Lattice
+from asrboost.kaldi.lattice_io import pack_lattice, read_lattice
+from asrboost.kaldi.matrices import pack_matrix, pack_vector, read_matrix, read_vector
+from asrboost.kaldi.tokens import (
+    BINARY_MARK,
+    TokenReader,
+    pack_float,
+    pack_int,
+    parse_floats,
+    parse_ints,
+    take_binary_mark,
+    to_single,
+    wrong_type,
+)
+
+T = TypeVar("T")
+Posterior = list[list[tuple[int, float]]]
+
+# In a table, every number is preceded by a byte that gives its size.
+_SIZED_INT = np.dtype([("size", "i1"), ("value", "<i4")])
+_FRAME = re.compile(rb"\[([^][]*)\]")
+
+
+@dataclass(frozen=True)
+class Codec(Generic[T]):
+    read: Callable[[Source], T]
+    pack: Callable[[T, bool], bytes]
+    """The bytes that follow the key and its space, in binary (True) or in text."""
+
+
+def marked_codec(read: Callable[[TokenReader], T], pack: Callable[[T, bool], bytes]) -> Codec[T]:
+    """Make the codec of an object whose binary form opens with Kaldi's mark, as all but FSTs do."""
+    return Codec(
+        lambda source: read(TokenReader(source, take_binary_mark(source))),
+        lambda value, binary: (BINARY_MARK if binary else b"") + pack(value, binary),
+    )
+
+
+def _read_sized_ints(reader: TokenReader, per_item: int) -> Ints:
+    cells = np.frombuffer(reader.source.take(reader.count() * per_item * _SIZED_INT.itemsize), _SIZED_INT)
+    if (cells["size"] != 4).any():
+        raise wrong_type("a 32-bit integer")
+    return cells["value"].astype(np.int32)
+
+
+def _pack_sized_ints(values: Array) -> bytes:
+    cells = np.empty(values.size, _SIZED_INT)
+    cells["size"], cells["value"] = 4, values.ravel()
+    return pack_int(len(values)) + cells.tobytes()
+
+
+def _read_ints(reader: TokenReader) -> Ints:
+    if reader.binary:
+        return _read_sized_ints(reader, 1)
+    fields = reader.source.line().split()
+    bracketed = fields[:1] == [b"["] and fields[-1:] == [b"]"]  # as kaldiio writes them
+    return parse_ints(fields[1:-1] if bracketed else fields)
+
+
+def _pack_ints(values: Ints, binary: bool) -> bytes:
+    if binary:
+        return _pack_sized_ints(values)
+    return ("".join([f"{value} " for value in values.tolist()]) + "\n").encode()
+
+
+def _read_pairs(reader: TokenReader) -> Ints:
+    if reader.binary:
+        return _read_sized_ints(reader, 2).reshape(-1, 2)
+    line = reader.source.line().strip()
+    pairs = [part.split() for part in line.split(b";")] if line else []
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError("expected pairs of integers, as in '1 65 ; 42 15'. Is this the right kind of table?")
+    return parse_ints([field for pair in pairs for field in pair]).reshape(-1, 2)
+
+
+def _pack_pairs(pairs: Ints, binary: bool) -> bytes:
+    if binary:
+        return _pack_sized_ints(pairs)
+    return ("; ".join(f"{first} {second} " for first, second in pairs.tolist()) + "\n").encode()
+
+
+def _read_scalar(reader: TokenReader) -> float:
+    if reader.binary:
+        return reader.real()
+    fields = reader.source.line().split()
+    if len(fields) != 1:
+        raise InputError(f"expected one number after the key, and found {len(fields)} fields. Mend the line.")
+    # PyTorch prints a score as tensor(-16.99).
+    return float(parse_floats([re.sub(rb"^tensor\((.*)\)$", rb"\1", fields[0])])[0])
+
+
+def _pack_scalar(value: float, binary: bool) -> bytes:
+    single = float(to_single(np.array(value)))
+    return pack_float(single) if binary else f"{single:.7g} \n".encode()
+
+
+def _read_posterior(reader: TokenReader) -> Posterior:
+    if reader.binary:
+        return [[(reader.integer(), reader.real()) for _ in range(reader.count())] for _ in range(reader.count())]
+    line = reader.source.line()
+    frames = [frame.split() for frame in _FRAME.findall(line)]
+    if _FRAME.sub(b"", line).strip() or any(len(frame) % 2 for frame in frames):
+        raise InputError("expected frames such as '[ 1 0.25 2 0.75 ]'. Is this the right kind of table?")
+    return [
+        list(zip(parse_ints(frame[::2]).tolist(), to_single(parse_floats(frame[1::2])).tolist(), strict=True))
+        for frame in frames
+    ]
+
+
+def _pack_posterior(frames: Posterior, binary: bool) -> bytes:
+    if binary:
+        return pack_int(len(frames)) + b"".join(
+            pack_int(len(frame)) + b"".join(pack_int(index) + _pack_scalar(weight, True) for index, weight in frame)
+            for frame in frames
+        )
+    texts = ("".join(f"{index} {weight:.7g} " for index, weight in frame) for frame in frames)
+    return ("".join(f"[ {text}] " for text in texts) + "\n").encode()
+
+
+def _read_scores(reader: TokenReader) -> Floats:
+    """A scorer's entry: one number, or a short vector."""
+    source = reader.source
+    while not reader.binary and source.peek(1) in (b" ", b"\t"):
+        source.take(1)
+    if source.peek(1) in (b"[", b"F", b"D", b"C"):
+        return read_vector(reader)
+    return np.array([_read_scalar(reader)])
+
+
+MATRIX = marked_codec(read_matrix, pack_matrix)
+VECTOR = marked_codec(read_vector, pack_vector)
+INT_VECTOR = marked_codec(_read_ints, _pack_ints)
+INT_PAIRS = marked_codec(_read_pairs, _pack_pairs)
+SCALAR = marked_codec(_read_scalar, _pack_scalar)
+POSTERIOR = marked_codec(_read_posterior, _pack_posterior)
+SCORES = marked_codec(_read_scores, pack_vector)
+LATTICE: Codec[Lattice] = Codec(read_lattice, pack_lattice)
+
+BY_NAME: dict[str, Codec[Any]] = {
+    "matrix": MATRIX,
+    "vector": VECTOR,
+    "int-vector": INT_VECTOR,
+    "int-pairs": INT_PAIRS,
+    "scalar": SCALAR,
+    "posterior": POSTERIOR,
+    "lattice": LATTICE,
+}

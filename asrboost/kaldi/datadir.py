@@ -1,0 +1,151 @@
+"""A Kaldi data folder: transcripts, speakers, features and audio."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError
+from asrboost.base.textfile import read_keyed_lines, read_text, split_fields
+from asrboost.kaldi.codecs import MATRIX
+from asrboost.kaldi.specifiers import text_input
+from asrboost.kaldi.tables import read_scp_entry
+
+Transcripts = dict[str, list[str]]
+
+
+def read_transcripts(name: str | Path) -> Transcripts:
+    return {key: split_fields(text) for _, key, text in read_keyed_lines(text_input(name))}
+
+
+def format_transcript(key: str, words: list[str] | tuple[str, ...]) -> bytes:
+    return (" ".join([key, *words]) + "\n").encode()
+
+
+def read_speakers(name: str | Path) -> dict[str, str]:
+    speakers = {}
+    for place, key, speaker in read_keyed_lines(name):
+        if len(split_fields(speaker)) != 1:
+            raise InputError(f"{place}: expected an utterance and its speaker. Is this a utt2spk file?")
+        speakers[key] = speaker
+    return speakers
+
+
+def in_part(utterances: Iterable[str], part: tuple[int, int] | None) -> Callable[[str], bool]:
+    """Tell whether a key falls in the J-th of N even runs of the sorted utterances. Any key falls in one."""
+    ordered = sorted(utterances)
+    job, jobs = part or (1, 1)
+    return lambda key: min(bisect_left(ordered, key) * jobs // max(len(ordered), 1), jobs - 1) == job - 1
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Where an utterance's audio is."""
+
+    place: str
+    """The line of wav.scp, for messages."""
+    target: str
+    start: float = 0.0
+    end: float | None = None
+    channel: int | None = None
+
+
+class DataDir:
+    """Each file is read when it is first needed, so a folder needs only those that a stage uses."""
+
+    def __init__(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise InputError(f"{folder} is not a folder. Name a Kaldi data folder, such as data/dev.")
+        self.folder = folder
+
+    def file(self, name: str, remedy: str = "Is it a Kaldi data folder?") -> Path:
+        if not (self.folder / name).exists():
+            raise InputError(f"{self.folder} has no {name}. {remedy}")
+        return self.folder / name
+
+    @cached_property
+    def speakers(self) -> dict[str, str]:
+        return read_speakers(self.file("utt2spk"))
+
+    def speaker(self, utterance: str) -> str:
+        if utterance not in self.speakers:
+            raise InputError(f"{self.folder / 'utt2spk'} lacks {utterance}. Add it with its speaker.")
+        return self.speakers[utterance]
+
+    @cached_property
+    def feature_index(self) -> dict[str, tuple[str, str]]:
+        """The place and the target of each line of feats.scp."""
+        return self._index("feats.scp", "Compute the features first.")
+
+    @cached_property
+    def _cmvn_index(self) -> dict[str, tuple[str, str]]:
+        return self._index("cmvn.scp", "Compute the CMVN statistics first.")
+
+    def features(self, utterance: str) -> Floats:
+        return _read_finite(utterance, *self.feature_index[utterance])
+
+    def cmvn_stats(self, utterance: str) -> Floats:
+        speaker = self.speaker(utterance)
+        for key in (speaker, utterance):
+            if key in self._cmvn_index:
+                return _read_finite(key, *self._cmvn_index[key])
+        raise InputError(f"{self.folder / 'cmvn.scp'} lacks speaker {speaker}. Compute the statistics again.")
+
+    @cached_property
+    def recordings(self) -> dict[str, Recording]:
+        """The audio of each utterance, from wav.scp and, where there is one, ``segments``."""
+        whole = self._index("wav.scp", "It must list the audio.")
+        if not (self.folder / "segments").exists():
+            return {key: Recording(*entry) for key, entry in whole.items()}
+        lines = read_keyed_lines(self.folder / "segments")
+        return {key: _parse_segment(place, split_fields(rest), whole) for place, key, rest in lines}
+
+    def recording(self, utterance: str) -> Recording:
+        if utterance not in self.recordings:
+            raise InputError(f"{self.folder} names no audio for {utterance}. Add it to wav.scp, or to segments.")
+        return self.recordings[utterance]
+
+    @cached_property
+    def frame_shift(self) -> float:
+        """Seconds between frames: Kaldi's default, unless the folder has the file ``frame_shift``."""
+        path = self.folder / "frame_shift"
+        try:
+            shift = float(read_text(path)) if path.exists() else 0.01
+        except ValueError:
+            shift = math.nan
+        if not 0.001 <= shift <= 1:
+            raise InputError(f"{path} must hold the seconds between frames, such as 0.01. Mend it.")
+        return shift
+
+    def _index(self, name: str, remedy: str) -> dict[str, tuple[str, str]]:
+        return {key: (place, target) for place, key, target in read_keyed_lines(self.file(name, remedy))}
+
+
+def _read_finite(key: str, place: str, target: str) -> Floats:
+    matrix = read_scp_entry(place, key, target, MATRIX)
+    if not np.isfinite(matrix).all():
+        raise InputError(f"{place}: {key} holds NaN or infinity. Compute it again, or remove it.")
+    return matrix
+
+
+def _parse_segment(place: str, fields: list[str], whole: dict[str, tuple[str, str]]) -> Recording:
+    try:
+        name, start, end = fields[0], float(fields[1]), float(fields[2])
+        channel = int(fields[3]) if len(fields) == 4 else None
+        if len(fields) > 4 or not 0 <= start < math.inf or not (start < end < math.inf or end == -1):
+            raise ValueError
+        if channel is not None and channel < 0:
+            raise ValueError
+    except (IndexError, ValueError):
+        raise InputError(
+            f"{place}: expected 'utterance recording start end [channel]', in seconds, with the end after "
+            "the start or -1. Mend the line."
+        ) from None
+    if name not in whole:
+        raise InputError(f"{place}: wav.scp has no recording {name}. Add it, or remove this line.")
+    return Recording(*whole[name], start, None if end == -1 else end, channel)

@@ -1,0 +1,77 @@
+"""Run jobs on this machine, by the convention of Kaldi's run.pl and queue.pl."""
+
+import os
+import re
+import signal
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.outputs import make_folder
+
+_RANGE = re.compile(r"([A-Za-z_]\w*)=([0-9]{1,6})(?::([0-9]{1,6}))?")
+
+
+@dataclass(frozen=True)
+class Job:
+    log: Path
+    command: str
+
+
+def parse_jobs(words: list[str]) -> list[Job]:
+    """Read ``[queue options] [JOB=1:N] log command...``."""
+    array = None
+    while words and (words[0].startswith("-") or _RANGE.fullmatch(words[0])):
+        array = _RANGE.fullmatch(words[0]) or array
+        words = words[1 if "=" in words[0] or words[0] == "-V" else 3 if words[0] == "-pe" else 2 :]
+    if len(words) < 2:
+        raise InputError("a log file and a command must follow the options, as in 'JOB=1:2 log/x.JOB.log echo JOB'.")
+    # As in Kaldi, only a word with white space is quoted, so that a bar or a bracket reaches the shell.
+    quoted = [word if re.fullmatch(r"\S+", word) else f"'{word}'" if '"' in word else f'"{word}"' for word in words[1:]]
+    log, command = words[0], " ".join(quoted)
+    if not array:
+        return [Job(Path(log), command)]
+    name, numbers = array[1], range(int(array[2]), int(array[3] or array[2]) + 1)
+    if not numbers or (len(numbers) > 1 and name not in log):
+        raise InputError(f"{array[0]} needs a range that counts up, and {name} in the log's name.")
+    return [Job(Path(log.replace(name, str(number))), command.replace(name, str(number))) for number in numbers]
+
+
+def run_jobs(jobs: list[Job], at_once: int) -> None:
+    """Run all, and then raise if any failed. If this process is stopped, so are they."""
+    running: list[subprocess.Popen[bytes]] = []
+    stopped, lock = threading.Event(), threading.Lock()
+
+    def run(job: Job) -> int:
+        make_folder(job.log.parent)
+        with open(job.log, "wb", buffering=0) as log:
+            log.write(os.fsencode(f"# {job.command}\n"))
+            with lock:
+                if stopped.is_set():
+                    return 1
+                arguments = ["bash", "-o", "pipefail", "-c", job.command]
+                running.append(process := subprocess.Popen(arguments, stdout=log, stderr=log, start_new_session=True))
+            return process.wait()
+
+    with ThreadPoolExecutor(at_once) as pool:
+        try:
+            failed = [job for job, status in zip(jobs, pool.map(run, jobs), strict=True) if status]
+        finally:
+            with lock:
+                stopped.set()
+            for process in running:
+                if process.returncode is None:
+                    with suppress(ProcessLookupError):
+                        os.killpg(process.pid, signal.SIGTERM)
+    if failed:
+        logs = ", ".join(str(job.log) for job in failed[:5])
+        raise InputError(f"{len(failed)} of {len(jobs)} jobs failed. See {logs}.{_last_words(failed[0].log)}")
+
+
+def _last_words(log: Path) -> str:
+    lines = log.read_text(errors="replace").splitlines()[1:]
+    return "".join(f"\n  {line}" for line in lines[-4:])

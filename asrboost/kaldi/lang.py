@@ -1,0 +1,63 @@
+"""What a lang folder says about its phones."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.textfile import read_lines, split_fields
+from asrboost.kaldi.symbols import read_phones
+
+_POSITION = re.compile(r"(?<=.)_[BEIS]$")
+_STRESS_OR_TONE = re.compile(r"(?<=[^0-9_])_?[0-9]+$")
+
+
+@dataclass(frozen=True)
+class Lang:
+    folder: Path
+    phones: dict[int, str]
+    bases: dict[int, str]
+    """Each phone without its position, stress or tone marks."""
+    silences: frozenset[int]
+
+    def phone_sets(self, name: str) -> list[list[int]]:
+        """Read ``phones/NAME.txt``, one set of phones a line. A missing file has none."""
+        return _read_sets(self.folder, name, self.phones)
+
+
+def load_lang(folder: Path) -> Lang:
+    for required in ("phones.txt", "phones/silence.txt"):
+        if not (folder / required).is_file():
+            raise InputError(f"{folder} has no {required}. Name a Kaldi lang folder, such as data/lang.")
+    phones = read_phones(folder / "phones.txt")
+    silences = frozenset(phone for line in _read_sets(folder, "silence", phones) for phone in line)
+    return Lang(folder, phones, _base_names(phones, _read_sets(folder, "sets", phones), silences), silences)
+
+
+def _base_names(phones: dict[int, str], sets: list[list[int]], silences: frozenset[int]) -> dict[int, str]:
+    bases = {index: _POSITION.sub("", name) for index, name in phones.items()}
+    stems = {index: _STRESS_OR_TONE.sub("", name) for index, name in bases.items()}
+    # Phones on one line of sets.txt share a tree root: they are variants of one phone, however the
+    # marks are spelt. A digit is a mark only there, because some phone sets are just p1, p2, p3.
+    lines = [line for line in sets if silences.isdisjoint(line)]
+    names = [min((stems[phone] for phone in line), key=lambda name: (len(name), name)) for line in lines]
+    for line, name in zip(lines, names, strict=True):
+        shortest = min((bases[phone] for phone in line), key=lambda name: (len(name), name))
+        # Where each tone has a root of its own, a1 and a2 still are one phone, unless all phones
+        # would be.
+        bases.update(dict.fromkeys(line, name if names.count(name) <= max(len(lines) // 4, 1) else shortest))
+    if not sets and len(set(stems.values()) - {stems[phone] for phone in silences}) > 1:
+        return stems
+    return bases
+
+
+def _read_sets(folder: Path, name: str, phones: dict[int, str]) -> list[list[int]]:
+    path = folder / "phones" / f"{name}.txt"
+    ids = {phone: index for index, phone in phones.items()}
+    sets = []
+    for place, line in read_lines(path) if path.exists() else ():
+        fields = split_fields(line)
+        if unknown := [field for field in fields if field not in ids]:
+            raise InputError(f"{place}: {unknown[0]} is not in {folder / 'phones.txt'}. Make the lang folder again.")
+        sets.append([ids[field] for field in fields])
+    return sets
