@@ -1,0 +1,1 @@
+"""One-against-rest AdaBoost over decision stumps, plain or with subclasses."""
