@@ -1,0 +1,23 @@
+from asrboost.base.arrays import Floats, Ints
+from asrboost.kaldi.lattice import Lattice
+
+class Paths:
+    """A path costs its graph cost, plus ``scale`` times its acoustic cost, plus ``penalty`` for each word."""
+
+    def __init__(self, lattice: Lattice) -> None: ...
+    def best_words(self, scale: float, penalty: float) -> tuple[int, ...]:
+        """Return the words of the best path, or none if the lattice has no path."""
+
+    def n_best(self, count: int, scale: float, penalty: float) -> tuple[list[list[int]], Floats, Ints, Ints]:
+        """Find the best paths with distinct words.
+
+        Returns their words, their (paths, 2) graph and acoustic costs, their transition-ids end to
+        end, and how many of those each path has.
+        """
+
+def distinct_segments(table: Ints, ids: Ints, lengths: Ints, factor: int) -> tuple[Ints, Ints, Ints] | None:
+    """Split alignments into phones. Every id must be a row of ``table``; None if they do not follow it.
+
+    Returns the distinct segments as the first seven columns of a segment table, each alignment's
+    rows end to end, and how many rows each has.
+    """

@@ -1,0 +1,228 @@
+"""Paths through a lattice, and the phone segments along them."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.queue cimport priority_queue
+from libcpp.string cimport string
+from libcpp.unordered_map cimport unordered_map
+from libcpp.unordered_set cimport unordered_set
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+import numpy as np
+
+from asrboost.base.errors import InputError
+
+# The columns of TransitionModel.table.
+cdef enum:
+    PHONE, HMM_STATE, TARGET, NUM_STATES, TRANSITION_STATE
+
+cdef struct Step:
+    int64_t parent
+    int32_t arc
+    int32_t history
+
+cdef struct Phone:
+    int32_t phone, start, second, third, end
+
+
+cdef object as_array(vector[int32_t]& values):
+    return np.array(<int32_t[:values.size()]>values.data()) if values.size() else np.zeros(0, np.int32)
+
+
+cdef class Paths:
+    cdef const int64_t[::1] first, offsets
+    cdef const int32_t[::1] targets, words, ids
+    cdef const float[:, ::1] costs
+    cdef int32_t start
+    cdef vector[int32_t] order, best_arc
+    cdef vector[double] to_end
+    cdef double scale, penalty
+
+    def __init__(self, lattice):
+        self.first, self.offsets, self.start = lattice.first_arcs(), lattice.offsets, lattice.start
+        self.targets, self.words, self.ids = lattice.targets, lattice.words, lattice.transition_ids
+        self.costs = lattice.costs
+        cdef int32_t state, count = lattice.num_states
+        cdef int64_t arc
+        cdef size_t done = 0
+        cdef vector[int32_t] entering = vector[int32_t](count)
+        for arc in range(self.targets.shape[0]):
+            if self.targets[arc] >= 0:
+                entering[self.targets[arc]] += 1
+        for state in range(count):
+            if not entering[state]:
+                self.order.push_back(state)
+        while done < self.order.size():
+            for arc in range(self.first[self.order[done]], self.first[self.order[done] + 1]):
+                state = self.targets[arc]
+                if state >= 0:
+                    entering[state] -= 1
+                    if not entering[state]:
+                        self.order.push_back(state)
+            done += 1
+        if done < <size_t>count:
+            raise InputError("the lattice has a cycle. Give lattices that a decoder wrote.")
+        self.to_end.resize(count)
+        self.best_arc.resize(count)
+
+    cdef inline double via(self, int64_t arc) noexcept nogil:
+        """The least cost to the end through an arc."""
+        cdef double cost = self.costs[arc, 0] + self.scale * self.costs[arc, 1]
+        cost += self.penalty if self.words[arc] else 0
+        return cost + self.to_end[self.targets[arc]] if self.targets[arc] >= 0 else cost
+
+    cdef bint weigh(self, double scale, double penalty) noexcept nogil:
+        """Find each state's best way to the end. Return whether the start has one."""
+        cdef int64_t index, arc
+        cdef int32_t state
+        cdef double cost
+        self.scale, self.penalty = scale, penalty
+        for index in range(<int64_t>self.order.size() - 1, -1, -1):
+            state = self.order[index]
+            self.to_end[state] = INFINITY
+            for arc in range(self.first[state], self.first[state + 1]):
+                cost = self.via(arc)
+                if cost < self.to_end[state]:
+                    self.to_end[state], self.best_arc[state] = cost, arc
+        return self.start >= 0 and self.to_end[self.start] < INFINITY
+
+    def best_words(self, double scale, double penalty):
+        words = []
+        cdef int32_t state = self.start if self.weigh(scale, penalty) else -1
+        while state >= 0:
+            if self.words[self.best_arc[state]]:
+                words.append(self.words[self.best_arc[state]])
+            state = self.targets[self.best_arc[state]]
+        return tuple(words)
+
+    def n_best(self, size_t count, double scale, double penalty):
+        # A* search. A path's priority is its excess over the best path, which is exactly 0 along best
+        # arcs. Among equals the newest step goes first, so ties cannot make the search go wide.
+        cdef priority_queue[pair[double, int64_t]] queue
+        cdef vector[Step] steps
+        cdef unordered_map[uint64_t, int32_t] histories
+        cdef unordered_set[uint64_t] reached
+        cdef vector[int64_t] ends
+        cdef double priority, cost
+        cdef int64_t at, arc
+        cdef int32_t state, history
+        cdef uint64_t key
+        if self.weigh(scale, penalty):
+            steps.push_back(Step(-1, -1, 0))
+            queue.push(pair[double, int64_t](0, 0))
+        while not queue.empty() and ends.size() < count:
+            priority, at = queue.top().first, queue.top().second
+            queue.pop()
+            arc, history = steps[at].arc, steps[at].history
+            state = self.start if arc < 0 else self.targets[arc]
+            if arc >= 0 and self.words[arc]:
+                key = <uint64_t>history << 32 | <uint64_t>self.words[arc]
+                histories.insert(pair[uint64_t, int32_t](key, histories.size() + 1))
+                history = histories[key]
+            # Only the best path to a state with given words can begin the best path with any longer words.
+            if not reached.insert(<uint64_t>history << 32 | <uint64_t>(state + 1)).second:
+                continue
+            if state < 0:
+                ends.push_back(at)
+                continue
+            for arc in range(self.first[state + 1] - 1, self.first[state] - 1, -1):
+                cost = self.via(arc)
+                if cost < INFINITY:
+                    queue.push(pair[double, int64_t](priority - (cost - self.to_end[state]), steps.size()))
+                    steps.push_back(Step(at, arc, history))
+        return self.trace(steps, ends)
+
+    cdef object trace(self, vector[Step]& steps, vector[int64_t]& ends):
+        cdef vector[int32_t] arcs, ids, lengths
+        cdef int64_t at, arc, frame
+        cdef size_t path, before
+        sums = np.zeros((ends.size(), 2))
+        cdef double[:, ::1] costs = sums
+        sentences = []
+        for path in range(ends.size()):
+            at, before, words = ends[path], ids.size(), []
+            while at > 0:
+                arcs.push_back(steps[at].arc)
+                at = steps[at].parent
+            while not arcs.empty():
+                arc = arcs.back()
+                arcs.pop_back()
+                costs[path, 0] += self.costs[arc, 0]
+                costs[path, 1] += self.costs[arc, 1]
+                if self.words[arc]:
+                    words.append(self.words[arc])
+                for frame in range(self.offsets[arc], self.offsets[arc + 1]):
+                    ids.push_back(self.ids[frame])
+            sentences.append(words)
+            lengths.push_back(ids.size() - before)
+        return sentences, sums, as_array(ids), as_array(lengths)
+
+
+cdef bint split(const int32_t[:, ::1] table, const int32_t* ids, int32_t count, bint loops_after, int32_t factor,
+                vector[Phone]& phones) noexcept nogil:
+    """Parse an alignment as visits to states: one forward transition, with its self-loops after or before."""
+    cdef int32_t at = 0, begin, owner, forward, expected = 0, visits = 0, length
+    cdef Phone phone
+    cdef bint in_order = True
+    phones.clear()
+    while at < count:
+        begin, owner, forward = at, table[ids[at], TRANSITION_STATE], 0
+        while at < count and table[ids[at], TRANSITION_STATE] == owner:
+            if table[ids[at], TARGET] != table[ids[at], HMM_STATE]:
+                if forward:
+                    break
+                forward = ids[at]
+            elif loops_after and not forward:
+                return False
+            at += 1
+            if forward and not loops_after:
+                break
+        if not visits:
+            phone.phone, phone.start, in_order = table[ids[begin], PHONE], begin * factor, True
+        if table[ids[begin], HMM_STATE] != expected or table[ids[begin], PHONE] != phone.phone:
+            return False
+        if not forward and at < count:
+            return False
+        in_order &= expected == visits
+        phone.second, phone.third = phone.third, begin * factor
+        visits += 1
+        expected = table[forward, TARGET]
+        # A decoder that reached no final state leaves its last phone unfinished.
+        if at == count or expected == table[forward, NUM_STATES]:
+            phone.end = at * factor
+            if not (in_order and visits == 3 == table[ids[begin], NUM_STATES]):
+                length = phone.end - phone.start
+                phone.second, phone.third = phone.start + (length + 1) // 3, phone.start + (2 * length + 1) // 3
+            phones.push_back(phone)
+            expected = visits = 0
+    return True
+
+
+def distinct_segments(const int32_t[:, ::1] table, const int32_t[::1] ids, const int32_t[::1] lengths,
+                      int32_t factor):
+    cdef vector[Phone] phones
+    cdef vector[int32_t] rows, indices, counts
+    cdef unordered_map[string, int32_t] known
+    cdef int32_t row[7]
+    cdef int64_t start = 0, path
+    cdef size_t index, before
+    cdef string key
+    for path in range(lengths.shape[0]):
+        if not (split(table, &ids[start], lengths[path], True, factor, phones)
+                or split(table, &ids[start], lengths[path], False, factor, phones)):
+            return None
+        start += lengths[path]
+        counts.push_back(phones.size())
+        for index in range(phones.size()):
+            row[0] = phones[index].phone
+            row[1] = phones[index - 1].phone if index else 0
+            row[2] = phones[index + 1].phone if index + 1 < phones.size() else 0
+            row[3], row[4] = phones[index].start, phones[index].second
+            row[5], row[6] = phones[index].third, phones[index].end
+            key.assign(<char*>row, sizeof(row))
+            before = known.size()
+            if known.insert(pair[string, int32_t](key, before)).second:
+                rows.insert(rows.end(), &row[0], &row[0] + 7)
+            indices.push_back(known[key])
+    return as_array(rows).reshape(-1, 7), as_array(indices), as_array(counts)

@@ -1,0 +1,122 @@
+"""An N-best folder: ``text``, ``lm_cost`` and ``ac_cost`` by ``UTT-RANK``, and segments by utterance."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError, located
+from asrboost.base.outputs import make_folder, open_output
+from asrboost.base.textfile import read_keyed_lines, split_fields
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
+from asrboost.kaldi.codecs import INT_VECTOR, SCALAR
+from asrboost.kaldi.datadir import format_transcript
+from asrboost.kaldi.tables import TableLookup, read_table, write_table
+from asrboost.nbest.segments import SEGMENTS, Segmentation
+from asrboost.nbest.weights import Weights
+
+FORMAT, VERSION = "asrboost-nbest", 1
+_KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class NBest:
+    """One utterance's hypotheses, in the first pass's order."""
+
+    utterance: str
+    ranks: list[int]
+    sentences: list[list[str]]
+    lm_costs: Floats
+    ac_costs: Floats
+
+    @property
+    def keys(self) -> list[str]:
+        return [f"{self.utterance}-{rank}" for rank in self.ranks]
+
+
+def first_pass_weights(folder: Path) -> Weights:
+    """Return the weights that the lists were ranked with. A folder made by hand adds its two costs."""
+    path = folder / "nbest.yaml"
+    if not path.exists():
+        return Weights()
+    content = read_versioned_yaml(path, FORMAT, VERSION)
+    with interpreting(str(path)):
+        return Weights.from_mapping(content)
+
+
+def read_nbest(folder: Path) -> Iterator[NBest]:
+    """Yield each list as soon as its last line has been read, so a sorted folder streams."""
+    first_pass_weights(folder)
+    for name in ("text", "lm_cost", "ac_cost"):
+        if not (folder / name).is_file():
+            raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest makes.")
+    sizes = Counter(_split_key(place, key)[0] for place, key, _ in read_keyed_lines(folder / "text"))
+    tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
+    waiting: dict[str, dict[int, list[str]]] = {}
+    for place, key, text in read_keyed_lines(folder / "text"):
+        utterance, rank = _split_key(place, key)
+        found = waiting.setdefault(utterance, {})
+        found[rank] = split_fields(text)
+        if len(found) == sizes[utterance]:
+            ranks = sorted(waiting.pop(utterance))
+            lm_costs, ac_costs = (np.array([_cost(table, f"{utterance}-{rank}") for rank in ranks]) for table in tables)
+            yield NBest(utterance, ranks, [found[rank] for rank in ranks], lm_costs, ac_costs)
+    for table in tables:
+        if extra := table.finish():
+            raise InputError(f"{table.name} has {extra} keys that {folder / 'text'} lacks. Is that file truncated?")
+
+
+def read_segmentations(folder: Path) -> Iterator[tuple[str, Segmentation]]:
+    """Yield each utterance's alignments. Hypothesis h, from 0, has the rank h + 1."""
+    first_pass_weights(folder)
+    if not (folder / "paths.ark").is_file():
+        raise InputError(f"{folder} has no alignments (paths.ark). Make it from lattices that have them.")
+    segments = TableLookup(folder / "segments.ark", SEGMENTS)
+    for utterance, packed in read_table(folder / "paths.ark", INT_VECTOR):
+        rows = segments.pop(utterance)
+        with located(f"{folder}: {utterance}"):
+            if rows is None:
+                raise InputError("it has paths but no segments. Make the N-best folder again.")
+            segmentation = Segmentation.unpack(rows, packed)
+        yield utterance, segmentation
+
+
+@contextmanager
+def write_nbest(folder: Path, first_pass: Weights) -> Iterator[Callable[[NBest, Segmentation], None]]:
+    """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error."""
+    make_folder(folder)
+    with ExitStack() as stack:
+        text, *costs = (stack.enter_context(open_output(folder / name)) for name in ("text", "lm_cost", "ac_cost"))
+        write_segments = stack.enter_context(write_table(folder / "segments.ark", SEGMENTS))
+        write_paths = stack.enter_context(write_table(folder / "paths.ark", INT_VECTOR))
+
+        def write(nbest: NBest, segmentation: Segmentation) -> None:
+            keys = nbest.keys
+            text.write(b"".join(map(format_transcript, keys, nbest.sentences)))
+            for sink, values in zip(costs, (nbest.lm_costs, nbest.ac_costs), strict=True):
+                sink.write("".join(map("{} {:.10g}\n".format, keys, values.tolist())).encode())
+            write_segments(nbest.utterance, segmentation.segments)
+            write_paths(nbest.utterance, segmentation.pack_paths())
+
+        yield write
+        write_versioned_yaml(folder / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
+
+
+def _split_key(place: str, key: str) -> tuple[str, int]:
+    if not (found := _KEY.fullmatch(key)):
+        raise InputError(f"{place}: the key {key} does not end in a rank. Write UTT-1, UTT-2 and so on.")
+    return found[1], int(found[2])
+
+
+def _cost(table: TableLookup[float], key: str) -> float:
+    cost = table.pop(key)
+    if cost is None or not math.isfinite(cost):
+        raise InputError(f"{table.name} has no finite cost for {key}. Give each hypothesis one.")
+    return cost

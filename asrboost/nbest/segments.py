@@ -1,0 +1,85 @@
+"""Phone segments: a matrix for each utterance, with one row for each distinct segment."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Ints, offsets_of
+from asrboost.base.errors import InputError
+from asrboost.base.textfile import read_text
+from asrboost.kaldi.codecs import marked_codec
+from asrboost.kaldi.matrices import pack_matrix, read_matrix
+from asrboost.kaldi.tokens import TokenReader
+from asrboost.kaldi.transitions import TransitionModel
+from asrboost.nbest import _paths
+
+# LEFT and RIGHT are 0 at the ends of the utterance. The three states begin at START, SECOND and THIRD.
+# FRAMES is the length of the utterance. WRONG is 1 for a segment that is known not to be its phone.
+PHONE, LEFT, RIGHT, START, SECOND, THIRD, END, FRAMES, WRONG = range(9)
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """The alignments of an utterance's hypotheses, which share most of their segments."""
+
+    segments: Ints
+    indices: Ints
+    offsets: Ints
+    """Hypothesis h is the rows ``indices[offsets[h]:offsets[h + 1]]`` of ``segments``."""
+
+    def path(self, hypothesis: int) -> Ints:
+        return self.indices[self.offsets[hypothesis] : self.offsets[hypothesis + 1]]
+
+    def pack_paths(self) -> Ints:
+        """Return each hypothesis's count of segments followed by their rows, end to end."""
+        return np.insert(self.indices, self.offsets[:-1], np.diff(self.offsets))
+
+    @staticmethod
+    def unpack(segments: Ints, packed: Ints) -> "Segmentation":
+        heads, at = [], 0
+        while at < len(packed) and packed[at] >= 0:
+            heads.append(at)
+            at += 1 + int(packed[at])
+        indices = np.delete(packed, heads)
+        if at != len(packed) or not ((indices >= 0) & (indices < len(segments))).all():
+            raise InputError("the paths do not fit the segments. Make the N-best folder again.")
+        return Segmentation(segments, indices, offsets_of(packed[heads]))
+
+
+def split_alignments(model: TransitionModel, ids: Ints, lengths: Ints, subsampling: int) -> Segmentation:
+    """Split alignments, given end to end, into phones. Frames are multiplied by ``subsampling``."""
+    found = None
+    if not len(ids) or 0 < ids.min() <= ids.max() < len(model.table):
+        found = _paths.distinct_segments(model.table, ids, lengths.astype(np.int32), subsampling)
+    if found is None:
+        raise InputError(
+            "the alignment does not follow the model's HMMs. Give transition-ids, not phone or pdf ids, with "
+            "the final.mdl that made them."
+        )
+    rows, indices, counts = found
+    rest = np.tile(np.array([lengths.max(initial=0) * subsampling, 0], np.int32), (len(rows), 1))
+    return Segmentation(np.hstack([rows, rest]), indices, offsets_of(counts))
+
+
+def subsampling_beside(model: str) -> int:
+    """Read the file frame_subsampling_factor, which Kaldi leaves beside a model that skips frames."""
+    path = Path(model).parent / "frame_subsampling_factor"
+    text = read_text(path).strip() if path.is_file() else "1"
+    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= 100):
+        raise InputError(f"{path} must hold one whole number, such as 3. Mend it.")
+    return int(text)
+
+
+def _read_segments(reader: TokenReader) -> Ints:
+    matrix = read_matrix(reader)
+    if not len(matrix):
+        return np.zeros((0, WRONG + 1), np.int32)
+    if matrix.shape[1] == WRONG + 1 and ((matrix >= 0) & (matrix <= 1 << 24) & (matrix == matrix.round())).all():
+        rows = matrix.astype(np.int32)
+        if (np.diff(rows[:, START : FRAMES + 1]) >= 0).all() and (rows[:, END] > rows[:, START]).all():
+            return rows
+    raise InputError("the entry is not a matrix of phone segments. Check the order of the arguments.")
+
+
+SEGMENTS = marked_codec(_read_segments, lambda rows, binary: pack_matrix(rows.astype(np.float32), binary))

@@ -1,0 +1,57 @@
+"""The weights that turn a hypothesis's costs and scores into one number."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.errors import InputError
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
+
+FORMAT, VERSION = "asrboost-weights", 1
+_SCALES = ("lm_scale", "acoustic_scale", "word_penalty")
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Eq. (13), for any number of scores. The hypothesis with the highest total wins:
+
+    total = Σ weight × score − (lm_scale × lm_cost + acoustic_scale × ac_cost + word_penalty × words)
+    """
+
+    lm_scale: float = 1.0
+    acoustic_scale: float = 1.0
+    word_penalty: float = 0.0
+    scores: dict[str, list[float]] = field(default_factory=dict)
+    """By the name of a score table, one weight for each of its columns."""
+
+    def to_mapping(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _SCALES} | ({"scores": self.scores} if self.scores else {})
+
+    @staticmethod
+    def from_mapping(content: dict[Any, Any]) -> "Weights":
+        if unknown := sorted(map(str, set(content) - {"format", "version", "scores", *_SCALES})):
+            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_SCALES)} and scores.")
+        scores = {
+            str(name): [_finite(value) for value in (values if isinstance(values, list) else [values])]
+            for name, values in (content.get("scores") or {}).items()
+        }
+        lm_scale, acoustic_scale, word_penalty = (_finite(content[name]) for name in _SCALES)
+        return Weights(lm_scale, acoustic_scale, word_penalty, scores)
+
+
+def read_weights(name: str | Path) -> Weights:
+    content = read_versioned_yaml(name, FORMAT, VERSION)
+    with interpreting(str(name)):
+        return Weights.from_mapping(content)
+
+
+def write_weights(name: str | Path, weights: Weights) -> None:
+    write_versioned_yaml(name, FORMAT, VERSION, weights.to_mapping())
+
+
+def _finite(value: Any) -> float:
+    if not math.isfinite(float(value)):
+        raise InputError(f"a weight is {value}. Give a finite number.")
+    return float(value)

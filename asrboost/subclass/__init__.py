@@ -1,0 +1,1 @@
+"""N-best rescoring by phone classifiers trained with subclass AdaBoost."""

@@ -1,0 +1,27 @@
+"""Error segments: phones that the recogniser put where they were not spoken (section 4.1.3)."""
+
+import numpy as np
+
+from asrboost.base.arrays import Ints
+from asrboost.base.errors import InputError
+from asrboost.nbest.segments import END, FRAMES, PHONE, START, WRONG
+from asrboost.subclass.phones import PhoneClasses
+
+_LENGTH_TOLERANCE = 3
+
+
+def error_segments(reference: Ints, hypothesised: Ints, classes: PhoneClasses) -> Ints:
+    """Return, marked as wrong, the segments that cover under half of their frames with their own phone."""
+    if not len(reference) or not len(hypothesised):
+        return hypothesised[:0]
+    lengths = int(reference[0, FRAMES]), int(hypothesised[0, FRAMES])
+    if abs(lengths[0] - lengths[1]) > _LENGTH_TOLERANCE:
+        raise InputError(f"the alignment has {lengths[0]} frames and the lists {lengths[1]}. Make both from one data.")
+    spoken = np.zeros((max(lengths) + 1, len(classes.names)), np.int32)
+    for number, (start, end) in zip(classes.classify(reference[:, PHONE]), reference[:, [START, END]], strict=True):
+        spoken[start + 1 : end + 1, number] = 1
+    spoken = spoken.cumsum(axis=0)
+    own, starts, ends = classes.classify(hypothesised[:, PHONE]), hypothesised[:, START], hypothesised[:, END]
+    errors = hypothesised[2 * (spoken[ends, own] - spoken[starts, own]) < ends - starts]
+    errors[:, WRONG] = 1
+    return errors

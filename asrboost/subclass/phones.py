@@ -1,0 +1,53 @@
+"""The classes that phones fall into."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from asrboost.base.arrays import Array, Ints
+from asrboost.base.errors import InputError
+from asrboost.base.modelfile import Bundle
+from asrboost.kaldi.lang import Lang
+
+SILENCE = 0
+
+
+@dataclass(frozen=True)
+class PhoneClasses:
+    """Base phones, numbered from 1. Class 0 holds all silences and noises, and the ends of the utterance."""
+
+    names: tuple[str, ...]
+    phones: dict[int, str]
+    class_of: dict[int, int]
+
+    @staticmethod
+    def of(lang: Lang) -> "PhoneClasses":
+        speech = sorted({base for phone, base in lang.bases.items() if phone not in lang.silences})
+        numbers = {name: number for number, name in enumerate(speech, 1)}
+        class_of = {phone: SILENCE if phone in lang.silences else numbers[base] for phone, base in lang.bases.items()}
+        return PhoneClasses(("<silence>", *speech), lang.phones, class_of)
+
+    def classify(self, phones: Ints) -> Ints:
+        """Map an array of phone ids to their classes."""
+        classes = self._table[np.minimum(phones, len(self._table) - 1)]
+        if (classes < 0).any():
+            raise InputError(f"phone {phones[classes < 0][0]} is not in phones.txt. Is it from another lang folder?")
+        return classes
+
+    @cached_property
+    def _table(self) -> Array:
+        table = np.full(max(self.class_of) + 2, -1, np.int32)
+        table[[0, *self.class_of]] = [SILENCE, *self.class_of.values()]
+        return table
+
+    def to_bundle(self) -> Bundle:
+        phones = [[phone, name, self.class_of[phone]] for phone, name in self.phones.items()]
+        return Bundle({"classes": self.names, "phones": phones}, {})
+
+    @staticmethod
+    def from_bundle(bundle: Bundle) -> "PhoneClasses":
+        names, rows = tuple(bundle.header["classes"]), bundle.header["phones"]
+        if not rows or not all(phone > 0 and 0 <= number < len(names) for phone, _, number in rows):
+            raise ValueError("its phones do not fit its classes")
+        return PhoneClasses(names, {row[0]: row[1] for row in rows}, {row[0]: row[2] for row in rows})

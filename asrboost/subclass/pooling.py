@@ -1,0 +1,37 @@
+"""From the margins of segments to the scores of hypotheses."""
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints, sum_rows
+from asrboost.nbest.segments import END, PHONE, START, Segmentation
+from asrboost.subclass.phones import SILENCE, PhoneClasses
+
+_FLOOR = 1e-6
+_SHARPNESS = 10
+"""Margins lie within 1 of 0. Times this, their softmax is about as sure as the classifier is right."""
+
+
+def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: PhoneClasses, counts: Ints) -> Floats:
+    """Return (hypotheses, columns). ``margins`` is (segments, classes), and ``counts`` the training counts.
+
+    'paper' gives one column, Eq. (12). 'pooled' adds, over the phones of speech: the own phone's margin
+    averaged, summed, and summed by duration; its log posterior summed, and summed by duration; and the
+    phones, their frames, the silences, and the phones' summed log priors.
+    """
+    labels = classes.classify(paths.segments[:, PHONE])
+    rows, margins = np.arange(len(labels)), margins.astype(np.float64)
+    own, frames, speech = margins[rows, labels], paths.segments[:, END] - paths.segments[:, START], labels != SILENCE
+    # Eq. (11): adding 1 keeps the normalised score positive.
+    shifted = np.maximum(margins + 1, _FLOOR)
+    paper = np.log(shifted[rows, labels] / shifted[:, 1:].sum(axis=1))
+    posterior = _SHARPNESS * own - np.log(np.exp(_SHARPNESS * margins).sum(axis=1))
+    prior = np.log((counts + 1) / (counts + 1).sum())[labels]
+    terms = [paper, own, own * frames, posterior, posterior * frames, np.ones(len(rows)), frames, prior]
+    sums = sum_rows((np.column_stack(terms) * speech[:, None])[paths.indices], paths.offsets)
+    phones = sums[:, 5]
+    # Eq. (12). A hypothesis with no phone of speech scores as a guess would.
+    mean = np.where(phones > 0, sums[:, 0] / np.maximum(phones, 1), -np.log(len(counts) - 1))
+    if method == "paper":
+        return mean[:, None]
+    silences = np.diff(paths.offsets) - phones
+    return np.column_stack([mean, sums[:, 1] / np.maximum(phones, 1), sums[:, 1:7], silences, sums[:, 7]])
