@@ -1,0 +1,1 @@
+"""One thin click module a stage. Only this folder parses flags, prints or exits."""

@@ -1,0 +1,40 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("check-decode", "exp/tri1/rescorer data/test exp/tri1/decode_test exp/tri1/decode_test_rescored")
+@click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: MODEL_DIR's]")
+@options.transform_dir
+@click.argument("model_dir", type=options.PATH)
+@click.argument("data", type=options.PATH)
+@click.argument("decode_dir", type=options.PATH)
+@click.argument("out_dir", type=options.PATH)
+def command(
+    words: Path | None, transform_dir: Path | None, model_dir: Path, data: Path, decode_dir: Path, out_dir: Path
+) -> None:
+    """Check the inputs of rescore.sh.
+
+    It prints 'adapted' or 'unadapted' and then the scorers.
+    """
+    from asrboost.base.errors import InputError
+    from asrboost.kaldi.datadir import DataDir
+    from asrboost.kaldi.symbols import read_phones
+    from asrboost.steps.experiment import check_decode, check_own_folder, suits_transforms
+    from asrboost.steps.rescorer import read_rescorer
+    from asrboost.subclass.segfeat import load_options
+
+    rescorer, phones = read_rescorer(model_dir), model_dir / "phones.txt"
+    check_decode(decode_dir, read_phones(phones), str(phones), words or model_dir / "words.txt")
+    check_own_folder(out_dir, (model_dir, data))
+    DataDir(data).file("utt2spk")
+    transforms = transform_dir or decode_dir
+    if rescorer.adapted and not suits_transforms(load_options(model_dir / "segfeat.opts").pipeline, transforms):
+        raise InputError(
+            f"{model_dir} was trained on speaker-adapted features, but {transforms} has no transforms for them. "
+            "Name a folder that has with --transform-dir."
+        )
+    click.echo(" ".join(["adapted" if rescorer.adapted else "unadapted", *rescorer.scorers]))

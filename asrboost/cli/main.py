@@ -1,0 +1,97 @@
+"""The ``asrboost`` command. A stage's module is imported only when the stage runs."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+
+import click
+
+import asrboost
+from asrboost.base.errors import InputError, suggest
+
+STAGES = {
+    "Tables and jobs": ("copy-table", "run-jobs"),
+    "Lists and segments": ("tune-first-pass", "extract-nbest", "split-alignments", "add-error-segments"),
+    "Subclass AdaBoost": (
+        "extract-segfeat",
+        "train-subclass-boost",
+        "score-segments",
+        "classify-segments",
+        "pool-scores",
+    ),
+    "Rescoring": ("tune-weights", "rescore-nbest", "score-wer"),
+    "Called by the steps": ("init-rescorer", "check-decode"),
+}
+STAGE_NAMES = tuple(name for names in STAGES.values() for name in names)
+
+
+def load_stage(name: str) -> click.Command:
+    return import_module(f"asrboost.cli.{name.replace('-', '_')}").command
+
+
+def main() -> None:
+    """Run the stage that the program's own name, or else its first argument, names."""
+    # Jobs and --num-threads share out the CPUs. BLAS threads would compete, and change the rounding.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+    # Unwind when a scheduler ends the job, so that no draft of an output stays behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    program = os.path.basename(sys.argv[0])
+    try:
+        status = run([program, *sys.argv[1:]] if program in STAGE_NAMES else sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has all that it wants, which is no error.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)
+
+
+def run(arguments: list[str]) -> int:
+    """Run ``[stage, argument, ...]``, and return its exit status."""
+    name = arguments[0] if arguments else ""
+    if name == "--version":
+        click.echo(f"asrboost {asrboost.__version__}")
+        return 0
+    if name in ("", "-h", "--help"):
+        click.echo(_overview(), err=not name)
+        return 0 if name else 2
+    if name not in STAGE_NAMES:
+        return _fail("asrboost", f"there is no stage '{name}'. {suggest(name, STAGE_NAMES)}", 2)
+    try:
+        command = load_stage(name)
+        with command.make_context(name, arguments[1:]) as context:
+            command.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        return _fail(name, f"{error.format_message()} See '{name} --help'.", 2)
+    except InputError as error:
+        return _fail(name, str(error))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        return _fail(name, f"{error.filename or 'input or output'}: {error.strerror}. Check the path and the disk.")
+    except MemoryError:
+        return _fail(name, "out of memory. Use less data or shorter lists, or give the job more memory.")
+    except KeyboardInterrupt:
+        return _fail(name, "interrupted.", 130)
+    return 0
+
+
+def _fail(name: str, message: str, status: int = 1) -> int:
+    click.echo(f"{name}: {message}", err=True)
+    return status
+
+
+def _overview() -> str:
+    lines = [
+        "Lower a speech recogniser's word error rate by rescoring its output.",
+        "",
+        "Usage: asrboost STAGE [OPTIONS] INPUTS... OUTPUTS...",
+        " e.g.: asrboost score-wer --help",
+    ]
+    for heading, names in STAGES.items():
+        lines += ["", f"{heading}:", *(f"  {name:22}{load_stage(name).get_short_help_str(200)}" for name in names)]
+    return "\n".join(lines)

@@ -1,0 +1,70 @@
+"""Options and argument types that several stages have."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+class Number(click.FloatRange):
+    """A range that also refuses NaN and infinity."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return number
+
+    def _describe_range(self) -> str:
+        return "" if self.min is None and self.max is None else super()._describe_range()
+
+
+class _Part(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "J/N"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[int, int]:
+        job, _, jobs = str(value).partition("/")
+        if not (job.isdecimal() and jobs.isdecimal() and 1 <= int(job) <= int(jobs)):
+            self.fail(f"'{value}' is not a share such as 2/4.", param, ctx)
+        return int(job), int(jobs)
+
+
+class _Named(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "NAME=RSPEC"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[str, str]:
+        name, _, table = str(value).partition("=")
+        if not name or not table or ":" in name:
+            self.fail(f"'{value}' is not a named table such as lm=ark:lm_scores.txt.", param, ctx)
+        return name, table
+
+
+def _by_name(context: click.Context, option: click.Parameter, tables: tuple[tuple[str, str], ...]) -> dict[str, str]:
+    if len(dict(tables)) < len(tables):
+        raise click.BadParameter("two tables have one name.", context, option)
+    return dict(tables)
+
+
+cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
+seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers.")
+max_lost = click.option(
+    "--max-lost", type=Number(0, 1), default=0.2, help="Fail if a larger share of the utterances is lost."
+)
+num_threads = click.option("--num-threads", type=click.IntRange(1, 1024), help="Threads.  [default: all usable CPUs]")
+part = click.option("--part", type=_Part(), help="Do only the J-th of N shares of the data's utterances.")
+scores = click.option(
+    "--scores",
+    type=_Named(),
+    multiple=True,
+    callback=_by_name,
+    help="A table from hypothesis to a score or a vector of them. Repeatable.",
+)
+subsampling = click.option(
+    "--frame-subsampling-factor",
+    type=click.IntRange(1, 100),
+    help="Feature frames for each frame of the model.  [default: the file of that name beside MODEL, or 1]",
+)
+transform_dir = click.option("--transform-dir", type=PATH, help="Folder of the speakers' fMLLR transforms, trans.*.")

@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("rescore-nbest", "--weights weights.yaml --scores subclass=ark:test.scores nbest text")
+@click.option("--weights", metavar="YAML", help="From tune-weights.  [default: the first pass's own]")
+@options.scores
+@click.option(
+    "--utterances",
+    metavar="FILE",
+    help="Lines that begin with each utterance, such as utt2spk. One with no list gets an empty hypothesis.",
+)
+@options.max_lost
+@click.argument("nbest_dir", type=options.PATH)
+@click.argument("text_out")
+def command(
+    weights: str | None, scores: dict[str, str], utterances: str | None, max_lost: float, nbest_dir: Path, text_out: str
+) -> None:
+    """Add weighted scores to the first pass's, and write each utterance's best hypothesis.
+
+    The text is sorted by utterance. Between equal totals, the first pass's order wins.
+    """
+    from asrboost.base.errors import InputError
+    from asrboost.base.outputs import open_output
+    from asrboost.base.tally import Tally
+    from asrboost.base.textfile import read_keyed_lines
+    from asrboost.kaldi.datadir import format_transcript
+    from asrboost.kaldi.specifiers import text_output
+    from asrboost.nbest.folder import first_pass_weights, read_nbest
+    from asrboost.nbest.fusion import join_scores, rank
+    from asrboost.nbest.weights import read_weights
+
+    tuned = read_weights(weights) if weights else first_pass_weights(nbest_dir)
+    if unweighted := [name for name in scores if name not in tuned.scores]:
+        raise InputError(f"the table {unweighted[0]} has no weight. Run tune-weights with it, and pass --weights.")
+    if missing := [name for name, values in tuned.scores.items() if any(values) and name not in scores]:
+        raise InputError(f"{weights} weights the table {missing[0]}. Pass --scores {missing[0]}=RSPEC.")
+    tally, best, changed = Tally(max_lost), {}, 0
+    for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
+        winner = rank(nbest, columns, tuned)
+        best[nbest.utterance] = nbest.sentences[winner]
+        changed += winner != 0
+        tally.done += 1
+    for _, key, _ in read_keyed_lines(utterances) if utterances else ():
+        if key not in best:
+            tally.lose(key, "no list, so its hypothesis is empty")
+            best[key] = []
+    tally.finish(f"changed {changed}")
+    with open_output(text_output(text_out)) as sink:
+        sink.write(b"".join(format_transcript(key, best[key]) for key in sorted(best)))

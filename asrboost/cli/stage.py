@@ -1,0 +1,110 @@
+"""What all stages share: Kaldi's spellings, --config, --encoding, --no-pipes, logs and help."""
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+from asrboost.base.errors import InputError
+
+T = TypeVar("T")
+SHARED_OPTIONS = ("config", "encoding", "pipes")
+_TRUTH = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
+
+
+class Stage(click.Command):
+    """A command whose docstring is one sentence, then details. ``example`` holds its arguments."""
+
+    def __init__(self, *args: Any, example: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.example = example
+        self.context_settings.update(help_option_names=["-h", "--help"], show_default=True, max_content_width=110)
+        self.params += [
+            click.Option(
+                ["--config"],
+                metavar="YAML",
+                is_eager=True,
+                expose_value=False,
+                callback=_apply_config,
+                help="Read options from this file. Flags override it.",
+            ),
+            click.Option(["--encoding"], metavar="NAME", help="Encoding of text files that are not UTF-8."),
+            click.Option(["--pipes/--no-pipes"], default=True, help="Run the shell commands that inputs name."),
+        ]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args:
+            click.echo(self.get_help(ctx), err=True)
+            ctx.exit(2)
+        opposites: dict[str, str] = {}
+        for option in self.params:
+            for on, off in zip(option.opts, option.secondary_opts, strict=False):
+                opposites |= {on: off, off: on}
+        spelt = []
+        for argument in args:
+            flag, _, value = argument.partition("=")
+            if flag in opposites and value.lower() in _TRUTH:
+                argument = flag if _TRUTH[value.lower()] else opposites[flag]
+            spelt.append(argument)
+        return super().parse_args(ctx, spelt)
+
+    def invoke(self, ctx: click.Context) -> None:
+        from asrboost.base.policy import policy
+
+        policy.encoding, policy.pipes = _text_encoding(ctx.params.pop("encoding")), ctx.params.pop("pipes")
+        _start_log(str(self.name))
+        super().invoke(ctx)
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        import inspect
+
+        summary, _, details = inspect.cleandoc(self.help or "").partition("\n\n")
+        formatter.write(f"{summary}\n\nUsage: {self.name} {' '.join(self.collect_usage_pieces(ctx))}\n")
+        formatter.write(f" e.g.: asrboost {self.name} {self.example}\n")
+        if details:
+            formatter.write_paragraph()
+            formatter.write_text(details)
+        self.format_options(ctx, formatter)
+
+
+def stage(name: str, example: str, **settings: Any) -> Callable[[Callable[..., None]], Stage]:
+    return click.command(name, cls=Stage, example=example, context_settings=settings)
+
+
+def progress(items: Iterable[T]) -> Iterable[T]:
+    """Count utterances in a bar, on a terminal only."""
+    if not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, unit=" utterances", leave=False)
+
+
+def _apply_config(context: click.Context, _: click.Parameter, path: str | None) -> None:
+    if path:
+        from asrboost.cli.config import stage_settings
+
+        context.default_map = stage_settings(path, context.command)
+
+
+def _text_encoding(name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")
+    except LookupError:
+        raise InputError(f"'{name}' is not an encoding. Try one such as cp932, euc-jp or latin-1.") from None
+    return name
+
+
+def _start_log(name: str) -> None:
+    import logging
+
+    class Format(logging.Formatter):
+        def format(self, record: logging.LogRecord) -> str:
+            return f"{name}: {'WARNING: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}"
+
+    handler = logging.StreamHandler()
+    handler.setFormatter(Format())
+    log = logging.getLogger("asrboost")
+    log.handlers, log.propagate = [handler], False
+    log.setLevel(logging.INFO)

@@ -1,0 +1,68 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("tune-weights", "--scores subclass=ark:dev.scores --utt2spk data/dev/utt2spk nbest data/dev/text weights.yaml")
+@options.scores
+@click.option("--utt2spk", metavar="FILE", help="Cross-validate over speakers, instead of utterances.")
+@click.option(
+    "--min-evidence",
+    type=options.Number(),
+    default=2.0,
+    help="Standard errors by which a table must lower the held-out errors to get any weight.",
+)
+@options.cer
+@options.seed
+@options.max_lost
+@click.argument("nbest_dir", type=options.PATH)
+@click.argument("ref_text")
+@click.argument("weights_out")
+def command(
+    scores: dict[str, str],
+    utt2spk: str | None,
+    min_evidence: float,
+    cer: bool,
+    seed: int,
+    max_lost: float,
+    nbest_dir: Path,
+    ref_text: str,
+    weights_out: str,
+) -> None:
+    """Tune the weights of score tables, and of the first pass's costs, on dev lists.
+
+    It minimises the expected errors, with a pull toward the first pass whose strength is cross-validated.
+    A table that does not clearly help gets no weight.
+    """
+    import logging
+
+    from asrboost.base.tally import Tally
+    from asrboost.kaldi.datadir import read_speakers, read_transcripts
+    from asrboost.nbest.folder import first_pass_weights, read_nbest
+    from asrboost.nbest.fusion import join_scores
+    from asrboost.nbest.tuning import DevList, tune_weights
+    from asrboost.nbest.weights import write_weights
+    from asrboost.scoring.wer import Metric, check_comparable
+
+    references, speakers = read_transcripts(ref_text), read_speakers(utt2spk) if utt2spk else {}
+    metric, tally, dev, sample = Metric(cer), Tally(max_lost), {}, {}
+    for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
+        key = nbest.utterance
+        sample[key] = nbest.sentences[0]
+        if key in references:
+            errors = [metric.errors(references[key], words) for words in nbest.sentences]
+            dev[key] = DevList.of(nbest, columns, errors, speakers.get(key, key))
+    check_comparable(references, sample, (ref_text, nbest_dir))
+    tally.done = len(dev)
+    for key in sorted(sample.keys() - dev.keys()):
+        tally.lose(key, "no reference")
+    tally.check()
+    tuning = tune_weights([dev[key] for key in sorted(dev)], first_pass_weights(nbest_dir), min_evidence, seed)
+    for name, evidence in tuning.evidence.items():
+        verdict = "weighted" if any(tuning.weights.scores[name]) else "no weight"
+        logging.getLogger(__name__).info("%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
+    write_weights(weights_out, tuning.weights)
+    tally.finish(f"errors {tuning.first_pass_errors} in the first pass, {tuning.held_out_errors} cross-validated")

@@ -1,0 +1,1 @@
+"""The decisions and checks behind recipes/steps."""

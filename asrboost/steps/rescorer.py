@@ -1,0 +1,58 @@
+"""The folder that train_rescorer.sh makes and rescore.sh applies."""
+
+import logging
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from asrboost.base.errors import InputError, suggest
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
+from asrboost.features.pipeline import has_transforms, load_pipeline
+from asrboost.steps.experiment import suits_transforms
+
+FORMAT, VERSION = "asrboost-rescorer", 1
+SCORERS = ("subclass", "adaboost")
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Rescorer:
+    scorers: list[str]
+    adapted: bool
+
+
+def parse_scorers(text: str) -> list[str]:
+    names = list(dict.fromkeys(name.strip() for name in text.split(",")))
+    for name in names:
+        if name not in SCORERS:
+            raise InputError(f"there is no scorer '{name}'. {suggest(name, SCORERS)}")
+    return names
+
+
+def can_adapt(alignments: Path, transforms: Path) -> bool:
+    """Speaker transforms are used only if training and decoding both have them, for the same features."""
+    if not has_transforms(alignments):
+        return False
+    if suits_transforms(load_pipeline(alignments), transforms):
+        return True
+    log.warning(
+        "%s has no speaker transforms for the features of %s, so training uses unadapted features too",
+        transforms,
+        alignments,
+    )
+    return False
+
+
+def write_rescorer(folder: Path, rescorer: Rescorer) -> None:
+    write_versioned_yaml(folder / "rescorer.yaml", FORMAT, VERSION, asdict(rescorer))
+
+
+def read_rescorer(folder: Path) -> Rescorer:
+    path = folder / "rescorer.yaml"
+    if not path.is_file():
+        raise InputError(f"{folder} has no rescorer.yaml. Name the folder that train_rescorer.sh made.")
+    content = read_versioned_yaml(path, FORMAT, VERSION)
+    if not (folder / "weights.yaml").is_file():
+        raise InputError(f"the training of {folder} did not finish. Run train_rescorer.sh again.")
+    with interpreting(str(path)):
+        return Rescorer(parse_scorers(",".join(content["scorers"])), bool(content["adapted"]))

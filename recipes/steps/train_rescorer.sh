@@ -1,0 +1,65 @@
+#!/usr/bin/env bash
+# Train scorers on an experiment's alignments, and tune their weights on its dev lattices.
+#
+# Usage: train_rescorer.sh [OPTIONS] TRAIN_DATA LANG ALI_DIR DEV_DATA DEV_DECODE MODEL_DIR
+#  e.g.: train_rescorer.sh data/train data/lang exp/tri1_ali data/dev exp/tri1/decode_dev exp/tri1/rescorer
+#
+# Options:
+#   --scorers A,B         from subclass and adaboost (default: both)
+#   --train-decode DIR    lattices of the training set, whose wrong phones become negatives
+#   --config YAML         options for the stages; conf/default.yaml lists them
+#   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
+#   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
+#   --nj N                parallel jobs, and threads for boosting (default: the CPUs, up to 8)
+#   --cmd CMD             a runner such as run.pl or queue.pl (default: run on this machine)
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+. "$here/../lib/rescoring.sh"
+
+scorers='' train_decode='' config='' words='' transform_dir=''
+parse_options "scorers train_decode config words transform_dir" 6 "$@"
+train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
+dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
+
+plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--settings "$config"} \
+  ${train_decode:+--train-decode "$train_decode"} ${words:+--words "$words"} \
+  ${transform_dir:+--transform-dir "$transform_dir"} "$train" "$lang" "$ali" "$dev" "$decode" "$model")
+read -r -a scorers <<<"${plan#* }"
+train_transforms='' dev_transforms=''
+if [ "${plan%% *}" = adapted ]; then train_transforms=$ali dev_transforms=${transform_dir:-$decode}; fi
+log=$model/log scratch=$model/scratch
+rm -rf "$scratch"
+mkdir -p "$scratch"
+
+say "tuning the first pass, and making the dev lists"
+logged "$log/tune_first_pass.log" tune-first-pass \
+  "$model/words.txt" "ark:$decode/lat.*.gz" "$dev/text" "$model/first_pass.yaml"
+make_lists "$model/words.txt" "$decode" "$model/dev/nbest" "$log/nbest_dev.log"
+
+say "computing the features of the training segments"
+segments=ark:$scratch/segments.ark
+logged "$log/segments.log" split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
+if [ -n "$train_decode" ]; then
+  make_lists "$model/words.txt" "$train_decode" "$scratch/nbest" "$log/nbest_train.log" --n 10
+  logged "$log/error_segments.log" add-error-segments "$lang" "$segments" "ark:$scratch/nbest/segments.ark" "$segments"
+fi
+run JOB=1:"$nj" "$log/segfeat.$job.log" asrboost extract-segfeat --config "$model/config.yaml" --part "$job/$nj" \
+  ${train_transforms:+--transform-dir "$train_transforms"} --save-options "$scratch/segfeat.$job.opts" \
+  "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
+mv "$scratch/segfeat.1.opts" "$model/segfeat.opts"
+
+for scorer in "${scorers[@]}"; do
+  say "training $scorer"
+  threads=$nj logged "$log/train_$scorer.log" train-subclass-boost --scorer "$scorer" --num-threads "$nj" \
+    --feature-options "$model/segfeat.opts" "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$model/$scorer.boost"
+done
+rm -r "$scratch"
+
+say "scoring the dev lists, and tuning the weights"
+score_lists "$dev" "$dev_transforms" "$model/dev"
+logged "$log/tune_weights.log" tune-weights --utt2spk "$dev/utt2spk" "${tables[@]}" \
+  "$model/dev/nbest" "$dev/text" "$model/weights.yaml"
+grep -h '^tune-weights: ' "$log/tune_weights.log" >&2
+say "on the dev set, which the weights were tuned on:"
+choose_texts "$dev" "$model/dev"
+say "done: $model"

@@ -1,0 +1,65 @@
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from asrboost.base.yamlfile import read_yaml
+from asrboost.cli.config import resolve_config
+from asrboost.cli.init_rescorer import USED_STAGES
+from asrboost.cli.main import STAGE_NAMES, load_stage
+
+from support import ROOT, put
+
+
+@pytest.mark.parametrize("name", STAGE_NAMES)
+def test_help_opens_with_a_sentence_the_usage_and_an_example_that_parses(stage, name):
+    sentence, _, usage, example = stage(name, "--help").out.splitlines()[:4]
+    assert sentence.endswith(".") and usage.startswith(f"Usage: {name} ")
+    words = shlex.split(example.removeprefix(" e.g.: "))
+    assert words[:2] == ["asrboost", name] and load_stage(name).make_context(name, words[2:]).params
+
+
+def test_bin_has_every_stage_and_a_link_runs_its_own():
+    assert {path.name for path in (ROOT / "bin").iterdir()} == {"asrboost", *STAGE_NAMES}
+    assert "Usage: score-wer" in subprocess.check_output([ROOT / "bin/score-wer", "--help"], text=True)
+
+
+def test_help_loads_no_heavy_library():
+    code = "from asrboost.cli.main import run, sys; run(['--help']); assert not {'numpy', 'yaml'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+def test_unknown_stage_gets_a_suggestion(stage):
+    stage("score-were", fails="Did you mean 'score-wer'?")
+
+
+@pytest.mark.parametrize("config", ["cer: true\n", "score-wer:\n  cer: true\nextract-nbest: {n: 5}\n"])
+def test_config_sets_options_and_flags_override_it(stage, config):
+    texts = put("ref", "a AB\n"), put("hyp", "a AC\n")
+    put("config", config)
+    assert stage("score-wer", "--config", "config", *texts).out.startswith("%WER 50.00")
+    assert stage("score-wer", "--cer=false", "--config=config", *texts).out.startswith("%WER 100.00")
+
+
+@pytest.mark.parametrize(
+    ("config", "words"),
+    [
+        ("replicatons: 200\n", "unknown key 'replicatons'. Did you mean 'replications'?"),
+        ("extract-nbest: {acoustic_scal: 1}\n", "Did you mean 'acoustic-scale'?"),
+        ("seed: 2.5\n", "config: seed: '2.5' is not a valid integer"),
+        ("seed: 1\nseed: 2\n", "config:2: not valid YAML: duplicate key seed"),
+        ("- seed\n", "expected lines of the form"),
+    ],
+)
+def test_bad_config_is_refused(stage, config, words):
+    stage("score-wer", "--config", put("config", config), "ref", "hyp", fails=words)
+
+
+def test_conf_holds_the_defaults():
+    assert read_yaml(ROOT / "conf/default.yaml") == resolve_config(None, USED_STAGES)
+
+
+def test_papers_settings_are_valid():
+    config = resolve_config(str(ROOT / "conf/paper/subclass-adaboost.yaml"), USED_STAGES)
+    assert (config["extract-nbest"]["n"], config["pool-scores"]["pooling"]) == (1000, "paper")

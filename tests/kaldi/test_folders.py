@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+from asrboost import InputError
+from asrboost.kaldi.datadir import in_part, read_transcripts
+from asrboost.kaldi.lang import load_lang
+
+from support import put
+
+
+def test_only_ascii_space_separates_words():
+    put("text", "a x\u00a0y\u3000z\tw\r\nb\n")
+    assert read_transcripts("text") == {"a": ["x\u00a0y\u3000z", "w"], "b": []}
+
+
+@pytest.mark.parametrize(
+    ("sets", "bases"),
+    [
+        (["AA_B AA0_E AA1_I", "B_S", "K_B"], ["AA", "AA", "AA", "B", "K"]),
+        (["a a:", "k", "N"], ["a", "a", "k", "N"]),
+        (["p1", "p2", "p3"], ["p1", "p2", "p3"]),
+        (["a1", "a2", *"bcdefg"], ["a", "a", *"bcdefg"]),
+    ],
+)
+def test_base_phones_drop_position_stress_and_tone(sets, bases):
+    phones = ["<eps>", "SIL", *" ".join(sets).split(), "#0"]
+    put("lang/phones.txt", "".join(f"{phone} {index}\n" for index, phone in enumerate(phones)))
+    put("lang/phones/silence.txt", "SIL\n")
+    put("lang/phones/sets.txt", "\n".join(["SIL", *sets]))
+    assert list(load_lang(Path("lang")).bases.values()) == ["SIL", *bases]
+
+
+def test_folder_that_is_no_lang_folder_is_named():
+    with pytest.raises(InputError, match="has no phones.txt"):
+        load_lang(Path())
+
+
+@pytest.mark.parametrize("jobs", [1, 3, 9])
+def test_every_key_falls_in_exactly_one_part(jobs):
+    parts = [in_part("bdfh", (job, jobs)) for job in range(1, jobs + 1)]
+    assert all(sum(part(key) for part in parts) == 1 for key in "abcdefghi")
