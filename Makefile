@@ -1,7 +1,7 @@
 # `make` builds the toolkit into .venv. bin/ then runs it, with nothing to activate.
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
-SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.h)
+SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
 SCRIPTS = .ci/run bin/asrboost $(wildcard recipes/*/*.sh)
 
 .PHONY: all test lint bench clean

@@ -25,6 +25,7 @@ def extension(source: Path) -> Extension:
 setup(
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("asrboost").rglob("*.pyx"))],
+        include_path=["."],
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,

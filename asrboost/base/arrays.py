@@ -34,3 +34,9 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     raw = np.zeros(size + 64, np.uint8)
     skip = -raw.ctypes.data % 64
     return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+def ragged_range(starts: Ints, lengths: Ints) -> Ints:
+    """Return the ranges that begin at ``starts`` and have ``lengths``, end to end."""
+    offsets = offsets_of(lengths)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from asrboost.base.errors import InputError
-from asrboost.base.inputs import command_failure, start_command
+from asrboost.base.inputs import command_failure, open_input, start_command
 
 
 class Sink:
@@ -50,6 +50,11 @@ def open_output(name: str | Path) -> AbstractContextManager[Sink]:
 def write_text(name: str | Path, text: str) -> None:
     with open_output(name) as sink:
         sink.write(text.encode())
+
+
+def copy_file(source: Path, target: Path) -> None:
+    with open_input(source) as opened, open_output(target) as sink:
+        sink.write(opened.rest())
 
 
 def make_folder(path: Path) -> None:

@@ -8,7 +8,9 @@ log = logging.getLogger(__name__)
 
 
 class Tally:
-    def __init__(self, max_lost: float = 0.2) -> None:
+    def __init__(self, max_lost: float = 0.2, *, share: bool = False) -> None:
+        """A job's ``share`` is too small to judge: the step that joins the shares does that."""
+        self._share = share
         self.done = 0
         self.lost = 0
         self._max_lost = max_lost
@@ -23,6 +25,8 @@ class Tally:
         log.info("done %d utterances, %d failed%s", self.done, self.lost, f"; {detail}" if detail else "")
 
     def check(self, *, may_be_empty: bool = False) -> None:
+        if self._share:
+            return
         total = self.done + self.lost
         if total == 0 and not may_be_empty:
             raise InputError("the input holds no utterances. Check the stage that made it.")

@@ -1,7 +1,8 @@
 """Threads for compiled loops that release the GIL."""
 
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from types import TracebackType
 
@@ -31,6 +32,19 @@ class Team:
         work(0)
         for other in others:
             other.result()
+
+    def map(self, work: Callable[[int], object], items: Iterable[int]) -> None:
+        """Call ``work(item)`` for each item, on whichever worker is free."""
+        left = iter(list(items))
+
+        def drain(_: int) -> None:
+            for item in left:
+                work(item)
+
+        try:
+            self.run(drain)
+        finally:
+            deque(left, maxlen=0)  # After a failure, the other workers find nothing more to do.
 
     def __enter__(self) -> "Team":
         return self

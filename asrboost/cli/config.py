@@ -33,7 +33,10 @@ def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Setti
         sections[name] = _by_flag(content[name] or {}, path)
         _check(f"{path}: {name}", sections[name], options_of(load_stage(name)), ())
     known = {str(command.name): options_of(command) for command in commands}
-    _check(path, loose, {flag: option for options in known.values() for flag, option in options.items()}, STAGE_NAMES)
+    ours = {flag: option for options in known.values() for flag, option in options.items()}
+    if loose.keys() - ours.keys():  # One file may serve a whole recipe, so another stage's option is no mistake.
+        ours = {flag: option for name in STAGE_NAMES for flag, option in options_of(load_stage(name)).items()} | ours
+    _check(path, loose, ours, STAGE_NAMES)
     return {
         name: {flag: value for flag, value in loose.items() if flag in options} | sections.get(name, {})
         for name, options in known.items()

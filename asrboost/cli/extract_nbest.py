@@ -41,10 +41,9 @@ def command(
     from asrboost.kaldi.codecs import LATTICE
     from asrboost.kaldi.symbols import read_symbols
     from asrboost.kaldi.tables import read_table
-    from asrboost.kaldi.transitions import load_transition_model
+    from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
     from asrboost.nbest.folder import write_nbest
     from asrboost.nbest.lattices import extract_nbest
-    from asrboost.nbest.segments import subsampling_beside
     from asrboost.nbest.weights import Weights, read_weights
 
     tuned = read_weights(weights) if weights else Weights(acoustic_scale=0.1)

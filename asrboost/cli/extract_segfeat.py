@@ -53,7 +53,7 @@ def command(
     else:
         settings = feature_options_of(source)
     features = segfeat.SegmentFeatures(settings, folder, transform_dir)
-    is_mine, tally = in_part(folder.feature_index, part), Tally(max_lost)
+    is_mine, tally = in_part(folder.feature_index, part), Tally(max_lost, share=part is not None)
     with write_table(feats_wspec, MATRIX) as write:
         for key, segments in progress(read_table(segments_rspec, SEGMENTS)):
             if not is_mine(key):
@@ -63,6 +63,6 @@ def command(
                 continue
             write(key, features.compute(key, segments))
             tally.done += 1
-        tally.finish(may_be_empty=part is not None)
+        tally.finish()
         if save_options:
             segfeat.save_options(save_options, settings)

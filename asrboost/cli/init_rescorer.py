@@ -6,6 +6,11 @@ from asrboost.cli import options
 from asrboost.cli.stage import stage
 
 USED_STAGES = (
+    "train-ngram",
+    "train-gmm",
+    "align",
+    "build-graph",
+    "decode-speech",
     "tune-first-pass",
     "extract-nbest",
     "split-alignments",
@@ -23,7 +28,7 @@ USED_STAGES = (
 @stage("init-rescorer", "data/train data/lang exp/tri1_ali data/dev exp/tri1/decode_dev exp/tri1/rescorer")
 @click.option("--scorers", default="subclass,adaboost", help="The scorers to train, separated by commas.")
 @click.option("--settings", metavar="YAML", help="Options for the stages that train and rescore.")
-@click.option("--train-decode", type=options.PATH, help="A decode folder of the training set.")
+@click.option("--train-decode", type=options.PATH, help="A decode folder or an N-best folder of the training set.")
 @click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: LANG's]")
 @options.transform_dir
 @click.argument("train_data", type=options.PATH)
@@ -66,8 +71,9 @@ def command(
     phones, origin, words = load_lang(lang).phones, str(lang / "phones.txt"), words or lang / "words.txt"
     check_jobs(ali_dir, "ali", "an alignment folder, such as exp/tri1_ali")
     check_same_phones(phones, origin, ali_dir / "phones.txt")
-    for decode in filter(None, (dev_decode, train_decode)):
-        check_decode(decode, phones, origin, words)
+    check_decode(dev_decode, phones, origin, words)
+    if train_decode and not (train_decode / "segments.ark").exists():
+        check_decode(train_decode, phones, origin, words)
     check_own_folder(model_dir, (train_data, lang, ali_dir, dev_data, dev_decode))
     DataDir(dev_data).file("text", "Tuning needs the transcripts of the dev set.")
     for data in (train_data, dev_data):

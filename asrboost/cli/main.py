@@ -11,8 +11,19 @@ import asrboost
 from asrboost.base.errors import InputError, suggest
 
 STAGES = {
-    "Tables and jobs": ("copy-table", "run-jobs"),
-    "Lists and segments": ("tune-first-pass", "extract-nbest", "split-alignments", "add-error-segments"),
+    "Tables and jobs": ("copy-table", "copy-data", "run-jobs"),
+    "The first pass": (
+        "compute-features",
+        "sum-speaker-stats",
+        "prepare-lang",
+        "train-ngram",
+        "train-gmm",
+        "align",
+        "build-graph",
+        "score-states",
+        "decode-speech",
+    ),
+    "Lists and segments": ("tune-first-pass", "extract-nbest", "merge-nbest", "split-alignments", "add-error-segments"),
     "Subclass AdaBoost": (
         "extract-segfeat",
         "train-subclass-boost",
@@ -21,7 +32,8 @@ STAGES = {
         "pool-scores",
     ),
     "Rescoring": ("tune-weights", "rescore-nbest", "score-wer"),
-    "Called by the steps": ("init-rescorer", "check-decode"),
+    "Corpora": ("download-an4", "prepare-an4"),
+    "Called by the steps": ("init-rescorer", "check-decode", "copy-model"),
 }
 STAGE_NAMES = tuple(name for names in STAGES.values() for name in names)
 

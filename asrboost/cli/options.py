@@ -48,13 +48,16 @@ def _by_name(context: click.Context, option: click.Parameter, tables: tuple[tupl
     return dict(tables)
 
 
+SHARE = _Part()
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
 seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers.")
 max_lost = click.option(
     "--max-lost", type=Number(0, 1), default=0.2, help="Fail if a larger share of the utterances is lost."
 )
 num_threads = click.option("--num-threads", type=click.IntRange(1, 1024), help="Threads.  [default: all usable CPUs]")
-part = click.option("--part", type=_Part(), help="Do only the J-th of N shares of the data's utterances.")
+part = click.option(
+    "--part", type=SHARE, help="Do only the J-th of N shares of the utterances. A share never fails for losses."
+)
 scores = click.option(
     "--scores",
     type=_Named(),

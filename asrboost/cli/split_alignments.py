@@ -20,8 +20,8 @@ def command(
     from asrboost.base.tally import Tally
     from asrboost.kaldi.codecs import INT_VECTOR
     from asrboost.kaldi.tables import read_table, write_table
-    from asrboost.kaldi.transitions import load_transition_model
-    from asrboost.nbest.segments import SEGMENTS, split_alignments, subsampling_beside
+    from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
+    from asrboost.nbest.segments import SEGMENTS, split_alignments
 
     transitions = load_transition_model(model)
     factor = frame_subsampling_factor or subsampling_beside(model)

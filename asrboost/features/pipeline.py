@@ -8,10 +8,11 @@ import numpy as np
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
 from asrboost.base.modelfile import Bundle
+from asrboost.base.outputs import write_text
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.options import read_options
-from asrboost.kaldi.tables import read_object, read_table
+from asrboost.kaldi.tables import read_object, read_table, write_object
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,18 @@ def load_pipeline(folder: Path) -> Pipeline:
         raise InputError(f"{folder}: delta_opts or splice_opts has a value outside 0 to 100. Mend it.")
     lda = read_object(folder / "final.mat", MATRIX) if (folder / "final.mat").exists() else None
     return Pipeline(**options, lda=lda)
+
+
+def save_pipeline(folder: Path, pipeline: Pipeline) -> None:
+    """Leave the files from which ``load_pipeline``, and Kaldi's steps, know the features."""
+    options = {name: f"--{name.replace('_', '-')}={str(value).lower()}" for name, value in asdict(pipeline).items()}
+    write_text(folder / "cmvn_opts", f"{options['norm_means']} {options['norm_vars']}\n")
+    write_text(folder / "delta_opts", f"{options['delta_order']} {options['delta_window']}\n")
+    write_text(folder / "splice_opts", f"{options['left_context']} {options['right_context']}\n")
+    if pipeline.lda is None:
+        (folder / "final.mat").unlink(missing_ok=True)
+    else:
+        write_object(folder / "final.mat", MATRIX, pipeline.lda)
 
 
 def has_transforms(folder: Path) -> bool:

@@ -53,6 +53,8 @@ class Recording:
     start: float = 0.0
     end: float | None = None
     channel: int | None = None
+    name: str | None = None
+    """The key in wav.scp, if the utterance is a segment of that recording."""
 
 
 class DataDir:
@@ -148,4 +150,4 @@ def _parse_segment(place: str, fields: list[str], whole: dict[str, tuple[str, st
         ) from None
     if name not in whole:
         raise InputError(f"{place}: wav.scp has no recording {name}. Add it, or remove this line.")
-    return Recording(*whole[name], start, None if end == -1 else end, channel)
+    return Recording(*whole[name], start, None if end == -1 else end, channel, name)

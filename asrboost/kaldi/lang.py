@@ -4,12 +4,24 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from asrboost.base.errors import InputError
+from asrboost.base.errors import InputError, located
+from asrboost.base.inputs import open_input
 from asrboost.base.textfile import read_lines, split_fields
 from asrboost.kaldi.symbols import read_phones
+from asrboost.kaldi.tokens import TokenReader, take_binary_mark
+from asrboost.kaldi.topology import Topology, read_topology
 
 _POSITION = re.compile(r"(?<=.)_[BEIS]$")
 _STRESS_OR_TONE = re.compile(r"(?<=[^0-9_])_?[0-9]+$")
+
+
+@dataclass(frozen=True)
+class Root:
+    """Phones whose states start in one leaf of the tree, or if not ``shared``, in one for each pdf-class."""
+
+    phones: tuple[int, ...]
+    shared: bool
+    splits: bool
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,34 @@ class Lang:
     def phone_sets(self, name: str) -> list[list[int]]:
         """Read ``phones/NAME.txt``, one set of phones a line. A missing file has none."""
         return _read_sets(self.folder, name, self.phones)
+
+    def variants(self) -> list[list[int]]:
+        """Return the sets of phones that are variants of one. Each phone is in exactly one."""
+        return self._partition("sets", self.phone_sets("sets") or [[phone] for phone in self.phones])
+
+    def roots(self) -> list[Root]:
+        path = self.folder / "phones/roots.txt"
+        if not path.exists():
+            return [Root(tuple(phones), True, True) for phones in self.variants()]
+        heads = [split_fields(line)[:2] for _, line in read_lines(path)]
+        sets = self._partition("roots", _read_sets(self.folder, "roots", self.phones, skip=2))
+        return [
+            Root(tuple(row), head[0] == "shared", head[1] == "split") for head, row in zip(heads, sets, strict=True)
+        ]
+
+    def topology(self) -> Topology:
+        with open_input(self.folder / "topo") as source, located(source.name):
+            topology = read_topology(TokenReader(source, take_binary_mark(source)))
+            if not topology.is_hmm or topology.entry_of_phone.keys() != self.phones.keys():
+                raise InputError(
+                    "it is a chain topology, or has other phones than phones.txt. Give a GMM's lang folder."
+                )
+        return topology
+
+    def _partition(self, name: str, sets: list[list[int]]) -> list[list[int]]:
+        if not all(sets) or sorted(phone for phones in sets for phone in phones) != sorted(self.phones):
+            raise InputError(f"{self.folder}/phones/{name}.txt must list each phone once. Make the lang folder again.")
+        return sets
 
 
 def load_lang(folder: Path) -> Lang:
@@ -51,12 +91,12 @@ def _base_names(phones: dict[int, str], sets: list[list[int]], silences: frozens
     return bases
 
 
-def _read_sets(folder: Path, name: str, phones: dict[int, str]) -> list[list[int]]:
+def _read_sets(folder: Path, name: str, phones: dict[int, str], skip: int = 0) -> list[list[int]]:
     path = folder / "phones" / f"{name}.txt"
     ids = {phone: index for index, phone in phones.items()}
     sets = []
     for place, line in read_lines(path) if path.exists() else ():
-        fields = split_fields(line)
+        fields = split_fields(line)[skip:]
         if unknown := [field for field in fields if field not in ids]:
             raise InputError(f"{place}: {unknown[0]} is not in {folder / 'phones.txt'}. Make the lang folder again.")
         sets.append([ids[field] for field in fields])

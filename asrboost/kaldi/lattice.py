@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
+from asrboost.base.errors import InputError
+from asrboost.kaldi import _fst
 
 FINAL = -1
 """The target of an arc that stands for a state's final weight."""
@@ -31,6 +33,12 @@ class Lattice:
     def first_arcs(self) -> Ints:
         """Return int64 ``first`` such that state s owns the arcs ``first[s]:first[s + 1]``."""
         return np.searchsorted(self.sources, np.arange(self.num_states + 1)).astype(np.int64)
+
+    def topological_order(self) -> Ints:
+        order = _fst.topological_order(self.first_arcs(), self.targets)
+        if len(order) < self.num_states:
+            raise InputError("the lattice has a cycle. Give lattices that a decoder wrote.")
+        return order
 
     def alignment(self, arc: int) -> Ints:
         return self.transition_ids[self.offsets[arc] : self.offsets[arc + 1]]

@@ -1,7 +1,6 @@
 """Read lattices, compact or not, in binary or text, and write them compact."""
 
 import math
-import struct
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +9,11 @@ from asrboost.base.arrays import offsets_of
 from asrboost.base.errors import InputError
 from asrboost.base.source import Source, truncated
 from asrboost.kaldi import _lattice
+from asrboost.kaldi.fst import HEADER, MAGIC, pack_header, take_string
 from asrboost.kaldi.lattice import FINAL, Lattice
 from asrboost.kaldi.tokens import parse_floats, parse_ints, shown, to_single
 
-_MAGIC = struct.pack("<i", 2125659606)
 _COMPACT, _STATE_LEVEL = b"compactlattice44", b"lattice4"
-_HEADER = struct.Struct("<iiQqqq")  # version, flags, properties, start, states, arcs
 _ANY_ACCEPTOR = 0x10003  # OpenFst's bits for expanded, mutable and acceptor; the rest are left unknown.
 MAX_STATES = 1 << 26
 
@@ -24,7 +22,7 @@ Arc = tuple[int, int, int, float, float, list[int]]
 
 
 def read_lattice(source: Source) -> Lattice:
-    lattice, compact = _read_binary(source) if source.peek(1) == _MAGIC[:1] else _read_text(source)
+    lattice, compact = _read_binary(source) if source.peek(1) == MAGIC[:1] else _read_text(source)
     if np.isnan(lattice.costs).any() or np.isneginf(lattice.costs).any():
         raise InputError("the lattice has a cost that is NaN or minus infinity. Decode it again.")
     if (lattice.words < 0).any() or (lattice.transition_ids < 0).any():
@@ -35,12 +33,11 @@ def read_lattice(source: Source) -> Lattice:
 def pack_lattice(lattice: Lattice, binary: bool) -> bytes:
     if not binary:
         return _format_text(lattice).encode()
-    names = b"".join(struct.pack("<i", len(name)) + name for name in (b"vector", _COMPACT))
-    header = _HEADER.pack(2, 0, lattice.properties or _ANY_ACCEPTOR, lattice.start, lattice.num_states, 0)
+    header = pack_header(_COMPACT, lattice.properties or _ANY_ACCEPTOR, lattice.start, lattice.num_states)
     states = _lattice.pack_states(
         lattice.first_arcs(), lattice.targets, lattice.words, lattice.costs, lattice.offsets, lattice.transition_ids
     )
-    return _MAGIC + names + header + states
+    return header + states
 
 
 def from_arcs(start: int, arcs: list[Arc]) -> Lattice:
@@ -84,12 +81,12 @@ def merge_chains(lattice: Lattice) -> Lattice:
 
 
 def _read_binary(source: Source) -> tuple[Lattice, bool]:
-    if source.take(4) != _MAGIC:
+    if source.take(4) != MAGIC:
         raise _not_a_lattice("its first bytes are not an FST's")
-    fst_type, arc_type = (source.take(struct.unpack("<i", source.take(4))[0]) for _ in range(2))
+    fst_type, arc_type = take_string(source), take_string(source)
     if fst_type != b"vector" or arc_type not in (_COMPACT, _STATE_LEVEL):
         raise _not_a_lattice(f"it is a {shown(fst_type)} FST with {shown(arc_type)} arcs")
-    _, flags, properties, start, num_states, _ = _HEADER.unpack(source.take(_HEADER.size))
+    _, flags, properties, start, num_states, _ = HEADER.unpack(source.take(HEADER.size))
     if flags or not (0 <= num_states <= MAX_STATES and -1 <= start < num_states):
         raise InputError("the lattice's header is impossible. The file is damaged: make it again.")
     compact = arc_type == _COMPACT

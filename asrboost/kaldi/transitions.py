@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, Ints
+from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.errors import InputError, located
+from asrboost.base.textfile import read_text
+from asrboost.kaldi import _phones
 from asrboost.kaldi.matrices import pack_vector, read_vector
 from asrboost.kaldi.specifiers import open_rxfile
 from asrboost.kaldi.tokens import TokenReader, pack_int, take_binary_mark
@@ -39,6 +41,38 @@ class TransitionModel:
                 pdf = self_loop_pdf if target == state else forward_pdf
                 rows.append((phone, state, target, len(hmm) - 1, index, pdf))
         return np.array(rows, np.int32)
+
+    @cached_property
+    def is_loop(self) -> Bools:
+        return (self.table[:, TARGET] == self.table[:, HMM_STATE]) & (self.table[:, PHONE] > 0)
+
+    @cached_property
+    def loops(self) -> Ints:
+        """For each transition-id, the self-loop of the same state, or 0 if it has none."""
+        by_state = np.zeros(len(self.tuples), np.int32)
+        by_state[self.table[self.is_loop, TRANSITION_STATE]] = np.flatnonzero(self.is_loop)
+        return by_state[self.table[:, TRANSITION_STATE]] * (self.table[:, PHONE] > 0)
+
+    def split_phones(self, ids: Ints, lengths: Ints, subsampling: int = 1) -> tuple[Ints, Ints, Ints]:
+        """Split alignments, given end to end, as ``_phones.distinct_segments`` does, after checking them."""
+        found = None
+        if not len(ids) or 0 < ids.min() <= ids.max() < len(self.table):
+            found = _phones.distinct_segments(self.table, ids, lengths.astype(np.int32), subsampling)
+        if found is None:
+            raise InputError(
+                "the alignment does not follow the model's HMMs. Give transition-ids, not phone or pdf ids, with "
+                "the final.mdl that made them."
+            )
+        return found
+
+
+def subsampling_beside(model: str | Path) -> int:
+    """Read the file frame_subsampling_factor, which Kaldi leaves beside a model that skips frames."""
+    path = Path(model).parent / "frame_subsampling_factor"
+    text = read_text(path).strip() if path.is_file() else "1"
+    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= 100):
+        raise InputError(f"{path} must hold one whole number, such as 3. Mend it.")
+    return int(text)
 
 
 def load_transition_model(name: str | Path) -> TransitionModel:

@@ -14,10 +14,3 @@ class Paths:
         Returns their words, their (paths, 2) graph and acoustic costs, their transition-ids end to
         end, and how many of those each path has.
         """
-
-def distinct_segments(table: Ints, ids: Ints, lengths: Ints, factor: int) -> tuple[Ints, Ints, Ints] | None:
-    """Split alignments into phones. Every id must be a row of ``table``; None if they do not follow it.
-
-    Returns the distinct segments as the first seven columns of a segment table, each alignment's
-    rows end to end, and how many rows each has.
-    """

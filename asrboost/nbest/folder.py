@@ -88,6 +88,16 @@ def read_segmentations(folder: Path) -> Iterator[tuple[str, Segmentation]]:
         yield utterance, segmentation
 
 
+def read_aligned(folder: Path) -> Iterator[tuple[NBest, Segmentation]]:
+    alignments, held = read_segmentations(folder), dict[str, Segmentation]()
+    for nbest in read_nbest(folder):
+        while nbest.utterance not in held and (entry := next(alignments, None)):
+            held[entry[0]] = entry[1]
+        if nbest.utterance not in held or len(held[nbest.utterance].offsets) <= nbest.ranks[-1]:
+            raise InputError(f"{folder} lacks alignments for {nbest.utterance}. Make the N-best folder again.")
+        yield nbest, held.pop(nbest.utterance)
+
+
 @contextmanager
 def write_nbest(folder: Path, first_pass: Weights) -> Iterator[Callable[[NBest, Segmentation], None]]:
     """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error."""

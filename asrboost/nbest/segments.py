@@ -1,18 +1,15 @@
 """Phone segments: a matrix for each utterance, with one row for each distinct segment."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from asrboost.base.arrays import Ints, offsets_of
 from asrboost.base.errors import InputError
-from asrboost.base.textfile import read_text
 from asrboost.kaldi.codecs import marked_codec
 from asrboost.kaldi.matrices import pack_matrix, read_matrix
 from asrboost.kaldi.tokens import TokenReader
 from asrboost.kaldi.transitions import TransitionModel
-from asrboost.nbest import _paths
 
 # LEFT and RIGHT are 0 at the ends of the utterance. The three states begin at START, SECOND and THIRD.
 # FRAMES is the length of the utterance. WRONG is 1 for a segment that is known not to be its phone.
@@ -49,26 +46,9 @@ class Segmentation:
 
 def split_alignments(model: TransitionModel, ids: Ints, lengths: Ints, subsampling: int) -> Segmentation:
     """Split alignments, given end to end, into phones. Frames are multiplied by ``subsampling``."""
-    found = None
-    if not len(ids) or 0 < ids.min() <= ids.max() < len(model.table):
-        found = _paths.distinct_segments(model.table, ids, lengths.astype(np.int32), subsampling)
-    if found is None:
-        raise InputError(
-            "the alignment does not follow the model's HMMs. Give transition-ids, not phone or pdf ids, with "
-            "the final.mdl that made them."
-        )
-    rows, indices, counts = found
+    rows, indices, counts = model.split_phones(ids, lengths, subsampling)
     rest = np.tile(np.array([lengths.max(initial=0) * subsampling, 0], np.int32), (len(rows), 1))
     return Segmentation(np.hstack([rows, rest]), indices, offsets_of(counts))
-
-
-def subsampling_beside(model: str) -> int:
-    """Read the file frame_subsampling_factor, which Kaldi leaves beside a model that skips frames."""
-    path = Path(model).parent / "frame_subsampling_factor"
-    text = read_text(path).strip() if path.is_file() else "1"
-    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= 100):
-        raise InputError(f"{path} must hold one whole number, such as 3. Mend it.")
-    return int(text)
 
 
 def _read_segments(reader: TokenReader) -> Ints:

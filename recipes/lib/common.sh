@@ -117,3 +117,24 @@ run() {
   [ -z "$cmd" ] || read -r -a runner <<<"$cmd"
   "${runner[@]}" "${head[@]}" set -o pipefail '&&' "${spelt_words[@]}"
 }
+
+show_warnings() {
+  awk '/: WARNING: / && !seen[$0]++ && ++count <= 20 { print }
+    END { if (count > 20) print count - 20, "more warnings are in the logs" }' >&2
+}
+
+# run_shares STEM WORD... runs nj jobs, with the logs STEM.N.log, that each take a share of the
+# utterances. It fails if between them they lose more than max_lost, or finish none.
+max_lost=0.2
+run_shares() {
+  local logs=() number
+  for ((number = 1; number <= nj; number++)); do logs+=("$1.$number.log"); done
+  run JOB=1:"$nj" "$1.$job.log" "${@:2}"
+  cat -- "${logs[@]}" | show_warnings
+  cat -- "${logs[@]}" | awk -v most="$max_lost" -v me="$me" '
+    $2 == "done" && $4 == "utterances," { done += $3; lost += $5 }
+    END {
+      if (lost) print me ": " lost " of " done + lost " utterances failed"
+      exit !done || lost > most * (done + lost)
+    }' >&2 || die "too few utterances are left. Check that the inputs belong together; see $1.*.log."
+}

@@ -4,7 +4,7 @@
 # Runs a stage with the rescorer's options, and repeats its warnings: [threads=N] logged LOG STAGE ARGUMENT...
 logged() {
   run ${threads:+--num-threads "$threads"} "$1" asrboost "$2" --config "$model/config.yaml" "${@:3}"
-  grep -h -e ': WARNING: ' "$1" | sed -n '1,5p; 6s|.*|(more warnings are in the log)|p' >&2 || true
+  show_warnings <"$1"
 }
 
 # Prints the final.mdl that made a decode folder.
@@ -28,7 +28,7 @@ score_lists() {
   local segments=ark:$out/nbest/segments.ark scratch=$out/scratch
   rm -rf "$scratch"
   mkdir -p "$scratch"
-  run JOB=1:"$nj" "$out/log/segfeat.$job.log" asrboost extract-segfeat --config "$config" --part "$job/$nj" \
+  run_shares "$out/log/segfeat" asrboost extract-segfeat --config "$config" --part "$job/$nj" \
     ${transforms:+--transform-dir "$transforms"} "$model/${scorers[0]}.boost" "$data" "$segments" \
     "ark:$scratch/segfeat.$job.ark"
   tables=()

@@ -6,7 +6,8 @@
 #
 # Options:
 #   --scorers A,B         from subclass and adaboost (default: both)
-#   --train-decode DIR    lattices of the training set, whose wrong phones become negatives
+#   --train-decode DIR    lattices or N-best lists of the training set; their wrong phones become negatives
+#   --error-segments      want those negatives: without --train-decode, decode_folds.sh makes the lists
 #   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
@@ -16,8 +17,8 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
 
-scorers='' train_decode='' config='' words='' transform_dir=''
-parse_options "scorers train_decode config words transform_dir" 6 "$@"
+scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false
+parse_options "scorers train_decode config words transform_dir error_segments" 6 "$@"
 train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 
@@ -36,14 +37,25 @@ logged "$log/tune_first_pass.log" tune-first-pass \
   "$model/words.txt" "ark:$decode/lat.*.gz" "$dev/text" "$model/first_pass.yaml"
 make_lists "$model/words.txt" "$decode" "$model/dev/nbest" "$log/nbest_dev.log"
 
+train_lists=''
+if [ -f "$train_decode/segments.ark" ]; then
+  train_lists=$train_decode
+elif [ -n "$train_decode" ]; then
+  train_lists=$scratch/nbest
+  make_lists "$model/words.txt" "$train_decode" "$train_lists" "$log/nbest_train.log" --n 10
+elif $error_segments; then
+  train_lists=$model/folds/nbest
+  "$here/decode_folds.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --n 10 \
+    --weights "$model/first_pass.yaml" --alignments "$ali" "$train" "$lang" "$model/folds"
+fi
+
 say "computing the features of the training segments"
 segments=ark:$scratch/segments.ark
 logged "$log/segments.log" split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
-if [ -n "$train_decode" ]; then
-  make_lists "$model/words.txt" "$train_decode" "$scratch/nbest" "$log/nbest_train.log" --n 10
-  logged "$log/error_segments.log" add-error-segments "$lang" "$segments" "ark:$scratch/nbest/segments.ark" "$segments"
+if [ -n "$train_lists" ]; then
+  logged "$log/error_segments.log" add-error-segments "$lang" "$segments" "ark:$train_lists/segments.ark" "$segments"
 fi
-run JOB=1:"$nj" "$log/segfeat.$job.log" asrboost extract-segfeat --config "$model/config.yaml" --part "$job/$nj" \
+run_shares "$log/segfeat" asrboost extract-segfeat --config "$model/config.yaml" --part "$job/$nj" \
   ${train_transforms:+--transform-dir "$train_transforms"} --save-options "$scratch/segfeat.$job.opts" \
   "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
 mv "$scratch/segfeat.1.opts" "$model/segfeat.opts"

@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("build-graph", "data/lang exp/tri exp/tri/graph")
+@click.option("--arpa", metavar="FILE", help="A language model of any order, in place of LANG's G.fst.")
+@click.option("--self-loop-scale", type=options.Number(0), default=0.1, help="1 suits a chain model.")
+@click.argument("lang", type=options.PATH)
+@click.argument("model_dir", type=options.PATH)
+@click.argument("graph_dir", type=options.PATH)
+def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Path, graph_dir: Path) -> None:
+    """Build the decoding graph HCLG.fst from a lexicon, a language model and a model's tree."""
+    import logging
+
+    from asrboost.base.errors import InputError, located
+    from asrboost.base.outputs import copy_file, make_folder
+    from asrboost.hmm.graphs import decoding_graph
+    from asrboost.kaldi.fst import read_fst, write_fst
+    from asrboost.kaldi.symbols import check_same_phones, read_phones, read_symbols
+    from asrboost.kaldi.transitions import load_transition_model
+    from asrboost.kaldi.tree import read_tree
+    from asrboost.lm.arpa import grammar_fst, read_arpa
+
+    phones = read_phones(lang / "phones.txt")
+    check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")
+    transitions, tree = load_transition_model(model_dir / "final.mdl"), read_tree(model_dir / "tree")
+    if arpa:
+        model, words = read_arpa(arpa), read_symbols(lang / "words.txt")
+        with located(arpa):
+            grammar = grammar_fst(model, words)
+    elif (lang / "G.fst").exists():
+        grammar = read_fst(lang / "G.fst")
+    else:
+        raise InputError(f"{lang} has no G.fst. Give a language model with --arpa; train-ngram makes one.")
+    lexicon = read_fst(lang / "L_disambig.fst")
+    graph = decoding_graph(lexicon, grammar, max(phones) + 1, transitions, tree, self_loop_scale)
+    make_folder(graph_dir)
+    write_fst(graph_dir / "HCLG.fst", graph)
+    for name in ("phones.txt", "words.txt"):
+        copy_file(lang / name, graph_dir / name)
+    logging.getLogger(__name__).info("done %d states, %d arcs", len(graph.finals), len(graph.arcs))

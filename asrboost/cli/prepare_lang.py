@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("prepare-lang", "--arpa lm.arpa data/local/dict data/lang")
+@click.option("--arpa", metavar="FILE", help="A language model of any order, to compile as G.fst.")
+@click.option("--oov", metavar="WORD", help="The word for all that the lexicon lacks.  [default: <UNK> or <unk>]")
+@click.option(
+    "--position-dependent-phones/--no-position-dependent-phones",
+    default=True,
+    help="Mark each phone's place in its word.",
+)
+@click.option("--sil-prob", type=options.Number(0, 1, max_open=True), default=0.5, help="Of silence between words.")
+@click.argument("dictionary", metavar="DICT", type=options.PATH)
+@click.argument("lang", type=options.PATH)
+def command(
+    arpa: str | None, oov: str | None, position_dependent_phones: bool, sil_prob: float, dictionary: Path, lang: Path
+) -> None:
+    """Make a Kaldi lang folder from a dict folder or a lexicon.
+
+    A lexicon has a word and its phones on each line. It gets the silence SIL, and <UNK> with the noise SPN.
+    Phones that differ only by a final digit, such as AH0 and AH1, are taken as variants of one.
+    """
+    import logging
+
+    from asrboost.base.errors import located
+    from asrboost.lm.arpa import grammar_fst, read_arpa
+    from asrboost.lm.dictionary import load_dictionary
+    from asrboost.lm.langdir import lang_files, word_list, write_lang
+
+    entries = load_dictionary(dictionary, oov)
+    files = lang_files(entries, position_dependent_phones, sil_prob)
+    if arpa:
+        model = read_arpa(arpa)
+        with located(arpa):
+            files["G.fst"] = grammar_fst(model, dict(enumerate(word_list(entries))))
+    write_lang(lang, files)
+    logging.getLogger(__name__).info("done %d pronunciations", len(entries.entries))

@@ -1,0 +1,37 @@
+import click
+
+from asrboost.cli.stage import progress, stage
+
+
+@stage("sum-speaker-stats", "data/dev/utt2spk scp:data/dev/feats.scp ark,scp:cmvn.ark,cmvn.scp")
+@click.argument("utt2spk")
+@click.argument("feats_rspec")
+@click.argument("stats_wspec")
+def command(utt2spk: str, feats_rspec: str, stats_wspec: str) -> None:
+    """Sum each speaker's frames and their squares, which are Kaldi's CMVN statistics."""
+    import numpy as np
+
+    from asrboost.base.arrays import Floats
+    from asrboost.base.errors import InputError
+    from asrboost.base.tally import Tally
+    from asrboost.kaldi.codecs import MATRIX
+    from asrboost.kaldi.datadir import read_speakers
+    from asrboost.kaldi.tables import read_table, write_table
+
+    speakers, tally = read_speakers(utt2spk), Tally()
+    totals: dict[str, Floats] = {}
+    for key, features in progress(read_table(feats_rspec, MATRIX)):
+        if key not in speakers:
+            raise InputError(f"{utt2spk} lacks {key}. Add it with its speaker.")
+        frames = features.astype(np.float64)
+        stats = np.array([[*frames.sum(axis=0), len(frames)], [*(frames**2).sum(axis=0), 0]])
+        total = totals.setdefault(speakers[key], np.zeros_like(stats))
+        if total.shape != stats.shape or not np.isfinite(stats).all():
+            raise InputError(f"{feats_rspec}: {key} has NaN, infinity or another dimension. Compute it again.")
+        total += stats
+        tally.done += 1
+    tally.check()
+    with write_table(stats_wspec, MATRIX) as write:
+        for speaker in sorted(totals):
+            write(speaker, totals[speaker])
+    tally.finish(f"{len(totals)} speakers")

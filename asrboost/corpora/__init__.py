@@ -1,0 +1,1 @@
+"""Turn corpora into Kaldi data folders."""

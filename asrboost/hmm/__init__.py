@@ -1,0 +1,1 @@
+"""A small GMM-HMM recogniser that reads and writes Kaldi's files."""

@@ -1,0 +1,36 @@
+"""Align sentences with a model's folder and a lang folder."""
+
+from pathlib import Path
+
+from asrboost.base.arrays import Ints
+from asrboost.hmm.graphs import TranscriptGraphs
+from asrboost.hmm.scorer import StateScorer
+from asrboost.hmm.search import Aligner, AlignOptions
+from asrboost.kaldi.symbols import check_same_phones, read_phones
+from asrboost.kaldi.transitions import load_transition_model
+from asrboost.kaldi.tree import read_tree
+from asrboost.lm.vocabulary import Vocabulary
+
+
+class SentenceAligner:
+    def __init__(self, folder: Path, lang: Path, scorer: StateScorer, options: AlignOptions) -> None:
+        check_same_phones(read_phones(lang / "phones.txt"), str(lang / "phones.txt"), folder / "phones.txt")
+        self.transitions, self.vocabulary = load_transition_model(folder / "final.mdl"), Vocabulary(lang)
+        self.retried = 0
+        self._graphs = TranscriptGraphs(self.vocabulary.lexicon, self.transitions, read_tree(folder / "tree"))
+        self._scorer, self._aligner = scorer, Aligner(self.transitions, options)
+
+    def align(self, utterance: str, sentences: list[list[str]]) -> list[Ints | None]:
+        """Return each sentence's transition-ids, or None where even the wider beam finds no path."""
+        frames = self._scorer.frames(utterance)
+        # One sentence needs few pdfs. Many share the work of scoring all.
+        shared = self._scorer.score(utterance, frames) if len(sentences) > 1 else None
+        alignments = []
+        for words in sentences:
+            ids, retried = self._aligner.align(
+                self._graphs.compile(self.vocabulary.encode(words)),
+                lambda pdfs: self._scorer.score(utterance, frames, pdfs) if shared is None else shared[:, pdfs],
+            )
+            alignments.append(ids)
+            self.retried += retried
+        return alignments

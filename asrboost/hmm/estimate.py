@@ -1,0 +1,107 @@
+"""Re-estimate mixtures and transitions from aligned frames, each with a weight."""
+
+import heapq
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints, offsets_of
+from asrboost.base.threads import Team
+from asrboost.hmm.likelihoods import Likelihoods, moments
+from asrboost.kaldi.gmm import Gmms
+from asrboost.kaldi.transitions import TRANSITION_STATE, TransitionModel
+
+_MIN_OCCUPANCY = 5
+"""A Gaussian with less is dropped."""
+_FRAMES_TO_SPLIT = 20
+"""A pdf has at most one Gaussian for this many frames."""
+_POWER = 0.25
+"""Gaussians are shared out by this power of the pdfs' frames, as in Kaldi."""
+_BLOCK = 2048
+
+
+@dataclass(frozen=True)
+class Stats:
+    sums: Floats
+    """(Gaussians, 1 + 2 × dimension): the weighted sums of ``moments``."""
+    log_likelihood: float
+
+
+def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, team: Team) -> Stats:
+    """``pdfs`` and ``weights`` go with the rows of ``frames``."""
+    coefficients = Likelihoods(gmms).coefficients
+    used = np.flatnonzero(weights)
+    order, offsets = (
+        used[np.argsort(pdfs[used], kind="stable")],
+        offsets_of(np.bincount(pdfs[used], minlength=gmms.num_pdfs)),
+    )
+    sums, totals = np.zeros(coefficients.shape), np.zeros(gmms.num_pdfs)
+
+    def add(pdf: int) -> None:
+        for start in range(offsets[pdf], offsets[pdf + 1], _BLOCK):
+            chosen = order[start : min(start + _BLOCK, offsets[pdf + 1])]
+            rows = moments(frames[chosen])
+            terms = coefficients[gmms.rows(pdf)] @ rows.T
+            best = terms.max(axis=0)
+            terms = np.exp(np.maximum(terms - best, -40))  # Smaller ones would be slow denormal numbers.
+            total = terms.sum(axis=0)
+            sums[gmms.rows(pdf)] += (terms * (weights[chosen] / total)) @ rows
+            totals[pdf] += float((best + np.log(total)) @ weights[chosen])
+
+    team.map(add, range(gmms.num_pdfs))
+    return Stats(sums, float(totals.sum()))
+
+
+def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
+    """Return the means and the floored variances of rows of summed moments."""
+    means, squares = np.split(sums[:, 1:] / sums[:, :1], 2, axis=1)
+    return means, np.maximum(squares - means**2, floor)
+
+
+def update_mixtures(gmms: Gmms, stats: Stats, floor: Floats, target: int, generator: np.random.Generator) -> Gmms:
+    """Take the maximum-likelihood mixtures, and split their heaviest Gaussians until there are ``target``."""
+    wanted = _share_out(np.add.reduceat(stats.sums[:, 0], gmms.offsets[:-1]), target)
+    mixtures = []
+    for pdf in range(gmms.num_pdfs):
+        rows = gmms.rows(pdf)
+        sums = stats.sums[rows]
+        sums = sums[sums[:, 0] >= _MIN_OCCUPANCY]
+        if not len(sums):
+            variances = 1 / gmms.precisions[rows].astype(np.float64)
+            mixtures.append((gmms.weights[rows], gmms.scaled_means[rows] * variances, variances))
+            continue
+        weights, (means, variances) = sums[:, 0] / sums[:, 0].sum(), gaussians_from(sums, floor)
+        while len(weights) < wanted[pdf]:
+            heaviest = np.argsort(-weights, kind="stable")[: wanted[pdf] - len(weights)]
+            step = 0.2 * np.sqrt(variances[heaviest]) * generator.choice([-1, 1], (len(heaviest), means.shape[1]))
+            weights[heaviest] /= 2
+            means[heaviest] += step
+            weights, means = np.append(weights, weights[heaviest]), np.vstack([means, means[heaviest] - 2 * step])
+            variances = np.vstack([variances, variances[heaviest]])
+        mixtures.append((weights, means, variances))
+    return Gmms.of([len(mixture[0]) for mixture in mixtures], *map(np.concatenate, zip(*mixtures, strict=True)))
+
+
+def update_transitions(transitions: TransitionModel, ids: Ints, weights: Floats) -> TransitionModel:
+    """A state with under five frames keeps its probabilities, and none falls below about 0.01."""
+    counts = np.bincount(ids, weights, len(transitions.table))[1:]
+    states = transitions.table[1:, TRANSITION_STATE]
+    totals = np.bincount(states, counts)[states]
+    shares = np.maximum(counts / np.maximum(totals, 1), 0.01)
+    log_probs = transitions.log_probs.copy()
+    log_probs[1:] = np.where(totals >= 5, np.log(shares / np.bincount(states, shares)[states]), log_probs[1:])
+    return replace(transitions, log_probs=log_probs)
+
+
+def _share_out(frames: Floats, target: int) -> list[int]:
+    sizes, merits = [1] * len(frames), (frames**_POWER).tolist()
+    queue = [(-merit, pdf) for pdf, merit in enumerate(merits)]
+    heapq.heapify(queue)
+    left = target - len(sizes)
+    while left > 0 and queue:
+        _, pdf = heapq.heappop(queue)
+        if (sizes[pdf] + 1) * _FRAMES_TO_SPLIT <= frames[pdf]:
+            sizes[pdf] += 1
+            left -= 1
+            heapq.heappush(queue, (-merits[pdf] / sizes[pdf], pdf))
+    return sizes

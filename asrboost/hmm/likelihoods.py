@@ -1,0 +1,38 @@
+"""Log-likelihoods of frames under Gaussian mixtures."""
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints, offsets_of, ragged_range
+from asrboost.base.errors import InputError
+from asrboost.hmm._mixtures import log_sums
+from asrboost.kaldi.gmm import Gmms
+
+_BLOCK = 128
+
+
+def moments(frames: Floats) -> Floats:
+    """Return float32 rows of 1, the frame and its squares. A Gaussian's log density is linear in them."""
+    return np.hstack([np.ones((len(frames), 1), np.float32), frames, frames**2], dtype=np.float32)
+
+
+class Likelihoods:
+    def __init__(self, gmms: Gmms) -> None:
+        self.gmms = gmms
+        constants = np.maximum(gmms.constants, -1e30)[:, None]  # A weight of 0 makes it infinite.
+        self.coefficients = np.hstack([constants, gmms.scaled_means, -0.5 * gmms.precisions], dtype=np.float32)
+
+    def score(self, frames: Floats, pdfs: Ints | None = None) -> Floats:
+        """Return float32 (frames, pdfs), for all pdfs or for those given."""
+        if frames.shape[1] != self.gmms.precisions.shape[1]:
+            raise InputError(
+                f"the features reach the model with {frames.shape[1]} dimensions, where "
+                f"{self.gmms.precisions.shape[1]} belong. Compute them as in training."
+            )
+        coefficients, offsets = self.coefficients, self.gmms.offsets
+        if pdfs is not None:
+            sizes = np.diff(offsets)[pdfs]
+            coefficients, offsets = coefficients[ragged_range(offsets[pdfs], sizes)], offsets_of(sizes)
+        rows, scores = moments(frames), np.empty((len(frames), len(offsets) - 1), np.float32)
+        for start in range(0, len(frames), _BLOCK):
+            log_sums(rows[start : start + _BLOCK] @ coefficients.T, offsets, scores[start : start + _BLOCK])
+        return scores

@@ -1,0 +1,34 @@
+"""An acoustic model, and the folder that Kaldi keeps one in."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.kaldi.gmm import Gmms, write_gmm_model
+from asrboost.kaldi.topology import Topology
+from asrboost.kaldi.transitions import TransitionModel
+from asrboost.kaldi.tree import Tree, write_tree
+
+
+@dataclass(frozen=True)
+class AcousticModel:
+    tree: Tree
+    transitions: TransitionModel
+    gmms: Gmms
+
+
+def save_model(folder: Path, model: AcousticModel) -> None:
+    write_tree(folder / "tree", model.tree)
+    write_gmm_model(folder / "final.mdl", model.transitions, model.gmms)
+
+
+def new_transitions(topology: Topology, tree: Tree) -> TransitionModel:
+    """Give each pdf that a phone's state can have a transition-state, with the topology's probabilities."""
+    tuples, probabilities = [], [1.0]
+    for phone in sorted(topology.entry_of_phone):
+        for index, state in enumerate(topology.hmm(phone)[:-1]):
+            for pdf in sorted(tree.possible_pdfs(phone, state.forward_class)):
+                tuples.append((phone, index, pdf, pdf))
+                probabilities += [probability for _, probability in state.transitions]
+    return TransitionModel(topology, np.array(tuples, np.int32), np.log(probabilities).astype(np.float32))

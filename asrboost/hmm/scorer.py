@@ -1,0 +1,57 @@
+"""Apply a model's folder to a data folder."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints
+from asrboost.base.errors import located
+from asrboost.features.frontend import check_same_frontend
+from asrboost.features.pipeline import FeatureReader, has_transforms, load_pipeline
+from asrboost.hmm.likelihoods import Likelihoods
+from asrboost.kaldi.codecs import MATRIX
+from asrboost.kaldi.datadir import DataDir, in_part
+from asrboost.kaldi.gmm import read_gmm_model
+from asrboost.kaldi.tables import read_table
+from asrboost.kaldi.transitions import subsampling_beside
+
+log = logging.getLogger(__name__)
+
+
+class StateScorer:
+    """A GMM's log-likelihoods, on the features that its folder describes."""
+
+    def __init__(self, folder: Path, data: DataDir, transform_dir: Path | None) -> None:
+        pipeline = load_pipeline(folder)
+        check_same_frontend(folder, data.folder)
+        transform_dir = transform_dir or own_transforms(folder, data)
+        # Beside a speaker-adapted model, Kaldi keeps one for features that are not adapted.
+        name = "final.alimdl" if not transform_dir and (folder / "final.alimdl").exists() else "final.mdl"
+        self.reader = FeatureReader(pipeline, data, transform_dir)
+        self.subsampling = subsampling_beside(folder / name)
+        self._likelihoods = Likelihoods(read_gmm_model(folder / name)[1])
+
+    def frames(self, utterance: str) -> Floats:
+        return self.reader.read(utterance)[:: self.subsampling].astype(np.float32)
+
+    def score(self, utterance: str, frames: Floats, pdfs: Ints | None = None) -> Floats:
+        with located(f"{self.reader.data.feature_index[utterance][0]}: {utterance}"):
+            return self._likelihoods.score(frames, pdfs)
+
+    def score_all(self, part: tuple[int, int] | None) -> Iterator[tuple[str, Floats]]:
+        keys = sorted(self.reader.data.feature_index)
+        for key in filter(in_part(keys, part), keys):
+            yield key, self.score(key, self.frames(key))
+
+
+def own_transforms(folder: Path, data: DataDir) -> Path | None:
+    """Return a model's folder if it has transforms for every utterance of the data."""
+    if not has_transforms(folder):
+        return None
+    keys = {key for key, _ in read_table(folder / "trans.*", MATRIX)}
+    if all(key in keys or data.speaker(key) in keys for key in data.feature_index):
+        return folder
+    log.warning("%s lacks transforms for the speakers of %s, so the features are unadapted", folder, data.folder)
+    return None

@@ -1,0 +1,79 @@
+"""Forced alignment and decoding, over any scores of pdfs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints
+from asrboost.base.errors import InputError
+from asrboost.hmm._decoder import Decoder
+from asrboost.hmm.graphs import transition_costs
+from asrboost.hmm.lattices import word_lattice
+from asrboost.kaldi.fst import INPUT, Fst
+from asrboost.kaldi.lattice import Lattice
+from asrboost.kaldi.transitions import PDF, TransitionModel
+
+_UNLIMITED = 1 << 40
+
+
+@dataclass(frozen=True)
+class AlignOptions:
+    acoustic_scale: float = 0.1
+    beam: float = 10.0
+    retry_beam: float = 100.0
+
+
+class Aligner:
+    """Aligns with the graphs of ``TranscriptGraphs``. Threads may share one."""
+
+    def __init__(self, transitions: TransitionModel, options: AlignOptions) -> None:
+        self._pdfs, self._costs, self._options = transitions.table[:, PDF], transition_costs(transitions), options
+
+    def align(self, graph: Fst, score: Callable[[Ints], Floats]) -> tuple[Ints | None, bool]:
+        """``score`` gives the columns of some pdfs. Return the transition-ids, or None, and whether it retried."""
+        pdfs = np.unique(self._pdfs[graph.arcs[:, INPUT]])
+        decoder = Decoder(graph, np.searchsorted(pdfs, self._pdfs).astype(np.int32), self._costs)
+        scores, options = np.ascontiguousarray(score(pdfs), np.float32), self._options
+        for beam in (options.beam, options.retry_beam):
+            if len(scores) and decoder.search(scores, options.acoustic_scale, beam, _UNLIMITED, 0):
+                return decoder.best_path(), beam != options.beam
+        return None, True
+
+
+@dataclass(frozen=True)
+class DecodeOptions:
+    acoustic_scale: float
+    beam: float
+    lattice_beam: float
+    max_active: int
+
+
+class LatticeDecoder:
+    def __init__(self, graph: Fst, transitions: TransitionModel, options: DecodeOptions) -> None:
+        size = len(transitions.table)
+        if graph.arcs[:, INPUT].max(initial=0) >= size:
+            raise InputError("the graph has transition-ids that the model lacks. Build it for this model.")
+        if graph.has_epsilon_cycle():
+            raise InputError("the graph has a cycle that takes no frame. Build it again, from a sound G.fst.")
+        pdfs = np.ascontiguousarray(transitions.table[:, PDF])
+        self._decoder, self._options = Decoder(graph, pdfs, np.zeros(size, np.float32)), options
+        self._num_pdfs = int(pdfs.max()) + 1
+
+    def decode(self, scores: Floats) -> tuple[Lattice | None, bool]:
+        """Return the lattice, or None if no path survives, and whether its paths end in final states."""
+        check_scores(scores, self._num_pdfs)
+        options = self._options
+        scale, scores = options.acoustic_scale, np.ascontiguousarray(scores, np.float32)
+        whole = self._decoder.search(scores, scale, options.beam, options.max_active, options.lattice_beam)
+        start, arcs, costs = self._decoder.raw_lattice()
+        return (word_lattice(start, arcs, costs, scale, options.lattice_beam) if start >= 0 else None), whole
+
+
+def check_scores(scores: Floats, num_pdfs: int) -> None:
+    if scores.shape[1] != num_pdfs:
+        raise InputError(
+            f"the scores have {scores.shape[1]} columns, but the model has {num_pdfs} pdfs. Give one each."
+        )
+    if not (np.abs(scores) < 1e30).all():
+        raise InputError("the scores hold NaN or infinity. Floor them, or check the features.")

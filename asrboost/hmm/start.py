@@ -1,0 +1,134 @@
+"""The first model and alignment of a training run: flat monophones, or triphones from an alignment."""
+
+import random
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from asrboost.base.arrays import Floats, Ints
+from asrboost.base.errors import InputError, located
+from asrboost.hmm.corpus import Corpus
+from asrboost.hmm.estimate import gaussians_from
+from asrboost.hmm.graphs import TranscriptGraphs
+from asrboost.hmm.likelihoods import moments
+from asrboost.hmm.model import AcousticModel, new_transitions
+from asrboost.hmm.tying import TreeStats, cluster_phones, grow_tree, monophone_tree
+from asrboost.kaldi import fst
+from asrboost.kaldi.gmm import Gmms
+from asrboost.kaldi.lang import Lang
+from asrboost.kaldi.transitions import HMM_STATE, PHONE, TRANSITION_STATE, TransitionModel
+
+_BLOCK = 1 << 16
+
+
+def variance_floor(corpus: Corpus) -> Floats:
+    total = _sum_by(corpus, np.zeros(len(corpus.frames), int), 1)
+    return 0.01 * gaussians_from(total, np.array(1e-6))[1][0]
+
+
+def flat_start(corpus: Corpus, lang: Lang, lexicon: fst.Fst, seed: int) -> tuple[AcousticModel, Ints]:
+    """Give every pdf the same Gaussian, and each state on a random path an equal share of the frames.
+
+    In the alignment, which covers the whole corpus, an utterance that failed has zeros.
+    """
+    topology = lang.topology()
+    tree = monophone_tree(topology, lang.variants())
+    transitions = new_transitions(topology, tree)
+    graphs, ids = TranscriptGraphs(lexicon, transitions, tree), np.zeros(len(corpus.frames), np.int32)
+    for index, key in enumerate(corpus.keys):
+        span = ids[corpus.span(index)]
+        span[:] = _even_path(graphs.without_loops(corpus.words[index]), transitions, len(span), f"{seed} {key}")
+    sums = np.zeros((transitions.tuples[:, 2].max() + 1, 1 + 2 * corpus.frames.shape[1]))
+    return AcousticModel(tree, transitions, _single_gaussians(sums, corpus)), ids
+
+
+def _even_path(graph: fst.Fst, transitions: TransitionModel, frames: int, seed: str) -> Ints:
+    chance, first, arcs = random.Random(seed), graph.first.tolist(), graph.arcs[:, [fst.INPUT, fst.TARGET]].tolist()
+    for _ in range(20):
+        state, path = graph.start, []
+        for _ in range(10 * frames + 100):
+            choices = first[state + 1] - first[state]
+            choice = int(chance.random() * (choices + (graph.finals[state] < np.inf)))
+            if choice == choices:
+                break
+            label, state = arcs[first[state] + choice]
+            path += [label] if label else []
+        loops = transitions.loops[path]
+        if graph.finals[state] < np.inf and len(path) <= frames and loops.any():
+            extra = np.diff(np.cumsum([0, *(loops > 0)]) * (frames - len(path)) // np.count_nonzero(loops))
+            ids = np.repeat(loops, 1 + extra)
+            ids[np.cumsum(1 + extra) - 1 - extra] = path
+            return ids
+    return np.zeros(frames, np.int32)
+
+
+def triphone_start(
+    corpus: Corpus, lang: Lang, old: TransitionModel, alignments: dict[str, Ints], max_leaves: int, min_gain: float
+) -> tuple[AcousticModel, Ints]:
+    """Grow a tree from another model's alignments, give each leaf a Gaussian, and convert the alignments."""
+    topology = old.topology
+    if not topology.is_hmm:
+        raise InputError("the alignments come from a chain model. Give those of a GMM.")
+    ids, contexts = np.zeros(len(corpus.frames), np.int32), np.zeros((len(corpus.frames), 2), np.int32)
+    for index, key in enumerate(corpus.keys):
+        if key in alignments:
+            with located(key):
+                _place(alignments[key], old, ids[corpus.span(index)], contexts[corpus.span(index)])
+    if not (ids * corpus.weights).any():
+        raise InputError("the alignments cover none of the utterances. Give those of this data.")
+    silent = np.isin(old.table[ids, PHONE], [phone for line in lang.phone_sets("context_indep") for phone in line])
+    contexts[silent] = 0
+    top = max(topology.entry_of_phone) + 1
+    kinds, kind_of = np.unique(
+        (ids.astype(np.int64) * top + contexts[:, 0]) * top + contexts[:, 1], return_inverse=True
+    )
+    old_ids, lefts, rights = kinds // top**2, kinds // top % top, kinds % top
+    phones, states = old.table[old_ids, PHONE], old.table[old_ids, HMM_STATE]
+    classes = [
+        topology.hmm(phone)[state].forward_class if phone else 0 for phone, state in zip(phones, states, strict=True)
+    ]
+    events, event_of = np.unique(np.column_stack([lefts, phones, rights, classes]), axis=0, return_inverse=True)
+    event_of, aligned = event_of.ravel(), events[:, 1] > 0
+    stats = TreeStats(events[aligned], _sum_by(corpus, event_of[kind_of], len(events))[aligned], variance_floor(corpus))
+
+    questions = cluster_phones(stats, lang.variants()) + lang.phone_sets("extra_questions")
+    tree = grow_tree(stats, topology, lang.roots(), questions, max_leaves, min_gain)
+    transitions, pdfs = new_transitions(topology, tree), tree.pdfs(events)
+    sums = np.zeros((transitions.tuples[:, 2].max() + 1, stats.sums.shape[1]))
+    np.add.at(sums, pdfs[aligned], stats.sums)
+
+    # A transition keeps its place among its state's transitions.
+    first_ids = dict(zip(map(tuple, transitions.tuples[:, :3].tolist()), _first_ids(transitions), strict=True))
+    starts = [
+        first_ids.get(name, 0) for name in zip(phones.tolist(), states.tolist(), pdfs[event_of].tolist(), strict=True)
+    ]
+    new_ids = (starts + old_ids - _first_ids(old)[old.table[old_ids, TRANSITION_STATE]]) * (old_ids > 0)
+    return AcousticModel(tree, transitions, _single_gaussians(sums, corpus)), new_ids[kind_of].astype(np.int32)
+
+
+def _place(alignment: Ints, model: TransitionModel, ids: Ints, contexts: Ints) -> None:
+    if len(alignment) != len(ids):
+        raise InputError(f"the alignment has {len(alignment)} frames and the features {len(ids)}. Align this data.")
+    segments, rows, _ = model.split_phones(alignment, np.array([len(alignment)]))
+    ids[:], contexts[:] = alignment, np.repeat(segments[rows, 1:3], segments[rows, 6] - segments[rows, 3], axis=0)
+
+
+def _first_ids(model: TransitionModel) -> Ints:
+    return 1 + np.searchsorted(model.table[1:, TRANSITION_STATE], np.arange(len(model.tuples)))
+
+
+def _sum_by(corpus: Corpus, groups: Ints, count: int) -> Floats:
+    sums = np.zeros((count, 1 + 2 * corpus.frames.shape[1]))
+    for start in range(0, len(groups), _BLOCK):
+        part = slice(start, start + _BLOCK)
+        present, rows = np.unique(groups[part], return_inverse=True)
+        members = csr_array((corpus.weights[part].astype(np.float64), (rows, np.arange(len(rows)))))
+        sums[present] += members @ moments(corpus.frames[part])
+    return sums
+
+
+def _single_gaussians(sums: Floats, corpus: Corpus) -> Gmms:
+    """One frame's worth of the whole corpus is added to each pdf, so that one with no frames is sound."""
+    total = _sum_by(corpus, np.zeros(len(corpus.frames), int), 1)
+    means, variances = gaussians_from(sums + total / total[0, 0], variance_floor(corpus))
+    return Gmms.of([1] * len(sums), np.ones(len(sums)), means, variances)

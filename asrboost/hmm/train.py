@@ -1,0 +1,77 @@
+"""Viterbi training: re-estimate, add Gaussians, and realign from time to time."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrboost.base.arrays import Ints
+from asrboost.base.errors import InputError
+from asrboost.base.threads import Team
+from asrboost.hmm.corpus import Corpus
+from asrboost.hmm.estimate import accumulate, update_mixtures, update_transitions
+from asrboost.hmm.graphs import TranscriptGraphs
+from asrboost.hmm.likelihoods import Likelihoods
+from asrboost.hmm.model import AcousticModel
+from asrboost.hmm.search import Aligner, AlignOptions
+from asrboost.hmm.start import variance_floor
+from asrboost.kaldi.fst import Fst
+from asrboost.kaldi.transitions import PDF
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    iterations: int
+    gaussians: int
+    flat: bool
+    """Whether the first alignment is a guess, which must be redone at once and often."""
+
+    def realigns(self, iteration: int) -> bool:
+        early = self.flat and (iteration <= 8 or iteration % 2 == 0)
+        return iteration > 0 and (early or iteration % 5 == 0)
+
+    def gaussians_after(self, iteration: int, num_pdfs: int) -> int:
+        """Grow evenly over the first three quarters, and let the rest settle them."""
+        growing = self.iterations * 3 // 4
+        return num_pdfs + (self.gaussians - num_pdfs) * (iteration + 1) // growing if iteration < growing else 0
+
+
+def train(
+    model: AcousticModel, ids: Ints, corpus: Corpus, lexicon: Fst, schedule: Schedule, seed: int, team: Team
+) -> tuple[AcousticModel, Ints]:
+    """Return the model, and the corpus's alignment by it. An utterance that could not be aligned has zeros."""
+    compiler = TranscriptGraphs(lexicon, model.transitions, model.tree)
+    graphs = [compiler.compile(words) for words in corpus.words]
+    floor, generator = variance_floor(corpus), np.random.default_rng(seed)
+    for iteration in range(schedule.iterations):
+        if schedule.realigns(iteration):
+            ids = _align_all(model, corpus, graphs, team)
+        weights = corpus.weights * (ids > 0)
+        if not weights.any():
+            raise InputError("no utterance could be aligned. Are the transcripts too long for their audio?")
+        stats = accumulate(model.gmms, corpus.frames, model.transitions.table[:, PDF][ids], weights, team)
+        log.info(
+            "iteration %d: log-likelihood %.3f a frame, with %d Gaussians",
+            iteration + 1,
+            stats.log_likelihood / weights.sum(dtype=np.float64),
+            len(model.gmms.weights),
+        )
+        target = schedule.gaussians_after(iteration, model.gmms.num_pdfs)
+        gmms = update_mixtures(model.gmms, stats, floor, target, generator)
+        model = AcousticModel(model.tree, update_transitions(model.transitions, ids, weights), gmms)
+    return model, _align_all(model, corpus, graphs, team)
+
+
+def _align_all(model: AcousticModel, corpus: Corpus, graphs: list[Fst], team: Team) -> Ints:
+    aligner, likelihoods = Aligner(model.transitions, AlignOptions()), Likelihoods(model.gmms)
+    ids = np.zeros(len(corpus.frames), np.int32)
+
+    def align(index: int) -> None:
+        span = corpus.span(index)
+        found, _ = aligner.align(graphs[index], lambda pdfs: likelihoods.score(corpus.frames[span], pdfs))
+        ids[span] = 0 if found is None else found
+
+    team.map(align, range(len(graphs)))
+    return ids

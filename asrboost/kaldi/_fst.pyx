@@ -1,0 +1,42 @@
+"""The loops over an FST's states that NumPy cannot do."""
+
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from asrboost.base.vectors cimport as_array
+
+
+def count_arcs(bytes data, int64_t[::1] counts):
+    cdef const char* base = data
+    cdef int64_t at = 0, state, end = len(data)
+    for state in range(counts.shape[0]):
+        if end - at < 12:
+            return False
+        memcpy(&counts[state], base + at + 4, 8)
+        if not 0 <= counts[state] <= (end - at - 12) // 16:
+            return False
+        at += 12 + 16 * counts[state]
+    return at == end
+
+
+def topological_order(const int64_t[::1] first, const int32_t[::1] targets):
+    cdef vector[int32_t] order, entering = vector[int32_t](first.shape[0] - 1)
+    cdef int32_t state
+    cdef int64_t arc
+    cdef size_t done = 0
+    for arc in range(targets.shape[0]):
+        if targets[arc] >= 0:
+            entering[targets[arc]] += 1
+    for state in range(first.shape[0] - 1):
+        if not entering[state]:
+            order.push_back(state)
+    while done < order.size():
+        for arc in range(first[order[done]], first[order[done] + 1]):
+            state = targets[arc]
+            if state >= 0:
+                entering[state] -= 1
+                if not entering[state]:
+                    order.push_back(state)
+        done += 1
+    return as_array(order)

@@ -1,0 +1,60 @@
+"""Write a data folder, or a part of one, sorted and consistent as Kaldi's scripts want it."""
+
+import os
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.outputs import make_folder, write_text
+from asrboost.base.textfile import read_keyed_lines, split_fields
+from asrboost.kaldi.datadir import DataDir
+
+Files = dict[str, dict[str, str]]
+"""For each file's name, the rest of each key's line."""
+_BY_UTTERANCE = ("text", "utt2spk", "segments", "feats.scp")
+_NAMES = (*_BY_UTTERANCE, "wav.scp", "cmvn.scp")
+
+
+def read_files(data: DataDir, audio_root: Path | None) -> Files:
+    """Without utt2spk, each utterance is its own speaker. Relative audio paths start from ``audio_root``."""
+    paths = [data.folder / name for name in _NAMES]
+    files = {path.name: {key: rest for _, key, rest in read_keyed_lines(path)} for path in paths if path.exists()}
+    utterances = data.recordings if "wav.scp" in files or "feats.scp" not in files else data.feature_index
+    if "utt2spk" not in files:
+        files["utt2spk"] = {key: key for key in utterances}
+    elif unmatched := sorted(data.speakers.keys() ^ utterances.keys()):
+        raise InputError(f"{data.folder}: {unmatched[0]} has a speaker but no audio, or audio but no speaker. Mend it.")
+    if stray := sorted(files.get("text", {}).keys() - utterances.keys()):
+        raise InputError(f"{data.folder}: {stray[0]} has a transcript but no audio. Add it, or remove the line.")
+    for key, target in files.get("wav.scp", {}).items():
+        if audio_root and not target.endswith("|"):
+            files["wav.scp"][key] = os.path.abspath(audio_root / target)
+    return files
+
+
+def fold_of(files: Files, fold: int, folds: int, others: bool) -> Files:
+    """Deal the sorted speakers into folds. Keep the ``fold``-th, from 1, or else the ``others``."""
+    speakers = sorted(set(files["utt2spk"].values()))
+    if len(speakers) < folds:
+        raise InputError(f"the data has {len(speakers)} speakers, too few for {folds} folds. Use fewer folds.")
+    chosen = set(speakers[fold - 1 :: folds])
+    return subset(files, {key for key, speaker in files["utt2spk"].items() if (speaker in chosen) != others})
+
+
+def subset(files: Files, utterances: set[str]) -> Files:
+    segments = files.get("segments")
+    wanted = dict.fromkeys(_BY_UTTERANCE, utterances) | {
+        "wav.scp": {split_fields(segments[key])[0] for key in utterances} if segments else utterances,
+        "cmvn.scp": {files["utt2spk"][key] for key in utterances} | utterances,
+    }
+    return {name: {key: rest for key, rest in lines.items() if key in wanted[name]} for name, lines in files.items()}
+
+
+def write_files(folder: Path, files: Files) -> None:
+    by_speaker: dict[str, list[str]] = {}
+    for key, speaker in sorted(files["utt2spk"].items()):
+        by_speaker.setdefault(speaker, []).append(key)
+    make_folder(folder)
+    for name, lines in (files | {"spk2utt": {speaker: " ".join(keys) for speaker, keys in by_speaker.items()}}).items():
+        write_text(folder / name, "".join(f"{key} {lines[key]}".rstrip(" ") + "\n" for key in sorted(lines)))
+    for stale in set(_NAMES) - set(files):
+        (folder / stale).unlink(missing_ok=True)

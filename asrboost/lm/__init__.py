@@ -1,0 +1,1 @@
+"""Lexicons, lang folders and n-gram models."""

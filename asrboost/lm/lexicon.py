@@ -1,0 +1,46 @@
+"""The lexicon as a transducer from phones to words."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from asrboost.kaldi.fst import OUTPUT, Fst, make_fst
+
+Pronunciation = tuple[int, tuple[int, ...], float]
+"""A word, its phones and their probability."""
+_START, _BETWEEN_WORDS, _BEFORE_SILENCE = range(3)
+
+
+def disambiguation_numbers(spellings: list[tuple[str, ...]]) -> list[int]:
+    """Number, from 1, the pronunciations that another equals or begins with. The others get 0."""
+    counts = Counter(spellings)
+    prefixes = {spelling[:end] for spelling in spellings for end in range(1, len(spelling))}
+    used: Counter[tuple[str, ...]] = Counter()
+    numbers = []
+    for spelling in spellings:
+        used[spelling] += counts[spelling] > 1 or spelling in prefixes
+        numbers.append(used[spelling])
+    return numbers
+
+
+def lexicon_fst(
+    pronunciations: list[Pronunciation],
+    silence: tuple[int, ...],
+    silence_probability: float,
+    backoff: tuple[int, int] | None = None,
+) -> Fst:
+    """``silence`` may come before any word and after the last. ``backoff`` is #0, as a phone and as a word."""
+    exits = [(_BETWEEN_WORDS, -math.log1p(-silence_probability))]
+    exits += [(_BEFORE_SILENCE, -math.log(silence_probability))] if silence_probability else []
+    arcs = [(_START, target, 0, 0, cost) for target, cost in exits]
+    arcs += [(_BETWEEN_WORDS, _BETWEEN_WORDS, *backoff, 0.0)] if backoff else []
+    paths = [(_BETWEEN_WORDS, word, phones, -math.log(share), exits) for word, phones, share in pronunciations]
+    size = 3
+    for state, word, phones, cost, ends in [*paths, (_BEFORE_SILENCE, 0, silence, 0.0, [(_BETWEEN_WORDS, 0.0)])]:
+        for phone in phones[:-1]:
+            arcs.append((state, size, phone, word, cost))
+            state, size, word, cost = size, size + 1, 0, 0.0
+        arcs += [(state, target, phones[-1], word, cost + extra) for target, extra in ends]
+    finals = np.where(np.arange(size) == _BETWEEN_WORDS, 0, np.inf)
+    return make_fst(_START, finals, np.array([arc[:4] for arc in arcs]), [arc[4] for arc in arcs]).sorted_by(OUTPUT)

@@ -1,0 +1,50 @@
+"""Transcripts as word ids."""
+
+import logging
+from collections import Counter
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.textfile import read_text
+from asrboost.kaldi.fst import OUTPUT, Fst, read_fst
+from asrboost.kaldi.symbols import read_symbols
+
+log = logging.getLogger(__name__)
+
+
+class Vocabulary:
+    """A lang folder's words and lexicon. A word that it cannot pronounce becomes that of ``oov.txt``."""
+
+    def __init__(self, lang: Path) -> None:
+        self.lexicon: Fst = read_fst(lang / "L.fst")
+        spoken = set(self.lexicon.arcs[:, OUTPUT].tolist()) - {0}
+        self.words = {index: word for index, word in read_symbols(lang / "words.txt").items() if index in spoken}
+        if len(self.words) < len(spoken):
+            raise InputError(f"{lang}/L.fst has words that words.txt lacks. Make the lang folder again.")
+        self._ids = {word: index for index, word in self.words.items()}
+        self._lang, self._seen = lang, 0
+        self._oov = read_text(lang / "oov.txt").strip() if (lang / "oov.txt").exists() else ""
+        self._unknown: Counter[str] = Counter()
+
+    def known(self, words: list[str]) -> list[str]:
+        return [word if word in self._ids else self._oov for word in words]
+
+    def encode(self, words: list[str]) -> list[int]:
+        self._seen += len(words)
+        self._unknown.update(word for word in words if word not in self._ids)
+        if self._unknown and self._oov not in self._ids:
+            raise InputError(
+                f"{min(self._unknown)} is not in the lexicon, and {self._lang}/oov.txt names no word that is."
+            )
+        return [self._ids[word] for word in self.known(words)]
+
+    def report(self) -> None:
+        if not (count := sum(self._unknown.values())):
+            return
+        examples = " ".join(word for word, _ in self._unknown.most_common(5))
+        if count > 20 and 2 * count > self._seen:
+            raise InputError(
+                f"{count} of {self._seen} words are not in the lexicon of {self._lang}, such as {examples}. Check "
+                "their letter case, and the lang folder."
+            )
+        log.warning("%d of %d words are not in the lexicon, and became %s: %s", count, self._seen, self._oov, examples)

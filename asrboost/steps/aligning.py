@@ -1,0 +1,70 @@
+"""The inputs and outputs of the stage ``align``."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Ints
+from asrboost.base.outputs import make_folder, open_output, write_text
+from asrboost.hmm.align import SentenceAligner
+from asrboost.hmm.timings import Timer, format_ctm, format_textgrid, textgrid_name
+from asrboost.kaldi.datadir import DataDir, read_transcripts
+from asrboost.kaldi.transitions import TransitionModel
+from asrboost.nbest.folder import NBest
+from asrboost.nbest.segments import END, PHONE, START, Segmentation, split_alignments
+
+
+def transcript_lists(data: DataDir) -> Iterator[NBest]:
+    """Present each transcript as a list of one. An utterance with only features has an empty list."""
+    transcripts = read_transcripts(data.file("text", "Alignment needs the transcripts."))
+    for key in sorted(transcripts.keys() | data.feature_index.keys()):
+        sentences = [transcripts[key]] if key in transcripts else []
+        yield NBest(key, [1] * len(sentences), sentences, np.zeros(len(sentences)), np.zeros(len(sentences)))
+
+
+def aligned_part(
+    nbest: NBest, alignments: list[Ints | None], transitions: TransitionModel, subsampling: int
+) -> tuple[NBest, Segmentation]:
+    """Keep the hypotheses that were aligned, under their old ranks. A rank that is left out has an empty path."""
+    found = {index: ids for index, ids in enumerate(alignments) if ids is not None}
+    kept = list(found)
+    ranks, sentences = [nbest.ranks[index] for index in kept], [nbest.sentences[index] for index in kept]
+    lengths = np.zeros(ranks[-1], np.int32)
+    lengths[np.array(ranks) - 1] = [len(ids) for ids in found.values()]
+    segmentation = split_alignments(transitions, np.concatenate(list(found.values())), lengths, subsampling)
+    return NBest(nbest.utterance, ranks, sentences, nbest.lm_costs[kept], nbest.ac_costs[kept]), segmentation
+
+
+class TimeWriter:
+    """Writes those of the word CTM, the phone CTM and the TextGrids that were asked for."""
+
+    def __init__(
+        self,
+        stack: ExitStack,
+        aligner: SentenceAligner,
+        lang: Path,
+        data: DataDir,
+        subsampling: int,
+        ctms: tuple[str | None, str | None],
+        textgrids: Path | None,
+    ) -> None:
+        self._timer = Timer(lang, data.frame_shift * subsampling) if any(ctms) or textgrids else None
+        self._sinks = [stack.enter_context(open_output(name)) if name else None for name in ctms]
+        self._recordings = data.recordings if any(ctms) and (data.folder / "segments").exists() else {}
+        self._aligner, self._textgrids = aligner, textgrids
+        if textgrids:
+            make_folder(textgrids)
+
+    def write(self, key: str, words: list[str], ids: Ints) -> None:
+        if not self._timer:
+            return
+        rows = split_alignments(self._aligner.transitions, ids, np.array([len(ids)]), 1).segments
+        known = self._aligner.vocabulary.known(words)
+        timings = self._timer.time(rows[:, PHONE], rows[:, START], rows[:, END], known, words)
+        for sink, intervals in zip(self._sinks, (timings.words, timings.phones), strict=True):
+            if sink:
+                sink.write(format_ctm(key, self._recordings.get(key), intervals))
+        if self._textgrids:
+            write_text(self._textgrids / textgrid_name(key), format_textgrid(timings))

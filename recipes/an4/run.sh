@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Train a recogniser on AN4 from its audio, rescore it, and print the results.
+#
+# Usage: run.sh [OPTIONS] [CORPUS]
+#  e.g.: run.sh --work work/an4 corpora/an4
+#
+# CORPUS is AN4's WAV, FLAC or SPHERE edition. Without it, a public copy is downloaded and checked.
+#
+# Options:
+#   --work DIR            where everything is written (default: work/an4)
+#   --all                 add every method's baselines and tables
+#   --stage N             skip the stages before N, and redo the rest
+#   --stop-stage N        stop after stage N
+#   --config YAML         options for the stages
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+. "$here/../lib/stages.sh"
+. "$here/../lib/experiment.sh"
+
+parse_options "$recipe_options" '0|1' "$@"
+begin_recipe an4
+corpus=${arguments[0]:-$work/corpus}
+
+if in_stage 0 "data"; then
+  [ ${#arguments[@]} -eq 1 ] || asrboost download-an4 ${config:+--config "$config"} "$corpus"
+  asrboost prepare-an4 "$corpus" "$work/data/local"
+fi
+run_experiment "$work/data/local/dict" "$work/data/local/lm.arpa"

@@ -1,0 +1,72 @@
+# shellcheck shell=bash disable=SC2154
+# What makes a recipe resumable: numbered stages, and tasks that run only when something has changed.
+
+stage=0 stop_stage=100 work='' all=false config=''
+recipe_options="stage stop_stage work all config"
+
+# begin_recipe NAME checks the options that all recipes have, and makes the work folder.
+begin_recipe() {
+  [[ $stage =~ ^[0-9]{1,3}$ && $stop_stage =~ ^[0-9]{1,3}$ ]] || die "--stage and --stop-stage are whole numbers."
+  [ -z "$config" ] || [ -f "$config" ] || die "cannot read $config. Check the path."
+  work=${work:-work/$1}
+  mkdir -p -- "$work/.done"
+  work=$(cd -- "$work" && pwd)
+  jobs=(--nj "$nj" --cmd "$cmd")
+}
+
+# in_stage NUMBER HEADING is true if the stage is to run.
+in_stage() {
+  [ "$1" -ge "$stage" ] && [ "$1" -le "$stop_stage" ] && say "stage $1: $2"
+}
+
+# Prints checksums of a file, or of the files that a folder holds itself. Logs and the folders of later
+# tasks lie deeper. Audio is known by its size and time.
+checksums() {
+  if [ -f "$1" ]; then
+    cksum <"$1"
+  elif [ -d "$1" ]; then
+    (
+      cd "$1" || exit
+      for file in * phones/* conf/*; do if [ -f "$file" ]; then printf '%s\0' "./$file"; fi; done |
+        LC_ALL=C sort -z | xargs -0 cksum /dev/null
+    )
+    [ -f "$1/wav.scp" ] || return 0
+    local format=(-Lc '%s %Y')
+    stat "${format[@]}" . >/dev/null 2>&1 || format=(-Lf '%z %m')
+    cut -d ' ' -f 2- "$1/wav.scp" | tr '\n' '\0' | xargs -0 stat "${format[@]}" -- 2>/dev/null || true
+  fi
+}
+
+# Prints one checksum for some words, and for the contents of those that name files or folders.
+fingerprint() {
+  local word
+  for word in "$@"; do
+    echo "${word#"$work"}"
+    [[ $word == "$recipes"/steps/* || ( $word != */* && ! -f $word && ! -f $word/lexicon.txt ) ]] || checksums "$word"
+  done | cksum
+}
+
+# task COMMAND ARGUMENT... OUTPUT runs a step or a function, unless its arguments, the files that they
+# name and its output are as they were when it last finished. An explicit --stage runs it regardless.
+task() {
+  local output=${!#} name inputs
+  name=${output#"$work"/}
+  local marker=$work/.done/${name//\//.}
+  inputs=$(fingerprint "${@:1:$#-1}" "$config")
+  if [ "$stage" -eq 0 ] && [ "$(cat "$marker" 2>/dev/null)" = "$inputs $(fingerprint "$output")" ]; then
+    say "$name is up to date"
+    return
+  fi
+  rm -f "$marker"
+  case $1 in *.sh) "$1" "${jobs[@]}" "${@:2}" ;; *) "$@" ;; esac
+  echo "$inputs $(fingerprint "$output")" >"$marker"
+}
+
+# stage_job STAGE ARGUMENT... OUTPUT runs a stage through --cmd, with a log in WORK/log.
+stage_job() {
+  local output=${!#}
+  output=${output#*"$work"/}
+  local log=$work/log/${output//\//.}.log
+  run "$log" asrboost "$1" ${config:+--config "$config"} "${@:2}"
+  show_warnings <"$log"
+}

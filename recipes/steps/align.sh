@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Align a data folder's transcripts with a GMM of ours or of Kaldi's.
+#
+# Usage: align.sh [OPTIONS] DATA LANG SRC_DIR ALI_DIR
+#  e.g.: align.sh data/train data/lang exp/tri1 exp/tri1_ali
+#
+# ALI_DIR gets ali.N.gz, a copy of the model, and the words' times in the file ctm. If DATA has no
+# features, they are computed into ALI_DIR/data.
+#
+# Options:
+#   --textgrids           also write ALI_DIR/textgrids, for Praat
+#   --transform-dir DIR   the speakers' fMLLR transforms (default: SRC_DIR's, if they cover them)
+#   --config YAML         options for align
+#   --max-lost SHARE      fail if more of the utterances cannot be aligned (default: 0.2)
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+
+textgrids=false transform_dir='' config=''
+parse_options "textgrids transform_dir config max_lost" 4 "$@"
+data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} ali=${arguments[3]}
+
+if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
+  front_end=()
+  for file in conf/mfcc.conf "$source"/conf/{fbank,mfcc}.conf; do
+    if [ -f "$file" ]; then front_end=(--type "$(basename "$file" .conf)" --kaldi-config "$file"); fi
+  done
+  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} --nj "$nj" --cmd "$cmd" "$data" "$ali/data"
+  data=$ali/data
+fi
+asrboost copy-model ${transform_dir:+--transform-dir "$transform_dir"} "$source" "$data" "$ali"
+rm -f "$ali/ctm" "$ali"/textgrids/*.TextGrid
+echo "$nj" >"$ali/num_jobs"
+ctm='' grids=''
+if [ -f "$lang/phones/align_lexicon.txt" ]; then ctm=$ali/ctm; fi
+if $textgrids; then grids=$ali/textgrids; fi
+run_shares "$ali/log/align" asrboost align ${config:+--config "$config"} --part "$job/$nj" \
+  ${ctm:+--ctm "$ctm.$job"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.$job.gz"
+if [ -n "$ctm" ]; then
+  for ((number = 1; number <= nj; number++)); do cat "$ctm.$number" && rm "$ctm.$number"; done >"$ctm"
+fi
+say "done: $ali"

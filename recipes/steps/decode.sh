@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Decode a data folder into lattices, with the GMM in the folder above DECODE_DIR.
+#
+# Usage: decode.sh [OPTIONS] GRAPH_DIR DATA DECODE_DIR
+#  e.g.: decode.sh exp/tri/graph data/dev exp/tri/decode_dev
+#
+# Options:
+#   --transform-dir DIR   the speakers' fMLLR transforms
+#   --config YAML         options for decode-speech
+#   --max-lost SHARE      fail if more of the utterances get no lattice (default: 0.2)
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+
+transform_dir='' config=''
+parse_options "transform_dir config max_lost" 3 "$@"
+graph=${arguments[0]} data=${arguments[1]} decode=${arguments[2]}
+model=$(dirname "$decode")
+
+[ -f "$model/final.mdl" ] || die "$model has no final.mdl. Put the decode folder inside the model's."
+mkdir -p "$decode"
+rm -f "$decode"/lat.*.gz
+echo "$nj" >"$decode/num_jobs"
+run_shares "$decode/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
+  ${transform_dir:+--transform-dir "$transform_dir"} "$model" "$graph/HCLG.fst" "$data" "ark:$decode/lat.$job.gz"
+say "done: $decode"

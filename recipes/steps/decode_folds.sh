@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Make N-best lists of a training set, with errors like those on new speech.
+#
+# Usage: decode_folds.sh [OPTIONS] TRAIN_DATA LANG OUT_DIR
+#  e.g.: decode_folds.sh --alignments exp/tri data/train data/lang exp/folds
+#
+# Each fold of the speakers is decoded with triphones and a language model that were estimated from
+# the other folds alone. The lists are OUT_DIR/nbest.
+#
+# Options:
+#   --folds N             default: 4
+#   --alignments DIR      start from these, instead of training monophones for each fold
+#   --keep-lm             use LANG/G.fst, which is right if it never saw the training text
+#   --n N                 hypotheses for each utterance (default: 100)
+#   --weights YAML        rank them by this output of tune-first-pass
+#   --config YAML         options for the stages
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+
+folds=4 alignments='' keep_lm=false n='' weights='' config=''
+parse_options "folds alignments keep_lm n weights config" 3 "$@"
+data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
+[[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
+shared=(--nj "$nj" --cmd "$cmd" --config "$config")
+
+lists=()
+for ((fold = 1; fold <= folds; fold++)); do
+  say "fold $fold of $folds"
+  dir=$out/$fold start=$alignments arpa=''
+  run "$dir/log/held_out.log" asrboost copy-data --fold "$fold/$folds" "$data" "$dir/held_out"
+  run "$dir/log/train.log" asrboost copy-data --fold "$fold/$folds" --others "$data" "$dir/train"
+  if [ -z "$start" ]; then
+    start=$dir/mono
+    "$here/train_gmm.sh" "${shared[@]}" "$dir/train" "$lang" "$start"
+  fi
+  "$here/train_gmm.sh" "${shared[@]}" --alignments "$start" "$dir/train" "$lang" "$dir/tri"
+  if ! $keep_lm; then
+    arpa=$dir/lm.arpa
+    run "$dir/log/lm.log" asrboost train-ngram ${config:+--config "$config"} "$lang" "$dir/train/text" "$arpa"
+  fi
+  run "$dir/log/graph.log" asrboost build-graph ${arpa:+--arpa "$arpa"} "$lang" "$dir/tri" "$dir/tri/graph"
+  "$here/decode.sh" "${shared[@]}" "$dir/tri/graph" "$dir/held_out" "$dir/tri/decode"
+  run "$dir/log/nbest.log" asrboost extract-nbest ${config:+--config "$config"} ${n:+--n "$n"} \
+    ${weights:+--weights "$weights"} "$dir/tri/final.mdl" "$lang/words.txt" "ark:$dir/tri/decode/lat.*.gz" "$dir/nbest"
+  lists+=("$dir/nbest")
+done
+run "$out/log/merge.log" asrboost merge-nbest "${lists[@]}" "$out/nbest"
+say "done: $out/nbest"

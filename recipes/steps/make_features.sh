@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Copy a data folder, and give the copy features and CMVN statistics. The two may be one folder.
+#
+# Usage: make_features.sh [OPTIONS] SOURCE_DATA DATA
+#  e.g.: make_features.sh data/local/train data/train
+#
+# Options:
+#   --type KIND           mfcc (default) or fbank
+#   --kaldi-config FILE   options in Kaldi's form, such as conf/mfcc.conf
+#   --max-lost SHARE      fail if more of the utterances are too short (default: 0.2)
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+
+type=mfcc kaldi_config=''
+parse_options "type kaldi_config max_lost" 2 "$@"
+data=${arguments[1]}
+
+run "$data/log/copy.log" asrboost copy-data "${arguments[0]}" "$data"
+data=$(cd "$data" && pwd)
+[[ $data != *,* ]] || die "Kaldi's ark,scp cannot name $data, for its comma. Choose another folder."
+rm -f "$data"/{feats.scp,cmvn.scp} "$data"/data/feats.*
+mkdir -p "$data/data" "$data/conf"
+run_shares "$data/log/features" asrboost compute-features --type "$type" --part "$job/$nj" \
+  ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
+  "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
+rm -f "$data"/conf/{mfcc,fbank}.conf
+cp "$data/data/feats.1.conf" "$data/conf/$type.conf"
+awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf" >"$data/frame_shift"
+for ((number = 1; number <= nj; number++)); do cat "$data/data/feats.$number.scp"; done >"$data/data/feats.scp"
+run "$data/log/cmvn.log" asrboost sum-speaker-stats "$data/utt2spk" "scp:$data/data/feats.scp" \
+  "ark,scp:$data/cmvn.ark,$data/cmvn.scp"
+mv "$data/data/feats.scp" "$data/feats.scp"
+rm "$data"/data/feats.*.{scp,conf}
+say "done: $(($(wc -l <"$data/feats.scp"))) utterances in ${arguments[1]}"

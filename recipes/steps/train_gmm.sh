@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Train monophones from a flat start, or tied triphones from another model's alignments.
+#
+# Usage: train_gmm.sh [OPTIONS] DATA LANG MODEL_DIR
+#  e.g.: train_gmm.sh --alignments exp/mono data/train data/lang exp/tri
+#
+# MODEL_DIR is also an alignment folder for DATA.
+#
+# Options:
+#   --alignments DIR      train triphones from these
+#   --weights RSPEC       a weight for each utterance, or for each frame
+#   --config YAML         options for train-gmm
+#   --nj N, --cmd CMD     threads, and the runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+
+alignments='' weights='' config=''
+parse_options "alignments weights config" 3 "$@"
+log=${arguments[2]}/log/train.log
+
+run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
+  ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} "${arguments[@]}"
+show_warnings <"$log"
+grep '^train-gmm: done' "$log" >&2
