@@ -11,7 +11,7 @@ POSITIVE = options.Number(0, min_open=True)
 @stage("decode-speech", "exp/tri1 exp/tri1/graph/HCLG.fst data/dev ark:lat.1.gz")
 @click.option("--acoustic-scale", type=POSITIVE, default=0.083333, help="Scale of the scores during the search.")
 @click.option("--beam", type=POSITIVE, default=13.0, help="Beam of the search.")
-@click.option("--lattice-beam", type=options.Number(0), default=6.0, help="Keep the sentences this near the best.")
+@click.option("--lattice-beam", type=options.Number(0), default=8.0, help="Keep the sentences this near the best.")
 @click.option("--max-active", type=click.IntRange(20, 1 << 30), default=7000, help="States kept at each frame.")
 @options.transform_dir
 @options.part

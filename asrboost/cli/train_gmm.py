@@ -25,7 +25,7 @@ from asrboost.cli.stage import stage
 )
 @click.option("--leaves", type=click.IntRange(1), help="The most tied states.  [default: one for every 8 Gaussians]")
 @click.option("--min-gain", type=options.Number(0), default=300.0, help="Log-likelihood that a split must gain.")
-@click.option("--iterations", type=click.IntRange(2, 1000), help="[default: 24 for monophones, 16 for triphones]")
+@click.option("--iterations", type=click.IntRange(2, 1000), help="[default: 40 for monophones, 16 for triphones]")
 @options.seed
 @options.num_threads
 @options.max_lost
@@ -70,7 +70,7 @@ def command(
         schedule = Schedule(iterations or 16, gaussians or min(len(corpus.frames) // 80, 40_000), flat=False)
         model, ids = triphone_start(corpus, language, *source, leaves or schedule.gaussians // 8, min_gain)
     else:
-        schedule = Schedule(iterations or 24, gaussians or 1000, flat=True)
+        schedule = Schedule(iterations or 40, gaussians or 1000, flat=True)
         model, ids = flat_start(corpus, language, vocabulary.lexicon, seed)
     with Team(num_threads) as team:
         model, ids = train(model, ids, corpus, vocabulary.lexicon, schedule, seed, team)

@@ -25,12 +25,10 @@ class TranscriptGraphs:
         self._lexicon, self._transitions = lexicon.sorted_by(OUTPUT), transitions
         self._expander = Expander(transitions, tree)
 
-    def without_loops(self, words: list[int]) -> Fst:
-        phones = spell_words(self._lexicon, np.array(words, np.int32))
-        return _drop_markers(self._expander.expand(phones, MAX_PHONE_ID + 1), self._transitions)
-
     def compile(self, words: list[int]) -> Fst:
-        return add_self_loops(self.without_loops(words), self._transitions)
+        phones = spell_words(self._lexicon, np.array(words, np.int32))
+        states = _drop_markers(self._expander.expand(phones, MAX_PHONE_ID + 1), self._transitions)
+        return add_self_loops(states, self._transitions)
 
 
 def decoding_graph(

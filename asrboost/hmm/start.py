@@ -1,7 +1,5 @@
 """The first model and alignment of a training run: flat monophones, or triphones from an alignment."""
 
-import random
-
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -9,7 +7,7 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import InputError, located
 from asrboost.hmm.corpus import Corpus
 from asrboost.hmm.estimate import gaussians_from
-from asrboost.hmm.graphs import TranscriptGraphs
+from asrboost.hmm.flat import Guesser
 from asrboost.hmm.likelihoods import moments
 from asrboost.hmm.model import AcousticModel, new_transitions
 from asrboost.hmm.tying import TreeStats, cluster_phones, grow_tree, monophone_tree
@@ -18,48 +16,31 @@ from asrboost.kaldi.gmm import Gmms
 from asrboost.kaldi.lang import Lang
 from asrboost.kaldi.transitions import HMM_STATE, PHONE, TRANSITION_STATE, TransitionModel
 
+FLOOR_SHARE = 0.01
+"""No variance falls below this share of the whole data's."""
 _BLOCK = 1 << 16
 
 
 def variance_floor(corpus: Corpus) -> Floats:
     total = _sum_by(corpus, np.zeros(len(corpus.frames), int), 1)
-    return 0.01 * gaussians_from(total, np.array(1e-6))[1][0]
+    return FLOOR_SHARE * gaussians_from(total, np.array(1e-6))[1][0]
 
 
 def flat_start(corpus: Corpus, lang: Lang, lexicon: fst.Fst, seed: int) -> tuple[AcousticModel, Ints]:
-    """Give every pdf the same Gaussian, and each state on a random path an equal share of the frames.
+    """Give every pdf the same Gaussian, and guess an alignment.
 
     In the alignment, which covers the whole corpus, an utterance that failed has zeros.
     """
     topology = lang.topology()
     tree = monophone_tree(topology, lang.variants())
     transitions = new_transitions(topology, tree)
-    graphs, ids = TranscriptGraphs(lexicon, transitions, tree), np.zeros(len(corpus.frames), np.int32)
-    for index, key in enumerate(corpus.keys):
-        span = ids[corpus.span(index)]
-        span[:] = _even_path(graphs.without_loops(corpus.words[index]), transitions, len(span), f"{seed} {key}")
+    silence = next((phone for line in lang.phone_sets("optional_silence") for phone in line), None)
+    guesser = Guesser(lexicon, transitions, silence, seed)
+    ids = np.concatenate(
+        [guesser.guess(words, corpus.frames[corpus.span(at)]) for at, words in enumerate(corpus.words)]
+    )
     sums = np.zeros((transitions.tuples[:, 2].max() + 1, 1 + 2 * corpus.frames.shape[1]))
     return AcousticModel(tree, transitions, _single_gaussians(sums, corpus)), ids
-
-
-def _even_path(graph: fst.Fst, transitions: TransitionModel, frames: int, seed: str) -> Ints:
-    chance, first, arcs = random.Random(seed), graph.first.tolist(), graph.arcs[:, [fst.INPUT, fst.TARGET]].tolist()
-    for _ in range(20):
-        state, path = graph.start, []
-        for _ in range(10 * frames + 100):
-            choices = first[state + 1] - first[state]
-            choice = int(chance.random() * (choices + (graph.finals[state] < np.inf)))
-            if choice == choices:
-                break
-            label, state = arcs[first[state] + choice]
-            path += [label] if label else []
-        loops = transitions.loops[path]
-        if graph.finals[state] < np.inf and len(path) <= frames and loops.any():
-            extra = np.diff(np.cumsum([0, *(loops > 0)]) * (frames - len(path)) // np.count_nonzero(loops))
-            ids = np.repeat(loops, 1 + extra)
-            ids[np.cumsum(1 + extra) - 1 - extra] = path
-            return ids
-    return np.zeros(frames, np.int32)
 
 
 def triphone_start(

@@ -14,7 +14,7 @@ from asrboost.hmm.graphs import TranscriptGraphs
 from asrboost.hmm.likelihoods import Likelihoods
 from asrboost.hmm.model import AcousticModel
 from asrboost.hmm.search import Aligner, AlignOptions
-from asrboost.hmm.start import variance_floor
+from asrboost.hmm.start import FLOOR_SHARE, variance_floor
 from asrboost.kaldi.fst import Fst
 from asrboost.kaldi.transitions import PDF
 
@@ -29,13 +29,29 @@ class Schedule:
     """Whether the first alignment is a guess, which must be redone at once and often."""
 
     def realigns(self, iteration: int) -> bool:
-        early = self.flat and (iteration <= 8 or iteration % 2 == 0)
+        early = self.flat and (iteration <= self.iterations // 2 or iteration % 2 == 0)
         return iteration > 0 and (early or iteration % 5 == 0)
 
+    def floor_factor(self, iteration: int) -> float:
+        """After a flat start, keep all Gaussians as broad as the whole data, and then let them narrow slowly.
+
+        A narrow one would claim the frames that the first guess gave it, right or wrong.
+        """
+        fifth = self.iterations // 5
+        return FLOOR_SHARE ** -min(max((2 * fifth - iteration) / (fifth + 1), 0), 1) if self.flat else 1
+
     def gaussians_after(self, iteration: int, num_pdfs: int) -> int:
-        """Grow evenly over the first three quarters, and let the rest settle them."""
-        growing = self.iterations * 3 // 4
-        return num_pdfs + (self.gaussians - num_pdfs) * (iteration + 1) // growing if iteration < growing else 0
+        """Grow until three quarters are done, and let the rest settle them.
+
+        After a flat start, mixtures would soon fit the wrong boundaries and keep them. So single
+        Gaussians come first, and then growth by a constant factor.
+        """
+        begin, end = (self.iterations // 4 if self.flat else 0), self.iterations * 3 // 4
+        if not begin <= iteration < end:
+            return 0
+        share = (iteration + 1 - begin) / (end - begin)
+        ratio = self.gaussians / num_pdfs
+        return round(num_pdfs * (ratio**share if self.flat else 1 + (ratio - 1) * share))
 
 
 def train(
@@ -59,7 +75,7 @@ def train(
             len(model.gmms.weights),
         )
         target = schedule.gaussians_after(iteration, model.gmms.num_pdfs)
-        gmms = update_mixtures(model.gmms, stats, floor, target, generator)
+        gmms = update_mixtures(model.gmms, stats, floor * schedule.floor_factor(iteration), target, generator)
         model = AcousticModel(model.tree, update_transitions(model.transitions, ids, weights), gmms)
     return model, _align_all(model, corpus, graphs, team)
 

@@ -1,0 +1,55 @@
+"""A first guess at an alignment, made with no model."""
+
+import random
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints
+from asrboost.hmm._graphs import spell_words
+from asrboost.kaldi import fst
+from asrboost.kaldi.transitions import HMM_STATE, PHONE, TARGET, TransitionModel
+
+
+class Guesser:
+    """Gives the quiet frames at each end to silence, and each state of the words an equal share of the rest."""
+
+    def __init__(self, lexicon: fst.Fst, monophones: TransitionModel, silence: int | None, seed: int) -> None:
+        self._lexicon, self._loops = lexicon.sorted_by(fst.OUTPUT), monophones.loops
+        self._silence, self._chance = silence, random.Random(seed)
+        # For each phone, the transitions that go through its states in order.
+        self._steps: dict[int, list[int]] = {}
+        for index, (phone, state, target) in enumerate(monophones.table[:, [PHONE, HMM_STATE, TARGET]].tolist()):
+            if target == state + 1:
+                self._steps.setdefault(phone, []).append(index)
+
+    def guess(self, words: list[int], frames: Floats) -> Ints:
+        """Return transition-ids, or zeros if the frames are too few. The first feature is taken for the energy."""
+        speech = [step for phone in self._pronounce(words) for step in self._steps.get(phone, ())]
+        pause = self._steps.get(self._silence or 0, [])
+        quiet, loud = np.percentile(frames[:, 0], [5, 95])
+        active = np.flatnonzero(frames[:, 0] >= quiet + 0.3 * (loud - quiet))
+        start, end = (int(size) if size >= len(pause) > 0 else 0 for size in (active[0], len(frames) - 1 - active[-1]))
+        if len(frames) - start - end < len(speech):
+            start = end = 0
+        parts = [(pause, start), (speech or pause, len(frames) - start - end), (pause, end)]
+        return np.concatenate([self._spread(np.array(steps, np.int32), size) for steps, size in parts if size])
+
+    def _pronounce(self, words: list[int]) -> list[int]:
+        """Take a random way through the lexicon, and leave out its optional silences."""
+        graph, phones = spell_words(self._lexicon, np.array(words, np.int32)), []
+        state = graph.start
+        while graph.finals[state] == np.inf and graph.first[state] < graph.first[state + 1] and len(phones) < 1 << 20:
+            phone, word, _, state = graph.arcs[
+                self._chance.randrange(graph.first[state], graph.first[state + 1])
+            ].tolist()
+            phones.append(phone if word or phone != self._silence else 0)
+        return phones
+
+    def _spread(self, steps: Ints, size: int) -> Ints:
+        loops = self._loops[steps]
+        if size < len(steps) or not loops.any():
+            return np.zeros(size, np.int32)
+        lengths = 1 + np.diff(np.cumsum([0, *(loops > 0)]) * (size - len(steps)) // np.count_nonzero(loops))
+        ids = np.repeat(loops, lengths)
+        ids[np.cumsum(lengths) - lengths] = steps
+        return ids
