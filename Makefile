@@ -2,9 +2,11 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run bin/asrboost $(wildcard recipes/*/*.sh)
+SCRIPTS = .ci/run bin/asrboost $(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*)
+AN4 ?= $(wildcard ../shared/corpora/an4)
+WORK ?= work
 
-.PHONY: all test lint bench clean
+.PHONY: all test lint demo bench docs clean
 
 all: .venv/built
 
@@ -20,13 +22,19 @@ all: .venv/built
 	touch $@
 
 test: all
-	.venv/bin/pytest
+	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: all
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
+
+demo: all
+	@recipes/demo.sh --work "$(WORK)" $(if $(AN4),"$(AN4)")
+
+docs: all
+	.venv/bin/python docs/make_reference.py >docs/reference.md
 
 bench: .venv/bench
 	.venv/bin/python bench/stump_search.py

@@ -1,10 +1,15 @@
 """Build the Cython cores. Everything else about the package is in pyproject.toml."""
 
 import os
+import shutil
+import subprocess
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 # No -march: vector instructions are chosen at run time. No fused multiply-add: it would make
 # results depend on which instructions were chosen.
@@ -22,7 +27,33 @@ def extension(source: Path) -> Extension:
     )
 
 
+class CheckedBuild(build_ext):  # type: ignore[misc]
+    def build_extensions(self) -> None:
+        """Say what is missing, instead of failing in the middle of a generated file."""
+        probe = f'#include <vector>\n#include "{sysconfig.get_path("include")}/Python.h"\n'
+        for program in (self.compiler.compiler_so[0], self.compiler.compiler_cxx[0]):
+            command = [program, "-std=c++17", "-fsyntax-only", "-x", "c++", "-"]
+            if not shutil.which(program) or subprocess.run(command, input=probe.encode(), check=False).returncode:
+                raise SystemExit(
+                    f"asrboost needs a C++17 compiler and Python's headers, and '{program}' is missing or lacks them. "
+                    "Install them (Debian: apt install g++ python3-dev; macOS: xcode-select --install), "
+                    "or name a compiler in CC and CXX."
+                )
+        super().build_extensions()
+
+
+class BuildWithRecipes(build_py):  # type: ignore[misc]
+    def run(self) -> None:
+        """Ship the recipes and configs inside the package, for `asrboost copy-recipes`."""
+        super().run()
+        share = Path(self.build_lib, "asrboost", "share")
+        shutil.rmtree(share, ignore_errors=True)
+        for folder in ("recipes", "conf"):
+            shutil.copytree(folder, share / folder, ignore=shutil.ignore_patterns("work"))
+
+
 setup(
+    cmdclass={"build_ext": CheckedBuild, "build_py": BuildWithRecipes},
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("asrboost").rglob("*.pyx"))],
         include_path=["."],

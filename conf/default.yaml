@@ -1,5 +1,24 @@
 # The defaults of the stages that the steps run. Copy the lines to change, and pass the file with --config.
 # A key outside any section, such as 'rounds: 300', goes to every stage that has that option.
+train-ngram:
+  order: 3
+train-gmm:
+  min-gain: 300.0
+  seed: 0
+  max-lost: 0.2
+align:
+  acoustic-scale: 0.1
+  beam: 10.0
+  retry-beam: 100.0
+  max-lost: 0.2
+build-graph:
+  self-loop-scale: 0.1
+decode-speech:
+  acoustic-scale: 0.083333
+  beam: 13.0
+  lattice-beam: 8.0
+  max-active: 7000
+  max-lost: 0.2
 tune-first-pass:
   cer: false
   max-lost: 0.2

@@ -9,6 +9,11 @@ from asrboost.cli.main import run
 from support import SHARED
 
 
+def pytest_collection_modifyitems(items):
+    """Start the whole recipes first, so that the short tests fill the time beside them."""
+    items.sort(key=lambda item: item.path.parent.name != "recipes")
+
+
 @dataclass
 class Result:
     status: int

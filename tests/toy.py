@@ -33,7 +33,11 @@ def _utterance(generator):
     phones = silence + [
         pair for word, both in zip(words, lengths, strict=True) for pair in zip(WORDS[word], both, strict=True)
     ]
-    arcs = [(0, 1, 0, 0.0, 0.0, alignment(silence).tolist()), (len(words) + 1, FINAL, 0, 0.0, 0.0, [])]
+    phones += silence
+    arcs = [
+        (0, 1, 0, 0.0, 0.0, alignment(silence).tolist()),
+        (len(words) + 1, FINAL, 0, 0.0, 0.0, alignment(silence).tolist()),
+    ]
     for place, (spoken, both) in enumerate(zip(words, lengths, strict=True), 1):
         for index, word in enumerate(WORDS, 1):
             cost = generator.normal(0 if word == spoken else 15, 10)

@@ -32,7 +32,7 @@ STAGES = {
         "pool-scores",
     ),
     "Rescoring": ("tune-weights", "rescore-nbest", "score-wer"),
-    "Corpora": ("download-an4", "prepare-an4"),
+    "Recipes and corpora": ("copy-recipes", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj"),
     "Called by the steps": ("init-rescorer", "check-decode", "copy-model"),
 }
 STAGE_NAMES = tuple(name for names in STAGES.values() for name in names)

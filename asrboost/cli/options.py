@@ -50,6 +50,12 @@ def _by_name(context: click.Context, option: click.Parameter, tables: tuple[tupl
 
 SHARE = _Part()
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
+filter_dir = click.option(
+    "--filter-dir",
+    type=PATH,
+    metavar="DIR",
+    help="Pass the texts through this folder's wer_ref_filter and wer_hyp_filter, or its wer_output_filter.",
+)
 seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers.")
 max_lost = click.option(
     "--max-lost", type=Number(0, 1), default=0.2, help="Fail if a larger share of the utterances is lost."

@@ -8,6 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("score-wer", "--baseline text.first_pass --oracle nbest data/test/text text")
 @options.cer
+@options.filter_dir
 @click.option("--baseline", metavar="TEXT", help="Compare with these hypotheses, by a paired bootstrap.")
 @click.option("--oracle", type=options.PATH, metavar="NBEST_DIR", help="Also score the best of each list.")
 @click.option("--replications", type=click.IntRange(100, 1_000_000), default=10_000, help="Of the bootstrap.")
@@ -15,7 +16,14 @@ from asrboost.cli.stage import stage
 @click.argument("ref_text")
 @click.argument("hyp_text")
 def command(
-    cer: bool, baseline: str | None, oracle: Path | None, replications: int, seed: int, ref_text: str, hyp_text: str
+    cer: bool,
+    filter_dir: Path | None,
+    baseline: str | None,
+    oracle: Path | None,
+    replications: int,
+    seed: int,
+    ref_text: str,
+    hyp_text: str,
 ) -> None:
     """Print the word error rate, as Kaldi's compute-wer does.
 
@@ -27,7 +35,7 @@ def command(
     from asrboost.scoring.significance import paired_bootstrap
     from asrboost.scoring.wer import Metric, count_all, total
 
-    metric, references, hypotheses = Metric(cer), read_transcripts(ref_text), read_transcripts(hyp_text)
+    metric, references, hypotheses = Metric(cer, filter_dir), read_transcripts(ref_text), read_transcripts(hyp_text)
     counts = count_all(references, hypotheses, metric, (ref_text, hyp_text))
     wrong, absent = sum(count.errors > 0 for count in counts), len(references.keys() - hypotheses.keys())
     lines = [
@@ -36,10 +44,9 @@ def command(
         f"Scored {len(counts)} sentences{' by character' if cer else ''}, {absent} not present in hyp.",
     ]
     if oracle:
-        best = {
-            nbest.utterance: metric.closest(references.get(nbest.utterance, []), nbest.sentences)
-            for nbest in read_nbest(oracle)
-        }
+        lists = {nbest.utterance: nbest.sentences for nbest in read_nbest(oracle)}
+        errors = metric.errors(references, lists, (ref_text, oracle))
+        best = {key: lists[key][found.index(min(found))] for key, found in errors.items()}
         lines.append(f"%WER {total(count_all(references, best, metric, (ref_text, oracle)))} oracle")
     if baseline:
         before = count_all(references, read_transcripts(baseline), metric, (ref_text, baseline))

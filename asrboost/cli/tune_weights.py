@@ -16,6 +16,7 @@ from asrboost.cli.stage import progress, stage
     help="Standard errors by which a table must lower the held-out errors to get any weight.",
 )
 @options.cer
+@options.filter_dir
 @options.seed
 @options.max_lost
 @click.argument("nbest_dir", type=options.PATH)
@@ -26,6 +27,7 @@ def command(
     utt2spk: str | None,
     min_evidence: float,
     cer: bool,
+    filter_dir: Path | None,
     seed: int,
     max_lost: float,
     nbest_dir: Path,
@@ -45,19 +47,16 @@ def command(
     from asrboost.nbest.fusion import join_scores
     from asrboost.nbest.tuning import DevList, tune_weights
     from asrboost.nbest.weights import write_weights
-    from asrboost.scoring.wer import Metric, check_comparable
+    from asrboost.scoring.wer import Metric
 
     references, speakers = read_transcripts(ref_text), read_speakers(utt2spk) if utt2spk else {}
-    metric, tally, dev, sample = Metric(cer), Tally(max_lost), {}, {}
-    for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
-        key = nbest.utterance
-        sample[key] = nbest.sentences[0]
-        if key in references:
-            errors = [metric.errors(references[key], words) for words in nbest.sentences]
-            dev[key] = DevList.of(nbest, columns, errors, speakers.get(key, key))
-    check_comparable(references, sample, (ref_text, nbest_dir))
+    lists = {item[0].utterance: item for item in progress(join_scores(read_nbest(nbest_dir), scores))}
+    sentences = {key: nbest.sentences for key, (nbest, _) in lists.items()}
+    errors = Metric(cer, filter_dir).errors(references, sentences, (ref_text, nbest_dir))
+    dev = {key: DevList.of(*lists[key], counts, speakers.get(key, key)) for key, counts in errors.items()}
+    tally = Tally(max_lost)
     tally.done = len(dev)
-    for key in sorted(sample.keys() - dev.keys()):
+    for key in sorted(lists.keys() - dev.keys()):
         tally.lose(key, "no reference")
     tally.check()
     tuning = tune_weights([dev[key] for key in sorted(dev)], first_pass_weights(nbest_dir), min_evidence, seed)

@@ -61,13 +61,13 @@ def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
 def update_mixtures(gmms: Gmms, stats: Stats, floor: Floats, target: int, generator: np.random.Generator) -> Gmms:
     """Take the maximum-likelihood mixtures, and split their heaviest Gaussians until there are ``target``."""
     wanted = _share_out(np.add.reduceat(stats.sums[:, 0], gmms.offsets[:-1]), target)
-    mixtures = []
+    mixtures: list[tuple[Floats, Floats, Floats]] = []
     for pdf in range(gmms.num_pdfs):
         rows = gmms.rows(pdf)
         sums = stats.sums[rows]
         sums = sums[sums[:, 0] >= _MIN_OCCUPANCY]
         if not len(sums):
-            variances = 1 / gmms.precisions[rows].astype(np.float64)
+            variances: Floats = 1 / gmms.precisions[rows].astype(np.float64)
             mixtures.append((gmms.weights[rows], gmms.scaled_means[rows] * variances, variances))
             continue
         weights, (means, variances) = sums[:, 0] / sums[:, 0].sum(), gaussians_from(sums, floor)

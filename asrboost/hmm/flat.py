@@ -22,21 +22,23 @@ class Guesser:
             if target == state + 1:
                 self._steps.setdefault(phone, []).append(index)
 
-    def guess(self, words: list[int], frames: Floats) -> Ints:
+    def guess(self, words: list[int], frames: Floats, always_pause: bool) -> Ints:
         """Return transition-ids, or zeros if the frames are too few. The first feature is taken for the energy."""
         speech = [step for phone in self._pronounce(words) for step in self._steps.get(phone, ())]
         pause = self._steps.get(self._silence or 0, [])
         quiet, loud = np.percentile(frames[:, 0], [5, 95])
         active = np.flatnonzero(frames[:, 0] >= quiet + 0.3 * (loud - quiet))
         start, end = (int(size) if size >= len(pause) > 0 else 0 for size in (active[0], len(frames) - 1 - active[-1]))
-        if len(frames) - start - end < len(speech):
+        if always_pause:
+            start, end = max(start, len(pause)), max(end, len(pause))
+        if len(frames) - start - end < len(speech or pause):
             start = end = 0
         parts = [(pause, start), (speech or pause, len(frames) - start - end), (pause, end)]
         return np.concatenate([self._spread(np.array(steps, np.int32), size) for steps, size in parts if size])
 
     def _pronounce(self, words: list[int]) -> list[int]:
         """Take a random way through the lexicon, and leave out its optional silences."""
-        graph, phones = spell_words(self._lexicon, np.array(words, np.int32)), []
+        graph, phones = spell_words(self._lexicon, np.array(words, np.int32)), list[int]()
         state = graph.start
         while graph.finals[state] == np.inf and graph.first[state] < graph.first[state + 1] and len(phones) < 1 << 20:
             phone, word, _, state = graph.arcs[

@@ -36,9 +36,12 @@ def flat_start(corpus: Corpus, lang: Lang, lexicon: fst.Fst, seed: int) -> tuple
     transitions = new_transitions(topology, tree)
     silence = next((phone for line in lang.phone_sets("optional_silence") for phone in line), None)
     guesser = Guesser(lexicon, transitions, silence, seed)
-    ids = np.concatenate(
-        [guesser.guess(words, corpus.frames[corpus.span(at)]) for at, words in enumerate(corpus.words)]
-    )
+    # Where the energy shows almost no silence, as in loud noise, silence still needs frames to start from.
+    for always_pause in (False, True):
+        parts = (corpus.frames[corpus.span(index)] for index in range(len(corpus.keys)))
+        ids = np.concatenate([guesser.guess(*pair, always_pause) for pair in zip(corpus.words, parts, strict=True)])
+        if np.mean(transitions.table[ids, PHONE] == silence) > 0.02:
+            break
     sums = np.zeros((transitions.tuples[:, 2].max() + 1, 1 + 2 * corpus.frames.shape[1]))
     return AcousticModel(tree, transitions, _single_gaussians(sums, corpus)), ids
 

@@ -69,7 +69,7 @@ def write_gmm_model(name: str | Path, transitions: TransitionModel, gmms: Gmms) 
 
 def _read_mixture(reader: TokenReader, dimension: int) -> tuple[Floats, Floats, Floats, Floats]:
     reader.expect(b"<DiagGMM>")
-    parts = []
+    parts: list[Floats] = []
     for token in (b"<GCONSTS>", b"<WEIGHTS>", b"<MEANS_INVVARS>", b"<INV_VARS>"):
         reader.expect(token)
         parts.append(read_vector(reader) if len(parts) < 2 else read_matrix(reader))

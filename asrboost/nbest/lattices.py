@@ -12,7 +12,6 @@ from asrboost.nbest._paths import Paths
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.segments import Segmentation, split_alignments
 from asrboost.nbest.weights import Weights
-from asrboost.scoring.wer import Metric
 
 LM_WEIGHTS = (0.5, 0.7, 1, 1.4, *range(2, 31), 32, 35, 40, 45, 50)
 WORD_PENALTIES = (-1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0)
@@ -41,12 +40,14 @@ def spell(words: Iterable[int], symbols: dict[int, str]) -> list[str]:
         raise InputError(f"word {error} is not in the word list. Give the words.txt of the decoding graph.") from None
 
 
-def grid_errors(lattice: Lattice, symbols: dict[int, str], reference: list[str], metric: Metric) -> Ints:
-    """Count the best path's errors at each of ``LM_WEIGHTS`` (rows) and ``WORD_PENALTIES`` (columns)."""
-    paths = Paths(lattice)
-    best = [[paths.best_words(1 / weight, penalty) for penalty in WORD_PENALTIES] for weight in LM_WEIGHTS]
-    errors = {words: metric.errors(reference, spell(words, symbols)) for words in set().union(*best)}
-    return np.array([[errors[words] for words in row] for row in best])
+def grid_sentences(lattice: Lattice, symbols: dict[int, str]) -> tuple[list[list[str]], Ints]:
+    """Return the distinct best sentences, and which wins at each of ``LM_WEIGHTS`` by ``WORD_PENALTIES``."""
+    paths, numbers = Paths(lattice), dict[tuple[int, ...], int]()
+    winners = [
+        [numbers.setdefault(paths.best_words(1 / weight, penalty), len(numbers)) for penalty in WORD_PENALTIES]
+        for weight in LM_WEIGHTS
+    ]
+    return [spell(words, symbols) for words in numbers], np.array(winners, np.int16)
 
 
 def best_grid_point(errors: Ints) -> Weights:
@@ -56,8 +57,3 @@ def best_grid_point(errors: Ints) -> Weights:
     unusual = np.abs(np.log(np.array(LM_WEIGHTS) / 10))[:, None] + np.abs(WORD_PENALTIES)
     row, column = divmod(int(np.lexsort((unusual.ravel(), around.ravel(), errors.ravel()))[0]), errors.shape[1])
     return Weights(1.0, 1 / LM_WEIGHTS[row], WORD_PENALTIES[column])
-
-
-def best_sentence(lattice: Lattice, symbols: dict[int, str]) -> list[str]:
-    """Return the best path's words at Kaldi's usual acoustic scale."""
-    return spell(Paths(lattice).best_words(0.1, 0), symbols)

@@ -3,13 +3,18 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from itertools import islice
+from pathlib import Path
 
 import kaldialign
 
 from asrboost.base.errors import InputError
+from asrboost.scoring.filters import Sentence, apply_filter, find_filter
 
 log = logging.getLogger(__name__)
-Texts = Mapping[str, Sequence[str]]
+Texts = Mapping[str, Sentence]
+Names = tuple[object, object]
+"""What to call the references and the hypotheses in a message."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class Metric:
     """What counts as an error."""
 
     characters: bool = False
+    filter_dir: Path | None = None
+    """A folder that may hold Kaldi's wer_ref_filter, wer_hyp_filter or wer_output_filter."""
 
     def tokens(self, words: Sequence[str]) -> list[str]:
         return list("".join(words) if self.characters else words)
@@ -54,15 +61,27 @@ class Metric:
         edits = kaldialign.edit_distance(wanted, found)
         return Counts(len(wanted), edits["ins"], edits["del"], edits["sub"])
 
-    def errors(self, reference: Sequence[str], hypothesis: Sequence[str]) -> int:
-        return self.count(reference, hypothesis).errors
+    def filtered(self, texts: Texts, side: str) -> Texts:
+        """Apply the filter of ``side``, 'ref' or 'hyp'."""
+        return dict(zip(texts, apply_filter(find_filter(self.filter_dir, side), list(texts.items())), strict=True))
 
-    def closest(self, reference: Sequence[str], hypotheses: Iterable[list[str]]) -> list[str]:
-        return min(hypotheses, key=lambda words: self.errors(reference, words))
+    def errors(self, references: Texts, lists: Mapping[str, Sequence[Sentence]], names: Names) -> dict[str, list[int]]:
+        """Count the errors of each candidate of each utterance that has a reference."""
+        lines = [(key, words) for key, sentences in lists.items() for words in sentences]
+        found = iter(apply_filter(find_filter(self.filter_dir, "hyp"), lines))
+        candidates = {key: list(islice(found, len(sentences))) for key, sentences in lists.items()}
+        references = self.filtered(references, "ref")
+        check_comparable(references, {key: sentences[0] for key, sentences in candidates.items()}, names)
+        return {
+            key: [self.count(references[key], words).errors for words in sentences]
+            for key, sentences in candidates.items()
+            if key in references
+        }
 
 
-def count_all(references: Texts, hypotheses: Texts, metric: Metric, names: tuple[object, object]) -> list[Counts]:
+def count_all(references: Texts, hypotheses: Texts, metric: Metric, names: Names) -> list[Counts]:
     """Score each reference, in the order of the keys. One with no hypothesis gets an empty one."""
+    references, hypotheses = metric.filtered(references, "ref"), metric.filtered(hypotheses, "hyp")
     check_comparable(references, hypotheses, names)
     for key in references:
         if key not in hypotheses:
@@ -73,7 +92,7 @@ def count_all(references: Texts, hypotheses: Texts, metric: Metric, names: tuple
     return [metric.count(references[key], hypotheses.get(key, [])) for key in sorted(references)]
 
 
-def check_comparable(references: Texts, hypotheses: Texts, names: tuple[object, object]) -> None:
+def check_comparable(references: Texts, hypotheses: Texts, names: Names) -> None:
     """Refuse two texts whose error rate would only measure a mistake in preparing them."""
     shared = [key for key in references if key in hypotheses]
     if not shared:

@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 # Sourced by every step and recipe: finds the toolkit, parses options, and runs jobs.
 set -euo pipefail
 
@@ -12,7 +12,9 @@ die() { say "$@"; exit 1; }
 usage() { sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"; }
 
 if [ -z "${ASRBOOST:-}" ]; then
-  if [ -x "$recipes/../bin/asrboost" ]; then
+  if [ -x "$recipes/lib/asrboost" ]; then # left by copy-recipes
+    ASRBOOST=$recipes/lib/asrboost
+  elif [ -x "$recipes/../bin/asrboost" ]; then
     ASRBOOST=$(cd "$recipes/../bin" && pwd -P)/asrboost
   else
     ASRBOOST=$(command -v asrboost) || die "cannot find asrboost. Put it on PATH, or name it in ASRBOOST."
@@ -23,9 +25,15 @@ asrboost() { "$ASRBOOST" "$@"; }
 
 # An experiment's path.sh finds run.pl and the programs of wav.scp. It may exit where Kaldi is
 # missing, so it runs in a shell of its own and only its PATH is kept.
-if [ -f path.sh ]; then
+use_path_sh() {
+  [ -f path.sh ] || return 0
   PATH=$(bash -c 'trap '\''printf %s "$PATH" >&3'\'' EXIT; . ./path.sh' 3>&1 >/dev/null 2>&1 </dev/null || true):$PATH
-fi
+}
+use_path_sh
+
+# Kaldi's scoring filters text through the experiment's local/wer_*_filter, and so do we.
+filter_dir=''
+if compgen -G 'local/wer_*_filter' >/dev/null; then filter_dir=$PWD/local; fi
 
 # Options that every step has. An empty cmd is the local runner.
 cmd=

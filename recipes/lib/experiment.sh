@@ -1,19 +1,24 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2317
 # The stages that all recipes share, from prepared data to the table of results. A recipe writes data
 # folders into WORK/data/local, and may name other test sets than "test".
 
-test_sets=(test)
+test_sets=(test) dev_sets=(dev) classify=false error_segments=false
+speech='' # "synthetic" labels the results
 steps=$recipes/steps
 
 # run_experiment DICT [ARPA]. Without a language model, it estimates one from the training text.
 run_experiment() {
   run_first_pass "$@"
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
-  print_results mono tri
+  write_results mono tri
+  if $all && [ -f "$work/classification.tsv" ]; then cat "$work/classification.tsv" && echo; fi
+  print_results
 }
 
 data_of() { echo "$work/data/$1"; }
 decode_of() { echo "$work/exp/$1/decode_$2"; }
+dev_of() { echo dev; } # the set on which a test set's weights are tuned
+rescorer_of() { if [ "$1" = dev ]; then echo "$work/exp/rescorer"; else echo "$work/exp/rescorer_$1"; fi; }
 
 run_first_pass() {
   local dict=$1 arpa=${2:-} set system data=$work/data exp=$work/exp lang=$work/data/lang
@@ -57,7 +62,8 @@ decode_with() { "$steps/decode.sh" "${jobs[@]}" --config "$config" "${@:2}"; }
 best_paths() {
   local scratch=${6%.txt}.scratch
   mkdir -p "$scratch"
-  stage_job tune-first-pass "$1/words.txt" "ark:$3/lat.*.gz" "$2/text" "$scratch/weights.yaml"
+  stage_job tune-first-pass ${filter_dir:+--filter-dir "$filter_dir"} \
+    "$1/words.txt" "ark:$3/lat.*.gz" "$2/text" "$scratch/weights.yaml"
   stage_job extract-nbest --n 1 --weights "$scratch/weights.yaml" "$5/../final.mdl" "$1/words.txt" "ark:$5/lat.*.gz" \
     "$scratch/nbest"
   stage_job rescore-nbest --utterances "$4/utt2spk" "$scratch/nbest" "$6"
@@ -66,37 +72,46 @@ best_paths() {
 
 # run_rescoring TRAIN_DATA LANG ALI_DIR rescores the decodes of the system "tri".
 run_rescoring() {
-  local train=$1 lang=$2 ali=$3 set scorer model=$work/exp/rescorer
+  local train=$1 lang=$2 ali=$3 set dev scorer model first='' tuned=() scored
+  for set in "${test_sets[@]}"; do
+    [[ " ${tuned[*]:-} " == *" $(dev_of "$set") "* ]] || tuned+=("$(dev_of "$set")")
+  done
   if in_stage 6 "training the rescorer"; then
-    task "$steps/train_rescorer.sh" --config "$config" "$train" "$lang" "$ali" "$(data_of dev)" "$(decode_of tri dev)" \
-      "$model"
+    for dev in "${tuned[@]}"; do
+      model=$(rescorer_of "$dev")
+      task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --reuse "$first" \
+        --error-segments "$error_segments" "$train" "$lang" "$ali" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$model"
+      first=${first:-$model}
+      for scorer in subclass adaboost; do
+        task tune_alone "$scorer" "$model/dev" "$(data_of "$dev")" "$model/alone/$scorer.yaml"
+      done
+    done
   fi
   if in_stage 7 "rescoring"; then
-    for set in "${test_sets[@]}"; do
-      task "$steps/rescore.sh" "$model" "$(data_of "$set")" "$(decode_of tri "$set")" "$model/$set"
-    done
-    for scorer in subclass adaboost; do
-      task tune_alone "$scorer" "$model/dev" "$(data_of dev)" "$work/exp/weights/$scorer.yaml"
-    done
-    for set in dev "${test_sets[@]}"; do
-      mkdir -p "$work/hypotheses"
-      cp "$model/$set/text" "$work/hypotheses/fused.$set.txt"
-      cp "$model/$set/text.first_pass" "$work/hypotheses/tri.$set.txt"
+    mkdir -p "$work/hypotheses"
+    for set in ${dev_sets[@]+"${dev_sets[@]}"} "${test_sets[@]}"; do
+      model=$(rescorer_of "$(dev_of "$set")")
+      scored=$model/$set
+      [ "$set" = dev ] || task "$steps/rescore.sh" --filter-dir "$filter_dir" "$model" "$(data_of "$set")" \
+        "$(decode_of tri "$set")" "$scored"
+      cp "$scored/text" "$work/hypotheses/fused.$set.txt"
+      cp "$scored/text.first_pass" "$work/hypotheses/tri.$set.txt"
       for scorer in subclass adaboost; do
-        task rescore_alone "$scorer" "$work/exp/weights/$scorer.yaml" "$model/$set" "$(data_of "$set")" \
+        task rescore_alone "$scorer" "$model/alone/$scorer.yaml" "$scored" "$(data_of "$set")" \
           "$work/hypotheses/$scorer.$set.txt"
       done
     done
   fi
-  if $all && in_stage 8 "phone classification"; then
-    classify_phones "$train" "$lang" "$ali" "$model"
+  if { $all || $classify; } && in_stage 8 "phone classification"; then
+    classify_phones "$train" "$lang" "$ali" "$(rescorer_of "${tuned[0]}")"
   fi
 }
 
 # tune_alone SCORER SCORED_DIR DATA WEIGHTS
 tune_alone() {
   mkdir -p "$(dirname "$4")"
-  stage_job tune-weights --utt2spk "$3/utt2spk" --scores "$1=ark:$2/$1.scores" "$2/nbest" "$3/text" "$4"
+  stage_job tune-weights ${filter_dir:+--filter-dir "$filter_dir"} \
+    --utt2spk "$3/utt2spk" --scores "$1=ark:$2/$1.scores" "$2/nbest" "$3/text" "$4"
 }
 
 # rescore_alone SCORER WEIGHTS SCORED_DIR DATA TEXT
@@ -142,24 +157,28 @@ classify_set() {
   rm "$stem".{segments,segfeat}
 }
 
-# print_results FIRST_PASS... scores those systems and the rescorers, and prints WORK/results.tsv.
-print_results() {
-  if [ "$stop_stage" -lt 7 ]; then say "stopped after stage $stop_stage"; fi
+# write_results FIRST_PASS... scores those systems and the rescorers into WORK/results.tsv.
+write_results() {
   [ "$stop_stage" -ge 5 ] || return 0
   local systems=("$@") system set text
   [ "$stop_stage" -lt 7 ] || systems+=(adaboost subclass fused)
   {
     printf 'system\tset\terrors\twords\twer\ttext%s\n' "${speech:+$'\t'speech}"
     for system in "${systems[@]}"; do
-      for set in dev "${test_sets[@]}"; do
+      for set in ${dev_sets[@]+"${dev_sets[@]}"} "${test_sets[@]}"; do
         text=hypotheses/$system.$set.txt
-        asrboost score-wer ${config:+--config "$config"} "$(data_of "$set")/text" "$work/$text" |
+        asrboost score-wer ${config:+--config "$config"} ${filter_dir:+--filter-dir "$filter_dir"} \
+          "$(data_of "$set")/text" "$work/$text" |
           awk -v OFS='\t' -v name="$system" -v set="$set" -v text="$text${speech:+$'\t'$speech}" \
             'NR == 1 { print name, set, $4, $6 + 0, $2, text }'
       done
     done
   } >"$work/.results.tsv"
   mv "$work/.results.tsv" "$work/results.tsv"
-  if $all && [ -f "$work/classification.tsv" ]; then cat "$work/classification.tsv" >&2; fi
-  cat "$work/results.tsv"
+}
+
+print_results() {
+  [ "$stop_stage" -ge 7 ] || say "stopped after stage $stop_stage"
+  [ -z "$speech" ] || say "the speech is $speech, so these figures say nothing about real speech"
+  [ "$stop_stage" -lt 5 ] || [ ! -f "$work/results.tsv" ] || cat "$work/results.tsv"
 }

@@ -50,8 +50,8 @@ choose_texts() {
     "${tables[@]}" "$out/nbest" "$out/text"
   [ -f "$data/text" ] || return 0
   local report
-  report=$(asrboost score-wer --config "$config" --baseline "$out/text.first_pass" --oracle "$out/nbest" \
-    "$data/text" "$out/text")
+  report=$(asrboost score-wer --config "$config" ${filter_dir:+--filter-dir "$filter_dir"} \
+    --baseline "$out/text.first_pass" --oracle "$out/nbest" "$data/text" "$out/text")
   # best_wer.sh takes the lowest rate in any wer_* file, so the oracle's stays out of it.
   head -n 3 <<<"$report" >"$out/wer_rescored"
   tee "$out/report.txt" <<<"$report"

@@ -1,13 +1,16 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2034
 # What makes a recipe resumable: numbered stages, and tasks that run only when something has changed.
 
 stage=0 stop_stage=100 work='' all=false config=''
+conf=$recipes/conf
+[ -d "$conf" ] || conf=$recipes/../conf
 recipe_options="stage stop_stage work all config"
 
 # begin_recipe NAME checks the options that all recipes have, and makes the work folder.
 begin_recipe() {
   [[ $stage =~ ^[0-9]{1,3}$ && $stop_stage =~ ^[0-9]{1,3}$ ]] || die "--stage and --stop-stage are whole numbers."
   [ -z "$config" ] || [ -f "$config" ] || die "cannot read $config. Check the path."
+  [[ -z $config || $config == /* ]] || config=$PWD/$config
   work=${work:-work/$1}
   mkdir -p -- "$work/.done"
   work=$(cd -- "$work" && pwd)
@@ -58,7 +61,7 @@ task() {
     return
   fi
   rm -f "$marker"
-  case $1 in *.sh) "$1" "${jobs[@]}" "${@:2}" ;; *) "$@" ;; esac
+  case $1 in *.sh) "$1" "${jobs[@]}" "${@:2}" ;; *) "$@" ;; esac >&2
   echo "$inputs $(fingerprint "$output")" >"$marker"
 }
 

@@ -10,6 +10,7 @@
 # Options:
 #   --words FILE          the word list of the decoding graph (default: the one used in training)
 #   --transform-dir DIR   the speakers' fMLLR transforms (default: DECODE_DIR)
+#   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N                parallel jobs (default: the CPUs, up to 8)
 #   --cmd CMD             a runner such as run.pl or queue.pl (default: run on this machine)
 here=$(dirname "$(readlink -f "$0")")
@@ -17,7 +18,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/rescoring.sh"
 
 words='' transform_dir=''
-parse_options "words transform_dir" 4 "$@"
+parse_options "words transform_dir filter_dir" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
 
 plan=$(asrboost check-decode ${words:+--words "$words"} ${transform_dir:+--transform-dir "$transform_dir"} \

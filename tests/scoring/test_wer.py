@@ -69,3 +69,13 @@ def test_bootstrap_agrees_with_resampling_utterances_one_by_one():
     gains = 100 * (old - new)[picks].sum(axis=1) / words[picks].sum(axis=1)
     assert (found.low, found.high) == pytest.approx(np.percentile(gains, [2.5, 97.5]), abs=0.1)
     assert found.probability == pytest.approx(np.mean(gains > 0), abs=0.02)
+
+
+def test_an_experiments_filters_apply_to_their_own_side(stage):
+    texts = put("ref", "a X+1 <sp> Y+2\n"), put("hyp", "a x y\n")
+    put("local/wer_output_filter", "tr a-z A-Z\n").chmod(0o755)
+    put("local/wer_ref_filter", "#!/bin/sh\nsed 's/+[0-9]//g; s/<sp>//'\n").chmod(0o755)
+    assert stage("score-wer", "--filter-dir", "local", *texts).out.startswith("%WER 0.00 [ 0 / 2,")
+    stage("score-wer", "--filter-dir", "local", "--no-pipes", *texts, fails="--no-pipes forbids")
+    put("local/wer_hyp_filter", "#!/bin/sh\ncat >/dev/null\n").chmod(0o755)
+    stage("score-wer", "--filter-dir", "local", *texts, fails="must keep each line")

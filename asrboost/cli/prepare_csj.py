@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("prepare-csj", "corpora/CSJ data/local")
+@click.option("--train-talks", metavar="LETTERS", default="AM", help="First letters of their ids. ADMRS takes all.")
+@click.option("--dev-talks", type=click.IntRange(1), default=10, help="Talks to hold out, up to a third of them.")
+@click.argument("corpus", type=options.PATH)
+@click.argument("out_dir", type=options.PATH)
+def command(train_talks: str, dev_talks: int, corpus: Path, out_dir: Path) -> None:
+    """Make CSJ's train, dev and eval1 to eval3 folders, and a dict folder from its kana.
+
+    CORPUS is the USB, DVD or MERL edition.
+    """
+    from asrboost.base.tally import Tally
+    from asrboost.corpora.csj.prepare import prepare_csj
+
+    tally = Tally()
+    tally.done = prepare_csj(corpus, train_talks.upper(), dev_talks, out_dir)
+    tally.finish()

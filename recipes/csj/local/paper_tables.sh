@@ -1,0 +1,28 @@
+# shellcheck shell=bash disable=SC2154
+# Tables 2 and 3 of Fujimura, Shinohara and Masuko (Interspeech 2013), beside this run's figures.
+
+# paper_table TSV RATE_COLUMN "SYSTEM..." "PAPERS_FIGURE..."
+paper_table() {
+  awk -F '\t' -v column="$2" -v names="$3" -v paper="$4" '
+    { rate[$1, $2] = $column }
+    END {
+      count = split(names, name, " ")
+      split(paper, figure, " ")
+      format = "  %-10s %8s %8s %8s %16s\n"
+      printf format, "", "eval1", "eval2", "eval3", "paper (eval3)"
+      for (row = 1; row <= count; row++)
+        printf format, name[row], rate[name[row], "eval1"], rate[name[row], "eval2"], rate[name[row], "eval3"], figure[row]
+    }' "$1"
+}
+
+print_paper_tables() {
+  [ "$stop_stage" -ge 8 ] || return 0
+  {
+    echo "Table 2: phone classification error, %${speech:+ (eval1-3 are $speech speech)}"
+    paper_table "$work/classification.tsv" 5 "context adaboost subclass" "- 17.46 8.12"
+    echo "Table 3: word error rate, %${speech:+ (eval1-3 are $speech speech)}"
+    paper_table "$work/results.tsv" 5 "tri adaboost subclass" "19.08 18.76 18.70"
+    echo "The paper tuned its weights on the set that it reports. These were tuned on another."
+    echo
+  } | tee "$work/paper_tables.txt"
+}

@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Run the subclass AdaBoost paper's experiment on the Corpus of Spontaneous Japanese.
+#
+# Usage: run.sh [OPTIONS] CORPUS | EXPERIMENT | --stand-in
+#  e.g.: run.sh --work work/csj /data/CSJ
+#
+# CORPUS is the top folder of CSJ's USB, DVD or MERL edition. EXPERIMENT is a finished egs/csj/s5 of
+# Kaldi. CSJ is licensed by NINJAL. If you do not have it, --stand-in synthesises a small corpus in
+# its layout, and runs the same code on that.
+#
+# Options:
+#   --stand-in            use synthetic speech, whose error rates say nothing about CSJ
+#   --error-segments      add negatives from cross-validated decodes of the training set
+#   --work DIR            where everything is written (default: work/csj)
+#   --all                 add every method's baselines and tables
+#   --stage N             skip the stages before N, and redo the rest
+#   --stop-stage N        stop after stage N
+#   --config YAML         options for the stages, in place of conf/csj.yaml
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+. "$here/../lib/stages.sh"
+. "$here/../lib/experiment.sh"
+. "$here/local/kaldi_experiment.sh"
+. "$here/local/paper_tables.sh"
+
+stand_in=false
+parse_options "$recipe_options stand_in error_segments" '0|1' "$@"
+if $stand_in; then
+  [ ${#arguments[@]} -eq 0 ] || die "give a corpus or --stand-in, not both."
+elif [ ${#arguments[@]} -eq 0 ]; then
+  usage >&2
+  die "name the corpus, or try the recipe without it: $0 --stand-in"
+fi
+config=${config:-$conf/csj.yaml}
+begin_recipe csj
+corpus=${arguments[0]:-$work/corpus}
+test_sets=(eval1 eval2 eval3) filter_dir=$here/local classify=true
+if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic; fi
+
+if [ -d "$corpus/data/lang" ]; then
+  rescore_kaldi_experiment "$corpus"
+else
+  if in_stage 0 "data"; then
+    if $stand_in; then task stage_job synthesise-csj "$corpus"; fi
+    asrboost prepare-csj --config "$config" ${speech:+--train-talks ADMRS} "$corpus" "$work/data/local"
+  fi
+  run_first_pass "$work/data/local/dict"
+  run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
+  write_results mono tri
+fi
+print_paper_tables
+print_results

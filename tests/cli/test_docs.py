@@ -1,0 +1,47 @@
+"""The commands that the docs show do run."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from support import ROOT, put
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_steps_and_then_the_pipelines(toy):
+    shutil.copytree("exp", "data/model")
+    shutil.move("exp", "data/aligned")
+    Path("exp").mkdir()
+    for source, target in [("data/model", "exp/tri1"), ("data/aligned", "exp/tri1_ali"), ("lang", "data/lang")]:
+        shutil.move(source, target)
+    (steps,) = blocks("docs/kaldi.md", "sh")
+    assert steps in blocks("README.md", "sh")
+    commands = put("commands", "".join([steps, *blocks("docs/pipelines.md", "sh")]))
+    environment = os.environ | {"asrboost": str(ROOT), "PATH": f"{ROOT / 'bin'}:{os.environ['PATH']}"}
+    done = subprocess.run(["bash", "-e", "-o", "pipefail", commands], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("probability of improvement 100.0%") == 3 and "%ERR 0.00" in done.stdout
+    assert "letters: held-out" in done.stderr
+
+
+def test_the_python_example():
+    (example,) = blocks("docs/subclass-adaboost.md", "python")
+    exec(example, {})
+    assert Path("model.boost").exists()
+
+
+def test_reference_is_what_the_commands_say():
+    made = subprocess.check_output([sys.executable, ROOT / "docs/make_reference.py"], text=True)
+    assert made == (ROOT / "docs/reference.md").read_text(), "run `make docs`"
+
+
+def test_links_lead_to_files():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page}: {target}"

@@ -1,0 +1,54 @@
+train-ngram:
+  order: 3
+train-gmm:
+  min-gain: 300.0
+  seed: 0
+  max-lost: 0.2
+align:
+  acoustic-scale: 0.1
+  beam: 10.0
+  retry-beam: 100.0
+  max-lost: 0.2
+build-graph:
+  self-loop-scale: 0.1
+decode-speech:
+  acoustic-scale: 0.083333
+  beam: 13.0
+  lattice-beam: 8.0
+  max-active: 7000
+  max-lost: 0.2
+tune-first-pass:
+  cer: false
+  max-lost: 0.2
+extract-nbest:
+  n: 20
+  max-lost: 0.2
+split-alignments:
+  max-lost: 0.2
+add-error-segments: {}
+extract-segfeat:
+  spectrum: true
+  max-lost: 0.2
+train-subclass-boost:
+  scorer: subclass
+  bins: 32
+  learning-rate: 1.0
+  questions: cluster
+  silence-class: false
+  max-lost: 0.2
+  rounds: 6
+score-segments:
+  max-lost: 0.2
+pool-scores:
+  pooling: pooled
+tune-weights:
+  min-evidence: 2.0
+  cer: false
+  seed: 0
+  max-lost: 0.2
+rescore-nbest:
+  max-lost: 0.2
+score-wer:
+  cer: false
+  replications: 10000
+  seed: 0

@@ -1,0 +1,5 @@
+format: asrboost-rescorer
+version: 1
+scorers:
+- subclass
+adapted: false
