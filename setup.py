@@ -63,6 +63,7 @@ setup(
             "boundscheck": False,
             "wraparound": False,
             "cdivision": True,
+            "initializedcheck": False,
         },
     ),
     options={"build_ext": {"parallel": min(os.cpu_count() or 1, 4)}},

@@ -4,6 +4,7 @@ The forward pass keeps only each frame's states and costs. The backward pass goe
 again, and keeps those on a path near the best. So no links are stored for the many paths that die.
 """
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport nth_element
@@ -24,6 +25,7 @@ cdef struct Link:
     float graph, acoustic
 
 
+@cython.final
 cdef class Decoder:
     # A state's arcs are first[2s]:first[2s + 1], which emit, and then up to first[2s + 2], which do not.
     cdef vector[int64_t] first
@@ -34,7 +36,7 @@ cdef class Decoder:
     # The tokens of all frames, end to end, and those of the frame being made.
     cdef vector[int32_t] states, new_states, slot, later, waiting
     cdef vector[double] costs, new_costs, cutoffs, scratch
-    cdef vector[size_t] frames
+    cdef vector[size_t] frames, silent_tokens
     # The lattice: each node's cost to the end, and the link that achieves it.
     cdef vector[Link] links
     cdef vector[double] to_end
@@ -196,8 +198,11 @@ cdef class Decoder:
         self.to_end.clear()
         self.choice.clear()
         for frame in range(scores.shape[0], -1, -1):
+            self.silent_tokens.clear()
             for token in range(self.frames[frame], self.frames[frame + 1]):
                 state = self.states[token]
+                if self.has_silent_arcs(state):
+                    self.silent_tokens.push_back(token)
                 if frame == scores.shape[0]:
                     cost = 0 if partial else self.finals[state]
                     if self.costs[token] + cost <= limit:
@@ -210,9 +215,9 @@ cdef class Decoder:
                             cost = self.arcs[arc].cost + scale * acoustic + self.to_end[node]
                             if self.costs[token] + cost <= limit:
                                 self.link(state, node, arc, self.arcs[arc].cost, acoustic, cost)
-            while self.trace_silent_arcs(frame, limit, False):
+            while self.trace_silent_arcs(limit, False):
                 pass
-            self.trace_silent_arcs(frame, limit, True)
+            self.trace_silent_arcs(limit, True)
             self.start_node = self.slot[self.start]
             for state in self.waiting:
                 self.later[state] = -1
@@ -224,14 +229,14 @@ cdef class Decoder:
         self.waiting.clear()
         return 0
 
-    cdef bint trace_silent_arcs(self, int64_t frame, double limit, bint linking) except -1 nogil:
+    cdef bint trace_silent_arcs(self, double limit, bint linking) except -1 nogil:
         """Pass costs back over one frame's silent arcs. Return whether any fell."""
         cdef size_t token
         cdef int64_t arc
         cdef int32_t state, node
         cdef double cost
         cdef bint changed = False
-        for token in range(self.frames[frame], self.frames[frame + 1]):
+        for token in self.silent_tokens:
             state = self.states[token]
             for arc in range(self.first[2 * state + 1], self.first[2 * state + 2]):
                 node = self.slot[self.arcs[arc].target]

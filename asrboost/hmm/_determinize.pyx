@@ -5,6 +5,7 @@ input states, each with the costs and transition-ids that are still owed on the 
 expanded best first, so that a limit on the size cuts only the worst paths.
 """
 
+cimport cython
 from cython.operator cimport dereference
 from libc.math cimport INFINITY, llround
 from libc.stdint cimport int32_t, int64_t
@@ -35,6 +36,7 @@ cdef struct Step:
     int32_t parent, arc, member
 
 
+@cython.final
 cdef class Determinizer:
     cdef const int64_t[::1] first
     cdef const int32_t[::1] targets, labels, words

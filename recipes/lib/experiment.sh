@@ -24,7 +24,8 @@ run_first_pass() {
   local dict=$1 arpa=${2:-} set system data=$work/data exp=$work/exp lang=$work/data/lang
   if in_stage 1 "features"; then
     for set in train dev "${test_sets[@]}"; do
-      task "$steps/make_features.sh" --kaldi-config "${mfcc_config:-}" "$data/local/$set" "$data/$set"
+      task "$steps/make_features.sh" --config "$config" --kaldi-config "${mfcc_config:-}" \
+        "$data/local/$set" "$data/$set"
     done
   fi
   if in_stage 2 "lexicon and language model"; then

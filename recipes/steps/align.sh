@@ -25,7 +25,8 @@ if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
   for file in conf/mfcc.conf "$source"/conf/{fbank,mfcc}.conf; do
     if [ -f "$file" ]; then front_end=(--type "$(basename "$file" .conf)" --kaldi-config "$file"); fi
   done
-  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} --nj "$nj" --cmd "$cmd" "$data" "$ali/data"
+  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} --nj "$nj" --cmd "$cmd" --config "$config" \
+    "$data" "$ali/data"
   data=$ali/data
 fi
 asrboost copy-model ${transform_dir:+--transform-dir "$transform_dir"} "$source" "$data" "$ali"

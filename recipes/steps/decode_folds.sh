@@ -39,7 +39,8 @@ for ((fold = 1; fold <= folds; fold++)); do
     arpa=$dir/lm.arpa
     run "$dir/log/lm.log" asrboost train-ngram ${config:+--config "$config"} "$lang" "$dir/train/text" "$arpa"
   fi
-  run "$dir/log/graph.log" asrboost build-graph ${arpa:+--arpa "$arpa"} "$lang" "$dir/tri" "$dir/tri/graph"
+  run "$dir/log/graph.log" asrboost build-graph ${config:+--config "$config"} \
+    ${arpa:+--arpa "$arpa"} "$lang" "$dir/tri" "$dir/tri/graph"
   "$here/decode.sh" "${shared[@]}" "$dir/tri/graph" "$dir/held_out" "$dir/tri/decode"
   run "$dir/log/nbest.log" asrboost extract-nbest ${config:+--config "$config"} ${n:+--n "$n"} \
     ${weights:+--weights "$weights"} "$dir/tri/final.mdl" "$lang/words.txt" "ark:$dir/tri/decode/lat.*.gz" "$dir/nbest"

@@ -7,21 +7,23 @@
 # Options:
 #   --type KIND           mfcc (default) or fbank
 #   --kaldi-config FILE   options in Kaldi's form, such as conf/mfcc.conf
+#   --config YAML         options for the stages, such as pipes: false
 #   --max-lost SHARE      fail if more of the utterances are too short (default: 0.2)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-type=mfcc kaldi_config=''
-parse_options "type kaldi_config max_lost" 2 "$@"
+type=mfcc kaldi_config='' config=''
+parse_options "type kaldi_config config max_lost" 2 "$@"
 data=${arguments[1]}
 
-run "$data/log/copy.log" asrboost copy-data "${arguments[0]}" "$data"
+run "$data/log/copy.log" asrboost copy-data ${config:+--config "$config"} "${arguments[0]}" "$data"
 data=$(cd "$data" && pwd)
 [[ $data != *,* ]] || die "Kaldi's ark,scp cannot name $data, for its comma. Choose another folder."
 rm -f "$data"/{feats.scp,cmvn.scp} "$data"/data/feats.*
 mkdir -p "$data/data" "$data/conf"
 run_shares "$data/log/features" asrboost compute-features --type "$type" --part "$job/$nj" \
+  ${config:+--config "$config"} \
   ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
   "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
 rm -f "$data"/conf/{mfcc,fbank}.conf

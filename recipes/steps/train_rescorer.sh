@@ -24,7 +24,7 @@ parse_options "scorers train_decode config words transform_dir error_segments fi
 train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 
-plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--settings "$config"} \
+plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--config "$config" --settings "$config"} \
   ${train_decode:+--train-decode "$train_decode"} ${words:+--words "$words"} \
   ${transform_dir:+--transform-dir "$transform_dir"} "$train" "$lang" "$ali" "$dev" "$decode" "$model")
 read -r -a scorers <<<"${plan#* }"
