@@ -2,11 +2,11 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run bin/asrboost $(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*)
+SCRIPTS = .ci/run .ci/install bin/asrboost $(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*)
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 
-.PHONY: all test lint demo bench docs clean
+.PHONY: all test test-install lint demo bench docs clean
 
 all: .venv/built
 
@@ -23,6 +23,9 @@ all: .venv/built
 
 test: all
 	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+test-install:
+	PYTHON="$(PYTHON)" .ci/install
 
 lint: all
 	.venv/bin/ruff check .

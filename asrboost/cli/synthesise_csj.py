@@ -8,7 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("synthesise-csj", "corpora/stand_in")
 @click.option("--edition", type=click.Choice(["usb", "dvd", "merl"]), default="usb", help="Whose layout to follow.")
-@click.option("--sentences", type=click.IntRange(2, 1000), default=16, help="In each of the 25 talks.")
+@click.option("--sentences", type=click.IntRange(2, 1000), default=20, help="In each of the 25 talks.")
 @options.seed
 @click.argument("corpus", type=options.PATH)
 def command(edition: str, sentences: int, seed: int, corpus: Path) -> None:

@@ -21,7 +21,7 @@ from asrboost.cli.stage import stage
 @click.option(
     "--gaussians",
     type=click.IntRange(1),
-    help="In all.  [default: 1,000 for monophones; for triphones, one for every 80 frames, up to 40,000]",
+    help="In all.  [default: 1,000 for monophones; for triphones, one for every 80 frames, from 1,000 to 40,000]",
 )
 @click.option("--leaves", type=click.IntRange(1), help="The most tied states.  [default: one for every 8 Gaussians]")
 @click.option("--min-gain", type=options.Number(0), default=300.0, help="Log-likelihood that a split must gain.")
@@ -67,7 +67,7 @@ def command(
     transcripts = read_transcripts(folder.file("text", "Training needs the transcripts."))
     corpus = load_corpus(FeatureReader(pipeline, folder), transcripts, vocabulary, weights, tally)
     if source:
-        schedule = Schedule(iterations or 16, gaussians or min(len(corpus.frames) // 80, 40_000), flat=False)
+        schedule = Schedule(iterations or 16, gaussians or min(max(len(corpus.frames) // 80, 1000), 40_000), flat=False)
         model, ids = triphone_start(corpus, language, *source, leaves or schedule.gaussians // 8, min_gain)
     else:
         schedule = Schedule(iterations or 40, gaussians or 1000, flat=True)

@@ -77,17 +77,14 @@ parse_options() {
   [[ $nj =~ ^[1-9][0-9]{0,5}$ ]] || die "--nj is a whole number above 0, not '$nj'."
 }
 
-# In the words of a job, these stand for its number and for a pipe.
+# In the words of a job, this stands for its number.
 job=$'\001'
-pipe=$'\002'
 
 # Kaldi's runners hand their words to a shell as they are, unless they hold white space. So spell
 # each word with no white space, and nothing that a shell would act on.
 quote_word() {
   local LC_ALL=C word=$1 spelt='' character index
-  if [ "$word" = "$pipe" ]; then
-    printf '|'
-  elif [[ $word =~ ^[A-Za-z0-9_./:=,+@%$job-]+$ ]]; then
+  if [[ $word =~ ^[A-Za-z0-9_./:=,+@%$job-]+$ ]]; then
     printf %s "$word"
   else
     for ((index = 0; index < ${#word}; index++)); do
@@ -123,7 +120,7 @@ run() {
     spelt_words+=("${word//$job/$name}")
   done
   [ -z "$cmd" ] || read -r -a runner <<<"$cmd"
-  "${runner[@]}" "${head[@]}" set -o pipefail '&&' "${spelt_words[@]}"
+  "${runner[@]}" "${head[@]}" "${spelt_words[@]}"
 }
 
 show_warnings() {

@@ -87,13 +87,13 @@ def _row(talk: str, number: int, time: str, line: Line) -> str:
 
 
 def _in_a_room(samples: Floats, chance: random.Random) -> Floats:
-    """Add coloured noise that swells and fades, from 3 to 12 dB below the speech."""
+    """Add coloured noise that swells and fades, from 4 dB below the speech to 2 dB above it."""
     generator = np.random.default_rng(chance.getrandbits(32))
     noise = lfilter([1], [1, -chance.uniform(0.3, 0.9)], generator.standard_normal(len(samples)))
     noise *= np.interp(
         np.arange(len(samples)) / RATE * 3,
         *zip(*enumerate(generator.uniform(0.3, 1.7, 3 * len(samples) // RATE + 2)), strict=True),
     )
-    level = samples[samples != 0].std() * 10 ** (-chance.uniform(3, 12) / 20)
+    level = samples[samples != 0].std() * 10 ** (-chance.uniform(-2, 4) / 20)
     mixed = samples + level * noise / noise.std()
     return 0.8 * mixed / np.abs(mixed).max()
