@@ -16,4 +16,4 @@ if [ ${#arguments[@]} -eq 1 ] || asrboost download-an4 "$corpus"; then
 fi
 say "AN4 is not at hand and cannot be downloaded, so the demo uses a synthetic stand-in for CSJ."
 say "For real speech, run: make demo AN4=/path/to/an4"
-exec "$here/csj/run.sh" --nj "$nj" --cmd "$cmd" --work "$work/csj" --stand-in
+exec "$here/csj/run.sh" --nj "$nj" --cmd "$cmd" --config "$conf/default.yaml" --work "$work/csj" --stand-in

@@ -3,6 +3,8 @@
 set -euo pipefail
 
 recipes=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+conf=$recipes/conf
+[ -d "$conf" ] || conf=$recipes/../conf
 me=${0##*/}
 
 say() { echo "$me: $*" >&2; }

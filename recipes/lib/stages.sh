@@ -2,8 +2,6 @@
 # What makes a recipe resumable: numbered stages, and tasks that run only when something has changed.
 
 stage=0 stop_stage=100 work='' all=false config=''
-conf=$recipes/conf
-[ -d "$conf" ] || conf=$recipes/../conf
 recipe_options="stage stop_stage work all config"
 
 # begin_recipe NAME checks the options that all recipes have, and makes the work folder.
