@@ -95,9 +95,9 @@ class FeatureReader:
     def __contains__(self, utterance: str) -> bool:
         return utterance in self.data.feature_index
 
-    def read(self, utterance: str) -> Floats:
-        """Return float64 (frames, dimension)."""
-        raw = self.data.features(utterance)
+    def read(self, utterance: str, subsampling: int = 1) -> Floats:
+        """Return float64 (frames, dimension). Frames are skipped first, as Kaldi's subsample-feats would."""
+        raw = self.data.features(utterance)[::subsampling]
         stats = self.data.cmvn_stats(utterance) if self._pipeline.norm_means else None
         with located(f"{self.data.feature_index[utterance][0]}: {utterance}"):
             if not len(raw):

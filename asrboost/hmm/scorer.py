@@ -34,7 +34,7 @@ class StateScorer:
         self._likelihoods = Likelihoods(read_gmm_model(folder / name)[1])
 
     def frames(self, utterance: str) -> Floats:
-        return self.reader.read(utterance)[:: self.subsampling].astype(np.float32)
+        return self.reader.read(utterance, self.subsampling).astype(np.float32)
 
     def score(self, utterance: str, frames: Floats, pdfs: Ints | None = None) -> Floats:
         with located(f"{self.reader.data.feature_index[utterance][0]}: {utterance}"):

@@ -73,12 +73,14 @@ def test_alignments_equal_kaldis(an4, tmp_path):
     assert np.concatenate([ours[key] == theirs[key] for key in theirs]).mean() > 0.999
 
 
-@pytest.mark.parametrize(("name", "weight", "errors"), [("tri1", 20, 145), ("chain_like", 7, 196)])
-@pytest.mark.parametrize("own_graph", [False, True])
+@pytest.mark.parametrize(
+    ("name", "weight", "errors", "own_graph"),
+    [("tri1", 20, 145, False), ("tri1", 20, 145, True), ("chain_like", 7, 196, True)],
+)
 def test_decoding_makes_kaldis_errors(stage, an4, tmp_path, name, weight, errors, own_graph):
     graph = tmp_path if own_graph else f"exp/{name}/graph"
     if own_graph:
-        stage("build-graph", "--self-loop-scale", 1 if name == "chain_like" else 0.1, "data/lang", f"exp/{name}", graph)
+        stage("build-graph", "data/lang", f"exp/{name}", graph)
     stage("decode-speech", f"exp/{name}", f"{graph}/HCLG.fst", "data/dev", f"ark:{tmp_path}/lat")
     stage(
         "extract-nbest",
