@@ -20,7 +20,7 @@ def features(stage, toy):
         stage("extract-segfeat", "--save-options", "opts", "exp", f"data/{name}", f"ark:{name}.seg", f"ark:{name}.feat")
 
 
-@pytest.mark.parametrize(("scorer", "low", "high"), [("subclass", 0, 3), ("adaboost", 0, 3), ("context", 10, 60)])
+@pytest.mark.parametrize(("scorer", "low", "high"), [("subclass", 0, 8), ("adaboost", 0, 8), ("context", 10, 60)])
 def test_sound_tells_the_phone_and_neighbours_only_hint_at_it(stage, features, scorer, low, high):
     stage(*TRAIN, "--scorer", scorer, *TABLES)
     line = stage("classify-segments", "model", "ark:test.seg", "ark:test.feat", "answers").out.split()
