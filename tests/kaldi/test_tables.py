@@ -81,7 +81,7 @@ def test_specifiers_give_the_same_table(stage, rspecifier):
         b"\xef\xbb\xbfa 1.5\nb -2\n",
         "a 1.5\nb -2\n".encode("utf-16"),
         b"a tensor(1.5)\nb tensor(-2.)\n",
-        gzip.compress(b"a 1.5\n") + gzip.compress(b"b -2\n"),
+        gzip.compress(b"a 1.5\n", mtime=0) + gzip.compress(b"b -2\n", mtime=0),
     ],
 )
 def test_text_table_as_people_save_it(text):
@@ -97,7 +97,7 @@ def test_text_table_as_people_save_it(text):
         (b"a \0BFV " + struct.pack("<bif", 4, 1, 0), "a vector where a matrix belongs"),
         (b"a [ 1 ]\na [ 2 ]\n", "duplicate key a"),
         (b"a [ 1 2\n 3 ]\n", "row 2 has 1 values"),
-        (gzip.compress(b"a [ 1 ]\n" * 1)[:-6], "truncated"),
+        (gzip.compress(b"a [ 1 ]\n", mtime=0)[:-6], "truncated"),
     ],
 )
 def test_bad_archive_is_refused_and_leaves_no_output(stage, content, words):
