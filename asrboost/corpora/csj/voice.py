@@ -61,4 +61,5 @@ def _library() -> tuple[ctypes.CDLL, int]:
     rate = library.espeak_Initialize(_SYNCHRONOUS, 0, os.fsencode(folder), _DONT_EXIT)
     if rate <= 0:
         raise InputError("eSpeak NG cannot read its data. Install the package espeakng-loader again.")
+    library.espeak_ng_SetRandSeed(ctypes.c_long(1))  # Otherwise its breath noise follows the clock.
     return library, rate
