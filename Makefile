@@ -2,7 +2,7 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run .ci/install bin/asrboost $(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*)
+SCRIPTS = .ci/run .ci/install bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 
@@ -41,6 +41,7 @@ docs: all
 
 bench: .venv/bench
 	.venv/bin/python bench/stump_search.py
+	.venv/bin/python bench/rerankers.py
 
 clean:
 	rm -rf .venv build asrboost.egg-info asrboost/*/*.so

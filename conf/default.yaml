@@ -25,6 +25,7 @@ tune-first-pass:
 extract-nbest:
   n: 100
   max-lost: 0.2
+merge-nbest: {}
 split-alignments:
   max-lost: 0.2
 add-error-segments: {}
@@ -42,6 +43,54 @@ score-segments:
   max-lost: 0.2
 pool-scores:
   pooling: pooled
+train-perceptron:
+  order: 2
+  units: words
+  min-lists: 1
+  max-rank: 20
+  shrinkage: [1.0, 0.5, 0.25]
+  early-stop: true
+  cer: false
+  max-lost: 0.2
+  epochs: 40
+  learning-rate: [0.03, 0.1, 0.3]
+  margin: 2.0
+train-rankboost:
+  order: 2
+  units: words
+  min-lists: 2
+  max-rank: 20
+  shrinkage: [1.0, 0.5, 0.25]
+  early-stop: true
+  cer: false
+  max-lost: 0.2
+  rounds: 2000
+  smoothing: [0.0025, 0.01]
+train-msr:
+  order: 2
+  units: words
+  min-lists: 2
+  max-rank: 20
+  shrinkage: [1.0, 0.5, 0.25]
+  early-stop: true
+  cer: false
+  max-lost: 0.2
+  features: 2000
+  epochs: 2
+  window: [0.5, 2.0]
+train-ranksvm:
+  order: 2
+  units: words
+  min-lists: 1
+  max-rank: 20
+  shrinkage: [1.0, 0.5, 0.25]
+  early-stop: true
+  cer: false
+  max-lost: 0.2
+  epochs: 200
+  cost: [0.01, 0.03, 0.1, 0.3, 1.0]
+  seed: 0
+score-text: {}
 tune-weights:
   min-evidence: 2.0
   cer: false

@@ -80,6 +80,11 @@ class Source:
     def line(self) -> bytes:
         return self.until(b"\n")
 
+    def lines(self) -> bytes:
+        """Consume one line, and every further whole line that has been fetched already."""
+        first = self.line()
+        return first + self.take(max(self.data.rfind(b"\n", self.pos) + 1 - self.pos, 0))
+
     def rest(self) -> bytes:
         while self.grow():
             pass

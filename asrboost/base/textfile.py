@@ -1,7 +1,9 @@
 """Read text files as people save them. Only ASCII white space separates fields."""
 
+import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from asrboost.base.errors import InputError
@@ -16,6 +18,8 @@ _GAP = re.compile(f"[{SPACE}]+")
 
 def split_fields(text: str, limit: int = 0) -> list[str]:
     """Split on ASCII white space, at most ``limit`` times if that is not 0."""
+    if text.isprintable():  # Of all that Python splits on, only the space is printable.
+        return text.rstrip().split(None, limit or -1)
     text = text.strip(SPACE)
     return _GAP.split(text, maxsplit=limit) if text else []
 
@@ -25,12 +29,11 @@ def read_raw_lines(name: str | Path) -> Iterator[tuple[str, str]]:
     with open_input(name) as opened:
         source = _apply_encoding(opened)
         number = 0
-        while raw := source.line():
-            # A CR alone ends a line too; `cat` of two files can leave a BOM at the start of any line.
-            for part in raw.rstrip(b"\r\n").split(b"\r"):
+        while block := source.lines():
+            for line in _plain_lines(block):
                 number += 1
                 place = f"{source.name}:{number}"
-                yield place, _decode(part, place).removeprefix("\ufeff")
+                yield place, line if isinstance(line, str) else _decode(line, place).removeprefix("\ufeff")
 
 
 def read_lines(name: str | Path) -> Iterator[tuple[str, str]]:
@@ -48,9 +51,19 @@ def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
     """Yield ``(place, key, rest of the line)``, refusing a key that comes twice."""
     seen = SeenKeys()
     for place, line in read_lines(name):
-        key, *rest = _GAP.split(line, maxsplit=1)
+        key, *rest = split_fields(line, 1)
         seen.add(key, place)
         yield place, key, rest[0] if rest else ""
+
+
+def _plain_lines(block: bytes) -> list[str] | list[bytes]:
+    """Split a block into lines. They are decoded at once, unless one of them needs a closer look."""
+    block = block.removesuffix(b"\n")
+    # `cat` of two files can leave a BOM at the start of any line.
+    if b"\r" not in block and b"\0" not in block and codecs.BOM_UTF8 not in block:
+        with suppress(UnicodeDecodeError):
+            return block.decode().split("\n")
+    return [part for line in block.split(b"\n") for part in line.rstrip(b"\r").split(b"\r")]  # A CR alone ends a line.
 
 
 def _apply_encoding(source: Source) -> Source:

@@ -23,18 +23,31 @@ def command(
     from asrboost.base.errors import InputError
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.symbols import read_phones
-    from asrboost.steps.experiment import check_decode, check_own_folder, suits_transforms
+    from asrboost.nbest.folder import is_nbest_folder
+    from asrboost.steps.experiment import check_decode, check_lists, check_own_folder, suits_transforms
     from asrboost.steps.rescorer import read_rescorer
     from asrboost.subclass.segfeat import load_options
 
     rescorer, phones = read_rescorer(model_dir), model_dir / "phones.txt"
-    check_decode(decode_dir, read_phones(phones), str(phones), words or model_dir / "words.txt")
+    if is_nbest_folder(decode_dir):
+        check_lists(decode_dir, rescorer.acoustic)
+        check_own_folder(out_dir, [decode_dir])
+    elif phones.exists():
+        check_decode(decode_dir, read_phones(phones), str(phones), words or model_dir / "words.txt")
+    else:
+        raise InputError(
+            f"{decode_dir} is not an N-best folder, and {model_dir} was trained with no lang folder. Make the lists "
+            "with import-nbest or extract-nbest."
+        )
     check_own_folder(out_dir, (model_dir, data))
-    DataDir(data).file("utt2spk")
+    if rescorer.acoustic:
+        DataDir(data).file("utt2spk")
+    elif str(data) != "-" and not data.exists():
+        raise InputError(f"there is no {data}. Name a data folder or transcripts, or give '-' for neither.")
     transforms = transform_dir or decode_dir
     if rescorer.adapted and not suits_transforms(load_options(model_dir / "segfeat.opts").pipeline, transforms):
         raise InputError(
             f"{model_dir} was trained on speaker-adapted features, but {transforms} has no transforms for them. "
             "Name a folder that has with --transform-dir."
         )
-    click.echo(" ".join(["adapted" if rescorer.adapted else "unadapted", *rescorer.scorers]))
+    click.echo(rescorer.plan)

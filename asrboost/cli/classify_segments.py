@@ -21,7 +21,7 @@ def command(max_lost: float, model: str, segments_rspec: str, feats_rspec: str, 
     from asrboost.base.errors import InputError, located
     from asrboost.base.outputs import open_output
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.datadir import format_transcript
+    from asrboost.kaldi.transcripts import format_transcript
     from asrboost.subclass.classifier import load_classifier
     from asrboost.subclass.examples import join_features
 

@@ -1,6 +1,8 @@
 """Options from a YAML file. A key is an option's name, or a stage's name over its own options."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import click
@@ -33,14 +35,16 @@ def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Setti
         sections[name] = _by_flag(content[name] or {}, path)
         _check(f"{path}: {name}", sections[name], options_of(load_stage(name)), ())
     known = {str(command.name): options_of(command) for command in commands}
-    ours = {flag: option for options in known.values() for flag, option in options.items()}
-    if loose.keys() - ours.keys():  # One file may serve a whole recipe, so another stage's option is no mistake.
-        ours = {flag: option for name in STAGE_NAMES for flag, option in options_of(load_stage(name)).items()} | ours
-    _check(path, loose, ours, STAGE_NAMES)
-    return {
-        name: {flag: value for flag, value in loose.items() if flag in options} | sections.get(name, {})
-        for name, options in known.items()
-    }
+    settings = {}
+    for name, options in known.items():
+        settings[name] = {flag: value for flag, value in loose.items() if flag in options}
+        _check(path, settings[name], options, ())
+    # One file may serve a whole recipe, so another stage's option is no mistake.
+    if others := {flag: value for flag, value in loose.items() if all(flag not in found for found in known.values())}:
+        everyone = [options_of(load_stage(name)) for name in STAGE_NAMES]
+        for flag, value in others.items():
+            _check_for_any(path, flag, value, everyone)
+    return {name: given | sections.get(name, {}) for name, given in settings.items()}
 
 
 def resolve_config(path: str | None, stages: Iterable[str]) -> dict[str, Settings]:
@@ -48,6 +52,13 @@ def resolve_config(path: str | None, stages: Iterable[str]) -> dict[str, Setting
     commands = {name: load_stage(name) for name in stages}
     given = read_config(path, commands.values()) if path else {}
     return {name: defaults_of(command) | given.get(name, {}) for name, command in commands.items()}
+
+
+def option_values(name: str, path: str | None) -> Settings:
+    """Return what a stage's options would be, by parameter name, if it were run with only this config."""
+    command = load_stage(name)
+    defaults = stage_settings(path, command) if path else None
+    return command.make_context(name, ["--"], default_map=defaults, resilient_parsing=True).params
 
 
 def options_of(command: click.Command) -> dict[str, click.Option]:
@@ -58,7 +69,8 @@ def options_of(command: click.Command) -> dict[str, click.Option]:
 def defaults_of(command: click.Command) -> Settings:
     """Return the defaults that are values, leaving out the options that are unset or name files."""
     defaults = {flag: option.default for flag, option in options_of(command).items() if flag != "pipes"}
-    return {flag: value for flag, value in defaults.items() if isinstance(value, bool | int | float | str)}
+    plain = {flag: list(value) if isinstance(value, tuple) else value for flag, value in defaults.items()}
+    return {flag: value for flag, value in plain.items() if isinstance(value, bool | int | float | str | list)}
 
 
 def _by_flag(content: dict[Any, Any], path: str) -> Settings:
@@ -66,6 +78,15 @@ def _by_flag(content: dict[Any, Any], path: str) -> Settings:
     if len(settings) < len(content):
         raise InputError(f"{path} gives one option twice, spelt with '-' and with '_'. Keep one.")
     return settings
+
+
+def _check_for_any(path: str, flag: str, value: Any, stages: list[dict[str, click.Option]]) -> None:
+    """Stages may take different values under one name."""
+    owners = [options for options in stages if flag in options]
+    for options in owners[1:]:
+        with suppress(InputError):
+            return _check(path, {flag: value}, options, ())
+    return _check(path, {flag: value}, owners[0] if owners else {}, {*STAGE_NAMES, *chain(*stages)})
 
 
 def _check(place: str, settings: Settings, options: dict[str, click.Option], others: Iterable[str]) -> None:

@@ -7,22 +7,32 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("merge-nbest", "fold1/nbest fold2/nbest nbest")
+@click.option("--keep", type=click.IntRange(1), help="Keep only so many hypotheses of each list.")
+@click.option("--weights", metavar="YAML", help="Take this output of tune-first-pass as the first pass. Keys stay.")
 @click.argument("sources", nargs=-1, required=True, type=options.PATH)
 @click.argument("nbest_dir", type=options.PATH)
-def command(sources: tuple[Path, ...], nbest_dir: Path) -> None:
-    """Join N-best folders that have different utterances, the same weights and the same phones."""
+def command(keep: int | None, weights: str | None, sources: tuple[Path, ...], nbest_dir: Path) -> None:
+    """Copy an N-best folder, or join several that have different utterances, the same weights and the same phones."""
+    from dataclasses import replace
+
     from asrboost.base.errors import InputError
     from asrboost.base.keys import SeenKeys
     from asrboost.base.tally import Tally
-    from asrboost.nbest.folder import first_pass_weights, read_aligned, write_nbest
+    from asrboost.nbest.folder import first_pass_weights, has_alignments, read_aligned, read_nbest, write_nbest
+    from asrboost.nbest.weights import read_weights
 
-    weights, seen, tally = first_pass_weights(sources[0]), SeenKeys(), Tally()
-    with write_nbest(nbest_dir, weights) as write:
+    first_pass = replace(read_weights(weights), scores={}) if weights else first_pass_weights(sources[0])
+    aligned, seen, tally = any(map(has_alignments, sources)), SeenKeys(), Tally()
+    with write_nbest(nbest_dir, first_pass, aligned=aligned) as write:
         for source in sources:
-            if first_pass_weights(source) != weights:
+            if not weights and first_pass_weights(source) != first_pass:
                 raise InputError(f"{source} and {sources[0]} were ranked with different weights. Extract them alike.")
-            for nbest, segmentation in progress(read_aligned(source)):
+            lists = read_aligned(source) if aligned else ((nbest, None) for nbest in read_nbest(source))
+            for nbest, segmentation in progress(lists):
                 seen.add(nbest.utterance, str(source))
+                if keep:
+                    nbest = nbest.top(keep)
+                    segmentation = segmentation and segmentation.top(nbest.ranks[-1])
                 write(nbest, segmentation)
                 tally.done += 1
         tally.finish()

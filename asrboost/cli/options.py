@@ -1,6 +1,7 @@
 """Options and argument types that several stages have."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,10 @@ def _by_name(context: click.Context, option: click.Parameter, tables: tuple[tupl
     return dict(tables)
 
 
+def score_tables(flag: str, meaning: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(flag, type=_Named(), multiple=True, callback=_by_name, help=f"{meaning} Repeatable.")
+
+
 SHARE = _Part()
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
 filter_dir = click.option(
@@ -64,13 +69,7 @@ num_threads = click.option("--num-threads", type=click.IntRange(1, 1024), help="
 part = click.option(
     "--part", type=SHARE, help="Do only the J-th of N shares of the utterances. A share never fails for losses."
 )
-scores = click.option(
-    "--scores",
-    type=_Named(),
-    multiple=True,
-    callback=_by_name,
-    help="A table from hypothesis to a score or a vector of them. Repeatable.",
-)
+scores = score_tables("--scores", "A table from hypothesis to a score or a vector of them.")
 subsampling = click.option(
     "--frame-subsampling-factor",
     type=click.IntRange(1, 100),

@@ -12,7 +12,7 @@ from asrboost.cli.stage import progress, stage
 @click.option(
     "--utterances",
     metavar="FILE",
-    help="Lines that begin with each utterance, such as utt2spk. One with no list gets an empty hypothesis.",
+    help="The utterances, as a utt2spk or transcripts. One with no list gets an empty hypothesis.",
 )
 @options.max_lost
 @click.argument("nbest_dir", type=options.PATH)
@@ -27,9 +27,8 @@ def command(
     from asrboost.base.errors import InputError
     from asrboost.base.outputs import open_output
     from asrboost.base.tally import Tally
-    from asrboost.base.textfile import read_keyed_lines
-    from asrboost.kaldi.datadir import format_transcript
     from asrboost.kaldi.specifiers import text_output
+    from asrboost.kaldi.transcripts import format_transcript, read_transcripts
     from asrboost.nbest.folder import first_pass_weights, read_nbest
     from asrboost.nbest.fusion import join_scores, rank
     from asrboost.nbest.weights import read_weights
@@ -45,7 +44,7 @@ def command(
         best[nbest.utterance] = nbest.sentences[winner]
         changed += winner != 0
         tally.done += 1
-    for _, key, _ in read_keyed_lines(utterances) if utterances else ():
+    for key in read_transcripts(utterances) if utterances else ():
         if key not in best:
             tally.lose(key, "no list, so its hypothesis is empty")
             best[key] = []

@@ -30,7 +30,7 @@ def command(
     A reference with no hypothesis is scored against an empty one. With --cer the lines keep the label %WER,
     as in Kaldi's recipes, so that the same scripts read them.
     """
-    from asrboost.kaldi.datadir import read_transcripts
+    from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.nbest.folder import read_nbest
     from asrboost.scoring.significance import paired_bootstrap
     from asrboost.scoring.wer import Metric, count_all, total

@@ -56,8 +56,9 @@ def command(
     from asrboost.hmm.corpus import load_corpus
     from asrboost.hmm.start import flat_start, triphone_start
     from asrboost.hmm.train import Schedule, train
-    from asrboost.kaldi.datadir import DataDir, read_transcripts
+    from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.lang import load_lang
+    from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.lm.vocabulary import Vocabulary
     from asrboost.steps.training import read_alignments, write_model_folder
 

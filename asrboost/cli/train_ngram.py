@@ -18,7 +18,7 @@ def command(order: int, lang: Path, text: str, arpa_out: str) -> None:
     """
     from asrboost.base.outputs import write_text
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.datadir import read_transcripts
+    from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.lm.arpa import format_arpa
     from asrboost.lm.estimate import estimate_ngrams
     from asrboost.lm.vocabulary import Vocabulary

@@ -10,46 +10,32 @@ from asrboost.cli.stage import progress, stage
 @options.cer
 @options.filter_dir
 @options.max_lost
-@click.argument("words_txt")
-@click.argument("lattice_rspec")
+@click.argument("source", nargs=-1, required=True, metavar="{WORDS_TXT LATTICE_RSPEC | NBEST_DIR}")
 @click.argument("ref_text")
 @click.argument("weights_out")
 def command(
-    cer: bool,
-    filter_dir: Path | None,
-    max_lost: float,
-    words_txt: str,
-    lattice_rspec: str,
-    ref_text: str,
-    weights_out: str,
+    cer: bool, filter_dir: Path | None, max_lost: float, source: tuple[str, ...], ref_text: str, weights_out: str
 ) -> None:
-    """Find the LM weight and word penalty with which dev lattices make the fewest errors.
+    """Find the LM weight and word penalty with which dev lattices or lists make the fewest errors.
 
     It tries LM weights from 0.5 to 50 and penalties from -1 to 2. The result is the fair baseline, and
-    'extract-nbest --weights' ranks lists by it.
+    'extract-nbest --weights' ranks lists by it. Lists that have no LM costs keep the weights that they have.
     """
-    import numpy as np
-
-    from asrboost.base.errors import located
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.codecs import LATTICE
-    from asrboost.kaldi.datadir import read_transcripts
-    from asrboost.kaldi.symbols import read_symbols
-    from asrboost.kaldi.tables import read_table
-    from asrboost.nbest.lattices import best_grid_point, grid_sentences
+    from asrboost.kaldi.transcripts import read_transcripts
+    from asrboost.nbest.first_pass import grid_of_lattices, grid_of_lists
     from asrboost.nbest.weights import write_weights
     from asrboost.scoring.wer import Metric
 
-    symbols, references, tally = read_symbols(words_txt), read_transcripts(ref_text), Tally(max_lost)
-    sentences, winners = {}, {}
-    for key, lattice in progress(read_table(lattice_rspec, LATTICE)):
-        with located(f"{lattice_rspec}: {key}"):
-            sentences[key], winners[key] = grid_sentences(lattice, symbols)
-    counts = Metric(cer, filter_dir).errors(references, sentences, (ref_text, lattice_rspec))
+    if len(source) > 2:
+        raise click.UsageError("Got an unexpected extra argument.")
+    references, tally = read_transcripts(ref_text), Tally(max_lost)
+    grid = grid_of_lattices(source[0], source[1], progress) if len(source) == 2 else grid_of_lists(Path(source[0]))
+    counts = Metric(cer, filter_dir).errors(references, grid.sentences, (ref_text, source[-1]))
     tally.done = len(counts)
-    for key in sorted(references.keys() ^ sentences.keys()):
-        tally.lose(key, "no lattice" if key in references else "no reference")
-    errors = np.sum([np.array(found)[winners[key]] for key, found in counts.items()], axis=0)
-    weights = best_grid_point(errors)
-    tally.finish(f"{errors.min()} errors at LM weight {1 / weights.acoustic_scale:g}, penalty {weights.word_penalty:g}")
+    for key in sorted(references.keys() ^ grid.sentences.keys()):
+        tally.lose(key, f"no {'lattice' if len(source) == 2 else 'list'}" if key in references else "no reference")
+    weights, errors = grid.best(counts)
+    where = f" at LM weight {1 / (weights.acoustic_scale or 1):g}, penalty {weights.word_penalty:g}"
+    tally.finish(f"{errors} errors{where if len(grid.settings) > 1 else ''}")
     write_weights(weights_out, weights)

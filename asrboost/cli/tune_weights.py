@@ -42,23 +42,17 @@ def command(
     import logging
 
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.datadir import read_speakers, read_transcripts
-    from asrboost.nbest.folder import first_pass_weights, read_nbest
-    from asrboost.nbest.fusion import join_scores
+    from asrboost.kaldi.datadir import read_speakers
+    from asrboost.nbest.folder import first_pass_weights
+    from asrboost.nbest.graded import read_graded
     from asrboost.nbest.tuning import DevList, tune_weights
     from asrboost.nbest.weights import write_weights
     from asrboost.scoring.wer import Metric
 
-    references, speakers = read_transcripts(ref_text), read_speakers(utt2spk) if utt2spk else {}
-    lists = {item[0].utterance: item for item in progress(join_scores(read_nbest(nbest_dir), scores))}
-    sentences = {key: nbest.sentences for key, (nbest, _) in lists.items()}
-    errors = Metric(cer, filter_dir).errors(references, sentences, (ref_text, nbest_dir))
-    dev = {key: DevList.of(*lists[key], counts, speakers.get(key, key)) for key, counts in errors.items()}
-    tally = Tally(max_lost)
-    tally.done = len(dev)
-    for key in sorted(lists.keys() - dev.keys()):
-        tally.lose(key, "no reference")
-    tally.check()
+    speakers, tally, dev = read_speakers(utt2spk) if utt2spk else {}, Tally(max_lost), {}
+    for item in progress(read_graded(nbest_dir, ref_text, scores, Metric(cer, filter_dir), tally)):
+        key = item.nbest.utterance
+        dev[key] = DevList.of(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key))
     tuning = tune_weights([dev[key] for key in sorted(dev)], first_pass_weights(nbest_dir), min_evidence, seed)
     for name, evidence in tuning.evidence.items():
         verdict = "weighted" if any(tuning.weights.scores[name]) else "no weight"

@@ -48,13 +48,15 @@ class Utterance:
 
 
 def prepare_an4(corpus: Path, folder: Path) -> int:
-    """Write the data folders train, dev and test, a dict folder and lm.arpa. Return the number of utterances."""
+    """Write the data folders train, dev and test, dict, lm.arpa and utt2domain. Count the utterances."""
     train, test = _read_set(corpus, "train"), _read_set(corpus, "test")
     lexicon, model = _read_lexicon(corpus), _language_model(corpus)
     dev = {item.key for item in train if item.speaker in DEV_SPEAKERS}
     write_files(folder / "train", subset(_files(train), {item.key for item in train} - dev))
     write_files(folder / "dev", subset(_files(train), dev))
     write_files(folder / "test", _files(test))
+    kinds = {item.key: "census" if "-cen" in item.key else "alphanumeric" for item in train + test}
+    write_text(folder / "utt2domain", "".join(f"{key} {kinds[key]}\n" for key in sorted(kinds)))
     make_folder(folder / "dict")
     phones = sorted({phone for entry in lexicon for phone in entry[1:]} - {"SIL"})
     write_text(folder / "dict/lexicon.txt", "".join(" ".join(entry) + "\n" for entry in [["<UNK>", "SIL"], *lexicon]))

@@ -10,8 +10,8 @@ from asrboost.base.errors import InputError
 from asrboost.base.tally import Tally
 from asrboost.features.pipeline import FeatureReader
 from asrboost.kaldi.codecs import SCORES
-from asrboost.kaldi.datadir import Transcripts
 from asrboost.kaldi.tables import TableLookup
+from asrboost.kaldi.transcripts import Transcripts
 from asrboost.lm.vocabulary import Vocabulary
 
 log = logging.getLogger(__name__)

@@ -1,8 +1,8 @@
 """The kinds of value that a table can hold, and how each is read and written."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -30,6 +30,9 @@ Posterior = list[list[tuple[int, float]]]
 
 # In a table, every number is preceded by a byte that gives its size.
 _SIZED_INT = np.dtype([("size", "i1"), ("value", "<i4")])
+_PLAIN_SCALARS = re.compile(rb"(?:[!-Z^-~][!-~]{0,999} -?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)? ?\n)*")
+# PyTorch prints a score as tensor(-16.99), or tensor(-16.99, device='cuda:0').
+_TENSOR = re.compile(rb"^tensor\(([^,]*)(?:, *[a-z_]+=[^,]*)*\)$")
 _FRAME = re.compile(rb"\[([^][]*)\]")
 
 
@@ -38,6 +41,8 @@ class Codec(Generic[T]):
     read: Callable[[Source], T]
     pack: Callable[[T, bool], bytes]
     """The bytes that follow the key and its space, in binary (True) or in text."""
+    read_run: Callable[[Source], Iterable[tuple[str, T]]] = lambda _: ()
+    """A shortcut for tables of many tiny entries: take the plainest ones, with their keys, off the buffer."""
 
 
 def marked_codec(read: Callable[[TokenReader], T], pack: Callable[[T, bool], bytes]) -> Codec[T]:
@@ -92,13 +97,20 @@ def _pack_pairs(pairs: Ints, binary: bool) -> bytes:
 
 
 def _read_scalar(reader: TokenReader) -> float:
-    if reader.binary:
-        return reader.real()
-    fields = reader.source.line().split()
+    return reader.real() if reader.binary else parse_scalar(reader.source.line())
+
+
+def parse_scalar(text: bytes) -> float:
+    fields = _TENSOR.sub(rb"\1", text.strip()).split()
     if len(fields) != 1:
         raise InputError(f"expected one number after the key, and found {len(fields)} fields. Mend the line.")
-    # PyTorch prints a score as tensor(-16.99).
-    return float(parse_floats([re.sub(rb"^tensor\((.*)\)$", rb"\1", fields[0])])[0])
+    return float(parse_floats(fields)[0])
+
+
+def _read_scalar_run(source: Source) -> Iterable[tuple[str, float]]:
+    run = _PLAIN_SCALARS.match(source.data, source.pos)
+    fields = source.take(run.end() - source.pos).decode().split() if run else []
+    return zip(fields[::2], map(float, fields[1::2]), strict=True)
 
 
 def _pack_scalar(value: float, binary: bool) -> bytes:
@@ -143,7 +155,7 @@ MATRIX = marked_codec(read_matrix, pack_matrix)
 VECTOR = marked_codec(read_vector, pack_vector)
 INT_VECTOR = marked_codec(_read_ints, _pack_ints)
 INT_PAIRS = marked_codec(_read_pairs, _pack_pairs)
-SCALAR = marked_codec(_read_scalar, _pack_scalar)
+SCALAR = replace(marked_codec(_read_scalar, _pack_scalar), read_run=_read_scalar_run)
 POSTERIOR = marked_codec(_read_posterior, _pack_posterior)
 SCORES = marked_codec(_read_scores, pack_vector)
 LATTICE: Codec[Lattice] = Codec(read_lattice, pack_lattice)

@@ -13,18 +13,7 @@ from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_keyed_lines, read_text, split_fields
 from asrboost.kaldi.codecs import MATRIX
-from asrboost.kaldi.specifiers import text_input
 from asrboost.kaldi.tables import read_scp_entry
-
-Transcripts = dict[str, list[str]]
-
-
-def read_transcripts(name: str | Path) -> Transcripts:
-    return {key: split_fields(text) for _, key, text in read_keyed_lines(text_input(name))}
-
-
-def format_transcript(key: str, words: list[str] | tuple[str, ...]) -> bytes:
-    return (" ".join([key, *words]) + "\n").encode()
 
 
 def read_speakers(name: str | Path) -> dict[str, str]:

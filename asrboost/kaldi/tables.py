@@ -50,9 +50,9 @@ def read_table(rspecifier: str | Path, codec: Codec[T]) -> Generator[tuple[str, 
     spec = parse_rspecifier(rspecifier)
     seen = SeenKeys()
     for name in expand_star(spec.name):
-        entries = _read_scp if spec.is_scp else _read_ark
+        entries, place = _read_scp if spec.is_scp else _read_ark, str(name)
         for key, value in entries(name, codec, spec.permissive):
-            seen.add(key, str(name))
+            seen.add(key, place)
             yield key, value
 
 
@@ -77,6 +77,8 @@ def _read_ark(name: str | Path, codec: Codec[T], permissive: bool) -> Iterator[t
     with open_rxfile(name) as source:
         last = None
         while True:
+            for last, value in codec.read_run(source):
+                yield last, value
             key = None
             try:
                 if (key := _read_key(source)) is None:

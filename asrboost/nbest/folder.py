@@ -1,8 +1,7 @@
 """An N-best folder: ``text``, ``lm_cost`` and ``ac_cost`` by ``UTT-RANK``, and segments by utterance."""
 
-import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -13,12 +12,12 @@ import numpy as np
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
 from asrboost.base.outputs import make_folder, open_output
-from asrboost.base.textfile import read_keyed_lines, split_fields
+from asrboost.base.textfile import read_keyed_lines, read_lines, split_fields
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.kaldi.codecs import INT_VECTOR, SCALAR
-from asrboost.kaldi.datadir import format_transcript
 from asrboost.kaldi.tables import TableLookup, read_table, write_table
+from asrboost.kaldi.transcripts import format_transcript
 from asrboost.nbest.segments import SEGMENTS, Segmentation
 from asrboost.nbest.weights import Weights
 
@@ -40,6 +39,10 @@ class NBest:
     def keys(self) -> list[str]:
         return [f"{self.utterance}-{rank}" for rank in self.ranks]
 
+    def top(self, count: int) -> "NBest":
+        head = slice(count)
+        return NBest(self.utterance, self.ranks[head], self.sentences[head], self.lm_costs[head], self.ac_costs[head])
+
 
 def first_pass_weights(folder: Path) -> Weights:
     """Return the weights that the lists were ranked with. A folder made by hand adds its two costs."""
@@ -56,27 +59,37 @@ def read_nbest(folder: Path) -> Iterator[NBest]:
     first_pass_weights(folder)
     for name in ("text", "lm_cost", "ac_cost"):
         if not (folder / name).is_file():
-            raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest makes.")
-    sizes = Counter(_split_key(place, key)[0] for place, key, _ in read_keyed_lines(folder / "text"))
+            raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest or import-nbest makes.")
+    # Only a first count tells where a list ends, since its lines may stand anywhere.
+    sizes = Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(folder / "text"))
     tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
-    waiting: dict[str, dict[int, list[str]]] = {}
+    waiting: dict[str, dict[int, list[str]]] = defaultdict(dict)
     for place, key, text in read_keyed_lines(folder / "text"):
         utterance, rank = _split_key(place, key)
-        found = waiting.setdefault(utterance, {})
+        found = waiting[utterance]
         found[rank] = split_fields(text)
         if len(found) == sizes[utterance]:
             ranks = sorted(waiting.pop(utterance))
-            lm_costs, ac_costs = (np.array([_cost(table, f"{utterance}-{rank}") for rank in ranks]) for table in tables)
-            yield NBest(utterance, ranks, [found[rank] for rank in ranks], lm_costs, ac_costs)
+            keys = [f"{utterance}-{rank}" for rank in ranks]
+            yield NBest(utterance, ranks, [found[rank] for rank in ranks], *(_costs(table, keys) for table in tables))
     for table in tables:
         if extra := table.finish():
             raise InputError(f"{table.name} has {extra} keys that {folder / 'text'} lacks. Is that file truncated?")
 
 
+def is_nbest_folder(folder: Path) -> bool:
+    """Tell an N-best folder from a decode folder."""
+    return (folder / "ac_cost").exists() or (folder / "nbest.yaml").exists()
+
+
+def has_alignments(folder: Path) -> bool:
+    return (folder / "paths.ark").is_file()
+
+
 def read_segmentations(folder: Path) -> Iterator[tuple[str, Segmentation]]:
     """Yield each utterance's alignments. Hypothesis h, from 0, has the rank h + 1."""
     first_pass_weights(folder)
-    if not (folder / "paths.ark").is_file():
+    if not has_alignments(folder):
         raise InputError(f"{folder} has no alignments (paths.ark). Make it from lattices that have them.")
     segments = TableLookup(folder / "segments.ark", SEGMENTS)
     for utterance, packed in read_table(folder / "paths.ark", INT_VECTOR):
@@ -99,24 +112,30 @@ def read_aligned(folder: Path) -> Iterator[tuple[NBest, Segmentation]]:
 
 
 @contextmanager
-def write_nbest(folder: Path, first_pass: Weights) -> Iterator[Callable[[NBest, Segmentation], None]]:
+def write_nbest(
+    folder: Path, first_pass: Weights, *, aligned: bool = True
+) -> Iterator[Callable[[NBest, Segmentation | None], None]]:
     """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error."""
     make_folder(folder)
     with ExitStack() as stack:
         text, *costs = (stack.enter_context(open_output(folder / name)) for name in ("text", "lm_cost", "ac_cost"))
-        write_segments = stack.enter_context(write_table(folder / "segments.ark", SEGMENTS))
-        write_paths = stack.enter_context(write_table(folder / "paths.ark", INT_VECTOR))
+        if aligned:
+            write_segments = stack.enter_context(write_table(folder / "segments.ark", SEGMENTS))
+            write_paths = stack.enter_context(write_table(folder / "paths.ark", INT_VECTOR))
 
-        def write(nbest: NBest, segmentation: Segmentation) -> None:
+        def write(nbest: NBest, segmentation: Segmentation | None) -> None:
             keys = nbest.keys
             text.write(b"".join(map(format_transcript, keys, nbest.sentences)))
             for sink, values in zip(costs, (nbest.lm_costs, nbest.ac_costs), strict=True):
                 sink.write("".join(map("{} {:.10g}\n".format, keys, values.tolist())).encode())
-            write_segments(nbest.utterance, segmentation.segments)
-            write_paths(nbest.utterance, segmentation.pack_paths())
+            if segmentation:
+                write_segments(nbest.utterance, segmentation.segments)
+                write_paths(nbest.utterance, segmentation.pack_paths())
 
         yield write
         write_versioned_yaml(folder / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
+        for stale in () if aligned else ("paths.ark", "segments.ark"):
+            (folder / stale).unlink(missing_ok=True)
 
 
 def _split_key(place: str, key: str) -> tuple[str, int]:
@@ -125,8 +144,8 @@ def _split_key(place: str, key: str) -> tuple[str, int]:
     return found[1], int(found[2])
 
 
-def _cost(table: TableLookup[float], key: str) -> float:
-    cost = table.pop(key)
-    if cost is None or not math.isfinite(cost):
-        raise InputError(f"{table.name} has no finite cost for {key}. Give each hypothesis one.")
-    return cost
+def _costs(table: TableLookup[float], keys: list[str]) -> Floats:
+    costs = np.array([table.pop(key) for key in keys], float)  # A missing one becomes NaN.
+    if not (finite := np.isfinite(costs)).all():
+        raise InputError(f"{table.name} has no finite cost for {keys[finite.argmin()]}. Give each hypothesis one.")
+    return costs

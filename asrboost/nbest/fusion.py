@@ -46,9 +46,13 @@ def first_pass_terms(nbest: NBest) -> Floats:
     return -np.column_stack([nbest.lm_costs, nbest.ac_costs, [len(words) for words in nbest.sentences]])
 
 
+def first_pass_totals(nbest: NBest, weights: Weights) -> Floats:
+    return (first_pass_terms(nbest) * [weights.lm_scale, weights.acoustic_scale, weights.word_penalty]).sum(axis=1)
+
+
 def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
     """Return the index of the winner. The first pass's order settles ties."""
-    totals = (first_pass_terms(nbest) * [weights.lm_scale, weights.acoustic_scale, weights.word_penalty]).sum(axis=1)
+    totals = first_pass_totals(nbest, weights)
     for name, columns in scores.items():
         if columns.shape[1] != len(weights.scores[name]):
             raise InputError(

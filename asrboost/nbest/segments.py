@@ -28,6 +28,12 @@ class Segmentation:
     def path(self, hypothesis: int) -> Ints:
         return self.indices[self.offsets[hypothesis] : self.offsets[hypothesis + 1]]
 
+    def top(self, count: int) -> "Segmentation":
+        """Keep the first ``count`` hypotheses, and only their segments."""
+        offsets = self.offsets[: count + 1]
+        used, indices = np.unique(self.indices[: offsets[-1]], return_inverse=True)
+        return Segmentation(self.segments[used], indices.astype(np.int32), offsets)
+
     def pack_paths(self) -> Ints:
         """Return each hypothesis's count of segments followed by their rows, end to end."""
         return np.insert(self.indices, self.offsets[:-1], np.diff(self.offsets))

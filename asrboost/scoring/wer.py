@@ -1,16 +1,21 @@
 """Word and character error rates, counted as Kaldi's compute-wer counts them."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 import kaldialign
+from rapidfuzz.distance import Levenshtein
 
+from asrboost.base.batches import batches
 from asrboost.base.errors import InputError
 from asrboost.scoring.filters import Sentence, apply_filter, find_filter
 
+T = TypeVar("T")
+_BATCH = 20_000
 log = logging.getLogger(__name__)
 Texts = Mapping[str, Sentence]
 Names = tuple[object, object]
@@ -67,16 +72,31 @@ class Metric:
 
     def errors(self, references: Texts, lists: Mapping[str, Sequence[Sentence]], names: Names) -> dict[str, list[int]]:
         """Count the errors of each candidate of each utterance that has a reference."""
-        lines = [(key, words) for key, sentences in lists.items() for words in sentences]
-        found = iter(apply_filter(find_filter(self.filter_dir, "hyp"), lines))
-        candidates = {key: list(islice(found, len(sentences))) for key, sentences in lists.items()}
-        references = self.filtered(references, "ref")
-        check_comparable(references, {key: sentences[0] for key, sentences in candidates.items()}, names)
-        return {
-            key: [self.count(references[key], words).errors for words in sentences]
-            for key, sentences in candidates.items()
-            if key in references
-        }
+        counted = self.stream_errors(references, lists, lambda key: (key, lists[key]), names)
+        return {key: errors for key, errors in counted if errors is not None}
+
+    def stream_errors(
+        self, references: Texts, items: Iterable[T], listed: Callable[[T], tuple[str, Sequence[Sentence]]], names: Names
+    ) -> Iterator[tuple[T, list[int] | None]]:
+        """Yield each item with its candidates' errors, or None if it has no reference.
+
+        ``listed`` gives an item's utterance and candidates. Texts that do not belong together are refused at the end.
+        """
+        references, program = self.filtered(references, "ref"), find_filter(self.filter_dir, "hyp")
+        firsts = {}
+        for batch in batches(items, lambda item: len(listed(item)[1]), _BATCH):
+            lists = [listed(item) for item in batch]
+            found = iter(apply_filter(program, [(key, words) for key, sentences in lists for words in sentences]))
+            for item, (key, sentences) in zip(batch, lists, strict=True):
+                candidates = list(islice(found, len(sentences)))
+                firsts[key] = candidates[0]
+                yield item, self._distances(references[key], candidates) if key in references else None
+        check_comparable(references, firsts, names)
+
+    def _distances(self, reference: Sentence, candidates: list[Sentence]) -> list[int]:
+        # The totals of ``count``, which is much slower because it also tells the kinds of error.
+        wanted = self.tokens(reference)
+        return [Levenshtein.distance(wanted, self.tokens(words)) for words in candidates]
 
 
 def count_all(references: Texts, hypotheses: Texts, metric: Metric, names: Names) -> list[Counts]:

@@ -10,7 +10,8 @@ from asrboost.base.arrays import Ints
 from asrboost.base.outputs import make_folder, open_output, write_text
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.timings import Timer, format_ctm, format_textgrid, textgrid_name
-from asrboost.kaldi.datadir import DataDir, read_transcripts
+from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.kaldi.transitions import TransitionModel
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.segments import END, PHONE, START, Segmentation, split_alignments

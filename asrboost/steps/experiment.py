@@ -6,7 +6,9 @@ from pathlib import Path
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_text
 from asrboost.features.pipeline import Pipeline, has_transforms, load_pipeline
+from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.symbols import check_same_phones, read_symbols
+from asrboost.nbest.folder import first_pass_weights, has_alignments
 
 
 def model_folder(decode: Path) -> Path:
@@ -37,7 +39,7 @@ def check_jobs(folder: Path, stem: str, what: str) -> None:
 
 def check_decode(decode: Path, phones: dict[int, str], origin: str, words: Path) -> None:
     """Check a decode folder against the phones of ``origin`` and against a word list."""
-    check_jobs(decode, "lat", "a decode folder, such as exp/tri1/decode_dev")
+    check_jobs(decode, "lat", "a decode folder, such as exp/tri1/decode_dev, or an N-best folder")
     folder = model_folder(decode)
     check_same_phones(phones, origin, folder / "phones.txt")
     graphs, ours = sorted(folder.glob("graph*/words.txt")), _words(words)
@@ -46,6 +48,21 @@ def check_decode(decode: Path, phones: dict[int, str], origin: str, words: Path)
             f"{words} numbers the words unlike {graphs[0]}. They come from different lang folders: pass the "
             "words.txt of the graph that decoded with --words."
         )
+
+
+def check_lists(folder: Path, aligned: bool) -> None:
+    """Check an N-best folder that stands for a decode folder."""
+    first_pass_weights(folder)
+    if aligned and not has_alignments(folder):
+        raise InputError(
+            f"{folder} has no alignments, which acoustic scorers need. Make the lists from lattices, or use only "
+            "rerankers, as with --scorers perceptron."
+        )
+
+
+def transcripts_of(data: Path, remedy: str) -> Path:
+    """A file of transcripts may stand for a data folder."""
+    return data if data.is_file() else DataDir(data).file("text", remedy)
 
 
 def check_own_folder(output: Path, inputs: Iterable[Path]) -> None:

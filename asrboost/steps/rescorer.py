@@ -11,7 +11,9 @@ from asrboost.features.pipeline import has_transforms, load_pipeline
 from asrboost.steps.experiment import suits_transforms
 
 FORMAT, VERSION = "asrboost-rescorer", 1
-SCORERS = ("subclass", "adaboost")
+RERANKERS = ("perceptron", "rankboost", "msr", "ranksvm")
+SCORERS = ("subclass", "adaboost", *RERANKERS)
+DEFAULT_SCORERS, DEFAULT_RERANKERS = "subclass,adaboost", "perceptron,ranksvm"
 log = logging.getLogger(__name__)
 
 
@@ -19,6 +21,15 @@ log = logging.getLogger(__name__)
 class Rescorer:
     scorers: list[str]
     adapted: bool
+
+    @property
+    def acoustic(self) -> bool:
+        return any(name not in RERANKERS for name in self.scorers)
+
+    @property
+    def plan(self) -> str:
+        """What the shell steps are told."""
+        return " ".join(["adapted" if self.adapted else "unadapted", *self.scorers])
 
 
 def parse_scorers(text: str) -> list[str]:

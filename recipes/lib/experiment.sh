@@ -11,8 +11,17 @@ run_experiment() {
   run_first_pass "$@"
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
   write_results mono tri
-  if $all && [ -f "$work/classification.tsv" ]; then cat "$work/classification.tsv" && echo; fi
+  local table
+  for table in "$work"/{classification,rerankers/table}.tsv; do
+    if $all && [ -f "$table" ]; then cat "$table" && echo; fi
+  done
   print_results
+}
+
+scorers_wanted() {
+  local names='subclass adaboost'
+  if $all; then names+=' perceptron rankboost msr ranksvm'; fi
+  echo "$names"
 }
 
 data_of() { echo "$work/data/$1"; }
@@ -81,9 +90,10 @@ run_rescoring() {
     for dev in "${tuned[@]}"; do
       model=$(rescorer_of "$dev")
       task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --reuse "$first" \
-        --error-segments "$error_segments" "$train" "$lang" "$ali" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$model"
+        --scorers "$(scorers_wanted | tr ' ' ,)" --error-segments "$error_segments" \
+        "$train" "$lang" "$ali" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$model"
       first=${first:-$model}
-      for scorer in subclass adaboost; do
+      for scorer in $(scorers_wanted); do
         task tune_alone "$scorer" "$model/dev" "$(data_of "$dev")" "$model/alone/$scorer.yaml"
       done
     done
@@ -97,7 +107,7 @@ run_rescoring() {
         "$(decode_of tri "$set")" "$scored"
       cp "$scored/text" "$work/hypotheses/fused.$set.txt"
       cp "$scored/text.first_pass" "$work/hypotheses/tri.$set.txt"
-      for scorer in subclass adaboost; do
+      for scorer in $(scorers_wanted); do
         task rescore_alone "$scorer" "$model/alone/$scorer.yaml" "$scored" "$(data_of "$set")" \
           "$work/hypotheses/$scorer.$set.txt"
       done
@@ -106,6 +116,19 @@ run_rescoring() {
   if { $all || $classify; } && in_stage 8 "phone classification"; then
     classify_phones "$train" "$lang" "$ali" "$(rescorer_of "${tuned[0]}")"
   fi
+  if $all && in_stage 9 "the four rerankers, in and out of domain"; then
+    compare_rerankers "$train" "${tuned[0]}"
+  fi
+}
+
+# compare_rerankers TRAIN_DATA DEV_SET writes WORK/rerankers, for the first test set.
+compare_rerankers() {
+  local model domains=$work/data/local/utt2domain set=${test_sets[0]}
+  model=$(rescorer_of "$2")
+  [ -f "$domains" ] || domains=''
+  task stage_job compare-rerankers ${config:+--settings "$config"} ${domains:+--domains "$domains"} \
+    ${filter_dir:+--filter-dir "$filter_dir"} "$model/folds/nbest" "$1/text" \
+    "$model/dev/nbest" "$(data_of "$2")/text" "$model/$set/nbest" "$(data_of "$set")/text" "$work/rerankers"
 }
 
 # tune_alone SCORER SCORED_DIR DATA WEIGHTS
@@ -162,7 +185,7 @@ classify_set() {
 write_results() {
   [ "$stop_stage" -ge 5 ] || return 0
   local systems=("$@") system set text
-  [ "$stop_stage" -lt 7 ] || systems+=(adaboost subclass fused)
+  [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* $(scorers_wanted) fused"
   {
     printf 'system\tset\terrors\twords\twer\ttext%s\n' "${speech:+$'\t'speech}"
     for system in "${systems[@]}"; do

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# What train_rescorer.sh and rescore.sh share. Both set model, the rescorer's folder, and scorers.
+# What train_rescorer.sh and rescore.sh share. Both set model, the rescorer's folder.
 
 # Runs a stage with the rescorer's options, and repeats its warnings: [threads=N] logged LOG STAGE ARGUMENT...
 logged() {
@@ -16,42 +16,76 @@ model_of() {
   echo "$folder/final.mdl"
 }
 
-# make_lists WORDS DECODE_DIR NBEST_DIR LOG [OPTION...]
+# Sets scorers, and lists those of each kind, from what init-rescorer or check-decode printed.
+read_plan() {
+  local scorer
+  scorers=${1#* } boosters='' rerankers=''
+  for scorer in $scorers; do
+    case $scorer in
+      subclass | adaboost) boosters+=${boosters:+ }$scorer ;;
+      *) rerankers+=${rerankers:+ }$scorer ;;
+    esac
+  done
+}
+
+is_lists() { [ -e "$1/ac_cost" ] || [ -e "$1/nbest.yaml" ]; }
+
+# A file of transcripts may stand for a data folder.
+text_of() { if [ -f "$1" ]; then echo "$1"; else echo "$1/text"; fi; }
+
+# make_lists WORDS SOURCE NBEST_DIR LOG [OPTION...] takes a decode folder, or an N-best folder.
 make_lists() {
-  logged "$4" extract-nbest --weights "$model/first_pass.yaml" "${@:5}" "$(model_of "$2")" "$1" "ark:$2/lat.*.gz" "$3"
+  if is_lists "$2"; then
+    logged "$4" merge-nbest --weights "$model/first_pass.yaml" "$2" "$3"
+  else
+    logged "$4" extract-nbest --weights "$model/first_pass.yaml" "${@:5}" "$(model_of "$2")" "$1" "ark:$2/lat.*.gz" "$3"
+  fi
 }
 
 # score_lists DATA TRANSFORM_DIR OUT_DIR scores OUT_DIR/nbest, and sets `tables` to the options that
 # name the scores. TRANSFORM_DIR is empty for unadapted features.
 score_lists() {
+  local out=$3 scorer
+  [ -z "$boosters" ] || score_with_boosters "$@"
+  for scorer in $rerankers; do
+    logged "$out/log/score_$scorer.log" score-text "$model/$scorer.rerank" "$out/nbest" "ark:$out/$scorer.scores"
+  done
+  tables=()
+  for scorer in $scorers; do tables+=(--scores "$scorer=ark:$out/$scorer.scores"); done
+}
+
+score_with_boosters() {
   local data=$1 transforms=$2 out=$3 scorer config=$model/config.yaml
   local segments=ark:$out/nbest/segments.ark scratch=$out/scratch
   rm -rf "$scratch"
   mkdir -p "$scratch"
   run_shares "$out/log/segfeat" asrboost extract-segfeat --config "$config" --part "$job/$nj" \
-    ${transforms:+--transform-dir "$transforms"} "$model/${scorers[0]}.boost" "$data" "$segments" \
+    ${transforms:+--transform-dir "$transforms"} "$model/${boosters%% *}.boost" "$data" "$segments" \
     "ark:$scratch/segfeat.$job.ark"
-  tables=()
-  for scorer in "${scorers[@]}"; do
+  for scorer in $boosters; do
     run JOB=1:"$nj" "$out/log/score_$scorer.$job.log" asrboost score-segments --config "$config" \
       "$model/$scorer.boost" "$segments" "ark:$scratch/segfeat.$job.ark" "ark:$scratch/$scorer.$job.ark"
     logged "$out/log/pool_$scorer.log" pool-scores \
       "$model/$scorer.boost" "$out/nbest" "ark:$scratch/$scorer.*.ark" "ark:$out/$scorer.scores"
-    tables+=(--scores "$scorer=ark:$out/$scorer.scores")
   done
   rm -r "$scratch"
 }
 
 # choose_texts DATA OUT_DIR writes both systems' hypotheses and, given references, their error rates.
 choose_texts() {
-  local data=$1 out=$2 config=$model/config.yaml
-  logged "$out/log/first_pass.log" rescore-nbest --utterances "$data/utt2spk" "$out/nbest" "$out/text.first_pass"
-  logged "$out/log/rescore.log" rescore-nbest --utterances "$data/utt2spk" --weights "$model/weights.yaml" \
-    "${tables[@]}" "$out/nbest" "$out/text"
-  [ -f "$data/text" ] || return 0
+  local data=$1 out=$2 config=$model/config.yaml text file utterances=''
+  text=$(text_of "$data")
+  for file in "$text" "$data/utt2spk"; do
+    if [ -f "$file" ]; then utterances=$file; fi
+  done
+  logged "$out/log/first_pass.log" rescore-nbest ${utterances:+--utterances "$utterances"} \
+    "$out/nbest" "$out/text.first_pass"
+  logged "$out/log/rescore.log" rescore-nbest ${utterances:+--utterances "$utterances"} \
+    --weights "$model/weights.yaml" "${tables[@]}" "$out/nbest" "$out/text"
+  [ -f "$text" ] || return 0
   local report
   report=$(asrboost score-wer --config "$config" ${filter_dir:+--filter-dir "$filter_dir"} \
-    --baseline "$out/text.first_pass" --oracle "$out/nbest" "$data/text" "$out/text")
+    --baseline "$out/text.first_pass" --oracle "$out/nbest" "$text" "$out/text")
   # best_wer.sh takes the lowest rate in any wer_* file, so the oracle's stays out of it.
   head -n 3 <<<"$report" >"$out/wer_rescored"
   tee "$out/report.txt" <<<"$report"

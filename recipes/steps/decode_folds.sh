@@ -11,6 +11,7 @@
 #   --folds N             default: 4
 #   --alignments DIR      start from these, instead of training monophones for each fold
 #   --keep-lm             use LANG/G.fst, which is right if it never saw the training text
+#   --dev-text FILE       use it if it finds the training text hardly likelier than these transcripts
 #   --n N                 hypotheses for each utterance (default: 100)
 #   --weights YAML        rank them by this output of tune-first-pass
 #   --config YAML         options for the stages
@@ -18,11 +19,20 @@
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-folds=4 alignments='' keep_lm=false n='' weights='' config=''
-parse_options "folds alignments keep_lm n weights config" 3 "$@"
+folds=4 alignments='' keep_lm=false dev_text='' n='' weights='' config=''
+parse_options "folds alignments keep_lm dev_text n weights config" 3 "$@"
 data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 [[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
 shared=(--nj "$nj" --cmd "$cmd" --config "$config")
+
+if [ -n "$dev_text" ] && [ -f "$lang/G.fst" ] && ! $keep_lm; then
+  seen=$(asrboost measure-perplexity ${config:+--config "$config"} "$lang" "$data/text")
+  unseen=$(asrboost measure-perplexity ${config:+--config "$config"} "$lang" "$dev_text")
+  if [ "$seen" != inf ] && awk -v seen="$seen" -v unseen="$unseen" 'BEGIN { exit seen < 0.8 * unseen }'; then
+    keep_lm=true
+  fi
+  say "G.fst has the perplexity $seen on the training text and $unseen on dev, so --keep-lm is $keep_lm"
+fi
 
 lists=()
 for ((fold = 1; fold <= folds; fold++)); do

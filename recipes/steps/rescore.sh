@@ -7,6 +7,8 @@
 # It writes OUT_DIR/text, and the tuned first pass as OUT_DIR/text.first_pass. If DATA has a text, it
 # prints both error rates, the oracle's and the confidence in the gain, and writes OUT_DIR/wer_rescored.
 #
+# DECODE_DIR may be an N-best folder. With rerankers alone, DATA may be a file of transcripts, or '-'.
+#
 # Options:
 #   --words FILE          the word list of the decoding graph (default: the one used in training)
 #   --transform-dir DIR   the speakers' fMLLR transforms (default: DECODE_DIR)
@@ -23,7 +25,7 @@ model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${argument
 
 plan=$(asrboost check-decode ${words:+--words "$words"} ${transform_dir:+--transform-dir "$transform_dir"} \
   "$model" "$data" "$decode" "$out")
-read -r -a scorers <<<"${plan#* }"
+read_plan "$plan"
 transforms=''
 if [ "${plan%% *}" = adapted ]; then transforms=${transform_dir:-$decode}; fi
 

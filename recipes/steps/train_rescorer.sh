@@ -4,10 +4,15 @@
 # Usage: train_rescorer.sh [OPTIONS] TRAIN_DATA LANG ALI_DIR DEV_DATA DEV_DECODE MODEL_DIR
 #  e.g.: train_rescorer.sh data/train data/lang exp/tri1_ali data/dev exp/tri1/decode_dev exp/tri1/rescorer
 #
+# A decode folder may be an N-best folder. The rerankers need only text: with them alone, a data folder
+# may be a file of transcripts, and with N-best folders throughout, LANG and ALI_DIR may be '-'.
+#
 # Options:
-#   --scorers A,B         from subclass and adaboost (default: both)
-#   --train-decode DIR    lattices or N-best lists of the training set; their wrong phones become negatives
-#   --error-segments      want those negatives: without --train-decode, decode_folds.sh makes the lists
+#   --scorers A,B         from subclass, adaboost, and the rerankers perceptron, rankboost, msr and ranksvm
+#                         (default: subclass,adaboost; for lists with no alignments, perceptron,ranksvm)
+#   --train-decode DIR    lattices or N-best lists of the training set. Rerankers learn from them, and their
+#                         wrong phones become negatives (default for rerankers: decode_folds.sh makes lists)
+#   --error-segments      want those negatives, even without --train-decode
 #   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
@@ -26,62 +31,89 @@ dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 
 plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--config "$config" --settings "$config"} \
   ${train_decode:+--train-decode "$train_decode"} ${words:+--words "$words"} \
-  ${transform_dir:+--transform-dir "$transform_dir"} "$train" "$lang" "$ali" "$dev" "$decode" "$model")
-read -r -a scorers <<<"${plan#* }"
+  ${reuse:+--reuse "$reuse"} ${transform_dir:+--transform-dir "$transform_dir"} \
+  "$train" "$lang" "$ali" "$dev" "$decode" "$model")
+read_plan "$plan"
 train_transforms='' dev_transforms=''
 if [ "${plan%% *}" = adapted ]; then train_transforms=$ali dev_transforms=${transform_dir:-$decode}; fi
 log=$model/log scratch=$model/scratch
+dev_text=$(text_of "$dev")
 
-train_scorers() {
-  rm -rf "$scratch"
-  mkdir -p "$scratch"
-  train_lists=''
-  if [ -f "$train_decode/segments.ark" ]; then
-    train_lists=$train_decode
-  elif [ -n "$train_decode" ]; then
-    train_lists=$scratch/nbest
-    make_lists "$model/words.txt" "$train_decode" "$train_lists" "$log/nbest_train.log" --n 10
-  elif $error_segments; then
+# Sets train_lists for the rerankers, and wrong_phones to the lists that give negatives, if any do.
+make_training_lists() {
+  train_lists=$scratch/nbest wrong_phones=''
+  if [ -n "$train_decode" ]; then
+    [ -z "$rerankers" ] || make_lists "$model/words.txt" "$train_decode" "$train_lists" "$log/nbest_train.log"
+    if is_lists "$train_decode"; then
+      [ ! -f "$train_decode/segments.ark" ] || wrong_phones=$train_decode
+    elif [ -n "$boosters" ]; then
+      wrong_phones=$scratch/top
+      make_lists "$model/words.txt" "$train_decode" "$wrong_phones" "$log/nbest_top.log" --n 10
+    fi
+  elif [ -n "$rerankers" ] || $error_segments; then
     train_lists=$model/folds/nbest
-    "$here/decode_folds.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --n 10 \
+    "$here/decode_folds.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --dev-text "$dev_text" \
       --weights "$model/first_pass.yaml" --alignments "$ali" "$train" "$lang" "$model/folds"
+    if $error_segments; then
+      wrong_phones=$scratch/top
+      logged "$log/nbest_top.log" merge-nbest --keep 10 "$train_lists" "$wrong_phones"
+    fi
   fi
+}
 
+train_boosters() {
   say "computing the features of the training segments"
-  segments=ark:$scratch/segments.ark
+  local segments=ark:$scratch/segments.ark
   logged "$log/segments.log" split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
-  if [ -n "$train_lists" ]; then
-    logged "$log/error_segments.log" add-error-segments "$lang" "$segments" "ark:$train_lists/segments.ark" "$segments"
+  if [ -n "$wrong_phones" ]; then
+    logged "$log/error_segments.log" add-error-segments "$lang" "$segments" "ark:$wrong_phones/segments.ark" "$segments"
   fi
   run_shares "$log/segfeat" asrboost extract-segfeat --config "$model/config.yaml" --part "$job/$nj" \
     ${train_transforms:+--transform-dir "$train_transforms"} --save-options "$scratch/segfeat.$job.opts" \
     "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
   mv "$scratch/segfeat.1.opts" "$model/segfeat.opts"
 
-  for scorer in "${scorers[@]}"; do
+  for scorer in $boosters; do
     say "training $scorer"
     threads=$nj logged "$log/train_$scorer.log" train-subclass-boost --scorer "$scorer" --num-threads "$nj" \
       --feature-options "$model/segfeat.opts" "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$model/$scorer.boost"
   done
-  rm -r "$scratch"
+}
+
+train_rerankers() {
+  for scorer in $rerankers; do
+    say "training $scorer"
+    logged "$log/train_$scorer.log" "train-$scorer" ${filter_dir:+--filter-dir "$filter_dir"} \
+      "$train_lists" "$(text_of "$train")" "$model/dev/nbest" "$dev_text" "$model/$scorer.rerank"
+  done
 }
 
 say "tuning the first pass, and making the dev lists"
+dev_source=("$model/words.txt" "ark:$decode/lat.*.gz")
+if is_lists "$decode"; then dev_source=("$decode"); fi
 logged "$log/tune_first_pass.log" tune-first-pass ${filter_dir:+--filter-dir "$filter_dir"} \
-  "$model/words.txt" "ark:$decode/lat.*.gz" "$dev/text" "$model/first_pass.yaml"
+  "${dev_source[@]}" "$dev_text" "$model/first_pass.yaml"
 make_lists "$model/words.txt" "$decode" "$model/dev/nbest" "$log/nbest_dev.log"
 
+rm -rf "$scratch"
+mkdir -p "$scratch"
 if [ -n "$reuse" ]; then
-  cmp -s "$reuse/rescorer.yaml" "$model/rescorer.yaml" || die "$reuse has other scorers or features. Drop --reuse."
-  for file in segfeat.opts "${scorers[@]/%/.boost}"; do cp "$reuse/$file" "$model/$file"; done
+  for file in "$reuse"/{segfeat.opts,*.boost,*.rerank}; do
+    [ ! -f "$file" ] || cp "$file" "$model"
+  done
 else
-  train_scorers
+  make_training_lists
+  [ -z "$boosters" ] || train_boosters
+  train_rerankers
 fi
+rm -r "$scratch"
 
 say "scoring the dev lists, and tuning the weights"
 score_lists "$dev" "$dev_transforms" "$model/dev"
-logged "$log/tune_weights.log" tune-weights --utt2spk "$dev/utt2spk" "${tables[@]}" \
-  ${filter_dir:+--filter-dir "$filter_dir"} "$model/dev/nbest" "$dev/text" "$model/weights.yaml"
+speakers=$dev/utt2spk
+[ -f "$speakers" ] || speakers=''
+logged "$log/tune_weights.log" tune-weights ${speakers:+--utt2spk "$speakers"} "${tables[@]}" \
+  ${filter_dir:+--filter-dir "$filter_dir"} "$model/dev/nbest" "$dev_text" "$model/weights.yaml"
 grep -h '^tune-weights: ' "$log/tune_weights.log" >&2
 say "on the dev set, which the weights were tuned on:"
 choose_texts "$dev" "$model/dev"

@@ -5,7 +5,7 @@ import pytest
 from asrboost import InputError
 from asrboost.corpora.csj.kana import phones_of
 from asrboost.corpora.csj.sdb import join_units, read_words
-from asrboost.kaldi.datadir import read_transcripts
+from asrboost.kaldi.transcripts import read_transcripts
 
 from support import put
 

@@ -11,8 +11,8 @@ from asrboost.base.threads import Team
 from asrboost.cli.main import run
 from asrboost.hmm.estimate import accumulate
 from asrboost.kaldi.codecs import INT_VECTOR, MATRIX, VECTOR
-from asrboost.kaldi.datadir import read_transcripts
 from asrboost.kaldi.gmm import Gmms
+from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.folder import read_aligned
 
 from support import load, put, save, script

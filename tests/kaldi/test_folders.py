@@ -3,8 +3,9 @@ from pathlib import Path
 import pytest
 
 from asrboost import InputError
-from asrboost.kaldi.datadir import in_part, read_transcripts
+from asrboost.kaldi.datadir import in_part
 from asrboost.kaldi.lang import load_lang
+from asrboost.kaldi.transcripts import read_transcripts
 
 from support import put
 

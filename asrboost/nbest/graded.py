@@ -1,0 +1,47 @@
+"""N-best lists with the errors of their hypotheses, for the stages that learn from them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints
+from asrboost.base.tally import Tally
+from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.nbest.folder import NBest, first_pass_weights, read_nbest
+from asrboost.nbest.fusion import Scores, first_pass_totals, join_scores
+from asrboost.scoring.wer import Metric
+
+
+@dataclass(frozen=True)
+class Graded:
+    nbest: NBest
+    base: Floats
+    """The first pass's score. Higher is better."""
+    scores: Scores
+    errors: Ints
+
+    def top(self, count: int) -> "Graded":
+        scores = {name: columns[:count] for name, columns in self.scores.items()}
+        return Graded(self.nbest.top(count), self.base[:count], scores, self.errors[:count])
+
+
+def read_graded(
+    folder: Path, text: str | Path, tables: dict[str, str], metric: Metric, tally: Tally
+) -> Iterator[Graded]:
+    """Yield the lists that have a reference in ``text``. Their scores are in the order of the tables' names."""
+    weights, lists = first_pass_weights(folder), join_scores(read_nbest(folder), dict(sorted(tables.items())))
+    counted = metric.stream_errors(
+        read_transcripts(text), lists, lambda item: (item[0].utterance, item[0].sentences), (text, folder)
+    )
+    unmatched = []
+    for (nbest, scores), errors in counted:
+        if errors is None:
+            unmatched.append(nbest.utterance)
+            continue
+        tally.done += 1
+        yield Graded(nbest, first_pass_totals(nbest, weights), scores, np.array(errors))
+    for key in sorted(unmatched):  # Only now, so that a wrong file gets one message.
+        tally.lose(key, "no reference")
+    tally.check()

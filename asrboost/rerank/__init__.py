@@ -1,0 +1,1 @@
+"""Discriminative N-best reranking (Zhou, Gao, Soong and Meng, ICASSP 2006)."""

@@ -1,0 +1,73 @@
+"""A trained reranker: the discriminant g(h) of section 2.1."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Array, Floats, offsets_of
+from asrboost.base.errors import InputError
+from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
+from asrboost.base.versions import interpreting
+from asrboost.nbest.folder import NBest
+from asrboost.nbest.fusion import Scores
+from asrboost.nbest.weights import Weights
+from asrboost.rerank.ngrams import MAX_ORDER, Feature, Ngrams
+
+FORMAT, VERSION = "asrboost-reranker", 1
+
+
+@dataclass(frozen=True)
+class Reranker:
+    learner: str
+    ngrams: Ngrams
+    weights: dict[Feature, float]
+    tables: dict[str, list[float]]
+    """The weights of other scorers' columns."""
+    base: float
+    """The weight of the recogniser's score."""
+
+    def score(self, lists: Sequence[tuple[NBest, Scores]]) -> list[Floats]:
+        """Return, for each list, g(h) without the recogniser's part."""
+        features, counts = self.ngrams.count([words for nbest, _ in lists for words in nbest.sentences])
+        totals = counts @ np.array([self.weights.get(feature, 0.0) for feature in features])
+        for name, weights in self.tables.items():
+            columns = np.vstack([scores[name] for _, scores in lists])
+            if columns.shape[1] != len(weights):
+                raise InputError(
+                    f"the table {name} has {columns.shape[1]} columns, but had {len(weights)} in training. "
+                    "Make the scores as they were made then."
+                )
+            totals += columns @ weights
+        return np.split(totals, offsets_of([len(nbest.ranks) for nbest, _ in lists])[1:-1])
+
+    def alone(self, first_pass: Weights) -> Weights:
+        """Return the weights under which rescore-nbest ranks by g(h)."""
+        scales = (first_pass.lm_scale, first_pass.acoustic_scale, first_pass.word_penalty)
+        lm_scale, acoustic_scale, word_penalty = (self.base * scale for scale in scales)
+        return Weights(lm_scale, acoustic_scale, word_penalty, {self.learner: [1.0]})
+
+
+def save_reranker(name: str | Path, model: Reranker) -> None:
+    header = {"learner": model.learner, **asdict(model.ngrams), "base": model.base, "tables": model.tables}
+    arrays: dict[str, Array] = {
+        "ngrams": np.frombuffer("".join(f"{ngram}\n" for ngram, _ in model.weights).encode(), np.uint8),
+        "at_least": np.array([times for _, times in model.weights], np.int32),
+        "weights": np.array(list(model.weights.values()), np.float64),
+    }
+    write_bundle(name, FORMAT, VERSION, Bundle(header, arrays))
+
+
+def load_reranker(name: str | Path) -> Reranker:
+    bundle = read_bundle(name, {FORMAT: VERSION})
+    header, arrays = bundle.header, bundle.arrays
+    with interpreting(str(name)):
+        ngrams = Ngrams(int(header["order"]), bool(header["characters"]), bool(header["binary"]))
+        features = zip(arrays["ngrams"].tobytes().decode().split("\n")[:-1], arrays["at_least"].tolist(), strict=True)
+        weights = dict(zip(features, map(float, arrays["weights"]), strict=True))
+        tables = {table: [float(value) for value in values] for table, values in header["tables"].items()}
+        numbers = np.concatenate([[float(header["base"])], arrays["weights"], *tables.values()])
+        if not (1 <= ngrams.order <= MAX_ORDER and np.isfinite(numbers).all()):
+            raise ValueError("a value is out of range")
+        return Reranker(str(header["learner"]), ngrams, weights, tables, float(header["base"]))

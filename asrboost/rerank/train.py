@@ -1,0 +1,105 @@
+"""Run a learner, and keep its weights from the iteration with the fewest dev errors."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from inspect import getfullargspec
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from asrboost.base.errors import InputError
+from asrboost.nbest.graded import Graded
+from asrboost.rerank.model import Reranker
+from asrboost.rerank.msr import msr
+from asrboost.rerank.ngrams import Ngrams
+from asrboost.rerank.perceptron import perceptron
+from asrboost.rerank.rankboost import rankboost
+from asrboost.rerank.ranksvm import ranksvm
+from asrboost.rerank.sample import Sample, Step, held_out_sample, training_sample
+
+log = logging.getLogger(__name__)
+LEARNERS: dict[str, Callable[..., Iterator[Step]]] = {
+    "perceptron": perceptron,
+    "rankboost": rankboost,
+    "msr": msr,
+    "ranksvm": ranksvm,
+}
+
+
+@dataclass(frozen=True)
+class Learner:
+    name: str
+    steps: Callable[[Sample], Iterator[Step]]
+    ngrams: Ngrams
+    min_lists: int
+    max_rank: int
+    early_stop: bool
+    shrinkage: Sequence[float]
+
+    @staticmethod
+    def of(name: str, values: Mapping[str, Any]) -> "Learner":
+        """``values`` holds this class's fields and the keyword arguments of the learner, among others."""
+        own = {key: values[key] for key in getfullargspec(LEARNERS[name]).kwonlyargs}
+        ngrams = Ngrams(values["order"], values["units"] == "characters", binary=name == "rankboost")
+        shared = (values[key] for key in ("min_lists", "max_rank", "early_stop", "shrinkage"))
+        return Learner(name, partial(LEARNERS[name], **own), ngrams, *shared)
+
+
+class Training:
+    """The lists of one training, in units that no recogniser's habits decide.
+
+    The recogniser's score is scaled to the log-odds that fit the dev lists best, and each column of another
+    scorer to a spread of 1.
+    """
+
+    def __init__(self, learner: Learner, train: Iterable[Graded], dev: Iterable[Graded]) -> None:
+        self._learner = learner
+        self._widths: dict[str, int] = {}
+        tops = (item.top(learner.max_rank) for item in self._same_tables(train))
+        sample, self._features = training_sample(tops, learner.ngrams, learner.min_lists)
+        held_out = held_out_sample(self._same_tables(dev), learner.ngrams, self._features)
+        spread = np.sqrt(np.square(sample.lists.columns).mean(axis=0))
+        self._scales = held_out.lists.calibration(), 1 / np.where(spread > 0, spread, 1)
+        self.train, self.dev = sample.scaled(*self._scales), held_out.scaled(*self._scales)
+        self.first_pass = Step(0.0, 0, 1.0, np.zeros(self.train.rows.shape[1]))
+
+    def held_out(self, lists: Iterable[Graded]) -> Sample:
+        return held_out_sample(self._same_tables(lists), self._learner.ngrams, self._features).scaled(*self._scales)
+
+    def run(self, watch: Callable[[Step, int], object] = lambda *_: None) -> Step:
+        """Call ``watch(step, dev errors)`` as training goes on. The first pass itself is iteration 0."""
+        kept, fewest = self.first_pass, self.dev.errors(self.first_pass)
+        watch(kept, fewest)
+        if not (self.train.excess.any() and self.train.rows.nnz):
+            log.warning("no training list has a better and a worse hypothesis that a feature tells apart")
+            return kept
+        for _, steps in groupby(self._learner.steps(self.train), lambda step: step.setting):
+            for step in steps if self._learner.early_stop else deque(steps, maxlen=1):
+                trials = [replace(step, shrinkage=factor) for factor in self._learner.shrinkage]
+                errors, index = min((self.dev.errors(trial), index) for index, trial in enumerate(trials))
+                watch(trials[index], errors)
+                if errors < fewest or not (self._learner.early_stop or kept.iteration):
+                    kept, fewest = trials[index], errors
+        return kept
+
+    def model(self, step: Step) -> Reranker:
+        (base, columns), shrunk = self._scales, step.shrinkage * step.weights
+        parts = np.split(shrunk[: len(columns)] * columns, np.cumsum(list(self._widths.values()), dtype=int))
+        tables = {name: part.tolist() for name, part in zip(self._widths, parts[:-1], strict=True)}
+        pairs = zip(self._features, shrunk[len(columns) :].tolist(), strict=True)
+        weights = {feature: weight for feature, weight in pairs if weight}
+        return Reranker(self._learner.name, self._learner.ngrams, weights, tables, step.base * base)
+
+    def _same_tables(self, lists: Iterable[Graded]) -> Iterator[Graded]:
+        for item in lists:
+            for name, columns in item.scores.items():
+                if columns.shape[1] != self._widths.setdefault(name, columns.shape[1]):
+                    raise InputError(
+                        f"the table {name} has {self._widths[name]} columns for the training lists, but "
+                        f"{columns.shape[1]} for {item.nbest.utterance}. Make both with one scorer."
+                    )
+            yield item

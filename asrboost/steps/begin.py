@@ -1,0 +1,99 @@
+"""Check the inputs of train_rescorer.sh, and begin its folder."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.errors import InputError
+from asrboost.base.outputs import make_folder, write_text
+from asrboost.base.textfile import read_text
+from asrboost.base.yamlfile import write_yaml
+from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.lang import load_lang
+from asrboost.kaldi.symbols import check_same_phones
+from asrboost.nbest.folder import has_alignments, is_nbest_folder
+from asrboost.steps.experiment import check_decode, check_jobs, check_lists, check_own_folder, transcripts_of
+from asrboost.steps.rescorer import (
+    DEFAULT_RERANKERS,
+    DEFAULT_SCORERS,
+    RERANKERS,
+    Rescorer,
+    can_adapt,
+    parse_scorers,
+    read_rescorer,
+    write_rescorer,
+)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    train_data: Path
+    lang: Path
+    alignments: Path
+    dev_data: Path
+    dev_decode: Path
+    train_decode: Path | None
+    words: Path | None
+    transforms: Path | None
+    reuse: Path | None
+
+
+def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: dict[str, dict[str, Any]]) -> Rescorer:
+    """Nothing is written unless all is well."""
+    only_text = is_nbest_folder(inputs.dev_decode) and not has_alignments(inputs.dev_decode)
+    rescorer = Rescorer(parse_scorers(scorers or (DEFAULT_RERANKERS if only_text else DEFAULT_SCORERS)), False)
+    needs_folds = not (inputs.train_decode or inputs.reuse)
+    if needs_folds and not rescorer.acoustic and (only_text or not inputs.alignments.is_dir()):
+        raise InputError("rerankers learn from the recogniser's lists of the training set. Pass --train-decode.")
+    if is_nbest_folder(inputs.dev_decode):
+        check_lists(inputs.dev_decode, rescorer.acoustic)
+    symbols = _check_lattices(inputs, rescorer.acoustic or needs_folds)
+    sources = (inputs.train_data, inputs.lang, inputs.alignments, inputs.dev_data, inputs.dev_decode)
+    check_own_folder(folder, [*sources, *filter(is_nbest_folder, filter(None, [inputs.train_decode]))])
+    transcripts_of(inputs.dev_data, "Tuning needs the transcripts of the dev set.")
+    if set(rescorer.scorers) & set(RERANKERS):
+        transcripts_of(inputs.train_data, "Rerankers need the transcripts of the training set.")
+    if rescorer.acoustic:
+        _check_features(inputs, config["extract-segfeat"])
+        rescorer = Rescorer(rescorer.scorers, can_adapt(inputs.alignments, inputs.transforms or inputs.dev_decode))
+    if inputs.reuse:
+        check_own_folder(folder, [inputs.reuse])
+        if read_rescorer(inputs.reuse) != rescorer:
+            raise InputError(f"{inputs.reuse} has other scorers or features. Drop --reuse.")
+    make_folder(folder)
+    for stale in ("weights.yaml", "phones.txt", "words.txt"):  # The first says that a training finished.
+        if stale not in symbols:
+            (folder / stale).unlink(missing_ok=True)
+    for name, text in symbols.items():
+        write_text(folder / name, text)
+    write_yaml(folder / "config.yaml", config)
+    write_rescorer(folder, rescorer)
+    return rescorer
+
+
+def _check_lattices(inputs: Inputs, needs_alignments: bool) -> dict[str, str]:
+    """Return the symbol tables by name, or none if there is no lang folder and no need of one."""
+    decodes = [path for path in (inputs.dev_decode, inputs.train_decode) if path and not is_nbest_folder(path)]
+    if not (decodes or needs_alignments or (inputs.lang / "phones.txt").exists()):
+        return {}
+    if decodes and not inputs.lang.is_dir():
+        check_jobs(decodes[0], "lat", "a decode folder, or an N-best folder as import-nbest makes")
+    phones, origin = load_lang(inputs.lang).phones, inputs.lang / "phones.txt"
+    words = inputs.words or inputs.lang / "words.txt"
+    if needs_alignments:
+        check_jobs(inputs.alignments, "ali", "an alignment folder, such as exp/tri1_ali")
+        check_same_phones(phones, str(origin), inputs.alignments / "phones.txt")
+    for decode in decodes:
+        check_decode(decode, phones, str(origin), words)
+    return {"phones.txt": read_text(origin), "words.txt": read_text(words)}
+
+
+def _check_features(inputs: Inputs, segfeat: dict[str, Any]) -> None:
+    for data in (inputs.train_data, inputs.dev_data):
+        DataDir(data).file("feats.scp", "Compute the features first.")
+        if segfeat["spectrum"] and not (data / "wav.scp").exists():
+            log.warning("%s has no wav.scp, so the features go without the LPC spectrum", data)
+            segfeat["spectrum"] = False

@@ -1,0 +1,104 @@
+"""Time the four rerankers on generated lists of the paper's size, and of a tenth of it.
+
+Each stage runs whole, with the paper's settings: it reads the lists, counts errors and n-grams, trains and
+saves. Then our SVM solver and scikit-learn's LinearSVC get the same pairs, with the reading left out.
+"""
+
+import tempfile
+import time
+import warnings
+from collections import deque
+from pathlib import Path
+
+import click
+import numpy as np
+from measure import measure_stage
+from scipy.sparse import diags_array
+from sklearn.svm import LinearSVC
+
+from asrboost.base.arrays import Floats
+from asrboost.base.tally import Tally
+from asrboost.kaldi.transcripts import format_transcript
+from asrboost.nbest.folder import write_nbest
+from asrboost.nbest.foreign import as_nbest
+from asrboost.nbest.graded import read_graded
+from asrboost.nbest.weights import Weights
+from asrboost.rerank.ngrams import Ngrams
+from asrboost.rerank.ranksvm import solve, svm_pairs
+from asrboost.rerank.sample import training_sample
+from asrboost.rerank.train import LEARNERS
+from asrboost.scoring.wer import Metric
+
+PAPER = Path(__file__).parent.parent / "conf/paper/nbest-reranking.yaml"
+VOCABULARY, HYPOTHESES, DOUBTS, COST = 60_000, 20, 7, 0.1
+
+
+def generate(folder: Path, count: int, seed: int) -> None:
+    """Sentences have 8 to 20 Zipf-distributed words. Seven of them have a rival, which a list takes in turns."""
+    generator, words = np.random.default_rng(seed), np.array([f"w{index}" for index in range(VOCABULARY)], object)
+    cumulative = np.cumsum(1 / np.arange(1, VOCABULARY + 1))
+    bias = np.random.default_rng(0).normal(0, 1.5, VOCABULARY)  # The recogniser's taste, which can be learnt.
+    choices = (np.arange(1 << DOUBTS)[:, None] >> np.arange(DOUBTS) & 1).astype(bool)
+    with write_nbest(folder, Weights(), aligned=False) as write, open(folder / "ref", "wb") as references:
+        for index in range(count):
+            drawn = np.searchsorted(cumulative, generator.random(generator.integers(8, 21) + DOUBTS) * cumulative[-1])
+            spoken, rivals = drawn[DOUBTS:], drawn[:DOUBTS]
+            places = generator.choice(len(spoken), DOUBTS, replace=False)
+            scores = choices @ (bias[rivals] - bias[spoken[places]] + generator.normal(-1.5, 2, DOUBTS))
+            best = np.argsort(-scores)[:HYPOTHESES]
+            sentences = np.tile(spoken, (HYPOTHESES, 1))
+            sentences[:, places] = np.where(choices[best], rivals, spoken[places])
+            write(as_nbest(f"u{index:06}", list(zip(map(" ".join, words[sentences]), scores[best], strict=True))), None)
+            references.write(format_transcript(f"u{index:06}", list(words[spoken])))
+
+
+def compare_solvers(folder: Path) -> None:
+    lists = read_graded(folder, folder / "ref", {}, Metric(), Tally())
+    pairs = svm_pairs(training_sample(lists, Ngrams(2, characters=False, binary=False), 1)[0]).astype(np.float64)
+
+    def report(name: str, started: float, weights: Floats) -> None:
+        seconds = time.perf_counter() - started
+        objective = weights @ weights / 2 + COST * np.maximum(1 - pairs @ weights, 0).sum()
+        print(name, *pairs.shape, f"{seconds:.1f}", f"{objective:.1f}", sep="\t", flush=True)
+
+    started = time.perf_counter()
+    report("ranksvm", started, deque(solve(pairs, COST, np.zeros(pairs.shape[0]), 200, np.random.default_rng(0)), 1)[0])
+    signs = np.resize([1.0, -1.0], pairs.shape[0])  # It wants two classes, so every other pair is turned round.
+    signed = (diags_array(signs) @ pairs).tocsr()
+    signed.indices, signed.indptr = signed.indices.astype(np.int32), signed.indptr.astype(np.int32)
+    # The default tolerance asks for far more than our half per cent; 0.1 is liblinear's own default.
+    for tolerance in (0.1, 1.0):
+        started = time.perf_counter()
+        with warnings.catch_warnings(record=True):
+            peer = LinearSVC(C=COST, loss="hinge", fit_intercept=False, tol=tolerance, random_state=0).fit(
+                signed, signs
+            )
+        report(f"LinearSVC, tol {tolerance}", started, peer.coef_[0])
+
+
+@click.command(help=__doc__)
+@click.option("--utterances", default=84_498)
+def main(utterances: int) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        scratch, sizes = Path(name), (utterances // 10, utterances)
+        generate(scratch / "dev", 500, 1)
+        for size in sizes:
+            generate(scratch / str(size), size, 2)
+        print(f"generated lists of {HYPOTHESES}; seconds and megabytes of each whole stage")
+        print("learner", *(f"{size} {unit}" for size in sizes for unit in ("s", "MB")), "growth", "errors", sep="\t")
+        for learner in LEARNERS:
+            dev = scratch / "dev", scratch / "dev/ref", scratch / "model"
+            folders = [scratch / str(size) for size in sizes]
+            small, large = (
+                measure_stage(f"train-{learner}", "--config", PAPER, folder, folder / "ref", *dev) for folder in folders
+            )
+            figures = [f"{figure:.0f}" for cost in (small, large) for figure in (cost.seconds, cost.megabytes)]
+            growth = f"{large.seconds / small.seconds:.1f}"
+            print(learner, *figures, growth, large.log.rpartition("; ")[2].strip(), sep="\t", flush=True)
+        print("solver", "pairs", "features", "seconds", "objective", sep="\t")
+        for size in sizes:
+            compare_solvers(scratch / str(size))
+
+
+if __name__ == "__main__":
+    main()
