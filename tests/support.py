@@ -1,5 +1,6 @@
 """Paths and small helpers for the tests."""
 
+import re
 import subprocess
 from pathlib import Path
 
@@ -37,6 +38,11 @@ def script(name, *arguments, fails=None, **settings):
     assert (done.returncode != 0) == (fails is not None), done.stderr
     assert (fails or "") in done.stderr and "Traceback" not in done.stderr
     return done
+
+
+def blocks(page, language):
+    """Return the code that a page of the docs shows."""
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
 def three_state_model(num_phones):

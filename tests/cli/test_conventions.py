@@ -61,5 +61,12 @@ def test_conf_holds_the_defaults():
 
 
 def test_papers_settings_are_valid():
-    config = resolve_config(str(ROOT / "conf/paper/subclass-adaboost.yaml"), USED_STAGES)
-    assert (config["extract-nbest"]["n"], config["pool-scores"]["pooling"]) == (1000, "paper")
+    configs = {path.stem: resolve_config(str(path), USED_STAGES) for path in (ROOT / "conf/paper").iterdir()}
+    assert configs["subclass-adaboost"]["extract-nbest"]["n"] == 1000
+    assert configs["nbest-reranking"]["train-msr"]["early-stop"] is False
+
+
+def test_a_loose_key_need_suit_only_the_stages_that_take_it(stage):
+    config = put("config", "learning-rate: [0.1, 1]\n")
+    stage("score-wer", "--config", config, put("ref", "a A\n"), "ref")
+    stage("train-subclass-boost", "--config", config, *"abcd", fails="it takes one plain value")

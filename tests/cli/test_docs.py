@@ -7,11 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support import ROOT, put
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+from support import ROOT, blocks, put
 
 
 def test_the_steps_and_then_the_pipelines(toy):

@@ -7,6 +7,7 @@ import pytest
 from asrboost.kaldi.fst import INPUT, TARGET
 from asrboost.lm.arpa import format_arpa, grammar_fst, read_arpa
 from asrboost.lm.estimate import estimate_ngrams
+from asrboost.lm.perplexity import perplexity
 
 from support import put
 
@@ -84,3 +85,10 @@ def test_bare_lexicon_gets_silence_variants_and_disambiguation(stage):
     assert Path("lang/phones/sets.txt").read_text() == "SIL\nSPN\nAH0 AH1\nT\n"
     assert Path("lang/words.txt").read_text().split()[::2] == ["<eps>", "<UNK>", "A", "AT", "#0", "<s>", "</s>"]
     assert Path("lang/phones/disambig.txt").read_text() == "#0\n#1\n#2\n"
+
+
+def test_perplexity_follows_the_models_probabilities():
+    model, sentence = random_model(1, 3), ("a", "e", "b")
+    tokens = ("<s>", *sentence, "</s>")
+    wanted = 10 ** -np.mean([log_probability(model, tokens[:at], tokens[at]) for at in range(1, 5)])
+    assert perplexity(grammar_fst(model, WORDS), [[1, 5, 2], [9]]) == (pytest.approx(wanted, rel=1e-4), 1)
