@@ -42,6 +42,7 @@ docs: all
 bench: .venv/bench
 	.venv/bin/python bench/stump_search.py
 	.venv/bin/python bench/rerankers.py
+	.venv/bin/python bench/gpd.py
 
 clean:
 	rm -rf .venv build asrboost.egg-info asrboost/*/*.so

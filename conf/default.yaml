@@ -43,6 +43,25 @@ score-segments:
   max-lost: 0.2
 pool-scores:
   pooling: pooled
+train-ssm:
+  samples: 10
+  mixtures: 2
+  differences: none
+  max-lost: 0.2
+gpd-ssm:
+  first-pass: true
+  passes: 6
+  step: [1.0, 3.0]
+  gamma: 0.5
+  margin: 100.0
+  variance-rate: 0.3
+  tying: 0.8
+  durations: false
+  max-rank: 20
+  seed: 0
+  cer: false
+  max-lost: 0.2
+score-ssm: {}
 train-perceptron:
   order: 2
   units: words

@@ -23,9 +23,9 @@ def command(lang: Path, reference_rspec: str, hypothesis_rspec: str, segments_ws
     from asrboost.base.tally import Tally
     from asrboost.kaldi.lang import load_lang
     from asrboost.kaldi.tables import TableLookup, read_table, write_table
+    from asrboost.nbest.phones import PhoneClasses
     from asrboost.nbest.segments import SEGMENTS
     from asrboost.subclass.negatives import error_segments
-    from asrboost.subclass.phones import PhoneClasses
 
     classes, hypotheses = PhoneClasses.of(load_lang(lang)), TableLookup(hypothesis_rspec, SEGMENTS)
     tally, covered, added = Tally(), 0, 0

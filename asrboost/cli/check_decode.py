@@ -45,7 +45,7 @@ def command(
     elif str(data) != "-" and not data.exists():
         raise InputError(f"there is no {data}. Name a data folder or transcripts, or give '-' for neither.")
     transforms = transform_dir or decode_dir
-    if rescorer.adapted and not suits_transforms(load_options(model_dir / "segfeat.opts").pipeline, transforms):
+    if rescorer.adapted and not suits_transforms(load_options(model_dir / "segfeat.opts").frames.pipeline, transforms):
         raise InputError(
             f"{model_dir} was trained on speaker-adapted features, but {transforms} has no transforms for them. "
             "Name a folder that has with --transform-dir."

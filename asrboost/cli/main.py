@@ -39,6 +39,7 @@ STAGES = {
         "classify-segments",
         "pool-scores",
     ),
+    "Segment models": ("train-ssm", "gpd-ssm", "score-ssm", "compare-ssm"),
     "Rerankers": (
         "train-perceptron",
         "train-rankboost",

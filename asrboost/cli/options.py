@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 PATH = click.Path(path_type=Path, readable=False)
 
 
@@ -49,10 +50,26 @@ def _by_name(context: click.Context, option: click.Parameter, tables: tuple[tupl
     return dict(tables)
 
 
-def score_tables(flag: str, meaning: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def score_tables(flag: str, meaning: str) -> Decorator:
     return click.option(flag, type=_Named(), multiple=True, callback=_by_name, help=f"{meaning} Repeatable.")
 
 
+def choice_on_dev(flag: str, defaults: tuple[float, ...], meaning: str) -> Decorator:
+    return click.option(flag, type=POSITIVE, multiple=True, default=defaults, help=f"{meaning} Repeatable.")
+
+
+def stack(*decorators: Decorator) -> Decorator:
+    """Join options, which keep their order."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+POSITIVE = Number(0, 1e6, min_open=True)
 SHARE = _Part()
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
 filter_dir = click.option(

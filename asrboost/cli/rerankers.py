@@ -10,16 +10,11 @@ from asrboost.cli import options
 from asrboost.cli.stage import Stage, progress, stage
 
 Command = Callable[..., None]
-POSITIVE = options.Number(0, 1e6, min_open=True)
 _SHARED_HELP = """
 
     The features are the recogniser's score and n-gram counts. Of the values of a repeatable option, and of the
     iterations, it keeps those with the fewest dev errors; that may be the first pass itself.
     """
-
-
-def choice_on_dev(flag: str, defaults: tuple[float, ...], meaning: str) -> Callable[[Command], Command]:
-    return click.option(flag, type=POSITIVE, multiple=True, default=defaults, help=f"{meaning} Repeatable.")
 
 
 def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
@@ -37,7 +32,7 @@ def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
         click.option(
             "--max-rank", type=click.IntRange(2), default=20, help="Train on so many hypotheses of each list."
         ),
-        choice_on_dev("--shrinkage", (1.0, 0.5, 0.25), "Factor on the learnt weights."),
+        options.choice_on_dev("--shrinkage", (1.0, 0.5, 0.25), "Factor on the learnt weights."),
         click.option("--early-stop/--no-early-stop", default=True, help="Keep the best iteration on dev, or the last."),
         options.score_tables("--scores", "Another scorer's table for the training lists, as further features."),
         options.score_tables("--dev-scores", "The same for the dev lists."),
@@ -56,10 +51,8 @@ def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
 
     def decorate(command: Command) -> Stage:
         command.__doc__ = f"{command.__doc__}{_SHARED_HELP}"
-        for decorator in reversed(decorators):
-            command = decorator(command)
         example = f"nbest_train data/train/text nbest_dev data/dev/text {learner}.rerank"
-        return stage(f"train-{learner}", example)(command)
+        return stage(f"train-{learner}", example)(options.stack(*decorators)(command))
 
     return decorate
 

@@ -3,12 +3,12 @@ from typing import Any
 import click
 
 from asrboost.cli import options
-from asrboost.cli.rerankers import choice_on_dev, reranker_stage, train
+from asrboost.cli.rerankers import reranker_stage, train
 
 
 @reranker_stage("ranksvm", min_lists=1)
 @click.option("--epochs", type=click.IntRange(1), default=200, help="The most passes of the solver, for each cost.")
-@choice_on_dev("--cost", (0.01, 0.03, 0.1, 0.3, 1.0), "C, the cost of a unit of slack.")
+@options.choice_on_dev("--cost", (0.01, 0.03, 0.1, 0.3, 1.0), "C, the cost of a unit of slack.")
 @options.seed
 def command(**values: Any) -> None:
     """Train a reranker as a linear ranking SVM."""

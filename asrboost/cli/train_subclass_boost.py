@@ -67,10 +67,10 @@ def command(
 
     from asrboost.base.tally import Tally
     from asrboost.kaldi.lang import load_lang
+    from asrboost.nbest.phones import PhoneClasses
     from asrboost.subclass import segfeat
     from asrboost.subclass.classifier import Settings, save_classifier, train_classifier
     from asrboost.subclass.examples import load_examples
-    from asrboost.subclass.phones import PhoneClasses
     from asrboost.subclass.questions import choose_sets
 
     language, tally = load_lang(lang), Tally(max_lost)

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from asrboost.kaldi.transcripts import format_transcript
 from asrboost.nbest.segments import SEGMENTS, Segmentation
 from asrboost.nbest.weights import Weights
 
+T = TypeVar("T")
 FORMAT, VERSION = "asrboost-nbest", 1
 _KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
 
@@ -102,13 +104,21 @@ def read_segmentations(folder: Path) -> Iterator[tuple[str, Segmentation]]:
 
 
 def read_aligned(folder: Path) -> Iterator[tuple[NBest, Segmentation]]:
+    return with_alignments(read_nbest(folder), lambda nbest: nbest, folder)
+
+
+def with_alignments(
+    items: Iterable[T], list_of: Callable[[T], NBest], folder: Path
+) -> Iterator[tuple[T, Segmentation]]:
+    """Pair each of a folder's lists, however it is wrapped, with its alignments."""
     alignments, held = read_segmentations(folder), dict[str, Segmentation]()
-    for nbest in read_nbest(folder):
+    for item in items:
+        nbest = list_of(item)
         while nbest.utterance not in held and (entry := next(alignments, None)):
             held[entry[0]] = entry[1]
         if nbest.utterance not in held or len(held[nbest.utterance].offsets) <= nbest.ranks[-1]:
             raise InputError(f"{folder} lacks alignments for {nbest.utterance}. Make the N-best folder again.")
-        yield nbest, held.pop(nbest.utterance)
+        yield item, held.pop(nbest.utterance)
 
 
 @contextmanager

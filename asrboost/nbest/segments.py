@@ -1,10 +1,11 @@
 """Phone segments: a matrix for each utterance, with one row for each distinct segment."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from asrboost.base.arrays import Ints, offsets_of
+from asrboost.base.arrays import Floats, Ints, offsets_of, ragged_range, sum_rows
 from asrboost.base.errors import InputError
 from asrboost.kaldi.codecs import marked_codec
 from asrboost.kaldi.matrices import pack_matrix, read_matrix
@@ -30,9 +31,25 @@ class Segmentation:
 
     def top(self, count: int) -> "Segmentation":
         """Keep the first ``count`` hypotheses, and only their segments."""
-        offsets = self.offsets[: count + 1]
-        used, indices = np.unique(self.indices[: offsets[-1]], return_inverse=True)
-        return Segmentation(self.segments[used], indices.astype(np.int32), offsets)
+        return self.select(range(1, min(count + 1, len(self.offsets))))
+
+    def sums(self, values: Floats) -> Floats:
+        """Sum the segments' ``values`` over each hypothesis."""
+        return sum_rows(values[self.indices], self.offsets)
+
+    def select(self, ranks: Sequence[int] | Ints) -> "Segmentation":
+        """Keep the hypotheses of these ranks, in this order, and only their segments."""
+        chosen = np.array(ranks, np.int64) - 1
+        lengths = np.diff(self.offsets)[chosen]
+        used, indices = np.unique(self.indices[ragged_range(self.offsets[chosen], lengths)], return_inverse=True)
+        return Segmentation(self.segments[used], indices.astype(np.int32), offsets_of(lengths))
+
+    def with_path(self, segments: Ints) -> "Segmentation":
+        """Add one more hypothesis at the end."""
+        rows, numbers = np.unique(np.vstack([self.segments, segments]), axis=0, return_inverse=True)
+        numbers, count = numbers.ravel().astype(np.int32), len(self.segments)
+        indices = np.concatenate([numbers[self.indices], numbers[count:]])
+        return Segmentation(rows, indices, np.append(self.offsets, len(indices)))
 
     def pack_paths(self) -> Ints:
         """Return each hypothesis's count of segments followed by their rows, end to end."""
@@ -48,6 +65,17 @@ class Segmentation:
         if at != len(packed) or not ((indices >= 0) & (indices < len(segments))).all():
             raise InputError("the paths do not fit the segments. Make the N-best folder again.")
         return Segmentation(segments, indices, offsets_of(packed[heads]))
+
+
+def length_of(segments: Ints) -> int | None:
+    """Return the frames of the segments' utterance."""
+    return int(segments[:, FRAMES].max()) if len(segments) else None
+
+
+def spans_within(segments: Ints, frames: int) -> tuple[Ints, Ints]:
+    """Return the starts and ends, cut to features that may be a little shorter. None is empty."""
+    starts = np.minimum(segments[:, START], frames - 1)
+    return starts, np.clip(segments[:, END], starts + 1, frames)
 
 
 def split_alignments(model: TransitionModel, ids: Ints, lengths: Ints, subsampling: int) -> Segmentation:

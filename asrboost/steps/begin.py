@@ -24,6 +24,7 @@ from asrboost.steps.rescorer import (
     read_rescorer,
     write_rescorer,
 )
+from asrboost.subclass.segfeat import options_for, save_options
 
 log = logging.getLogger(__name__)
 
@@ -54,11 +55,15 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: di
     sources = (inputs.train_data, inputs.lang, inputs.alignments, inputs.dev_data, inputs.dev_decode)
     check_own_folder(folder, [*sources, *filter(is_nbest_folder, filter(None, [inputs.train_decode]))])
     transcripts_of(inputs.dev_data, "Tuning needs the transcripts of the dev set.")
-    if set(rescorer.scorers) & set(RERANKERS):
-        transcripts_of(inputs.train_data, "Rerankers need the transcripts of the training set.")
+    if set(rescorer.scorers) & {"ssm", *RERANKERS}:
+        transcripts_of(inputs.train_data, "Learning from lists needs the transcripts of the training set.")
     if rescorer.acoustic:
         _check_features(inputs, config["extract-segfeat"])
         rescorer = Rescorer(rescorer.scorers, can_adapt(inputs.alignments, inputs.transforms or inputs.dev_decode))
+        spectrum = config["extract-segfeat"]["spectrum"]
+        features = options_for(inputs.alignments, DataDir(inputs.train_data), rescorer.adapted, spectrum)
+    if "ssm" in rescorer.scorers and inputs.train_decode and is_nbest_folder(inputs.train_decode):
+        check_lists(inputs.train_decode, aligned=True)
     if inputs.reuse:
         check_own_folder(folder, [inputs.reuse])
         if read_rescorer(inputs.reuse) != rescorer:
@@ -69,6 +74,8 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: di
             (folder / stale).unlink(missing_ok=True)
     for name, text in symbols.items():
         write_text(folder / name, text)
+    if rescorer.acoustic:
+        save_options(folder / "segfeat.opts", features)
     write_yaml(folder / "config.yaml", config)
     write_rescorer(folder, rescorer)
     return rescorer

@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from asrboost.base.arrays import Ints
+from asrboost.base.errors import located
 from asrboost.base.outputs import copy_file, make_folder, write_text
 from asrboost.features.pipeline import Pipeline, save_pipeline
 from asrboost.hmm.model import AcousticModel, save_model
@@ -10,7 +13,8 @@ from asrboost.kaldi.codecs import INT_VECTOR
 from asrboost.kaldi.lang import Lang
 from asrboost.kaldi.symbols import check_same_phones
 from asrboost.kaldi.tables import read_table, write_table
-from asrboost.kaldi.transitions import TransitionModel, load_transition_model
+from asrboost.kaldi.transitions import TransitionModel, load_transition_model, subsampling_beside
+from asrboost.nbest.segments import split_alignments
 from asrboost.steps.experiment import check_jobs
 
 MODEL_FILES = (
@@ -31,6 +35,17 @@ def read_alignments(folder: Path, lang: Lang) -> tuple[TransitionModel, dict[str
     check_jobs(folder, "ali", "an alignment folder, such as exp/mono")
     check_same_phones(lang.phones, str(lang.folder / "phones.txt"), folder / "phones.txt")
     return load_transition_model(folder / "final.mdl"), dict(read_table(folder / "ali.*.gz", INT_VECTOR))
+
+
+def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
+    """Return the phone segments of an alignment folder."""
+    (model, alignments), factor = read_alignments(folder, lang), subsampling_beside(folder / "final.mdl")
+    segments = {}
+    for key, ids in alignments.items():
+        if len(ids):
+            with located(f"{folder}: {key}"):
+                segments[key] = split_alignments(model, ids, np.array([len(ids)]), factor).segments
+    return segments
 
 
 def write_model_folder(

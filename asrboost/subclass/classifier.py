@@ -10,12 +10,12 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import InputError
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
+from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import LEFT, PHONE, RIGHT, WRONG
 from asrboost.stumps import model as stumps
 from asrboost.stumps.boost import train_boost
 from asrboost.subclass import segfeat
 from asrboost.subclass.examples import Examples
-from asrboost.subclass.phones import SILENCE, PhoneClasses
 from asrboost.subclass.questions import PhoneSets
 
 FORMAT, VERSION = "asrboost-phone-classifier", 1

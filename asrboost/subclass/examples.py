@@ -11,8 +11,8 @@ from asrboost.base.errors import InputError, located
 from asrboost.base.tally import Tally
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.tables import TableLookup, read_table
+from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import PHONE, SEGMENTS
-from asrboost.subclass.phones import SILENCE, PhoneClasses
 
 log = logging.getLogger(__name__)
 

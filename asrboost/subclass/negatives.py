@@ -4,10 +4,9 @@ import numpy as np
 
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
+from asrboost.features.frames import LENGTH_TOLERANCE
+from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import END, FRAMES, PHONE, START, WRONG
-from asrboost.subclass.phones import PhoneClasses
-
-_LENGTH_TOLERANCE = 3
 
 
 def error_segments(reference: Ints, hypothesised: Ints, classes: PhoneClasses) -> Ints:
@@ -15,7 +14,7 @@ def error_segments(reference: Ints, hypothesised: Ints, classes: PhoneClasses) -
     if not len(reference) or not len(hypothesised):
         return hypothesised[:0]
     lengths = int(reference[0, FRAMES]), int(hypothesised[0, FRAMES])
-    if abs(lengths[0] - lengths[1]) > _LENGTH_TOLERANCE:
+    if abs(lengths[0] - lengths[1]) > LENGTH_TOLERANCE:
         raise InputError(f"the alignment has {lengths[0]} frames and the lists {lengths[1]}. Make both from one data.")
     spoken = np.zeros((max(lengths) + 1, len(classes.names)), np.int32)
     for number, (start, end) in zip(classes.classify(reference[:, PHONE]), reference[:, [START, END]], strict=True):

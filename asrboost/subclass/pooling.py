@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, Ints, sum_rows
+from asrboost.base.arrays import Floats, Ints
+from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import END, PHONE, START, Segmentation
-from asrboost.subclass.phones import SILENCE, PhoneClasses
 
 _FLOOR = 1e-6
 _SHARPNESS = 10
@@ -27,7 +27,7 @@ def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: Phon
     posterior = _SHARPNESS * own - np.log(np.exp(_SHARPNESS * margins).sum(axis=1))
     prior = np.log((counts + 1) / (counts + 1).sum())[labels]
     terms = [paper, own, own * frames, posterior, posterior * frames, np.ones(len(rows)), frames, prior]
-    sums = sum_rows((np.column_stack(terms) * speech[:, None])[paths.indices], paths.offsets)
+    sums = paths.sums(np.column_stack(terms) * speech[:, None])
     phones = sums[:, 5]
     # Eq. (12). A hypothesis with no phone of speech scores as a guess would.
     mean = np.where(phones > 0, sums[:, 0] / np.maximum(phones, 1), -np.log(len(counts) - 1))

@@ -8,9 +8,9 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import InputError, suggest
 from asrboost.base.textfile import read_lines, split_fields
 from asrboost.kaldi.lang import Lang
+from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import WRONG
 from asrboost.subclass.examples import Examples
-from asrboost.subclass.phones import PhoneClasses
 
 PhoneSets = list[list[int]]
 

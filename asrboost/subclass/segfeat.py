@@ -10,47 +10,35 @@ from asrboost.base.errors import InputError, located
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
 from asrboost.features.audio import read_audio
+from asrboost.features.frames import FrameOptions, Frames
 from asrboost.features.lpc import cut_frames, lpc_log_spectrum
-from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
 from asrboost.kaldi.datadir import DataDir
-from asrboost.nbest.segments import END, FRAMES, SECOND, START, THIRD
+from asrboost.nbest.segments import END, SECOND, START, THIRD, length_of
 
 FORMAT, VERSION = "asrboost-segfeat", 1
 LPC_ORDER = 17
 MEL_BLOCKS = 28
 _POINTS_PER_BLOCK = 4
-_LENGTH_TOLERANCE = 3
-"""A model that skips frames rounds an utterance's length up."""
 
 
 @dataclass(frozen=True)
 class SegfeatOptions:
-    """All that decides the features, kept in the model so that scoring cannot disagree with training."""
-
-    pipeline: Pipeline
-    adapted: bool
-    frame_dimension: int
-    frame_shift: float
+    frames: FrameOptions
     sample_rate: int | None
     """None if the LPC spectrum is left out."""
 
     def to_bundle(self) -> Bundle:
-        header = {name: value for name, value in vars(self).items() if name != "pipeline"}
-        return Bundle(header, {}).holding("pipeline", self.pipeline.to_bundle())
+        bundle = self.frames.to_bundle()
+        return Bundle(bundle.header | {"sample_rate": self.sample_rate}, bundle.arrays)
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "SegfeatOptions":
-        names = ("adapted", "frame_dimension", "frame_shift", "sample_rate")
-        return SegfeatOptions(Pipeline.from_bundle(bundle.part("pipeline")), *(bundle.header[name] for name in names))
+        return SegfeatOptions(FrameOptions.from_bundle(bundle), bundle.header["sample_rate"])
 
 
 def options_for(experiment: Path, data: DataDir, adapted: bool, spectrum: bool) -> SegfeatOptions:
-    """Follow an experiment's pipeline, and take the dimension and the rates from the data's first utterance."""
-    first = min(data.feature_index, default=None)
-    if first is None:
-        raise InputError(f"{data.folder / 'feats.scp'} is empty. Compute the features first.")
-    rate = read_audio(first, data.recording(first))[1] if spectrum else None
-    return SegfeatOptions(load_pipeline(experiment), adapted, data.features(first).shape[1], data.frame_shift, rate)
+    frames, first = FrameOptions.of(experiment, data, adapted), min(data.feature_index)
+    return SegfeatOptions(frames, read_audio(first, data.recording(first))[1] if spectrum else None)
 
 
 def save_options(name: str | Path, options: SegfeatOptions) -> None:
@@ -65,23 +53,11 @@ def load_options(name: str | Path) -> SegfeatOptions:
 
 class SegmentFeatures:
     def __init__(self, options: SegfeatOptions, data: DataDir, transform_dir: Path | None) -> None:
-        if options.adapted != bool(transform_dir):
-            remedy = "adapted features. Pass" if options.adapted else "unadapted features. Drop"
-            raise InputError(f"the model was trained on {remedy} --transform-dir.")
-        if abs(data.frame_shift - options.frame_shift) > 1e-6:
-            raise InputError(
-                f"{data.folder} has a frame every {data.frame_shift} s, but the model expects one every "
-                f"{options.frame_shift} s. Compute the features as in training."
-            )
-        self._options = options
-        self._data = data
-        self._reader = FeatureReader(options.pipeline, data, transform_dir, options.frame_dimension)
+        self._options, self._data, self._frames = options, data, Frames(options.frames, data, transform_dir)
 
     def compute(self, utterance: str, segments: Ints) -> Floats:
         """Return float32 (segments, features)."""
-        frames = self._reader.read(utterance)
-        with located(self._data.feature_index[utterance][0]):
-            _check_length(utterance, len(frames), segments)
+        frames = self._frames.read(utterance, length_of(segments))
         if self._options.sample_rate is None:
             return segment_features(frames, None, segments)
         recording = self._data.recording(utterance)
@@ -89,7 +65,7 @@ class SegmentFeatures:
         with located(f"{recording.place}: {utterance}"):
             if rate != self._options.sample_rate:
                 raise InputError(f"the audio is at {rate} Hz, where {self._options.sample_rate} belongs. Resample it.")
-            windows = cut_frames(samples, rate, self._options.frame_shift, len(frames))
+            windows = cut_frames(samples, rate, self._options.frames.frame_shift, len(frames))
         spectrum = lpc_log_spectrum(windows, rate, LPC_ORDER, MEL_BLOCKS * _POINTS_PER_BLOCK)
         return segment_features(frames, spectrum.reshape(len(frames), MEL_BLOCKS, -1), segments)
 
@@ -120,15 +96,3 @@ def _span_means(values: Floats, starts: Ints, ends: Ints) -> Floats:
     sums = np.zeros((len(values) + 1, values.shape[1]))
     np.cumsum(values, axis=0, out=sums[1:])
     return (sums[ends] - sums[starts]) / (ends - starts)[..., None]
-
-
-def _check_length(utterance: str, frames: int, segments: Ints) -> None:
-    aligned = int(segments[:, FRAMES].max()) if len(segments) else frames
-    if abs(aligned - frames) > _LENGTH_TOLERANCE:
-        factor = round(frames / aligned)
-        remedy = (
-            f"If the model skips frames, make the segments with --frame-subsampling-factor {factor}."
-            if factor > 1
-            else "Give the data folder that was decoded or aligned."
-        )
-        raise InputError(f"{utterance} has {frames} frames but its segments end at frame {aligned}. {remedy}")

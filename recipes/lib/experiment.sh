@@ -12,7 +12,7 @@ run_experiment() {
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
   write_results mono tri
   local table
-  for table in "$work"/{classification,rerankers/table}.tsv; do
+  for table in "$work"/{classification,rerankers/table,segment_models}.tsv; do
     if $all && [ -f "$table" ]; then cat "$table" && echo; fi
   done
   print_results
@@ -20,7 +20,7 @@ run_experiment() {
 
 scorers_wanted() {
   local names='subclass adaboost'
-  if $all; then names+=' perceptron rankboost msr ranksvm'; fi
+  if $all; then names+=' ssm perceptron rankboost msr ranksvm'; fi
   echo "$names"
 }
 
@@ -118,6 +118,11 @@ run_rescoring() {
   fi
   if $all && in_stage 9 "the four rerankers, in and out of domain"; then
     compare_rerankers "$train" "${tuned[0]}"
+  fi
+  if $all && in_stage 10 "segment models alone, before and after GPD"; then
+    model=$(rescorer_of "${tuned[0]}") set=${test_sets[0]}
+    task stage_job compare-ssm ${filter_dir:+--filter-dir "$filter_dir"} "$ali" "$lang" "$train" "$model/folds/nbest" \
+      "$(data_of "${tuned[0]}")" "$model/dev/nbest" "$(data_of "$set")" "$model/$set/nbest" "$work/segment_models.tsv"
   fi
 }
 

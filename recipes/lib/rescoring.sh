@@ -19,15 +19,17 @@ model_of() {
 # Sets scorers, and lists those of each kind, from what init-rescorer or check-decode printed.
 read_plan() {
   local scorer
-  scorers=${1#* } boosters='' rerankers=''
+  scorers=${1#* } boosters='' listeners='' rerankers=''
   for scorer in $scorers; do
     case $scorer in
       subclass | adaboost) boosters+=${boosters:+ }$scorer ;;
+      ssm) listeners+=${listeners:+ }$scorer ;;
       *) rerankers+=${rerankers:+ }$scorer ;;
     esac
   done
 }
 
+has_scorer() { [[ " $scorers " == *" $1 "* ]]; }
 is_lists() { [ -e "$1/ac_cost" ] || [ -e "$1/nbest.yaml" ]; }
 
 # A file of transcripts may stand for a data folder.
@@ -47,11 +49,21 @@ make_lists() {
 score_lists() {
   local out=$3 scorer
   [ -z "$boosters" ] || score_with_boosters "$@"
+  for scorer in $listeners; do score_in_shares "$scorer" "$@"; done
   for scorer in $rerankers; do
     logged "$out/log/score_$scorer.log" score-text "$model/$scorer.rerank" "$out/nbest" "ark:$out/$scorer.scores"
   done
   tables=()
   for scorer in $scorers; do tables+=(--scores "$scorer=ark:$out/$scorer.scores"); done
+}
+
+# score_in_shares SCORER DATA TRANSFORM_DIR OUT_DIR
+score_in_shares() {
+  local stem=$4/$1.scores number
+  run_shares "$4/log/score_$1" asrboost "score-$1" --config "$model/config.yaml" --part "$job/$nj" \
+    ${3:+--transform-dir "$3"} "$model/$1.model" "$2" "$4/nbest" "ark:$stem.$job"
+  for ((number = 1; number <= nj; number++)); do cat "$stem.$number" && rm "$stem.$number"; done >"$stem.0"
+  mv "$stem.0" "$stem"
 }
 
 score_with_boosters() {

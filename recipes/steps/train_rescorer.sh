@@ -8,10 +8,10 @@
 # may be a file of transcripts, and with N-best folders throughout, LANG and ALI_DIR may be '-'.
 #
 # Options:
-#   --scorers A,B         from subclass, adaboost, and the rerankers perceptron, rankboost, msr and ranksvm
+#   --scorers A,B         from subclass, adaboost, ssm, and the rerankers perceptron, rankboost, msr and ranksvm
 #                         (default: subclass,adaboost; for lists with no alignments, perceptron,ranksvm)
-#   --train-decode DIR    lattices or N-best lists of the training set. Rerankers learn from them, and their
-#                         wrong phones become negatives (default for rerankers: decode_folds.sh makes lists)
+#   --train-decode DIR    lattices or N-best lists of the training set. Rerankers and ssm learn from them, and
+#                         their wrong phones become negatives (default for the former: decode_folds.sh makes lists)
 #   --error-segments      want those negatives, even without --train-decode
 #   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
@@ -36,21 +36,23 @@ plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--confi
 read_plan "$plan"
 train_transforms='' dev_transforms=''
 if [ "${plan%% *}" = adapted ]; then train_transforms=$ali dev_transforms=${transform_dir:-$decode}; fi
-log=$model/log scratch=$model/scratch
+log=$model/log scratch=$model/scratch spoken=ark:$model/scratch/segments.ark
 dev_text=$(text_of "$dev")
 
-# Sets train_lists for the rerankers, and wrong_phones to the lists that give negatives, if any do.
+needs_lists() { [ -n "$rerankers" ] || has_scorer ssm; }
+
+# Sets train_lists for the scorers that need them, and wrong_phones to the lists that give negatives, if any do.
 make_training_lists() {
   train_lists=$scratch/nbest wrong_phones=''
   if [ -n "$train_decode" ]; then
-    [ -z "$rerankers" ] || make_lists "$model/words.txt" "$train_decode" "$train_lists" "$log/nbest_train.log"
+    ! needs_lists || make_lists "$model/words.txt" "$train_decode" "$train_lists" "$log/nbest_train.log"
     if is_lists "$train_decode"; then
       [ ! -f "$train_decode/segments.ark" ] || wrong_phones=$train_decode
     elif [ -n "$boosters" ]; then
       wrong_phones=$scratch/top
       make_lists "$model/words.txt" "$train_decode" "$wrong_phones" "$log/nbest_top.log" --n 10
     fi
-  elif [ -n "$rerankers" ] || $error_segments; then
+  elif needs_lists || $error_segments; then
     train_lists=$model/folds/nbest
     "$here/decode_folds.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --dev-text "$dev_text" \
       --weights "$model/first_pass.yaml" --alignments "$ali" "$train" "$lang" "$model/folds"
@@ -63,21 +65,28 @@ make_training_lists() {
 
 train_boosters() {
   say "computing the features of the training segments"
-  local segments=ark:$scratch/segments.ark
-  logged "$log/segments.log" split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
+  local segments=$spoken
   if [ -n "$wrong_phones" ]; then
-    logged "$log/error_segments.log" add-error-segments "$lang" "$segments" "ark:$wrong_phones/segments.ark" "$segments"
+    segments=ark:$scratch/with_errors.ark
+    logged "$log/error_segments.log" add-error-segments "$lang" "$spoken" "ark:$wrong_phones/segments.ark" "$segments"
   fi
   run_shares "$log/segfeat" asrboost extract-segfeat --config "$model/config.yaml" --part "$job/$nj" \
-    ${train_transforms:+--transform-dir "$train_transforms"} --save-options "$scratch/segfeat.$job.opts" \
-    "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
-  mv "$scratch/segfeat.1.opts" "$model/segfeat.opts"
+    ${train_transforms:+--transform-dir "$train_transforms"} "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
 
   for scorer in $boosters; do
     say "training $scorer"
     threads=$nj logged "$log/train_$scorer.log" train-subclass-boost --scorer "$scorer" --num-threads "$nj" \
       --feature-options "$model/segfeat.opts" "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$model/$scorer.boost"
   done
+}
+
+train_ssm() {
+  say "training ssm"
+  logged "$log/train_ssm.log" train-ssm ${train_transforms:+--transform-dir "$train_transforms"} \
+    "$ali" "$train" "$lang" "$spoken" "$scratch/ml.ssm"
+  logged "$log/gpd_ssm.log" gpd-ssm --references "$spoken" ${filter_dir:+--filter-dir "$filter_dir"} \
+    ${train_transforms:+--transform-dir "$train_transforms" --dev-transform-dir "$dev_transforms"} \
+    "$scratch/ml.ssm" "$train" "$train_lists" "$dev" "$model/dev/nbest" "$model/ssm.model"
 }
 
 train_rerankers() {
@@ -98,12 +107,14 @@ make_lists "$model/words.txt" "$decode" "$model/dev/nbest" "$log/nbest_dev.log"
 rm -rf "$scratch"
 mkdir -p "$scratch"
 if [ -n "$reuse" ]; then
-  for file in "$reuse"/{segfeat.opts,*.boost,*.rerank}; do
+  for file in "$reuse"/{segfeat.opts,*.boost,*.model,*.rerank}; do
     [ ! -f "$file" ] || cp "$file" "$model"
   done
 else
   make_training_lists
+  [ -z "$boosters$listeners" ] || logged "$log/segments.log" split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$spoken"
   [ -z "$boosters" ] || train_boosters
+  for scorer in $listeners; do "train_$scorer"; done
   train_rerankers
 fi
 rm -r "$scratch"

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from asrboost.base.arrays import offsets_of
+from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import Segmentation
 from asrboost.subclass.negatives import error_segments
-from asrboost.subclass.phones import PhoneClasses
 from asrboost.subclass.pooling import pool_scores
 from asrboost.subclass.questions import sets_from_clustering
 from asrboost.subclass.segfeat import segment_features

@@ -22,10 +22,13 @@ class PhoneClasses:
     class_of: dict[int, int]
 
     @staticmethod
-    def of(lang: Lang) -> "PhoneClasses":
-        speech = sorted({base for phone, base in lang.bases.items() if phone not in lang.silences})
+    def of(lang: Lang, *, noises: bool = False) -> "PhoneClasses":
+        """With ``noises``, class 0 is the pause between words alone, and each noise has a class of its own."""
+        pauses = {lang.bases[phone] for line in lang.phone_sets("optional_silence") for phone in line} if noises else ()
+        silences = {phone for phone in lang.silences if not pauses or lang.bases[phone] in pauses}
+        speech = sorted({base for phone, base in lang.bases.items() if phone not in silences})
         numbers = {name: number for number, name in enumerate(speech, 1)}
-        class_of = {phone: SILENCE if phone in lang.silences else numbers[base] for phone, base in lang.bases.items()}
+        class_of = {phone: SILENCE if phone in silences else numbers[base] for phone, base in lang.bases.items()}
         return PhoneClasses(("<silence>", *speech), lang.phones, class_of)
 
     def classify(self, phones: Ints) -> Ints:

@@ -1,0 +1,38 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("score-ssm", "final.ssm data/dev nbest ark:ssm.scores")
+@options.transform_dir
+@options.part
+@click.argument("model")
+@click.argument("data", type=options.PATH)
+@click.argument("nbest_dir", type=options.PATH)
+@click.argument("scores_wspec")
+def command(
+    transform_dir: Path | None, part: tuple[int, int] | None, model: str, data: Path, nbest_dir: Path, scores_wspec: str
+) -> None:
+    """Score each hypothesis with a segment model.
+
+    The columns are the segments' log densities weighted by their lengths, the number of phones, the log density
+    of their durations, and GPD's part of the first column.
+    """
+    from asrboost.features.frames import Frames
+    from asrboost.kaldi.datadir import DataDir, in_part
+    from asrboost.nbest.scoring import write_scores
+    from asrboost.nbest.segments import length_of
+    from asrboost.ssm.model import load_ssm
+
+    ssm, folder = load_ssm(model), DataDir(data)
+    source = Frames(ssm.features, folder, transform_dir)
+    write_scores(
+        nbest_dir,
+        lambda key, paths: ssm.score(source.read(key, length_of(paths.segments)), paths),
+        scores_wspec,
+        in_part(folder.feature_index, part) if part else None,
+        progress,
+    )

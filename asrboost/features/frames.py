@@ -1,0 +1,76 @@
+"""The first pass's features, as a scorer was trained on them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError
+from asrboost.base.modelfile import Bundle
+from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
+from asrboost.kaldi.datadir import DataDir
+
+LENGTH_TOLERANCE = 3
+"""Frames by which an alignment may differ from its features. A model that skips frames rounds the length up."""
+
+
+@dataclass(frozen=True)
+class FrameOptions:
+    """Kept in a model, so that scoring cannot disagree with training."""
+
+    pipeline: Pipeline
+    adapted: bool
+    frame_dimension: int
+    """Of feats.scp, before the pipeline."""
+    frame_shift: float
+
+    @staticmethod
+    def of(experiment: Path, data: DataDir, adapted: bool) -> "FrameOptions":
+        """Follow an experiment's pipeline, and take the dimension from the data's first utterance."""
+        if not data.feature_index:
+            raise InputError(f"{data.folder / 'feats.scp'} is empty. Compute the features first.")
+        dimension = data.features(min(data.feature_index)).shape[1]
+        return FrameOptions(load_pipeline(experiment), adapted, dimension, data.frame_shift)
+
+    def to_bundle(self) -> Bundle:
+        header = {name: value for name, value in vars(self).items() if name != "pipeline"}
+        return Bundle(header, {}).holding("pipeline", self.pipeline.to_bundle())
+
+    @staticmethod
+    def from_bundle(bundle: Bundle) -> "FrameOptions":
+        header, pipeline = bundle.header, Pipeline.from_bundle(bundle.part("pipeline"))
+        return FrameOptions(
+            pipeline, bool(header["adapted"]), int(header["frame_dimension"]), float(header["frame_shift"])
+        )
+
+
+class Frames:
+    def __init__(self, options: FrameOptions, data: DataDir, transform_dir: Path | None) -> None:
+        if options.adapted != bool(transform_dir):
+            remedy = "adapted features. Pass" if options.adapted else "unadapted features. Drop"
+            raise InputError(f"the model was trained on {remedy} --transform-dir.")
+        if abs(data.frame_shift - options.frame_shift) > 1e-6:
+            raise InputError(
+                f"{data.folder} has a frame every {data.frame_shift} s, but the model expects one every "
+                f"{options.frame_shift} s. Compute the features as in training."
+            )
+        self.data = data
+        self._reader = FeatureReader(options.pipeline, data, transform_dir, options.frame_dimension)
+
+    def read(self, utterance: str, aligned: int | None = None) -> Floats:
+        """``aligned`` is the length that the utterance's segments have."""
+        if utterance not in self._reader:
+            raise InputError(f"{self.data.folder / 'feats.scp'} lacks {utterance}. Give the data that was decoded.")
+        frames = self._reader.read(utterance)
+        check_length(f"{self.data.feature_index[utterance][0]}: {utterance}", len(frames), aligned)
+        return frames
+
+
+def check_length(place: str, frames: int, aligned: int | None) -> None:
+    if aligned is not None and abs(aligned - frames) > LENGTH_TOLERANCE:
+        factor = round(frames / aligned)
+        remedy = (
+            f"If the model skips frames, make the segments with --frame-subsampling-factor {factor}."
+            if factor > 1
+            else "Give the data folder that was decoded or aligned."
+        )
+        raise InputError(f"{place} has {frames} frames but its segments end at frame {aligned}. {remedy}")

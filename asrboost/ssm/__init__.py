@@ -1,0 +1,1 @@
+"""Stochastic segment models, trained for minimum classification error by generalised probabilistic descent."""
