@@ -62,6 +62,34 @@ gpd-ssm:
   cer: false
   max-lost: 0.2
 score-ssm: {}
+select-bbf:
+  features: 40
+  frames: 80000
+  subset: 0.05
+  patch-context: 8
+  cmvn: true
+  random: false
+  seed: 0
+  max-lost: 0.2
+train-posteriors:
+  cepstra: first-pass
+  splice: 4
+  layers: 2
+  hidden: 384
+  targets: states
+  epochs: 8
+  rate: 0.001
+  dropout: 0.125
+  buffer: 500000
+  seed: 0
+  max-lost: 0.2
+train-klhmm:
+  context: cross-word
+  divergence: symmetric
+  min-count: 3
+  realignments: 0
+  max-lost: 0.2
+score-klhmm: {}
 train-perceptron:
   order: 2
   units: words

@@ -7,7 +7,9 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("compute-features", "--kaldi-config conf/mfcc.conf data/dev ark,scp:dev.ark,feats.scp")
-@click.option("--type", "kind", type=click.Choice(["mfcc", "fbank"]), default="mfcc", help="The kind of features.")
+@click.option(
+    "--type", "kind", type=click.Choice(["mfcc", "plp", "fbank"]), default="mfcc", help="The kind of features."
+)
 @click.option(
     "--kaldi-config", type=options.PATH, metavar="FILE", help="Options in Kaldi's form, as in conf/mfcc.conf."
 )
@@ -25,7 +27,7 @@ def command(
     data: Path,
     feats_wspec: str,
 ) -> None:
-    """Compute MFCCs or mel filter banks for the audio of wav.scp and segments.
+    """Compute MFCCs, PLP or mel filter banks for the audio of wav.scp and segments.
 
     The defaults are Kaldi's, except that there is no dither, and the sample rate is the first utterance's.
     Without --kaldi-config the first cepstrum is kept in place of the energy, as in most Kaldi recipes.

@@ -40,6 +40,16 @@ STAGES = {
         "pool-scores",
     ),
     "Segment models": ("train-ssm", "gpd-ssm", "score-ssm", "compare-ssm"),
+    "Binary features and the KL-HMM": (
+        "select-bbf",
+        "merge-bbf",
+        "apply-bbf",
+        "draw-bbf",
+        "train-posteriors",
+        "train-klhmm",
+        "score-klhmm",
+        "decode-klhmm",
+    ),
     "Rerankers": (
         "train-perceptron",
         "train-rankboost",

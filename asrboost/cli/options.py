@@ -72,6 +72,7 @@ def stack(*decorators: Decorator) -> Decorator:
 POSITIVE = Number(0, 1e6, min_open=True)
 SHARE = _Part()
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
+fbanks = click.option("--fbanks", type=PATH, help="A data folder of filter banks, where DATA has cepstra.")
 filter_dir = click.option(
     "--filter-dir",
     type=PATH,

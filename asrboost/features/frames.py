@@ -25,11 +25,7 @@ class FrameOptions:
 
     @staticmethod
     def of(experiment: Path, data: DataDir, adapted: bool) -> "FrameOptions":
-        """Follow an experiment's pipeline, and take the dimension from the data's first utterance."""
-        if not data.feature_index:
-            raise InputError(f"{data.folder / 'feats.scp'} is empty. Compute the features first.")
-        dimension = data.features(min(data.feature_index)).shape[1]
-        return FrameOptions(load_pipeline(experiment), adapted, dimension, data.frame_shift)
+        return FrameOptions(load_pipeline(experiment), adapted, data.dimension, data.frame_shift)
 
     def to_bundle(self) -> Bundle:
         header = {name: value for name, value in vars(self).items() if name != "pipeline"}
@@ -58,8 +54,6 @@ class Frames:
 
     def read(self, utterance: str, aligned: int | None = None) -> Floats:
         """``aligned`` is the length that the utterance's segments have."""
-        if utterance not in self._reader:
-            raise InputError(f"{self.data.folder / 'feats.scp'} lacks {utterance}. Give the data that was decoded.")
         frames = self._reader.read(utterance)
         check_length(f"{self.data.feature_index[utterance][0]}: {utterance}", len(frames), aligned)
         return frames

@@ -97,6 +97,8 @@ class FeatureReader:
 
     def read(self, utterance: str, subsampling: int = 1) -> Floats:
         """Return float64 (frames, dimension). Frames are skipped first, as Kaldi's subsample-feats would."""
+        if utterance not in self:
+            raise InputError(f"{self.data.folder / 'feats.scp'} lacks {utterance}. Give the data that was decoded.")
         raw = self.data.features(utterance)[::subsampling]
         stats = self.data.cmvn_stats(utterance) if self._pipeline.norm_means else None
         with located(f"{self.data.feature_index[utterance][0]}: {utterance}"):

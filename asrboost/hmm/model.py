@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from asrboost.base.outputs import open_output
 from asrboost.kaldi.gmm import Gmms, write_gmm_model
+from asrboost.kaldi.tokens import BINARY_MARK
 from asrboost.kaldi.topology import Topology
-from asrboost.kaldi.transitions import TransitionModel
+from asrboost.kaldi.transitions import TransitionModel, pack_transition_model
 from asrboost.kaldi.tree import Tree, write_tree
 
 
@@ -21,6 +23,13 @@ class AcousticModel:
 def save_model(folder: Path, model: AcousticModel) -> None:
     write_tree(folder / "tree", model.tree)
     write_gmm_model(folder / "final.mdl", model.transitions, model.gmms)
+
+
+def save_hmms(folder: Path, topology: Topology, tree: Tree) -> None:
+    """Write what a graph needs of a model that scores its states by other means."""
+    write_tree(folder / "tree", tree)
+    with open_output(folder / "final.mdl") as sink:
+        sink.write(BINARY_MARK + pack_transition_model(new_transitions(topology, tree)))
 
 
 def new_transitions(topology: Topology, tree: Tree) -> TransitionModel:

@@ -80,6 +80,13 @@ class DataDir:
     def features(self, utterance: str) -> Floats:
         return _read_finite(utterance, *self.feature_index[utterance])
 
+    @cached_property
+    def dimension(self) -> int:
+        """Of the first utterance's features."""
+        if not self.feature_index:
+            raise InputError(f"{self.folder / 'feats.scp'} is empty. Compute the features first.")
+        return self.features(min(self.feature_index)).shape[1]
+
     def cmvn_stats(self, utterance: str) -> Floats:
         speaker = self.speaker(utterance)
         for key in (speaker, utterance):

@@ -12,7 +12,7 @@ from asrboost.steps.experiment import suits_transforms
 
 FORMAT, VERSION = "asrboost-rescorer", 1
 RERANKERS = ("perceptron", "rankboost", "msr", "ranksvm")
-SCORERS = ("subclass", "adaboost", "ssm", *RERANKERS)
+SCORERS = ("subclass", "adaboost", "ssm", "klhmm", *RERANKERS)
 DEFAULT_SCORERS, DEFAULT_RERANKERS = "subclass,adaboost", "perceptron,ranksvm"
 log = logging.getLogger(__name__)
 

@@ -22,7 +22,7 @@ data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} ali=${arguments
 
 if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
   front_end=()
-  for file in conf/mfcc.conf "$source"/conf/{fbank,mfcc}.conf; do
+  for file in conf/mfcc.conf "$source"/conf/{fbank,plp,mfcc}.conf; do
     if [ -f "$file" ]; then front_end=(--type "$(basename "$file" .conf)" --kaldi-config "$file"); fi
   done
   "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} --nj "$nj" --cmd "$cmd" --config "$config" \

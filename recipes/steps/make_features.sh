@@ -5,7 +5,7 @@
 #  e.g.: make_features.sh data/local/train data/train
 #
 # Options:
-#   --type KIND           mfcc (default) or fbank
+#   --type KIND           mfcc (default), plp or fbank
 #   --kaldi-config FILE   options in Kaldi's form, such as conf/mfcc.conf
 #   --config YAML         options for the stages, such as pipes: false
 #   --max-lost SHARE      fail if more of the utterances are too short (default: 0.2)
@@ -26,7 +26,7 @@ run_shares "$data/log/features" asrboost compute-features --type "$type" --part 
   ${config:+--config "$config"} \
   ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
   "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
-rm -f "$data"/conf/{mfcc,fbank}.conf
+rm -f "$data"/conf/{mfcc,plp,fbank}.conf
 cp "$data/data/feats.1.conf" "$data/conf/$type.conf"
 awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf" >"$data/frame_shift"
 for ((number = 1; number <= nj; number++)); do cat "$data/data/feats.$number.scp"; done >"$data/data/feats.scp"

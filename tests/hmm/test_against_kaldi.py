@@ -35,7 +35,12 @@ def test_lattices_are_written_back_byte_for_byte(stage, shared):
 
 
 @pytest.mark.parametrize(
-    ("kind", "config", "name"), [("mfcc", "--use-energy=false", "mfcc"), ("fbank", "--num-mel-bins=24", "fbank24")]
+    ("kind", "config", "name"),
+    [
+        ("mfcc", "--use-energy=false", "mfcc"),
+        ("fbank", "--num-mel-bins=24", "fbank24"),
+        ("plp", "--use-energy=false", "plp"),
+    ],
 )
 def test_features_equal_kaldis(stage, an4, shared, tmp_path, kind, config, name):
     stage(

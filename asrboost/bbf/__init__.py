@@ -1,0 +1,1 @@
+"""Boosted binary features, phone posteriors and the KL-HMM."""

@@ -1,0 +1,43 @@
+"""From phone segments to a label for each frame."""
+
+from collections.abc import Container, Iterable
+
+import numpy as np
+
+from asrboost.base.arrays import Ints
+from asrboost.base.errors import InputError, located
+from asrboost.base.tally import Tally
+from asrboost.nbest.phones import PhoneClasses
+from asrboost.nbest.segments import END, PHONE, START, WRONG
+
+STATES = 3
+
+
+def true_segments(table: Iterable[tuple[str, Ints]], usable: Container[str], tally: Tally) -> dict[str, Ints]:
+    """Return the segments that follow one another through each utterance, in the order of the keys."""
+    found = {}
+    for key, segments in sorted(table, key=lambda entry: entry[0]):
+        rows = segments[segments[:, WRONG] == 0]
+        if key not in usable or not len(rows):
+            tally.lose(key, "no features" if len(rows) else "no segments")
+            continue
+        if (rows[:, START] != np.append(0, rows[:-1, END])).any():
+            raise InputError(f"the segments of {key} overlap or leave gaps. Give those of split-alignments.")
+        found[key] = rows
+        tally.done += 1
+    tally.check()
+    return found
+
+
+def spread(segments: Ints, values: Ints) -> Ints:
+    """Give each frame ``STATES`` × its segment's value + its state."""
+    states = (values[:, None] * STATES + np.arange(STATES)).astype(np.int32)
+    return np.repeat(states.ravel(), np.diff(segments[:, START : END + 1]).ravel())
+
+
+def frame_labels(segments: dict[str, Ints], classes: PhoneClasses, by_state: bool) -> dict[str, Ints]:
+    labels = {}
+    for key, rows in segments.items():
+        with located(key):
+            labels[key] = spread(rows, classes.classify(rows[:, PHONE])) // (1 if by_state else STATES)
+    return labels

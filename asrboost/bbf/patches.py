@@ -1,0 +1,58 @@
+"""Spectro-temporal matrices: log mel energies around a frame (section II-A)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from asrboost.base.arrays import Ints
+from asrboost.base.errors import InputError
+from asrboost.features.frames import check_length
+from asrboost.features.frontend import check_options, recorded_options
+from asrboost.features.pipeline import FeatureReader, Pipeline
+from asrboost.kaldi.datadir import DataDir
+
+STEPS = 512
+"""Integers to one unit of the natural log. A difference of two values must fit 16 bits."""
+_LIMIT = 16_383
+
+
+@dataclass(frozen=True)
+class PatchShape:
+    bands: int
+    context: int
+    """Frames on each side."""
+    cmvn: bool
+    frontend: dict[str, Any] | None
+    """The options of the filter banks, where their data folder recorded them."""
+
+    @property
+    def width(self) -> int:
+        return 2 * self.context + 1
+
+    @staticmethod
+    def of(data: DataDir, context: int, cmvn: bool) -> "PatchShape":
+        if recorded_options(data.folder, "mfcc") or recorded_options(data.folder, "plp"):
+            raise InputError(f"{data.folder} has cepstra. Make filter banks, with make_features.sh --type fbank.")
+        return PatchShape(data.dimension, context, cmvn, recorded_options(data.folder, "fbank"))
+
+
+class Spectra:
+    def __init__(self, shape: PatchShape, data: DataDir) -> None:
+        check_options(shape.frontend, data.folder, "fbank")
+        self.shape, self.data = shape, data
+        self._reader = FeatureReader(Pipeline(norm_means=shape.cmvn, delta_order=0), data, None, shape.bands)
+
+    def read(self, utterance: str, frames: int | None = None) -> Ints:
+        """Return int16 (frames + width − 1, bands). The first and last frames repeat."""
+        energies = self._reader.read(utterance)
+        check_length(f"{self.data.feature_index[utterance][0]}: {utterance}", len(energies), frames)
+        times = np.arange(-self.shape.context, (frames or len(energies)) + self.shape.context)
+        return np.rint(energies * STEPS).clip(-_LIMIT, _LIMIT).astype(np.int16)[times.clip(0, len(energies) - 1)]
+
+    def patches(self, utterance: str, frames: int | None = None) -> Ints:
+        """Return a view (frames, width × bands). Bin b is band ``b % bands`` at time ``b // bands``."""
+        return sliding_window_view(self.read(utterance, frames).ravel(), self.shape.width * self.shape.bands)[
+            :: self.shape.bands
+        ]

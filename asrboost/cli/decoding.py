@@ -1,0 +1,61 @@
+"""What the stages that decode share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress
+
+if TYPE_CHECKING:
+    from asrboost.base.arrays import Floats
+
+_POSITIVE = options.Number(0, min_open=True)
+
+
+def search_options(acoustic_scale: float) -> options.Decorator:
+    return options.stack(
+        click.option(
+            "--acoustic-scale", type=_POSITIVE, default=acoustic_scale, help="Scale of the scores during the search."
+        ),
+        click.option("--beam", type=_POSITIVE, default=13.0, help="Beam of the search."),
+        click.option(
+            "--lattice-beam", type=options.Number(0), default=8.0, help="Keep the sentences this near the best."
+        ),
+        click.option("--max-active", type=click.IntRange(20, 1 << 30), default=7000, help="States kept at each frame."),
+        options.transform_dir,
+        options.part,
+        options.max_lost,
+    )
+
+
+def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Floats"]], values: dict[str, Any]) -> None:
+    import logging
+
+    from asrboost.base.errors import located
+    from asrboost.base.tally import Tally
+    from asrboost.hmm.search import DecodeOptions, LatticeDecoder
+    from asrboost.kaldi.codecs import LATTICE
+    from asrboost.kaldi.fst import read_fst
+    from asrboost.kaldi.tables import write_table
+    from asrboost.kaldi.transitions import load_transition_model
+
+    transitions, fst = load_transition_model(model_dir / "final.mdl"), read_fst(values["graph"])
+    tally = Tally(values["max_lost"], share=values["part"] is not None)
+    search = DecodeOptions(*(values[name] for name in ("acoustic_scale", "beam", "lattice_beam", "max_active")))
+    with located(values["graph"]):
+        decoder = LatticeDecoder(fst, transitions, search)
+    with write_table(values["lattice_wspec"], LATTICE) as write:
+        for key, scores in progress(tables):
+            with located(f"{source}: {key}"):
+                lattice, whole = decoder.decode(scores) if len(scores) else (None, False)
+            if lattice is None:
+                tally.lose(key, "no path through the graph")
+                continue
+            if not whole:
+                logging.getLogger(__name__).warning("%s: no path reached the graph's end; kept unfinished ones", key)
+            write(key, lattice)
+            tally.done += 1
+        tally.finish()
