@@ -43,6 +43,7 @@ bench: .venv/bench
 	.venv/bin/python bench/stump_search.py
 	.venv/bin/python bench/rerankers.py
 	.venv/bin/python bench/gpd.py
+	.venv/bin/python bench/pair_search.py
 
 clean:
 	rm -rf .venv build asrboost.egg-info asrboost/*/*.so

@@ -1,5 +1,7 @@
 # The defaults of the stages that the steps run. Copy the lines to change, and pass the file with --config.
 # A key outside any section, such as 'rounds: 300', goes to every stage that has that option.
+init-rescorer:
+  binary-features: true
 train-ngram:
   order: 3
 train-gmm:

@@ -1,12 +1,14 @@
+import shutil
 import subprocess
 from dataclasses import dataclass
 
 import pytest
+from toy import PHONES, WORDS, make_experiment
 
 from asrboost.base.policy import policy
 from asrboost.cli.main import run
 
-from support import SHARED
+from support import SHARED, put
 
 
 def pytest_collection_modifyitems(items):
@@ -64,8 +66,6 @@ def an4(an4_copy, in_scratch_folder, monkeypatch):
 
 @pytest.fixture(scope="session")
 def toy_copy(tmp_path_factory):
-    from toy import make_experiment
-
     folder = tmp_path_factory.mktemp("toy")
     make_experiment(folder)
     return folder
@@ -74,7 +74,32 @@ def toy_copy(tmp_path_factory):
 @pytest.fixture
 def toy(toy_copy, tmp_path):
     """Work in a fresh copy of a small experiment whose phones are synthetic tones."""
-    import shutil
-
     shutil.copytree(toy_copy, tmp_path, dirs_exist_ok=True)
     return tmp_path
+
+
+@pytest.fixture(scope="session")
+def trained_copy(toy_copy, tmp_path_factory):
+    folder = shutil.copytree(toy_copy, tmp_path_factory.mktemp("trained") / "toy")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        put(
+            "lexicon",
+            "".join(f"{word} {' '.join(PHONES[phone - 1] for phone in phones)}\n" for word, phones in WORDS.items()),
+        )
+        for line in [
+            "prepare-lang lexicon lang",
+            "train-ngram lang data/train/text lm.arpa",
+            "prepare-lang --arpa lm.arpa lexicon lang",
+            "train-gmm --iterations 10 --gaussians 40 data/train lang mono",
+            "train-gmm --iterations 4 --gaussians 60 --leaves 30 --min-gain 9 --alignments mono data/train lang tri",
+            "build-graph lang tri tri/graph",
+        ]:
+            assert run(line.split()) == 0
+    return folder
+
+
+@pytest.fixture
+def trained(trained_copy, tmp_path):
+    """Work in a copy of the toy experiment that has a whole lang folder, and the models mono and tri."""
+    shutil.copytree(trained_copy, tmp_path, dirs_exist_ok=True)

@@ -6,6 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import stage
 
 USED_STAGES = (
+    "init-rescorer",
     "train-ngram",
     "train-gmm",
     "align",
@@ -44,6 +45,9 @@ USED_STAGES = (
 @click.option("--train-decode", type=options.PATH, help="A decode folder or an N-best folder of the training set.")
 @click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: LANG's]")
 @click.option("--reuse", type=options.PATH, help="A rescorer whose scorers are to be copied, not trained.")
+@click.option(
+    "--binary-features/--no-binary-features", default=True, help="Give klhmm binary features beside the cepstra."
+)
 @options.transform_dir
 @click.argument("train_data", type=options.PATH)
 @click.argument("lang", type=options.PATH)
@@ -57,6 +61,7 @@ def command(
     train_decode: Path | None,
     words: Path | None,
     reuse: Path | None,
+    binary_features: bool,
     transform_dir: Path | None,
     train_data: Path,
     lang: Path,
@@ -74,4 +79,6 @@ def command(
     from asrboost.steps.begin import Inputs, begin_rescorer
 
     inputs = Inputs(train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse)
-    click.echo(begin_rescorer(model_dir, inputs, scorers, resolve_config(settings, USED_STAGES)).plan)
+    config = resolve_config(settings, USED_STAGES)
+    config["init-rescorer"]["binary-features"] = binary_features
+    click.echo(begin_rescorer(model_dir, inputs, scorers, config).plan)

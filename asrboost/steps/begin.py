@@ -9,6 +9,7 @@ from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.base.textfile import read_text
 from asrboost.base.yamlfile import write_yaml
+from asrboost.features.audio import read_audio
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.symbols import check_same_phones
@@ -62,6 +63,7 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: di
         rescorer = Rescorer(rescorer.scorers, can_adapt(inputs.alignments, inputs.transforms or inputs.dev_decode))
         spectrum = config["extract-segfeat"]["spectrum"]
         features = options_for(inputs.alignments, DataDir(inputs.train_data), rescorer.adapted, spectrum)
+    fbank = _fbank_config(inputs, config["init-rescorer"]) if "klhmm" in rescorer.scorers else ""
     if "ssm" in rescorer.scorers and inputs.train_decode and is_nbest_folder(inputs.train_decode):
         check_lists(inputs.train_decode, aligned=True)
     if inputs.reuse:
@@ -69,10 +71,10 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: di
         if read_rescorer(inputs.reuse) != rescorer:
             raise InputError(f"{inputs.reuse} has other scorers or features. Drop --reuse.")
     make_folder(folder)
-    for stale in ("weights.yaml", "phones.txt", "words.txt"):  # The first says that a training finished.
+    for stale in ("weights.yaml", "phones.txt", "words.txt", "fbank.conf"):  # The first says that a training finished.
         if stale not in symbols:
             (folder / stale).unlink(missing_ok=True)
-    for name, text in symbols.items():
+    for name, text in (symbols | ({"fbank.conf": fbank} if fbank else {})).items():
         write_text(folder / name, text)
     if rescorer.acoustic:
         save_options(folder / "segfeat.opts", features)
@@ -104,3 +106,15 @@ def _check_features(inputs: Inputs, segfeat: dict[str, Any]) -> None:
         if segfeat["spectrum"] and not (data / "wav.scp").exists():
             log.warning("%s has no wav.scp, so the features go without the LPC spectrum", data)
             segfeat["spectrum"] = False
+
+
+def _fbank_config(inputs: Inputs, settings: dict[str, Any]) -> str:
+    """Return the options of the filter banks for binary features, or nothing if the KL-HMM goes without them."""
+    if not settings["binary-features"]:
+        return ""
+    if lacking := [data for data in (inputs.train_data, inputs.dev_data) if not (data / "wav.scp").exists()]:
+        log.warning("%s has no wav.scp, so klhmm goes without binary features", lacking[0])
+        return ""
+    data = DataDir(inputs.train_data)
+    rate = read_audio(first := min(data.feature_index), data.recording(first))[1]
+    return f"--num-mel-bins=24\n--sample-frequency={rate}\n--frame-shift={1000 * data.frame_shift:g}\n"

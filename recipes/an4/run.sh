@@ -9,6 +9,7 @@
 # Options:
 #   --work DIR            where everything is written (default: work/an4)
 #   --all                 add every method's baselines and tables
+#   --other-selection F   with --all, also try the binary features of another run, its exp/bbf/bbf.selection
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
 #   --config YAML         options for the stages
@@ -18,7 +19,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/stages.sh"
 . "$here/../lib/experiment.sh"
 
-parse_options "$recipe_options" '0|1' "$@"
+parse_options "$recipe_options other_selection" '0|1' "$@"
 begin_recipe an4
 corpus=${arguments[0]:-$work/corpus}
 

@@ -5,6 +5,8 @@
 test_sets=(test) dev_sets=(dev) classify=false error_segments=false
 speech='' # "synthetic" labels the results
 steps=$recipes/steps
+# shellcheck source=binary_features.sh
+. "$recipes/lib/binary_features.sh"
 
 # run_experiment DICT [ARPA]. Without a language model, it estimates one from the training text.
 run_experiment() {
@@ -12,7 +14,7 @@ run_experiment() {
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
   write_results mono tri
   local table
-  for table in "$work"/{classification,rerankers/table,segment_models}.tsv; do
+  for table in "$work"/{classification,rerankers/table,segment_models,frame_accuracy}.tsv; do
     if $all && [ -f "$table" ]; then cat "$table" && echo; fi
   done
   print_results
@@ -20,7 +22,7 @@ run_experiment() {
 
 scorers_wanted() {
   local names='subclass adaboost'
-  if $all; then names+=' ssm perceptron rankboost msr ranksvm'; fi
+  if $all; then names+=' ssm klhmm perceptron rankboost msr ranksvm'; fi
   echo "$names"
 }
 
@@ -124,6 +126,9 @@ run_rescoring() {
     task stage_job compare-ssm ${filter_dir:+--filter-dir "$filter_dir"} "$ali" "$lang" "$train" "$model/folds/nbest" \
       "$(data_of "${tuned[0]}")" "$model/dev/nbest" "$(data_of "$set")" "$model/$set/nbest" "$work/segment_models.tsv"
   fi
+  if $all && in_stage 11 "binary features and KL-HMMs"; then
+    compare_binary_features "$lang" "$ali" "${tuned[0]}" "${test_sets[0]}"
+  fi
 }
 
 # compare_rerankers TRAIN_DATA DEV_SET writes WORK/rerankers, for the first test set.
@@ -191,11 +196,13 @@ write_results() {
   [ "$stop_stage" -ge 5 ] || return 0
   local systems=("$@") system set text
   [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* $(scorers_wanted) fused"
+  if $all; then systems+=({bbf,rand,plp,other}-{slp,mlp}-{ci,cd}); fi
   {
     printf 'system\tset\terrors\twords\twer\ttext%s\n' "${speech:+$'\t'speech}"
     for system in "${systems[@]}"; do
       for set in ${dev_sets[@]+"${dev_sets[@]}"} "${test_sets[@]}"; do
         text=hypotheses/$system.$set.txt
+        [[ -f $work/$text || $system != *-* ]] || continue
         asrboost score-wer ${config:+--config "$config"} ${filter_dir:+--filter-dir "$filter_dir"} \
           "$(data_of "$set")/text" "$work/$text" |
           awk -v OFS='\t' -v name="$system" -v set="$set" -v text="$text${speech:+$'\t'$speech}" \

@@ -23,7 +23,7 @@ read_plan() {
   for scorer in $scorers; do
     case $scorer in
       subclass | adaboost) boosters+=${boosters:+ }$scorer ;;
-      ssm) listeners+=${listeners:+ }$scorer ;;
+      ssm | klhmm) listeners+=${listeners:+ }$scorer ;;
       *) rerankers+=${rerankers:+ }$scorer ;;
     esac
   done
@@ -57,11 +57,22 @@ score_lists() {
   for scorer in $scorers; do tables+=(--scores "$scorer=ark:$out/$scorer.scores"); done
 }
 
+# make_fbanks DATA DIR sets `fbanks` to DIR if the KL-HMM takes binary features, and makes them there.
+make_fbanks() {
+  fbanks=''
+  [ -f "$model/fbank.conf" ] || return 0
+  fbanks=$2
+  "$recipes/steps/make_features.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --type fbank \
+    --kaldi-config "$model/fbank.conf" "$1" "$2"
+}
+
 # score_in_shares SCORER DATA TRANSFORM_DIR OUT_DIR
 score_in_shares() {
-  local stem=$4/$1.scores number
+  local stem=$4/$1.scores number fbanks=''
+  [ "$1" != klhmm ] || make_fbanks "$2" "$4/scratch"
   run_shares "$4/log/score_$1" asrboost "score-$1" --config "$model/config.yaml" --part "$job/$nj" \
-    ${3:+--transform-dir "$3"} "$model/$1.model" "$2" "$4/nbest" "ark:$stem.$job"
+    ${fbanks:+--fbanks "$fbanks"} ${3:+--transform-dir "$3"} "$model/$1.model" "$2" "$4/nbest" "ark:$stem.$job"
+  rm -rf "$4/scratch"
   for ((number = 1; number <= nj; number++)); do cat "$stem.$number" && rm "$stem.$number"; done >"$stem.0"
   mv "$stem.0" "$stem"
 }

@@ -63,11 +63,15 @@ task() {
   echo "$inputs $(fingerprint "$output")" >"$marker"
 }
 
-# stage_job STAGE ARGUMENT... OUTPUT runs a stage through --cmd, with a log in WORK/log.
+log_of() {
+  local output=${1#*"$work"/}
+  echo "$work/log/${output//\//.}.log"
+}
+
+# [threads=N] stage_job STAGE ARGUMENT... OUTPUT runs a stage through --cmd, with a log in WORK/log.
 stage_job() {
-  local output=${!#}
-  output=${output#*"$work"/}
-  local log=$work/log/${output//\//.}.log
-  run "$log" asrboost "$1" ${config:+--config "$config"} "${@:2}"
+  local log
+  log=$(log_of "${!#}")
+  run ${threads:+--num-threads "$threads"} "$log" asrboost "$1" ${config:+--config "$config"} "${@:2}"
   show_warnings <"$log"
 }

@@ -11,6 +11,7 @@
 # Options:
 #   --work DIR            where everything is written (default: work/speechocean762)
 #   --all                 add every method's baselines and tables
+#   --other-selection F   with --all, also try the binary features of another run, its exp/bbf/bbf.selection
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
 #   --config YAML         options for the stages
@@ -20,7 +21,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/stages.sh"
 . "$here/../lib/experiment.sh"
 
-parse_options "$recipe_options" 1 "$@"
+parse_options "$recipe_options other_selection" 1 "$@"
 corpus=${arguments[0]}
 lexicon=$corpus/lexicon.txt arpa=$corpus/bigram.arpa
 [ -f "$lexicon" ] || lexicon=$corpus/resource/lexicon.txt

@@ -8,8 +8,8 @@
 # may be a file of transcripts, and with N-best folders throughout, LANG and ALI_DIR may be '-'.
 #
 # Options:
-#   --scorers A,B         from subclass, adaboost, ssm, and the rerankers perceptron, rankboost, msr and ranksvm
-#                         (default: subclass,adaboost; for lists with no alignments, perceptron,ranksvm)
+#   --scorers A,B         from subclass, adaboost, ssm, klhmm, and the rerankers perceptron, rankboost, msr and
+#                         ranksvm (default: subclass,adaboost; for lists with no alignments, perceptron,ranksvm)
 #   --train-decode DIR    lattices or N-best lists of the training set. Rerankers and ssm learn from them, and
 #                         their wrong phones become negatives (default for the former: decode_folds.sh makes lists)
 #   --error-segments      want those negatives, even without --train-decode
@@ -89,6 +89,23 @@ train_ssm() {
     "$scratch/ml.ssm" "$train" "$train_lists" "$dev" "$model/dev/nbest" "$model/ssm.model"
 }
 
+train_klhmm() {
+  say "training klhmm"
+  local number parts=()
+  make_fbanks "$train" "$scratch/fbank"
+  if [ -n "$fbanks" ]; then
+    run JOB=1:"$nj" "$log/select_bbf.$job.log" asrboost select-bbf --config "$model/config.yaml" --num-threads 1 \
+      --part "$job/$nj" "$lang" "$spoken" "$fbanks" "$scratch/$job.bbf"
+    for ((number = 1; number <= nj; number++)); do parts+=("$scratch/$number.bbf"); done
+    logged "$log/merge_bbf.log" merge-bbf "${parts[@]}" "$model/klhmm.bbf"
+  fi
+  local pair=$((nj > 1 ? 2 : 1)) sources=("$train" "$lang" "$spoken")
+  sources+=(${fbanks:+--fbanks "$fbanks"} ${train_transforms:+--transform-dir "$train_transforms"})
+  threads=$pair logged "$log/train_posteriors.log" train-posteriors --num-threads "$pair" \
+    ${fbanks:+--selection "$model/klhmm.bbf"} "$ali" "${sources[@]}" "$scratch/net"
+  logged "$log/train_klhmm.log" train-klhmm "$scratch/net" "${sources[@]}" "$model/klhmm.model"
+}
+
 train_rerankers() {
   for scorer in $rerankers; do
     say "training $scorer"
@@ -107,7 +124,7 @@ make_lists "$model/words.txt" "$decode" "$model/dev/nbest" "$log/nbest_dev.log"
 rm -rf "$scratch"
 mkdir -p "$scratch"
 if [ -n "$reuse" ]; then
-  for file in "$reuse"/{segfeat.opts,*.boost,*.model,*.rerank}; do
+  for file in "$reuse"/{segfeat.opts,fbank.conf,*.bbf,*.boost,*.model,*.rerank}; do
     [ ! -f "$file" ] || cp "$file" "$model"
   done
 else

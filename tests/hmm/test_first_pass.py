@@ -1,14 +1,11 @@
 """Training, alignment and decoding on the toy experiment's synthetic tones."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from toy import PHONES, WORDS
 
 from asrboost.base.threads import Team
-from asrboost.cli.main import run
 from asrboost.hmm.estimate import accumulate
 from asrboost.kaldi.codecs import INT_VECTOR, MATRIX, VECTOR
 from asrboost.kaldi.gmm import Gmms
@@ -18,32 +15,6 @@ from asrboost.nbest.folder import read_aligned
 from support import load, put, save, script
 
 QUICK = ("--iterations", 10, "--gaussians", 40)
-
-
-@pytest.fixture(scope="module")
-def trained_copy(toy_copy, tmp_path_factory):
-    folder = shutil.copytree(toy_copy, tmp_path_factory.mktemp("trained") / "toy")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
-        put(
-            "lexicon",
-            "".join(f"{word} {' '.join(PHONES[phone - 1] for phone in phones)}\n" for word, phones in WORDS.items()),
-        )
-        for line in [
-            "prepare-lang lexicon lang",
-            "train-ngram lang data/train/text lm.arpa",
-            "prepare-lang --arpa lm.arpa lexicon lang",
-            "train-gmm --iterations 10 --gaussians 40 data/train lang mono",
-            "train-gmm --iterations 4 --gaussians 60 --leaves 30 --min-gain 9 --alignments mono data/train lang tri",
-            "build-graph lang tri tri/graph",
-        ]:
-            assert run(line.split()) == 0
-    return folder
-
-
-@pytest.fixture
-def trained(trained_copy, tmp_path):
-    shutil.copytree(trained_copy, tmp_path, dirs_exist_ok=True)
 
 
 def test_trained_triphones_recognise_and_a_table_of_scores_decodes_alike(stage, trained):
