@@ -5,6 +5,7 @@ init-rescorer:
 train-ngram:
   order: 3
 train-gmm:
+  growth: 1
   min-gain: 300.0
   seed: 0
   max-lost: 0.2

@@ -71,6 +71,18 @@ def stack(*decorators: Decorator) -> Decorator:
 
 POSITIVE = Number(0, 1e6, min_open=True)
 SHARE = _Part()
+beta = click.option(
+    "--beta",
+    type=POSITIVE,
+    default=1.0,
+    help="Smoothing: scales the first pass's scores before they become posteriors.",
+)
+importance = click.option(
+    "--importance",
+    metavar="YAML",
+    multiple=True,
+    help="A model's vote, from reweight-speech. Give one for each, or none.",
+)
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
 fbanks = click.option("--fbanks", type=PATH, help="A data folder of filter banks, where DATA has cepstra.")
 filter_dir = click.option(

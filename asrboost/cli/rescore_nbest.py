@@ -25,10 +25,8 @@ def command(
     The text is sorted by utterance. Between equal totals, the first pass's order wins.
     """
     from asrboost.base.errors import InputError
-    from asrboost.base.outputs import open_output
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.specifiers import text_output
-    from asrboost.kaldi.transcripts import format_transcript, read_transcripts
+    from asrboost.kaldi.transcripts import read_transcripts, write_transcripts
     from asrboost.nbest.folder import first_pass_weights, read_nbest
     from asrboost.nbest.fusion import join_scores, rank
     from asrboost.nbest.weights import read_weights
@@ -49,5 +47,4 @@ def command(
             tally.lose(key, "no list, so its hypothesis is empty")
             best[key] = []
     tally.finish(f"changed {changed}")
-    with open_output(text_output(text_out)) as sink:
-        sink.write(b"".join(format_transcript(key, best[key]) for key in sorted(best)))
+    write_transcripts(text_out, best)

@@ -23,6 +23,7 @@ from asrboost.cli.stage import stage
     type=click.IntRange(1),
     help="In all.  [default: 1,000 for monophones; for triphones, one for every 80 frames, from 1,000 to 40,000]",
 )
+@click.option("--growth", type=click.IntRange(1, 100), default=1, help="Multiplies the Gaussians, but not the leaves.")
 @click.option("--leaves", type=click.IntRange(1), help="The most tied states.  [default: one for every 8 Gaussians]")
 @click.option("--min-gain", type=options.Number(0), default=300.0, help="Log-likelihood that a split must gain.")
 @click.option("--iterations", type=click.IntRange(2, 1000), help="[default: 40 for monophones, 16 for triphones]")
@@ -36,6 +37,7 @@ def command(
     alignments: Path | None,
     weights: str | None,
     gaussians: int | None,
+    growth: int,
     leaves: int | None,
     min_gain: float,
     iterations: int | None,
@@ -68,10 +70,11 @@ def command(
     transcripts = read_transcripts(folder.file("text", "Training needs the transcripts."))
     corpus = load_corpus(FeatureReader(pipeline, folder), transcripts, vocabulary, weights, tally)
     if source:
-        schedule = Schedule(iterations or 16, gaussians or min(max(len(corpus.frames) // 80, 1000), 40_000), flat=False)
-        model, ids = triphone_start(corpus, language, *source, leaves or schedule.gaussians // 8, min_gain)
+        size = gaussians or min(max(len(corpus.frames) // 80, 1000), 40_000)
+        schedule = Schedule(iterations or 16, growth * size, flat=False)
+        model, ids = triphone_start(corpus, language, *source, leaves or size // 8, min_gain)
     else:
-        schedule = Schedule(iterations or 40, gaussians or 1000, flat=True)
+        schedule = Schedule(iterations or 40, growth * (gaussians or 1000), flat=True)
         model, ids = flat_start(corpus, language, vocabulary.lexicon, seed)
     with Team(num_threads) as team:
         model, ids = train(model, ids, corpus, vocabulary.lexicon, schedule, seed, team)

@@ -1,11 +1,13 @@
 """Align sentences with a model's folder and a lang folder."""
 
+from functools import partial
 from pathlib import Path
 
 from asrboost.base.arrays import Ints
 from asrboost.hmm.graphs import TranscriptGraphs
 from asrboost.hmm.scorer import StateScorer
 from asrboost.hmm.search import Aligner, AlignOptions
+from asrboost.kaldi.lattice import Lattice
 from asrboost.kaldi.symbols import check_same_phones, read_phones
 from asrboost.kaldi.transitions import load_transition_model
 from asrboost.kaldi.tree import read_tree
@@ -34,3 +36,8 @@ class SentenceAligner:
             alignments.append(ids)
             self.retried += retried
         return alignments
+
+    def lattice(self, utterance: str, words: list[int]) -> Lattice | None:
+        """Return the alignment with its costs, all but the language model's."""
+        score = partial(self._scorer.score, utterance, self._scorer.frames(utterance))
+        return self._aligner.lattice(self._graphs.compile(words), score)

@@ -44,7 +44,7 @@ def load_corpus(
         frames.append(reader.read(key).astype(np.float32))
         if frames[-1].shape[1] != frames[0].shape[1]:
             raise InputError(f"{key} and {keys[0]} have features of different dimensions. Compute all alike.")
-        weights.append(_frame_weights(table, key, len(frames[-1])))
+        weights.append(frame_weights(table, key, len(frames[-1])))
     if table:
         table.finish()
     words = [vocabulary.encode(transcripts[key]) for key in keys]
@@ -60,7 +60,7 @@ def load_corpus(
     return Corpus(keys, words, np.vstack(frames), offsets, (joined / joined[joined > 0].mean()).astype(np.float32))
 
 
-def _frame_weights(table: TableLookup[Floats] | None, key: str, count: int) -> Floats:
+def frame_weights(table: TableLookup[Floats] | None, key: str, count: int) -> Floats:
     if table is None:
         return np.ones(count)
     weights = table.pop(key)

@@ -32,12 +32,21 @@ class Aligner:
 
     def align(self, graph: Fst, score: Callable[[Ints], Floats]) -> tuple[Ints | None, bool]:
         """``score`` gives the columns of some pdfs. Return the transition-ids, or None, and whether it retried."""
+        decoder, retried = self._search(graph, score, 0)
+        return decoder.best_path() if decoder else None, retried
+
+    def lattice(self, graph: Fst, score: Callable[[Ints], Floats]) -> Lattice | None:
+        """Return the alignment as a lattice, which has its costs."""
+        decoder = self._search(graph, score, beam := 0.01)[0]
+        return word_lattice(*decoder.raw_lattice(), self._options.acoustic_scale, beam) if decoder else None
+
+    def _search(self, graph: Fst, score: Callable[[Ints], Floats], lattice_beam: float) -> tuple[Decoder | None, bool]:
         pdfs = np.unique(self._pdfs[graph.arcs[:, INPUT]])
         decoder = Decoder(graph, np.searchsorted(pdfs, self._pdfs).astype(np.int32), self._costs)
         scores, options = np.ascontiguousarray(score(pdfs), np.float32), self._options
         for beam in (options.beam, options.retry_beam):
-            if len(scores) and decoder.search(scores, options.acoustic_scale, beam, _UNLIMITED, 0):
-                return decoder.best_path(), beam != options.beam
+            if len(scores) and decoder.search(scores, options.acoustic_scale, beam, _UNLIMITED, lattice_beam):
+                return decoder, beam != options.beam
         return None, True
 
 

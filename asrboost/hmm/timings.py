@@ -32,8 +32,16 @@ class Timer:
 
     def time(self, phones: Ints, starts: Ints, ends: Ints, known: list[str], written: list[str]) -> Timings:
         """``known`` are the words as the lexicon has them, and ``written`` as the transcript does."""
+        words = [
+            (*found[:2], word) for found, word in zip(self.words(phones, starts, ends, known), written, strict=True)
+        ]
         names = [self._names[phone] for phone in phones.tolist()]
-        spans = list(zip((starts * self._shift).tolist(), (ends * self._shift).tolist(), names, strict=True))
+        return Timings(
+            words, list(zip((starts * self._shift).tolist(), (ends * self._shift).tolist(), names, strict=True))
+        )
+
+    def words(self, phones: Ints, starts: Ints, ends: Ints, known: list[str]) -> list[Interval]:
+        names = [self._names[phone] for phone in phones.tolist()]
         # For each count of words and of phones that can be reached: the ranges of the words so far.
         reached: dict[tuple[int, int], tuple[tuple[int, int], ...]] = {(0, 0): ()}
         waiting = [(0, 0)]
@@ -46,8 +54,8 @@ class Timer:
                         waiting.append((done + step, end))
         if (ranges := reached.get((len(known), len(names)))) is None:
             raise InputError("phones/align_lexicon.txt does not match L.fst. Make the lang folder again.")
-        words = [(spans[at][0], spans[end - 1][1], word) for (at, end), word in zip(ranges, written, strict=True)]
-        return Timings(words, spans)
+        firsts, lasts = (starts * self._shift).tolist(), (ends * self._shift).tolist()
+        return [(firsts[at], lasts[end - 1], word) for (at, end), word in zip(ranges, known, strict=True)]
 
 
 def format_ctm(key: str, recording: Recording | None, intervals: list[Interval]) -> bytes:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.keys import SeenKeys
+from asrboost.base.outputs import open_output
 from asrboost.base.textfile import SPACE, read_lines, split_fields
-from asrboost.kaldi.specifiers import text_input
+from asrboost.kaldi.specifiers import text_input, text_output
 
 Transcripts = dict[str, list[str]]
 _TRN_ID = re.compile(rf"\(([^(){SPACE}]+)\)$")
@@ -45,3 +46,9 @@ def _trn_fields(place: str, line: str) -> list[str]:
     if re.search(r"\{.*/.*\}", line):
         raise InputError(f"{place}: alternatives such as '{{ A / B }}' cannot be scored. Keep one of them.")
     return [found[1], *(word for word in words if word not in ("<s>", "</s>"))]  # as Sphinx writes them
+
+
+def write_transcripts(name: str, texts: Transcripts) -> None:
+    """Write them in the order of the keys."""
+    with open_output(text_output(name)) as sink:
+        sink.write(b"".join(format_transcript(key, texts[key]) for key in sorted(texts)))

@@ -7,36 +7,46 @@ from functools import cache
 from asrboost.kaldi.fst import OUTPUT, TARGET, Fst
 
 
-def perplexity(grammar: Fst, sentences: Iterable[list[int]]) -> tuple[float, int]:
-    """Return the perplexity, and how many sentences the grammar cannot make. An arc with no word backs off."""
+class SentenceCosts:
+    """Minus the log probabilities of a grammar. An arc with no word backs off."""
 
-    @cache
-    def arcs_of(state: int) -> dict[int, tuple[int, float]]:
+    def __init__(self, grammar: Fst) -> None:
+        self._grammar, self._arcs_of = grammar, cache(self._read_arcs)
+
+    def cost(self, words: list[int]) -> float:
+        """It is infinite for a sentence that the grammar cannot make."""
+        state, cost = self._grammar.start, 0.0
+        for word in (*words, None):
+            state, step = self._follow(state, word)
+            cost += step
+        return cost
+
+    def _read_arcs(self, state: int) -> dict[int, tuple[int, float]]:
+        grammar = self._grammar
         span = slice(*grammar.first[state : state + 2])
         ends = zip(grammar.arcs[span, TARGET].tolist(), grammar.costs[span].tolist(), strict=True)
         return dict(zip(grammar.arcs[span, OUTPUT].tolist(), ends, strict=True))
 
-    def follow(state: int, word: int | None) -> tuple[int, float]:
+    def _follow(self, state: int, word: int | None) -> tuple[int, float]:
         """None is the end of the sentence."""
-        cost, visited = 0.0, set()
+        cost, visited, finals = 0.0, set(), self._grammar.finals
         while state not in visited:
             visited.add(state)
-            arcs = arcs_of(state)
-            if word is None and math.isfinite(grammar.finals[state]):
-                return state, cost + float(grammar.finals[state])
+            arcs = self._arcs_of(state)
+            if word is None and math.isfinite(finals[state]):
+                return state, cost + float(finals[state])
             if word is not None and word in arcs:
                 return arcs[word][0], cost + arcs[word][1]
             state, backoff = arcs.get(0, (state, 0.0))
             cost += backoff
         return state, math.inf
 
-    total, tokens, impossible = 0.0, 0, 0
+
+def perplexity(grammar: Fst, sentences: Iterable[list[int]]) -> tuple[float, int]:
+    """Return the perplexity, and how many sentences the grammar cannot make."""
+    costs, total, tokens, impossible = SentenceCosts(grammar), 0.0, 0, 0
     for words in sentences:
-        state, cost = grammar.start, 0.0
-        for word in (*words, None):
-            state, step = follow(state, word)
-            cost += step
-        if math.isfinite(cost):
+        if math.isfinite(cost := costs.cost(words)):
             total, tokens = total + cost, tokens + len(words) + 1
         else:
             impossible += 1

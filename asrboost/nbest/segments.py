@@ -46,10 +46,16 @@ class Segmentation:
 
     def with_path(self, segments: Ints) -> "Segmentation":
         """Add one more hypothesis at the end."""
-        rows, numbers = np.unique(np.vstack([self.segments, segments]), axis=0, return_inverse=True)
-        numbers, count = numbers.ravel().astype(np.int32), len(self.segments)
-        indices = np.concatenate([numbers[self.indices], numbers[count:]])
-        return Segmentation(rows, indices, np.append(self.offsets, len(indices)))
+        return Segmentation.join([self, Segmentation(segments, np.arange(len(segments)), offsets_of([len(segments)]))])
+
+    @staticmethod
+    def join(parts: Sequence["Segmentation"]) -> "Segmentation":
+        """Put the hypotheses of several lists of one utterance end to end."""
+        rows, numbers = np.unique(np.vstack([part.segments for part in parts]), axis=0, return_inverse=True)
+        starts = offsets_of([len(part.segments) for part in parts])
+        indices = np.concatenate([part.indices + start for part, start in zip(parts, starts, strict=False)])
+        lengths = np.concatenate([np.diff(part.offsets) for part in parts])
+        return Segmentation(rows, numbers.ravel().astype(np.int32)[indices], offsets_of(lengths))
 
     def pack_paths(self) -> Ints:
         """Return each hypothesis's count of segments followed by their rows, end to end."""

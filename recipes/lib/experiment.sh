@@ -7,6 +7,8 @@ speech='' # "synthetic" labels the results
 steps=$recipes/steps
 # shellcheck source=binary_features.sh
 . "$recipes/lib/binary_features.sh"
+# shellcheck source=ensembles.sh
+. "$recipes/lib/ensembles.sh"
 
 # run_experiment DICT [ARPA]. Without a language model, it estimates one from the training text.
 run_experiment() {
@@ -14,7 +16,7 @@ run_experiment() {
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
   write_results mono tri
   local table
-  for table in "$work"/{classification,rerankers/table,segment_models,frame_accuracy}.tsv; do
+  for table in "$work"/{classification,rerankers/table,segment_models,frame_accuracy,ensembles}.tsv; do
     if $all && [ -f "$table" ]; then cat "$table" && echo; fi
   done
   print_results
@@ -129,6 +131,10 @@ run_rescoring() {
   if $all && in_stage 11 "binary features and KL-HMMs"; then
     compare_binary_features "$lang" "$ali" "${tuned[0]}" "${test_sets[0]}"
   fi
+  if $all && in_stage 12 "boosted acoustic models"; then
+    [ ! -f "$work/exp/mono/final.mdl" ] || ali=$work/exp/mono # Then the first model is tri.
+    compare_ensembles "$lang" "$ali" "${tuned[0]}" "${test_sets[0]}"
+  fi
 }
 
 # compare_rerankers TRAIN_DATA DEV_SET writes WORK/rerankers, for the first test set.
@@ -196,7 +202,7 @@ write_results() {
   [ "$stop_stage" -ge 5 ] || return 0
   local systems=("$@") system set text
   [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* $(scorers_wanted) fused"
-  if $all; then systems+=({bbf,rand,plp,other}-{slp,mlp}-{ci,cd}); fi
+  if $all; then systems+=({bbf,rand,plp,other}-{slp,mlp}-{ci,cd} amboost-{utt,frame}); fi
   {
     printf 'system\tset\terrors\twords\twer\ttext%s\n' "${speech:+$'\t'speech}"
     for system in "${systems[@]}"; do

@@ -9,16 +9,17 @@
 # Options:
 #   --alignments DIR      train triphones from these
 #   --weights RSPEC       a weight for each utterance, or for each frame
+#   --growth N            train N times as many Gaussians
 #   --config YAML         options for train-gmm
 #   --nj N, --cmd CMD     threads, and the runner
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-alignments='' weights='' config=''
-parse_options "alignments weights config" 3 "$@"
+alignments='' weights='' growth='' config=''
+parse_options "alignments weights growth config" 3 "$@"
 log=${arguments[2]}/log/train.log
 
 run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
-  ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} "${arguments[@]}"
+  ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} "${arguments[@]}"
 show_warnings <"$log"
 grep '^train-gmm: done' "$log" >&2

@@ -1,0 +1,92 @@
+"""Figures 1 and 2: the pseudo-loss, a model's importance, and the weights for the next model."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
+from asrboost.ensemble.rivals import CORRECT, FRAMES, RIVALS
+
+FORMAT, VERSION = "asrboost-importance", 1
+_LEAST_LOSS = 1e-6
+Rivals = Mapping[str, Floats]
+Weighting = dict[str, Floats]
+"""By utterance, one weight for each frame."""
+
+
+@dataclass(frozen=True)
+class Round:
+    pseudo_loss: float
+    importance: float
+    """log(1 / c), where c = ε / (1 − ε). It is the model's vote."""
+    last: bool
+    """Boosting cannot go on: no utterance is wrong, or the model is no better than chance."""
+
+
+def judge(rivals: Rivals, level: str, previous: Weighting) -> Round:
+    """The loss is a mean over utterances or frames, each as heavy as the model's training made it."""
+    sums = np.zeros((2, 2))
+    for key, matrix in rivals.items():
+        present = matrix[:, RIVALS] >= 0
+        losses = (present * (1 - _margins(matrix)) / 2).sum(axis=1) / present.sum(axis=1)
+        weights = previous[key]
+        sums += [[weights.mean() * losses[0], weights.mean()], [weights @ _by_frame(matrix, losses), weights.sum()]]
+    if not sums[:, 1].all():
+        raise InputError("the previous weights are all 0. Give those that the model was trained with.")
+    by_utterance, by_frame = sums[:, 0] / sums[:, 1]
+    loss = float({"utterance": by_utterance, "frame": by_frame, "both": (by_utterance + by_frame) / 2}[level])
+    wrong = any(matrix[0, CORRECT] < matrix[0, RIVALS].max() for matrix in rivals.values())
+    usable = min(max(loss, _LEAST_LOSS), 0.5)
+    return Round(loss, math.log((1 - usable) / usable), not wrong or loss >= 0.5)
+
+
+def new_weights(matrix: Floats, importance: float, level: str) -> Floats:
+    """Return each frame's Σ c^(½(1 + P(correct) − P(rival))) over c, so that a sure one weighs 1."""
+    sums = ((matrix[:, RIVALS] >= 0) * np.exp(importance * (1 - _margins(matrix)) / 2)).sum(axis=1)
+    frames = _by_frame(matrix, sums)
+    return {"utterance": np.full(len(frames), sums[0]), "frame": frames, "both": np.sqrt(sums[0] * frames)}[level]
+
+
+def resample(weights: Floats, generator: np.random.Generator) -> Floats:
+    """Draw as many utterances as there are, by weight, and return how often each was drawn."""
+    return generator.multinomial(len(weights), weights / weights.sum()).astype(np.float64)
+
+
+def as_copies(weighting: Weighting, level: str, generator: np.random.Generator) -> Weighting:
+    """The paper's whole numbers of copies: utterances are resampled, and a frame stands ⌊w⌋ times."""
+    if level != "utterance":
+        return {key: np.floor(weights + 1e-4) for key, weights in weighting.items()}
+    counts = resample(np.array([weights[0] for weights in weighting.values()]), generator)
+    return {key: np.full(len(weights), count) for (key, weights), count in zip(weighting.items(), counts, strict=True)}
+
+
+def write_round(name: str | Path, result: Round) -> None:
+    write_versioned_yaml(name, FORMAT, VERSION, asdict(result))
+
+
+def read_importances(names: tuple[str, ...], count: int) -> Floats:
+    """With no files, the ``count`` models vote alike."""
+    if names and len(names) != count:
+        raise InputError(f"there are {count} models, but {len(names)} of --importance. Give one for each, in order.")
+    votes = np.ones(count)
+    for index, name in enumerate(names):
+        content = read_versioned_yaml(name, FORMAT, VERSION)
+        with interpreting(name):
+            votes[index] = float(content["importance"])
+            if not 0 <= votes[index] < math.inf:
+                raise ValueError("its importance is negative or not finite")
+    return np.maximum(votes, 1e-9)
+
+
+def _margins(matrix: Floats) -> Floats:
+    return matrix[:, CORRECT, None].astype(np.float64) - matrix[:, RIVALS].clip(0)
+
+
+def _by_frame(matrix: Floats, values: Floats) -> Floats:
+    return np.repeat(values[1:], matrix[1:, FRAMES].astype(int))

@@ -1,0 +1,23 @@
+"""Posteriors over a list, and the choice with the fewest expected errors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+from rapidfuzz.process import cdist
+
+from asrboost.base.arrays import Floats
+
+_EVIDENCE = 100
+
+
+def posteriors_of(totals: Floats) -> Floats:
+    odds = np.exp(totals - totals.max())
+    return odds / odds.sum()
+
+
+def expected_errors(sentences: Sequence[Sequence[str]], posteriors: Floats) -> Floats:
+    """Return each sentence's edit distance to the likeliest ones, averaged by their posteriors."""
+    likely = np.argsort(-posteriors, kind="stable")[:_EVIDENCE]
+    distances = cdist(sentences, [sentences[index] for index in likely], scorer=Levenshtein.distance)
+    return distances @ posteriors[likely] / posteriors[likely].sum()

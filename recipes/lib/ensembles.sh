@@ -1,0 +1,26 @@
+# shellcheck shell=bash disable=SC2154,SC2317
+# The acoustic boosting paper's Tables 1 and 2, beside two controls. Sourced by experiment.sh.
+
+# compare_ensembles LANG ALI_DIR DEV_SET TEST_SET writes WORK/ensembles.tsv, and the hypotheses of amboost-*.
+compare_ensembles() {
+  local lang=$1 ali=$2 dev=$3 test=$4 dir=$work/exp/ensembles name set first='' options
+  local weights=$dir/first_pass.yaml shared=("${jobs[@]}" --config "$config")
+  mkdir -p "$dir"
+  task stage_job tune-first-pass ${filter_dir:+--filter-dir "$filter_dir"} \
+    "$lang/words.txt" "ark:$(decode_of tri "$dev")/lat.*.gz" "$(data_of "$dev")/text" "$weights"
+  printf 'training\tset\tmodels\talone\tvote\twords\trisk\n' >"$dir/table.tsv"
+  for name in utt frame bagging large; do
+    options=(--level "${name/utt/utterance}" --first "$first")
+    [ "$name" != large ] || options=(--level bagging --models 1 --growth 4)
+    # These two steps resume by themselves.
+    "$steps/boost_gmm.sh" "${shared[@]}" --weights "$weights" "${options[@]}" "$work/data/train" "$lang" "$ali" "$dir/$name"
+    first=$dir/utt
+    for set in "$dev" "$test"; do
+      "$steps/decode_ensemble.sh" "${shared[@]}" --weights "$weights" --filter-dir "$filter_dir" \
+        "$dir/$name" "$(data_of "$set")" "$dir/$name/decode_$set" |
+        awk -v OFS='\t' -v name="$name" -v set="$set" 'NR > 1 { print name, set, $0 }' >>"$dir/table.tsv"
+      [[ $name != utt && $name != frame ]] || cp "$dir/$name/decode_$set/text" "$work/hypotheses/amboost-$name.$set.txt"
+    done
+  done
+  mv "$dir/table.tsv" "$work/ensembles.tsv"
+}

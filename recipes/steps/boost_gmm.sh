@@ -1,0 +1,90 @@
+#!/usr/bin/env bash
+# Train several triphone models, each of which attends to the speech that the one before it found hard.
+#
+# Usage: boost_gmm.sh [OPTIONS] DATA LANG ALI_DIR ENSEMBLE_DIR
+#  e.g.: boost_gmm.sh --level frame data/train data/lang exp/tri1_ali exp/boosted
+#
+# Each model starts from the alignments and features of ALI_DIR, ours or Kaldi's. LANG needs a G.fst. Model K is
+# ENSEMBLE_DIR/K. Run the same command again to resume.
+#
+# Options:
+#   --models K            default: 4
+#   --level WHAT          weigh each utterance (the default), frame, or both; or bagging, for random samples
+#   --copies              resample utterances or duplicate frames, as the paper does, instead of weighing them
+#   --growth N            give each model N times the usual number of Gaussians
+#   --first DIR           take the first model and its training lists from this ENSEMBLE_DIR
+#   --weights YAML        rank the training lists by this output of tune-first-pass
+#   --n N                 hypotheses in each (default: 20)
+#   --config YAML         options for the stages
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+. "$here/../lib/stages.sh"
+
+models=4 level=utterance copies=false first='' weights='' n=20 growth=''
+parse_options "models level copies first weights n growth config" 4 "$@"
+data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]} work=${arguments[3]}
+[[ $models =~ ^[1-9][0-9]{0,2}$ ]] || die "--models is a whole number above 0, not '$models'."
+[[ $level =~ ^(utterance|frame|both|bagging)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
+[ -f "$lang/G.fst" ] || die "$lang has no G.fst. Give a lang folder that can decode, such as data/lang_test."
+[ -z "$first" ] || [ -f "$first/models" ] || die "$first is not a finished ensemble. Drop --first."
+begin_recipe ensemble
+
+# train_member DATA LANG ALI_DIR WEIGHTS GROWTH MODEL_DIR
+train_member() {
+  "$here/train_gmm.sh" "${jobs[@]}" --config "$config" --alignments "$3" --weights "${4:+ark:$4}" --growth "$5" "$1" "$2" "$6"
+}
+
+# find_rivals MODEL_DIR GRAPH_DIR DATA LANG WEIGHTS N RIVALS decodes the training set.
+find_rivals() {
+  local decode=$1/decode_train number nj=$nj utterances
+  utterances=$(($(wc -l <"$3/feats.scp")))
+  [ "$nj" -le "$utterances" ] || nj=$utterances
+  "$here/decode.sh" --nj "$nj" --cmd "$cmd" --config "$config" "$2" "$3" "$decode"
+  run JOB=1:"$nj" "$decode/log/nbest.$job.log" asrboost extract-nbest ${config:+--config "$config"} --n "$6" \
+    ${5:+--weights "$5"} "$1/final.mdl" "$4/words.txt" "ark:$decode/lat.$job.gz" "$decode/nbest.$job"
+  run_shares "$decode/log/rivals" asrboost find-rivals ${config:+--config "$config"} --part 1/1 \
+    "$1" "$4" "$3" "$decode/nbest.$job" "ark:$decode/rivals.$job"
+  for ((number = 1; number <= nj; number++)); do cat "$decode/rivals.$number"; done >"$decode/rivals"
+  mv "$decode/rivals" "$7"
+  rm -r "$decode"
+}
+
+# reweight LEVEL COPIES SEED PREVIOUS_WEIGHTS RIVALS ROUND_DIR
+reweight() {
+  local options=(--level "$1" --seed "$3" --data "$data" ${4:+--previous "ark:$4"})
+  if $2; then options+=(--copies); fi
+  mkdir -p "$6"
+  stage_job reweight-speech "${options[@]}" "ark:$5" "$6/importance.yaml" "ark:$6/weights.ark"
+}
+
+rm -f "$work/models"
+previous=''
+for ((number = 1; number <= models; number++)); do
+  say "model $number of $models"
+  dir=$work/$number trained=$number
+  if [ -n "$first" ] && [ "$number" -eq 1 ]; then
+    mkdir -p "$dir"
+    cp -R "$first/1/." "$dir"
+    rm -rf "$dir/round"
+  else
+    task train_member "$data" "$lang" "$ali" "$previous" "$growth" "$dir"
+    task stage_job build-graph "$lang" "$dir" "$dir/graph"
+  fi
+  if [ "$level" = bagging ]; then
+    rm -rf "$dir/round"
+    mkdir "$dir/round"
+    stage_job resample-speech --seed "$number" "$data" "ark:$dir/round/weights.ark"
+  else
+    rivals=$dir/lists/rivals.ark
+    mkdir -p "$dir/lists"
+    if [ -z "$first" ] || [ "$number" -gt 1 ] || [ ! -f "$first/1/lists/rivals.ark" ]; then
+      task find_rivals "$dir" "$dir/graph" "$data" "$lang" "$weights" "$n" "$rivals"
+    fi
+    task reweight "$level" "$copies" "$number" "$previous" "$rivals" "$dir/round"
+    if grep -q '^last: true' "$dir/round/importance.yaml"; then break; fi
+  fi
+  previous=$dir/round/weights.ark
+done
+echo "$trained" >"$work/models"
+say "done: $trained of $models models in $work"

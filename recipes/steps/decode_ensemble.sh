@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Decode with each model of an ensemble, and combine their lists.
+#
+# Usage: decode_ensemble.sh [OPTIONS] ENSEMBLE_DIR DATA OUT_DIR
+#  e.g.: decode_ensemble.sh exp/boosted data/test exp/boosted/test
+#
+# It writes OUT_DIR/text, and OUT_DIR/nbest, which train_rescorer.sh and rescore.sh take for a decode folder. If DATA
+# has a text, OUT_DIR/table.tsv counts the errors of the first K models under each way of combining them.
+#
+# Options:
+#   --weights YAML        rank each model's lists by this output of tune-first-pass
+#   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
+#   --config YAML         options for the stages, such as the method of combine-nbest
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+. "$here/../lib/stages.sh"
+
+weights=''
+parse_options "weights filter_dir config" 3 "$@"
+ensemble=${arguments[0]} data=${arguments[1]} work=${arguments[2]}
+[ -f "$ensemble/models" ] || die "$ensemble is not a finished ensemble. Run boost_gmm.sh."
+begin_recipe ensemble
+
+# decode_member MODEL_DIR GRAPH_DIR DATA WEIGHTS NBEST_DIR
+decode_member() {
+  run_shares "$5/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
+    "$1" "$2/HCLG.fst" "$3" "ark:$5/log/lat.$job.gz"
+  stage_job extract-nbest ${4:+--weights "$4"} "$1/final.mdl" "$2/words.txt" "ark:$5/log/lat.*.gz" "$5"
+  rm "$5"/log/lat.*.gz
+}
+
+rm -f "$work"/{text,table.tsv}
+lists=() votes=()
+for ((number = 1; number <= $(cat "$ensemble/models"); number++)); do
+  dir=$ensemble/$number
+  rm -f "$work/$number"/log/lat.*.gz
+  task decode_member "$dir" "$dir/graph" "$data" "$weights" "$work/$number"
+  lists+=("$work/$number")
+  [ ! -f "$dir/round/importance.yaml" ] || votes+=(--importance "$dir/round/importance.yaml")
+done
+stage_job combine-nbest ${votes[@]+"${votes[@]}"} "${lists[@]}" "$work/nbest"
+stage_job rescore-nbest --utterances "$data/utt2spk" "$work/nbest" "$work/text"
+if [ -f "$data/text" ]; then
+  stage_job compare-ensemble ${filter_dir:+--filter-dir "$filter_dir"} ${votes[@]+"${votes[@]}"} \
+    "$data/text" "${lists[@]}" "$work/table.tsv"
+  cat "$work/table.tsv"
+fi
+say "done: $work/text"

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+from asrboost.ensemble.reference import RivalFinder
+from asrboost.hmm.align import SentenceAligner
+from asrboost.hmm.scorer import StateScorer
+from asrboost.hmm.search import AlignOptions
+from asrboost.kaldi.datadir import DataDir
+from asrboost.nbest.folder import first_pass_weights, read_aligned
+
+from support import put, script
+
+
+def test_a_reference_that_is_aligned_in_gets_the_decoders_costs(stage, trained):
+    stage("decode-speech", "--acoustic-scale", 0.1, "tri", "tri/graph/HCLG.fst", "data/dev", "ark:lat")
+    stage("extract-nbest", "tri/final.mdl", "lang/words.txt", "ark:lat", "nbest")
+    scorer = StateScorer(Path("tri"), DataDir(Path("data/dev")), None)
+    aligner = SentenceAligner(Path("tri"), Path("lang"), scorer, AlignOptions())
+    finder = RivalFinder(aligner, Path("lang"), first_pass_weights(Path("nbest")), 1)
+    nbest, paths = next(item for item in read_aligned(Path("nbest")) if len(item[0].ranks) > 1)
+    found, _ = finder.align(nbest.utterance, nbest.sentences[1])
+    assert [*found.lm_costs, *found.ac_costs] == pytest.approx([nbest.lm_costs[1], nbest.ac_costs[1]], abs=0.02)
+    listed, added = (finder.find(nbest.top(count), paths, nbest.sentences[1]) for count in (2, 1))
+    assert finder.added == 1 and added == pytest.approx(listed, abs=0.01)
+
+
+def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignments(trained):
+    text = Path("data/train/text")
+    put(text, text.read_text().replace(" AE", " OU", 4))  # errors to learn from
+    options = ("--nj", 1, "--config", put("quick.yaml", "train-gmm: {iterations: 3, gaussians: 40, leaves: 20}\n"))
+    arguments = (*options, "--level", "both", "data/train", "lang", "mono", "boosted")
+    script("steps/boost_gmm.sh", "--models", 1, *arguments)
+    made = Path("boosted/1/final.mdl").stat().st_mtime_ns
+    assert script("steps/boost_gmm.sh", "--models", 2, *arguments).stderr.count("is up to date") == 4
+    assert Path("boosted/1/final.mdl").stat().st_mtime_ns == made
+    assert Path("boosted/1/final.mdl").read_bytes() != Path("boosted/2/final.mdl").read_bytes()
+    table = script("steps/decode_ensemble.sh", *options, "boosted", "data/test", "out").stdout.splitlines()
+    assert len(table) == 3 and all(int(errors) < 30 for errors in table[2].split()[1:])
+    for nbest, paths in read_aligned(Path("out/nbest")):
+        assert len(paths.offsets) == len(nbest.ranks) + 1
+        assert all(len(paths.path(at)) >= 2 * len(words) for at, words in enumerate(nbest.sentences))
