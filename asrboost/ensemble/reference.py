@@ -42,7 +42,7 @@ class RivalFinder:
         numbers = {"": 0}
         for index, sentence in enumerate(sentences):
             rows = paths.segments[paths.path(index)]
-            for start, end, word in self._timer.words(rows[:, PHONE], rows[:, START], rows[:, END], sentence):
+            for start, end, word in self._timer.words(rows[:, PHONE], rows[:, START], rows[:, END], sentence)[0]:
                 words[index, int(start) : int(end)] = numbers.setdefault(word, len(numbers))
         return rivals_of(posteriors_of(self._beta * totals), words, sentences.index(reference))
 

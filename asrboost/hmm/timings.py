@@ -1,7 +1,10 @@
 """When each word and phone was spoken, as CTM lines and Praat TextGrids."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
@@ -32,15 +35,20 @@ class Timer:
 
     def time(self, phones: Ints, starts: Ints, ends: Ints, known: list[str], written: list[str]) -> Timings:
         """``known`` are the words as the lexicon has them, and ``written`` as the transcript does."""
-        words = [
-            (*found[:2], word) for found, word in zip(self.words(phones, starts, ends, known), written, strict=True)
-        ]
+        found, matched = self.words(phones, starts, ends, known)
+        if not matched:
+            raise InputError("phones/align_lexicon.txt does not match L.fst. Make the lang folder again.")
+        words = [(start, end, word) for (start, end, _), word in zip(found, written, strict=True)]
         names = [self._names[phone] for phone in phones.tolist()]
         return Timings(
             words, list(zip((starts * self._shift).tolist(), (ends * self._shift).tolist(), names, strict=True))
         )
 
-    def words(self, phones: Ints, starts: Ints, ends: Ints, known: list[str]) -> list[Interval]:
+    def words(self, phones: Ints, starts: Ints, ends: Ints, known: list[str]) -> tuple[list[Interval], bool]:
+        """Also tell whether the phones spell the words. A decoder's unfinished path may not.
+
+        The words after the last that matches then share the rest of the time evenly.
+        """
         names = [self._names[phone] for phone in phones.tolist()]
         # For each count of words and of phones that can be reached: the ranges of the words so far.
         reached: dict[tuple[int, int], tuple[tuple[int, int], ...]] = {(0, 0): ()}
@@ -52,10 +60,13 @@ class Timer:
                     if names[at:end] == spelling and (done + step, end) not in reached:
                         reached[done + step, end] = reached[done, at] + ((at, end),) * step
                         waiting.append((done + step, end))
-        if (ranges := reached.get((len(known), len(names)))) is None:
-            raise InputError("phones/align_lexicon.txt does not match L.fst. Make the lang folder again.")
+        done, at = max(reached)
         firsts, lasts = (starts * self._shift).tolist(), (ends * self._shift).tolist()
-        return [(firsts[at], lasts[end - 1], word) for (at, end), word in zip(ranges, known, strict=True)]
+        spans = [(firsts[first], lasts[end - 1]) for first, end in reached[done, at]]
+        if done < len(known):
+            rest = np.linspace(spans[-1][1] if spans else 0, max(lasts, default=0), len(known) - done + 1)
+            spans += pairwise(rest.tolist())
+        return [(*span, word) for span, word in zip(spans, known, strict=True)], (done, at) == (len(known), len(names))
 
 
 def format_ctm(key: str, recording: Recording | None, intervals: list[Interval]) -> bytes:

@@ -1,12 +1,15 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from asrboost.ensemble.reference import RivalFinder
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.scorer import StateScorer
 from asrboost.hmm.search import AlignOptions
+from asrboost.hmm.timings import Timer
 from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.symbols import read_phones
 from asrboost.nbest.folder import first_pass_weights, read_aligned
 
 from support import put, script
@@ -40,3 +43,10 @@ def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignm
     for nbest, paths in read_aligned(Path("out/nbest")):
         assert len(paths.offsets) == len(nbest.ranks) + 1
         assert all(len(paths.path(at)) >= 2 * len(words) for at, words in enumerate(nbest.sentences))
+
+
+def test_the_words_of_an_unfinished_path_get_times(trained):
+    ids = {name: index for index, name in read_phones(Path("lang/phones.txt")).items()}
+    phones, starts = np.array([ids["a_B"], ids["e_E"], ids["o_B"]]), np.array([0, 4, 8])
+    found = Timer(Path("lang"), 1).words(phones, starts, starts + 4, ["AE", "OI", "UE"])
+    assert found == ([(0, 8, "AE"), (8, 10, "OI"), (10, 12, "UE")], False)
