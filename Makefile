@@ -2,11 +2,11 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run .ci/install bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
+SCRIPTS = .ci/run .ci/install .ci/slurm bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 
-.PHONY: all test test-install lint demo bench docs clean
+.PHONY: all test test-install test-slurm lint demo bench docs clean
 
 all: .venv/built
 
@@ -27,6 +27,9 @@ test: all
 test-install:
 	PYTHON="$(PYTHON)" .ci/install
 
+test-slurm: all
+	.ci/slurm .venv/bin/pytest tests/kaldi/test_slurm.py
+
 lint: all
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
@@ -41,6 +44,8 @@ docs: all
 
 bench: .venv/bench
 	.venv/bin/python bench/stump_search.py
+	.venv/bin/python bench/stump_search.py --bins 255 --samples 10000 --samples 100000 --no-errors
+	.venv/bin/python bench/large_sets.py
 	.venv/bin/python bench/rerankers.py
 	.venv/bin/python bench/gpd.py
 	.venv/bin/python bench/pair_search.py

@@ -1,7 +1,7 @@
 # The defaults of the stages that the steps run. Copy the lines to change, and pass the file with --config.
 # A key outside any section, such as 'rounds: 300', goes to every stage that has that option.
 init-rescorer:
-  binary-features: true
+  binary-features: false
 train-ngram:
   order: 3
 train-gmm:
@@ -41,6 +41,8 @@ train-subclass-boost:
   learning-rate: 1.0
   questions: cluster
   silence-class: false
+  exact: false
+  checkpoint-seconds: 60.0
   max-lost: 0.2
 score-segments:
   max-lost: 0.2
@@ -88,7 +90,7 @@ train-posteriors:
   max-lost: 0.2
 train-klhmm:
   context: cross-word
-  divergence: symmetric
+  divergence: reverse
   min-count: 3
   realignments: 0
   max-lost: 0.2

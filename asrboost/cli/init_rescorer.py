@@ -46,7 +46,7 @@ USED_STAGES = (
 @click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: LANG's]")
 @click.option("--reuse", type=options.PATH, help="A rescorer whose scorers are to be copied, not trained.")
 @click.option(
-    "--binary-features/--no-binary-features", default=True, help="Give klhmm binary features beside the cepstra."
+    "--binary-features/--no-binary-features", default=False, help="Give klhmm binary features beside the cepstra."
 )
 @options.transform_dir
 @click.argument("train_data", type=options.PATH)

@@ -11,7 +11,7 @@ import asrboost
 from asrboost.base.errors import InputError, suggest
 
 STAGES = {
-    "Tables and jobs": ("copy-table", "copy-data", "run-jobs"),
+    "Tables and jobs": ("copy-table", "copy-data", "run-jobs", "run-slurm"),
     "The first pass": (
         "compute-features",
         "sum-speaker-stats",
@@ -35,6 +35,7 @@ STAGES = {
     "Subclass AdaBoost": (
         "extract-segfeat",
         "train-subclass-boost",
+        "merge-boost",
         "score-segments",
         "classify-segments",
         "pool-scores",

@@ -1,6 +1,7 @@
 """Options and argument types that several stages have."""
 
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,17 @@ class _Part(click.ParamType):  # type: ignore[type-arg, unused-ignore]
         if not (job.isdecimal() and jobs.isdecimal() and 1 <= int(job) <= int(jobs)):
             self.fail(f"'{value}' is not a share such as 2/4.", param, ctx)
         return int(job), int(jobs)
+
+
+class _Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    name = "SIZE"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if not (found := re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([MGT])I?B?", str(value).upper())) or not float(
+            found[1]
+        ):
+            self.fail(f"'{value}' is not a size such as 500M or 16G.", param, ctx)
+        return int(float(found[1]) * 1024 ** "..MGT".index(found[2]))
 
 
 class _Named(click.ParamType):  # type: ignore[type-arg, unused-ignore]
@@ -71,6 +83,7 @@ def stack(*decorators: Decorator) -> Decorator:
 
 POSITIVE = Number(0, 1e6, min_open=True)
 SHARE = _Part()
+SIZE = _Size()
 beta = click.option(
     "--beta",
     type=POSITIVE,

@@ -16,7 +16,7 @@ from asrboost.cli.stage import stage
 @click.option(
     "--divergence",
     type=click.Choice(["symmetric", "forward", "reverse"]),
-    default="symmetric",
+    default="reverse",
     help="Between a state y and a frame z: forward is KL(y||z).",
 )
 @click.option("--min-count", type=click.IntRange(1), default=3, help="Segments that a context needs.")

@@ -67,9 +67,13 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
                 if process.returncode is None:
                     with suppress(ProcessLookupError):
                         os.killpg(process.pid, signal.SIGTERM)
+    report_failures(failed, len(jobs))
+
+
+def report_failures(failed: list[Job], count: int) -> None:
     if failed:
         logs = ", ".join(str(job.log) for job in failed[:5])
-        raise InputError(f"{len(failed)} of {len(jobs)} jobs failed. See {logs}.{_last_words(failed[0].log)}")
+        raise InputError(f"{len(failed)} of {count} jobs failed. See {logs}.{_last_words(failed[0].log)}")
 
 
 def _last_words(log: Path) -> str:

@@ -134,3 +134,11 @@ def parse_range(text: str, shape: tuple[int, ...]) -> tuple[slice, ...]:
             raise problem
         slices.append(slice(int(found[1]), int(found[2]) + 1))
     return tuple(slices)
+
+
+def can_reread(rspecifier: str) -> bool:
+    """Tell a table in files from one that comes through a pipe."""
+    return all(
+        Path(name).is_file() and not str(name).startswith("/dev/")
+        for name in expand_star(parse_rspecifier(rspecifier).name)
+    )

@@ -1,30 +1,35 @@
 from asrboost.base.arrays import Array, Floats, Ints
+from asrboost.stumps.layout import Column
 
 def supports(isa: str) -> bool: ...
 def search(
     isa: str,
     tiles: Ints,
-    weights: Ints,
-    starts: Ints,
-    parts: Ints,
-    part_offsets: Ints,
+    rounded: Ints,
+    shorts: Ints,
+    scales: Ints,
+    column: Column,
     first_tile: int,
     end_tile: int,
-    num_features: int,
     histograms: Ints,
     sums: Ints,
     leaders: Ints,
+    sizes: Ints,
 ) -> None:
     """Find the best stump for each class, on each side of each question about one context column.
 
-    tiles: uint8 (tiles, samples, 4), and weights: int32 (samples, lanes), both sorted by context.
-    starts: int64 (contexts + 1,), where each context's samples begin. None is empty.
-    parts, part_offsets: for each question, and last for all samples, the rows whose sum it is.
-        Rows count the contexts first and the questions after them.
+    tiles: uint8 (tiles, samples, 4). The weights are ``shorts`` and ``scales``, or if those are empty, ``rounded``.
     histograms: int32 (contexts, 4 × tiles at a time, bins, lanes), scratch.
     sums: int32 (questions + 2, bins, lanes), scratch.
-    leaders: int32 (questions, 2, 4, 48), the result: signed edge, its size, feature and bin.
+    leaders: int32 (questions, 2, 4, 48), which it improves on: signed edge, its size, feature and bin.
+    sizes: int32 (features, lanes), set to the size of each feature's best edge inside the last question.
     """
+
+def shorten(isa: str, weights: Floats, column: Column, first: int, end: int, shorts: Ints, scales: Ints) -> None:
+    """For some batches, set shorts: int16 (samples, lanes filled up to 16s), and scales: int32 (batches, lanes)."""
+
+def recount(isa: str, tiles: Ints, weights: Floats, pairs: Ints, start: int, end: int, histograms: Ints) -> None:
+    """Add some samples' weights to histograms: int32 (pairs, bins). A pair is int64: a lane and a feature."""
 
 def reweight(
     isa: str,
@@ -36,7 +41,6 @@ def reweight(
     factors: Floats,
     weights: Floats,
     rounded: Ints,
-    ranks: Ints,
     start: int,
     end: int,
     totals: Ints,
@@ -47,8 +51,8 @@ def reweight(
     outside: uint8 (classes, contexts), 1 where the answer is no.
     stumps: int32 (classes, 2, 3): feature, bin, and -1 if the vote above the bin is against the class.
     weights: float32 (samples, lanes), signed by label.
-    rounded: int32 (columns, samples, lanes), set to the weights in the order ``ranks`` of each column.
-    totals: uint32 (lanes,), set to the sum of the sizes of the rounded weights.
+    rounded: int32 (samples, lanes), set to the weights unless it is empty.
+    totals: uint32 (lanes,), which gains the sizes of the rounded weights.
     """
 
 def vote(
@@ -63,5 +67,5 @@ def vote(
 ) -> None:
     """Set sums: float32 (samples, classes). answers is uint8 (samples, questions); see BoostModel."""
 
-def assign_bins(samples: Floats, thresholds: Floats, first_tile: int, end_tile: int, tiles: Ints) -> None:
+def assign_bins(isa: str, samples: Floats, thresholds: Floats, first_tile: int, end_tile: int, tiles: Ints) -> None:
     """Set each value's bin in some of the tiles: the number of its feature's thresholds below it."""

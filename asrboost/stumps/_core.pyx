@@ -4,8 +4,8 @@ Weights are rounded to integers before they are summed. Integer sums are exact i
 chosen stumps depend neither on the instruction set nor on the number of threads.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
-from libc.string cimport memcpy, memset
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
 
@@ -18,22 +18,29 @@ cdef extern from "kernels.h" nogil:
     struct Leaders:
         pass
 
+    struct Batch:
+        pass
+
     struct Kernels:
-        void (*scatter)(int, int, const uint8_t*, const int32_t*, int64_t, int32_t*) noexcept nogil
+        void (*scatter)(int, int, const uint8_t*, const int32_t*, Batch, int32_t*) noexcept nogil
+        void (*shorten)(int, const float*, Batch, int16_t*, int32_t*) noexcept nogil
+        void (*scatter_shorts)(int, int, const uint8_t*, const int16_t*, Batch, const int32_t*, int16_t*,
+                               int32_t*) noexcept nogil
+        void (*round)(int, const float*, int32_t*) noexcept nogil
+        void (*count_below)(const float*, const float*, int, int32_t*) noexcept nogil
         void (*add)(int, const int32_t* const*, int, int32_t*) noexcept nogil
         void (*cumulate)(int, int, const int32_t*, int32_t*) noexcept nogil
-        void (*scan)(int, int, const int32_t*, const int32_t*, int, Leaders*) noexcept nogil
-        void (*reweight)(int, int, const int32_t*, const float*, const float*, float*, int32_t*, uint32_t*) noexcept nogil
+        void (*scan)(int, int, const int32_t*, const int32_t*, int, Leaders*, int32_t*) noexcept nogil
+        void (*reweight)(int, int, const int32_t*, const float*, const float*, float*, uint32_t*) noexcept nogil
         void (*vote)(const float*, const int32_t*, int64_t, const int32_t*, const int32_t*, const float*,
                      const float*, float*) noexcept nogil
 
+    void fetch_ahead(const uint8_t*, int)
+    Batch batch_of(const int64_t*, const int64_t*, int64_t)
     const Kernels* kernels_named(const char*)
 
 
 ctypedef const int32_t* Row
-
-# This much of the weights stays in the second-level cache while a group of tiles uses it.
-cdef int64_t WEIGHT_BYTES = 192 * 1024
 
 
 def supports(str isa):
@@ -46,28 +53,40 @@ cdef const Kernels* kernels_for(str isa) except NULL:
     return kernels_named(isa.encode())
 
 
-def search(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] weights, const int64_t[::1] starts,
-           const int32_t[::1] parts, const int64_t[::1] part_offsets, int first_tile, int end_tile,
-           int num_features, int32_t[:, :, :, ::1] histograms, int32_t[:, :, ::1] sums,
-           int32_t[:, :, :, ::1] leaders):
+def search(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] rounded, const int16_t[:, ::1] shorts,
+           const int32_t[:, ::1] scales, column, int first_tile, int end_tile, int32_t[:, :, :, ::1] histograms,
+           int32_t[:, :, ::1] sums, int32_t[:, :, :, ::1] leaders, int32_t[:, ::1] sizes):
     cdef const Kernels* kernels = kernels_for(isa)
+    cdef const int64_t[:, ::1] runs = column.runs
+    cdef const int64_t[::1] batches = column.batches, starts = column.starts, part_offsets = column.part_offsets
+    cdef const int32_t[::1] parts = column.parts
     cdef int contexts = histograms.shape[0], group = histograms.shape[1] // TILE
     cdef int bins = histograms.shape[2], lanes = histograms.shape[3], questions = leaders.shape[0]
-    cdef int tile = first_tile, end, feature, context, question
+    cdef int tile = first_tile, end, at, feature, context, question
     cdef vector[Row] rows = vector[Row](contexts + questions + 1)
     cdef vector[Row] terms = vector[Row](contexts)
-    cdef int64_t part, count
+    cdef int64_t part, count, batch, size = TILE * bins * lanes
+    cdef vector[int16_t] room = vector[int16_t](TILE * bins * MAX_LANES + 32)
+    cdef int16_t* scratch = room.data() + (-<size_t>room.data() % 64) // 2
+    cdef int32_t* into
     cdef int32_t* running_total = &sums[questions + 1, 0, 0]
     with nogil:
-        for question in range(questions):
-            for part in range(2):
-                memset(&leaders[question, part, 1, 0], -1, 4 * MAX_LANES)
         while tile < end_tile:
             end = min(tile + group, end_tile)
             for context in range(contexts):
-                fill(kernels, tiles, weights, starts[context], starts[context + 1], tile, end, bins,
-                     &histograms[context, 0, 0, 0])
-            for feature in range(tile * TILE, min(end * TILE, num_features)):
+                for batch in range(starts[context], starts[context + 1]):
+                    for at in range(tile, end):
+                        into = &histograms[context, (at - tile) * TILE, 0, 0]
+                        if batch == starts[context]:
+                            memset(into, 0, 4 * size)
+                        if shorts.shape[0]:
+                            kernels.scatter_shorts(lanes, bins, &tiles[at, 0, 0], &shorts[0, 0],
+                                                   batch_of(&runs[0, 0], &batches[0], batch), &scales[batch, 0],
+                                                   scratch, into)
+                        else:
+                            kernels.scatter(lanes, bins, &tiles[at, 0, 0], &rounded[0, 0],
+                                            batch_of(&runs[0, 0], &batches[0], batch), into)
+            for feature in range(tile * TILE, min(end * TILE, sizes.shape[0])):
                 for context in range(contexts):
                     rows[context] = &histograms[context, feature - tile * TILE, 0, 0]
                 # Each question's histogram is a sum of earlier ones. The last sum is all samples'.
@@ -82,31 +101,48 @@ def search(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] weight
                 kernels.cumulate(lanes, bins, rows[contexts + questions], running_total)
                 for question in range(questions):
                     kernels.scan(lanes, bins, rows[contexts + question], running_total, feature,
-                                 <Leaders*>&leaders[question, 0, 0, 0])
+                                 <Leaders*>&leaders[question, 0, 0, 0], &sizes[feature, 0])
             tile = end
 
 
-cdef void fill(const Kernels* kernels, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] weights,
-               int64_t start, int64_t end, int first_tile, int end_tile, int bins,
-               int32_t* histograms) noexcept nogil:
-    cdef int lanes = weights.shape[1], tile
-    cdef int64_t size = TILE * bins * lanes, step = WEIGHT_BYTES // (4 * lanes), at = start
+def shorten(str isa, const float[:, ::1] weights, column, int64_t first, int64_t end, int16_t[:, ::1] shorts,
+            int32_t[:, ::1] scales):
+    cdef const Kernels* kernels = kernels_for(isa)
+    cdef const int64_t[:, ::1] runs = column.runs
+    cdef const int64_t[::1] batches = column.batches
+    cdef int64_t batch
+    with nogil:
+        for batch in range(first, end):
+            kernels.shorten(weights.shape[1], &weights[0, 0], batch_of(&runs[0, 0], &batches[0], batch), &shorts[0, 0],
+                            &scales[batch, 0])
+
+
+def recount(str isa, const uint8_t[:, :, ::1] tiles, const float[:, ::1] weights, const int64_t[:, ::1] pairs,
+            int64_t start, int64_t end, int32_t[:, ::1] histograms):
+    cdef const Kernels* kernels = kernels_for(isa)
+    cdef int32_t rounded[2 * BLOCK * MAX_LANES]
+    cdef int64_t lanes = weights.shape[1], pair, count, sample
+    cdef const uint8_t* bins
+    cdef const int32_t* weight
     cdef int32_t* into
-    while at < end:
-        for tile in range(first_tile, end_tile):
-            into = histograms + (tile - first_tile) * size
-            if at == start:
-                memset(into, 0, 4 * size)
-            kernels.scatter(lanes, bins, &tiles[tile, at, 0], &weights[at, 0], min(step, end - at), into)
-        at += step
+    with nogil:
+        while start < end:
+            count = min(2 * BLOCK, end - start)
+            kernels.round(count * lanes, &weights[start, 0], rounded)
+            for pair in range(pairs.shape[0]):
+                bins = &tiles[pairs[pair, 1] // TILE, start, pairs[pair, 1] % TILE]
+                weight, into = rounded + pairs[pair, 0], &histograms[pair, 0]
+                fetch_ahead(bins, 2 * BLOCK * TILE)
+                for sample in range(count):
+                    into[bins[sample * TILE]] += weight[sample * lanes]
+            start += count
 
 
 def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] contexts, const int32_t[::1] columns,
              const uint8_t[:, ::1] outside, const int32_t[:, :, ::1] stumps, const float[:, ::1] factors,
-             float[:, ::1] weights, int32_t[:, :, ::1] rounded, const int64_t[:, ::1] ranks, int64_t start,
-             int64_t end, uint32_t[::1] totals):
+             float[:, ::1] weights, int32_t[:, ::1] rounded, int64_t start, int64_t end, uint32_t[::1] totals):
     cdef const Kernels* kernels = kernels_for(isa)
-    cdef int lanes = weights.shape[1], lane, count, sample, side, column
+    cdef int lanes = weights.shape[1], lane, count, sample, side
     cdef int32_t margins[BLOCK * MAX_LANES]
     cdef const uint8_t* values[2]
     cdef int32_t limits[2]
@@ -114,13 +150,13 @@ def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] cont
     cdef const int32_t* context
     cdef const uint8_t* side_of
     with nogil:
-        memset(&totals[0], 0, 4 * lanes)
         memset(margins, 0, sizeof(margins))
         while start < end:
             count = min(BLOCK, end - start)
             for lane in range(stumps.shape[0]):
                 for side in range(2):
                     values[side] = &tiles[stumps[lane, side, 0] // TILE, start, stumps[lane, side, 0] % TILE]
+                    fetch_ahead(values[side], BLOCK * TILE)
                     limits[side], flips[side] = stumps[lane, side, 1] + 1, stumps[lane, side, 2]
                 if outside.shape[1] == 1:
                     for sample in range(count):
@@ -130,12 +166,9 @@ def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] cont
                 for sample in range(count):
                     side = side_of[context[sample]]
                     margins[sample * lanes + lane] = (values[side][sample * TILE] - limits[side]) ^ flips[side]
-            kernels.reweight(lanes, count, margins, &factors[0, 0], &factors[1, 0], &weights[start, 0],
-                             &rounded[0, start, 0], &totals[0])
-            for column in range(1, rounded.shape[0]):
-                for sample in range(count):
-                    memcpy(&rounded[column, ranks[column, start + sample], 0], &rounded[0, start + sample, 0],
-                           4 * lanes)
+            kernels.reweight(lanes, count, margins, &factors[0, 0], &factors[1, 0], &weights[start, 0], &totals[0])
+            if rounded.shape[0]:
+                kernels.round(count * lanes, &weights[start, 0], &rounded[start, 0])
             start += count
 
 
@@ -164,18 +197,22 @@ def vote(str isa, const float[:, ::1] samples, const uint8_t[:, ::1] answers, co
             start += count
 
 
-def assign_bins(const float[:, ::1] samples, const float[:, ::1] thresholds, int first_tile, int end_tile,
+def assign_bins(str isa, const float[:, ::1] samples, const float[:, ::1] thresholds, int first_tile, int end_tile,
                 uint8_t[:, :, ::1] tiles):
-    cdef int64_t sample
-    cdef int feature, low, left, half, end = min(end_tile * TILE, samples.shape[1])
-    cdef const float* limits
-    cdef float value
+    cdef const Kernels* kernels = kernels_for(isa)
+    cdef int64_t start = 0, count, sample
+    cdef int feature, end = min(end_tile * TILE, samples.shape[1])
+    cdef float values[BLOCK]
+    cdef int32_t below[BLOCK]
     with nogil:
-        for sample in range(samples.shape[0]):
+        memset(values, 0, sizeof(values))
+        while start < samples.shape[0]:
+            count = min(BLOCK, samples.shape[0] - start)
             for feature in range(first_tile * TILE, end):
-                value, limits, low, left = samples[sample, feature], &thresholds[feature, 0], 0, thresholds.shape[1]
-                while left > 1:
-                    half = left // 2
-                    low += half * (value > limits[low + half - 1])
-                    left -= half
-                tiles[feature // TILE, sample, feature % TILE] = low
+                for sample in range(count):
+                    values[sample] = samples[start + sample, feature]
+                # Comparing with every threshold in vectors beats a search, whose steps wait for each other.
+                kernels.count_below(values, &thresholds[feature, 0], thresholds.shape[1] - 1, below)
+                for sample in range(count):
+                    tiles[feature // TILE, start + sample, feature % TILE] = below[sample]
+            start += count

@@ -1,15 +1,25 @@
 """Turn each feature into a byte, once, so that a round costs additions and no comparisons."""
 
+import mmap
+import os
+import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, Ints
+from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.threads import Team, share
 from asrboost.stumps import _core
+from asrboost.stumps.isa import choose_isa
+from asrboost.stumps.layout import Layout
 
 TILE = 4
 MAX_BINS = 256
+_ALL = slice(None)
+Blocks = Iterable[tuple[int, Floats]]
+"""Runs of samples in any order: the number of the first, and float32 (samples, features)."""
 
 
 @dataclass(frozen=True)
@@ -17,25 +27,64 @@ class Binned:
     thresholds: Floats
     """float32, (features, bins). Bin b holds the values up to threshold b; the last is infinite."""
     tiles: Ints
-    """uint8, (tiles, samples, 4): feature f is ``tiles[f // 4, :, f % 4]``."""
+    """uint8, (tiles, sorted samples, 4): feature f is ``tiles[f // 4, :, f % 4]``."""
+    mapping: mmap.mmap | None = None
+    pieces: int = 1
+    """A pass over mapped tiles is cut into so many, and ``release`` follows each."""
+
+    def release(self) -> None:
+        if self.mapping:
+            self.mapping.madvise(mmap.MADV_DONTNEED)
 
 
-def bin_features(features: Floats, bins: int, team: Team) -> Binned:
-    """Bin float32 (samples, features) at its quantiles, or by value where there are few values."""
-    count, dimension = features.shape
-    thresholds = np.full((dimension, bins), np.inf, np.float32)
-    tiles = np.zeros((-(-dimension // TILE), count, TILE), np.uint8)
+def choose_thresholds(features: Floats, bins: int, team: Team, rows: Bools | slice = _ALL) -> Floats:
+    """Cut float32 (samples, features) at its quantiles, or between values where there are few."""
+    thresholds = np.full((features.shape[1], bins), np.inf, np.float32)
 
-    def work(worker: int) -> None:
-        first, end = share(len(tiles), worker, team.size)
-        for feature in range(first * TILE, min(end * TILE, dimension)):
-            cuts = find_thresholds(features[:, feature], bins)
-            thresholds[feature, : len(cuts)] = cuts
-        _core.assign_bins(features, thresholds, first, end, tiles)
+    def cut(first: int) -> None:
+        group = np.ascontiguousarray(features[rows, first : first + 16])  # A cache line of each sample, read once.
+        for row, values in zip(thresholds[first:], group.T, strict=False):
+            cuts = find_thresholds(values, bins)
+            row[: len(cuts)] = cuts
 
-    team.run(work)
-    used = int(np.isfinite(thresholds).sum(axis=1).max()) + 1
-    return Binned(np.ascontiguousarray(thresholds[:, :used]), tiles)
+    team.map(cut, range(0, len(thresholds), 16))
+    return np.ascontiguousarray(thresholds[:, : int(np.isfinite(thresholds).sum(axis=1).max()) + 1])
+
+
+def bin_in_memory(blocks: Blocks, thresholds: Floats, layout: Layout, team: Team) -> Binned:
+    tiles = np.zeros((-(-len(thresholds) // TILE), layout.contexts.shape[1], TILE), np.uint8)
+    for start, rows in blocks:
+        tiles[:, start : start + len(rows)] = _assign(rows, thresholds, team)
+    for tile in tiles.view(np.uint32):
+        tile[:] = layout.arrange(tile)
+    return Binned(thresholds, tiles)
+
+
+def bin_on_disk(blocks: Blocks, thresholds: Floats, layout: Layout, team: Team, folder: Path, window: int) -> Binned:
+    """Keep about ``window`` bytes in memory. The file has no name, so that it goes when the process does."""
+    count, num_tiles = layout.contexts.shape[1], -(-len(thresholds) // TILE)
+    with tempfile.TemporaryFile(dir=folder) as file:
+        for start, rows in blocks:
+            for index, part in enumerate(_assign(rows, thresholds, team)):
+                file.seek(TILE * (index * count + start))
+                file.write(part.data)
+        for index in range(num_tiles if layout.order is not None else 0):
+            file.seek(TILE * index * count)
+            tile = layout.arrange(np.frombuffer(file.read(TILE * count), np.uint32))
+            file.seek(-TILE * count, os.SEEK_CUR)
+            file.write(tile.data)
+        file.flush()
+        mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    tiles = np.frombuffer(mapping, np.uint8).reshape(num_tiles, count, TILE)
+    return Binned(thresholds, tiles, mapping, -(-tiles.nbytes // window))
+
+
+def _assign(rows: Floats, thresholds: Floats, team: Team) -> Ints:
+    tiles = np.zeros((-(-len(thresholds) // TILE), len(rows), TILE), np.uint8)
+    team.run(
+        lambda worker: _core.assign_bins(choose_isa(), rows, thresholds, *share(len(tiles), worker, team.size), tiles)
+    )
+    return tiles
 
 
 def find_thresholds(values: Floats, bins: int) -> Floats:

@@ -1,21 +1,20 @@
-"""Discrete AdaBoost over decision stumps, plain or with subclasses (Fujimura et al., 2013, section 2)."""
+"""The learner, for any matrix in memory."""
 
 from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asrboost.base.arrays import Array, Bools, Floats, Ints
+from asrboost.base.arrays import Array
 from asrboost.base.errors import InputError
 from asrboost.base.threads import Team
-from asrboost.stumps.binning import MAX_BINS, bin_features
+from asrboost.stumps.binning import MAX_BINS, bin_in_memory, choose_thresholds
 from asrboost.stumps.checks import as_features, as_values, check_count
-from asrboost.stumps.model import BoostModel, Stumps
+from asrboost.stumps.history import History
+from asrboost.stumps.layout import lay_out
+from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import QuestionSet, Value, useful_questions
-from asrboost.stumps.search import MAX_LANES, TOTAL_WEIGHT, VECTOR, Panel, lay_out
-
-MAX_SAMPLES = 1 << 26
-"""Beyond this, a weight that is rounded to an integer would keep too few digits."""
+from asrboost.stumps.rounds import MAX_SAMPLES, Course, can_be_short, run_rounds
 
 
 def train_boost(
@@ -28,6 +27,7 @@ def train_boost(
     rounds: int = 600,
     bins: int = 32,
     learning_rate: float = 1.0,
+    exact: bool = True,
     num_threads: int | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> BoostModel:
@@ -44,6 +44,7 @@ def train_boost(
         rounds: weak classifiers for each label.
         bins: at most 256. A feature with no more values than this is searched exhaustively.
         learning_rate: scales each voting weight, from above 0 to 1.
+        exact: if false, a large set with contexts is searched with 16-bit weights, in about half the time.
         num_threads: by default, every CPU that the process may use. The model does not depend on it.
         progress: called after each round with the fraction of the work that is done.
 
@@ -66,23 +67,12 @@ def train_boost(
     values = np.zeros((count, 0)) if contexts is None else as_values(contexts, "contexts", count, 2)
     asked = _ask(values, questions)
 
-    shape = (len(classes), rounds, 2)
-    stumps = Stumps(np.zeros(shape[:2], np.int32), *(np.zeros(shape, kind) for kind in ("i4", "f4", "f4")))
+    layout = lay_out(values, asked)
+    course = Course(classes, rounds, learning_rate, can_be_short(layout, bins, exact))
     with Team(num_threads) as team:
-        binned = bin_features(matrix, bins, team)
-        columns = lay_out(binned, values, asked)
-        for group in _group_classes(len(classes)):
-            panel = Panel(columns, binned.thresholds.shape, _first_weights(names, false, classes[group]), team)
-            for step in range(rounds):
-                choice = panel.search()
-                alphas, factors = _step_sizes(np.abs(choice.edges).sum(axis=1), panel.totals, count, learning_rate)
-                panel.reweight(choice, factors)
-                stumps.questions[group, step] = choice.questions
-                stumps.features[group, step] = choice.features
-                stumps.thresholds[group, step] = binned.thresholds[choice.features, choice.bins]
-                stumps.votes[group, step] = np.where(choice.edges < 0, -1, 1) * alphas[:, None]
-                if progress:
-                    progress((group.start + (group.stop - group.start) * (step + 1) / rounds) / len(classes))
+        blocks = ((start, matrix[start : start + 16_384]) for start in range(0, count, 16_384))
+        binned = bin_in_memory(blocks, choose_thresholds(matrix, bins, team), layout, team)
+        stumps = run_rounds(binned, layout, names, false, course, History(len(classes), rounds), team, progress)
     return BoostModel(classes, matrix.shape[1], asked, stumps)
 
 
@@ -97,29 +87,3 @@ def _ask(contexts: Array, questions: Iterable[tuple[int, Iterable[Value]]] | Non
         if any(isinstance(value, str) != (contexts.dtype.kind == "U") for value in values):
             raise InputError(f"the question about {values} mixes strings and numbers with the contexts. Use one kind.")
     return useful_questions(contexts, [(int(column), values) for column, values in offered])
-
-
-def _group_classes(count: int) -> list[slice]:
-    """Share the classes evenly, by whole vectors, among as few panels as hold them."""
-    vectors = -(-count // VECTOR)
-    panels = -(-count // MAX_LANES)
-    ends = [min(VECTOR * (vectors * panel // panels), count) for panel in range(panels + 1)]
-    return [slice(ends[panel], ends[panel + 1]) for panel in range(panels)]
-
-
-def _first_weights(labels: Array, false: Bools, classes: Array) -> Floats:
-    """Eq. (1): positives and negatives each get half of the weight. Negatives' weights are negative."""
-    own = labels[:, None] == classes
-    positive, negative = own & ~false[:, None], own == false[:, None]
-    up, down = ((0.5 / mask.sum(axis=0)).astype(np.float32) for mask in (positive, negative))
-    return positive * up - negative * down
-
-
-def _step_sizes(edges: Ints, totals: Ints, count: int, rate: float) -> tuple[Floats, Floats]:
-    """Return the voting weights, and the factors for the weights of right and of wrong samples."""
-    # Rounding may hide half a unit of each sample's weight. Counting at least that much as error
-    # keeps alpha finite for a class that one stump separates, and the next total inside an int32.
-    errors = np.maximum(totals - edges, count) / (2 * totals)  # Eq. (2)
-    alphas = rate * 0.5 * np.log((1 - errors) / errors)  # Eq. (3)
-    factors = np.exp([-alphas, alphas])  # Eq. (4)
-    return alphas, factors * TOTAL_WEIGHT / (totals * ((1 - errors) * factors[0] + errors * factors[1]))  # Eq. (5)

@@ -3,13 +3,34 @@
 
 #include <cstdint>
 #include <cstring>
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
 
-// A sample's weights for all classes lie side by side: `lanes` of them, which is 16, 32 or 48.
+// A sample's weights for all classes lie side by side: `lanes` of them, a whole number of vectors.
 constexpr int MAX_LANES = 48;
 // Bins are stored four features to a sample, because four histograms fill the first-level cache.
 constexpr int TILE = 4;
 // Samples are reweighted and scored this many at a time.
 constexpr int BLOCK = 64;
+
+// Samples that lie in runs, each a start and an end. They share a context, and the scale of their 16-bit weights.
+struct Batch {
+    const int64_t (*runs)[2];
+    int64_t count;
+};
+
+inline Batch batch_of(const int64_t* runs, const int64_t* offsets, int64_t index) {
+    return {(const int64_t(*)[2])runs + offsets[index], offsets[index + 1] - offsets[index]};
+}
+
+// Ask for the bytes after these. The hardware cannot follow as many streams as there are classes.
+inline void fetch_ahead(const uint8_t* bytes, int count) {
+    for (int at = count; at < 2 * count; at += 64) __builtin_prefetch(bytes + at);
+}
+
+// A row of 16-bit weights is filled up to whole 32 bytes.
+constexpr int short_lanes(int lanes) { return (lanes + 15) / 16 * 16; }
 
 // The best stump so far for each class, on one side of one question.
 struct Leaders {
@@ -20,14 +41,18 @@ struct Leaders {
 };
 
 struct Kernels {
-    void (*scatter)(int lanes, int bins, const uint8_t* tile, const int32_t* weights, int64_t count,
-                    int32_t* histograms);
+    void (*scatter)(int lanes, int bins, const uint8_t* tile, const int32_t* weights, Batch batch, int32_t* histograms);
+    void (*shorten)(int lanes, const float* weights, Batch batch, int16_t* shorts, int32_t* scales);
+    void (*scatter_shorts)(int lanes, int bins, const uint8_t* tile, const int16_t* shorts, Batch batch,
+                           const int32_t* scales, int16_t* scratch, int32_t* histograms);
+    void (*round)(int size, const float* weights, int32_t* rounded);
+    void (*count_below)(const float* values, const float* limits, int count, int32_t* below);
     void (*add)(int size, const int32_t* const* rows, int count, int32_t* sum);
     void (*cumulate)(int lanes, int bins, const int32_t* histogram, int32_t* running);
     void (*scan)(int lanes, int bins, const int32_t* histogram, const int32_t* running_total, int feature,
-                 Leaders* sides);
+                 Leaders* sides, int32_t* sizes);
     void (*reweight)(int lanes, int count, const int32_t* margins, const float* right, const float* wrong,
-                     float* weights, int32_t* rounded, uint32_t* totals);
+                     float* weights, uint32_t* totals);
     void (*vote)(const float* block, const int32_t* answers, int64_t rounds, const int32_t* questions,
                  const int32_t* features, const float* thresholds, const float* votes, float* sums);
 };

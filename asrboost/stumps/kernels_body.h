@@ -5,37 +5,112 @@ typedef int32_t Ints __attribute__((vector_size(4 * WIDTH), aligned(4), may_alia
 typedef uint32_t Counts __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));
 typedef float Floats __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));
 
-template <int LANES>
-TARGET static void scatter_lanes(int bins, const uint8_t* tile, const int32_t* weights, int64_t count,
-                                 int32_t* histograms) {
-    constexpr int VECTORS = LANES / WIDTH;
-    constexpr uint32_t ROW = 4 * LANES;
+typedef int16_t Halves __attribute__((vector_size(2 * WIDTH), aligned(2), may_alias));
+
+TARGET static inline Ints widen(Halves halves) {
+#if WIDTH == 8
+    return (Ints)_mm256_cvtepi16_epi32((__m128i)halves);  // GCC would take four instructions.
+#else
+    return __builtin_convertvector(halves, Ints);
+#endif
+}
+
+// The inner loop of the search: add each sample's row of weights to its bin in each of a tile's histograms.
+template <typename Cell, int LANES>
+TARGET static void scatter_rows(int bins, const uint8_t* tile, const Cell* weights, Batch batch, Cell* histograms) {
+    constexpr uint32_t ROW = sizeof(Cell) * LANES, BYTES = ROW % (4 * WIDTH) ? 32 : 4 * WIDTH, VECTORS = ROW / BYTES;
+    typedef Cell Vector __attribute__((vector_size(BYTES), aligned(2), may_alias));
     char* tables[TILE];
     for (int feature = 0; feature < TILE; ++feature) {
         tables[feature] = (char*)histograms + feature * bins * ROW;
         __asm__("" : "+r"(tables[feature]));  // Stops the compiler from deriving them again in the loop.
     }
+    for (int64_t run = 0; run < batch.count; ++run) {
+        const uint8_t *bin = tile + TILE * batch.runs[run][0], *end = tile + TILE * batch.runs[run][1];
+        const Vector* row = (const Vector*)(weights + LANES * batch.runs[run][0]);
 #pragma GCC unroll 2
-    for (const uint8_t* end = tile + TILE * count; tile != end; tile += TILE, weights += LANES) {
-        Ints weight[VECTORS];
-        Ints* cells[TILE];
-        for (int v = 0; v < VECTORS; ++v) weight[v] = ((const Ints*)weights)[v];
-        for (int feature = 0; feature < TILE; ++feature) {
-            cells[feature] = (Ints*)(tables[feature] + tile[feature] * ROW);
-            __asm__("" : "+r"(cells[feature]));  // An address in one register costs Intel cores less.
-        }
+        for (; bin != end; bin += TILE, row += VECTORS) {
+            Vector weight[VECTORS];
+            Vector* cells[TILE];
+            for (uint32_t v = 0; v < VECTORS; ++v) weight[v] = row[v];
+            for (int feature = 0; feature < TILE; ++feature) {
+                cells[feature] = (Vector*)(tables[feature] + bin[feature] * ROW);
+                __asm__("" : "+r"(cells[feature]));  // An address in one register costs Intel cores less.
+            }
 #pragma GCC unroll 4
-        for (Ints* cell : cells)
+            for (int feature = 0; feature < TILE; ++feature)
 #pragma GCC unroll 12
-            for (int v = 0; v < VECTORS; ++v) cell[v] += weight[v];
+                for (uint32_t v = 0; v < VECTORS; ++v) cells[feature][v] += weight[v];
+        }
     }
 }
 
-// Add each sample's weights to its bin in each of a tile's histograms.
-static void scatter(int lanes, int bins, const uint8_t* tile, const int32_t* weights, int64_t count,
-                    int32_t* histograms) {
-    auto run = lanes == 16 ? scatter_lanes<16> : lanes == 32 ? scatter_lanes<32> : scatter_lanes<48>;
-    run(bins, tile, weights, count, histograms);
+static void scatter(int lanes, int bins, const uint8_t* tile, const int32_t* weights, Batch batch, int32_t* histograms) {
+    static constexpr decltype(&scatter_rows<int32_t, 8>) BY_SIZE[] = {
+        scatter_rows<int32_t, 8>,  scatter_rows<int32_t, 16>, scatter_rows<int32_t, 24>,
+        scatter_rows<int32_t, 32>, scatter_rows<int32_t, 40>, scatter_rows<int32_t, 48>};
+    BY_SIZE[lanes / 8 - 1](bins, tile, weights, batch, histograms);
+}
+
+// The same in half the additions. `scratch` is zero before and after.
+TARGET static void scatter_shorts(int lanes, int bins, const uint8_t* tile, const int16_t* shorts, Batch batch,
+                                  const int32_t* scales, int16_t* scratch, int32_t* histograms) {
+    const int row = short_lanes(lanes);
+    auto run = row == 16 ? scatter_rows<int16_t, 16> : row == 32 ? scatter_rows<int16_t, 32> : scatter_rows<int16_t, 48>;
+    run(bins, tile, shorts, batch, scratch);
+    for (int cell = 0; cell < TILE * bins; ++cell)
+        for (int lane = 0; lane < lanes; lane += WIDTH) {
+            Halves* sum = (Halves*)(scratch + cell * row + lane);
+            *(Ints*)(histograms + cell * lanes + lane) += widen(*sum) * *(const Ints*)(scales + lane);
+            *sum = Halves{};
+        }
+}
+
+TARGET static inline Ints nearest(const float* weights) {
+    Ints bits = *(const Ints*)weights, negative = bits >> 31;
+    return (__builtin_convertvector((Floats)(bits & INT32_MAX) + 0.5f, Ints) ^ negative) - negative;
+}
+
+TARGET static void round(int size, const float* weights, int32_t* rounded) {
+    for (int at = 0; at < size; at += WIDTH) *(Ints*)(rounded + at) = nearest(weights + at);
+}
+
+// Scale a batch's weights so that no sum of them can overflow 16 bits. Each is rounded up or down by a hash of its
+// place, so that the rounding has no bias and its errors cancel.
+TARGET static void shorten(int lanes, const float* weights, Batch batch, int16_t* shorts, int32_t* scales) {
+    Ints up[MAX_LANES / WIDTH] = {}, net[MAX_LANES / WIDTH] = {};
+    Floats factors[MAX_LANES / WIDTH];
+    int room = INT16_MAX - 1;
+    for (int64_t run = 0; run < batch.count; ++run)
+        for (int64_t at = batch.runs[run][0]; at < batch.runs[run][1]; ++at, --room)
+            for (int v = 0; v < lanes / WIDTH; ++v) {
+                Ints whole = nearest(weights + at * lanes + v * WIDTH);
+                up[v] += whole & ~(whole >> 31), net[v] += whole;
+            }
+    for (int v = 0; v < lanes / WIDTH; ++v) {
+        Ints scale = (net[v] < 0 ? up[v] - net[v] : up[v]) / room + 1;
+        *(Ints*)(scales + v * WIDTH) = scale;
+        factors[v] = 65536.f / __builtin_convertvector(scale, Floats);
+    }
+    for (int64_t run = 0; run < batch.count; ++run)
+        for (int64_t at = batch.runs[run][0]; at < batch.runs[run][1]; ++at) {
+            uint64_t hash = (at + 1) * 0x9E3779B97F4A7C15ull;
+            hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93ull;
+            const int32_t dither = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93ull >> 48;
+            for (int v = 0; v < lanes / WIDTH; ++v) {
+                Floats scaled = __builtin_convertvector(nearest(weights + at * lanes + v * WIDTH), Floats) * factors[v];
+                Ints fixed = __builtin_convertvector(scaled, Ints) + dither;
+                *(Halves*)(shorts + at * short_lanes(lanes) + v * WIDTH) = __builtin_convertvector(fixed >> 16, Halves);
+            }
+        }
+}
+
+// For a block of values, count the limits below each.
+TARGET static void count_below(const float* values, const float* limits, int count, int32_t* below) {
+    Ints sums[BLOCK / WIDTH] = {};
+    for (int at = 0; at < count; ++at)
+        for (int v = 0; v < BLOCK / WIDTH; ++v) sums[v] -= ((const Floats*)values)[v] > limits[at];
+    memcpy(below, sums, sizeof sums);
 }
 
 TARGET static void add(int size, const int32_t* const* rows, int count, int32_t* sum) {
@@ -85,8 +160,9 @@ TARGET static inline bool any(Ints mask) {
 
 // Try every threshold of one feature on both sides of one question: the samples in `histogram`, and
 // the rest. A stump's edge is |total - 2 x running sum|, so only the extreme running sums matter.
+// `sizes` gets the best for the first side.
 TARGET static void scan(int lanes, int bins, const int32_t* histogram, const int32_t* running_total, int feature,
-                        Leaders* sides) {
+                        Leaders* sides, int32_t* sizes) {
     for (int lane = 0; lane < lanes; lane += WIDTH) {
         Ints sum[2] = {}, high[2] = {}, low[2] = {};
         for (int at = lane; at < bins * lanes; at += lanes) {
@@ -100,6 +176,7 @@ TARGET static void scan(int lanes, int bins, const int32_t* histogram, const int
         for (int side = 0; side < 2; ++side) {
             Ints total = sum[side], up = (total - low[side]) - low[side], down = high[side] - (total - high[side]);
             Ints size = up > down ? up : down, better = size > *(const Ints*)(sides[side].size + lane);
+            if (!side) *(Ints*)(sizes + lane) = size;
             if (!any(better)) continue;
             for (int k = 0; k < WIDTH; ++k)
                 if (better[k])
@@ -111,19 +188,17 @@ TARGET static void scan(int lanes, int bins, const int32_t* histogram, const int
 // Eq. (4) and (5). A weight carries the sign of its label, and a margin is negative where the stump
 // votes against the class. Weights stay clear of the denormal range, and a weight of 0 stays 0.
 TARGET static void reweight(int lanes, int count, const int32_t* margins, const float* right, const float* wrong,
-                            float* weights, int32_t* rounded, uint32_t* totals) {
+                            float* weights, uint32_t* totals) {
     const Floats floor = Floats{} + 1e-20f;
     for (int lane = 0; lane < lanes; lane += WIDTH) {
         Floats if_right = *(const Floats*)(right + lane), if_wrong = *(const Floats*)(wrong + lane);
         Counts total = *(Counts*)(totals + lane);
         for (int at = lane; at < count * lanes; at += lanes) {
-            Ints bits = *(const Ints*)(weights + at), magnitude = bits & INT32_MAX, negative = bits >> 31;
+            Ints bits = *(const Ints*)(weights + at), magnitude = bits & INT32_MAX;
             Floats size = (Floats)magnitude * ((bits ^ *(const Ints*)(margins + at)) < 0 ? if_wrong : if_right);
             size = size > floor ? size : floor;
             *(Ints*)(weights + at) = magnitude == 0 ? magnitude : (Ints)size | (bits & INT32_MIN);
-            Ints whole = __builtin_convertvector(size + 0.5f, Ints);
-            *(Ints*)(rounded + at) = (whole ^ negative) - negative;
-            total += (Counts)whole;
+            total += (Counts)__builtin_convertvector(size + 0.5f, Ints);
         }
         *(Counts*)(totals + lane) = total;
     }
@@ -153,7 +228,7 @@ TARGET static void vote(const float* block, const int32_t* answers, int64_t roun
     memcpy(sums, sum, sizeof sum);
 }
 
-static const Kernels kernels = {scatter, add, cumulate, scan, reweight, vote};
+static const Kernels kernels = {scatter, shorten, scatter_shorts, round, count_below, add, cumulate, scan, reweight, vote};
 
 }  // namespace ISA
 

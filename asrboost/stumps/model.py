@@ -97,6 +97,15 @@ class BoostModel:
         return asked.answer(values).view(np.uint8)
 
 
+def join_models(parts: list[BoostModel]) -> BoostModel:
+    """Join models that were trained alike, for different classes."""
+    if len({(part.num_features, part._asked, part._stumps.votes.shape[1]) for part in parts}) > 1:
+        raise InputError("the models differ in their features, questions or rounds. Train them alike.")
+    classes, rows = np.unique(np.concatenate([part.classes for part in parts]), return_index=True)
+    stumps = Stumps(*(np.concatenate([getattr(part._stumps, name) for part in parts])[rows] for name in _DTYPES))
+    return BoostModel(classes, parts[0].num_features, parts[0]._asked, stumps)
+
+
 def to_bundle(model: BoostModel) -> Bundle:
     header = {
         "classes": model.classes.tolist(),

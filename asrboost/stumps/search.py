@@ -1,37 +1,24 @@
 """One round of boosting for up to 48 classes at once: find the weak classifiers, and reweight."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from asrboost.base.arrays import Array, Bools, Floats, Ints, aligned_zeros, offsets_of
+from asrboost.base.arrays import Floats, Ints, aligned_zeros, offsets_of
 from asrboost.base.threads import Team, share
 from asrboost.stumps import _core
 from asrboost.stumps.binning import TILE, Binned
 from asrboost.stumps.isa import choose_isa
-from asrboost.stumps.questions import QuestionSet, plan_sums
+from asrboost.stumps.layout import Layout
 
-VECTOR = 16
 MAX_LANES = 48
 TOTAL_WEIGHT = float(1 << 30)
 """What each class's weights sum to. It leaves an int32 room for rounding."""
-_HISTOGRAM_BYTES = 400_000
 _EDGE, _SIZE, _FEATURE, _BIN = range(4)
-
-
-@dataclass(frozen=True)
-class Column:
-    """The samples sorted by one context column, so that one histogram a context answers all questions."""
-
-    order: Ints
-    tiles: Ints
-    starts: Ints
-    contexts: Ints
-    """Each sample's context, numbered from 0, in the samples' own order."""
-    members: Bools
-    """(questions, contexts)"""
-    parts: Ints
-    part_offsets: Ints
+_DEVIATIONS = 8
+"""By Hoeffding's bound, rounding to 16 bits reverses two edges this far apart with a chance under exp(−32)."""
 
 
 @dataclass(frozen=True)
@@ -46,39 +33,30 @@ class Choice:
     """The weight that a vote for the class above the bin gets right, less what it gets wrong."""
 
 
-def lay_out(binned: Binned, contexts: Array, asked: QuestionSet) -> list[Column]:
-    """Sort the samples for each column that has questions. With none, one subclass holds them all."""
-    columns = []
-    for column in sorted({about for about, _ in asked.questions}):
-        _, first, numbers = np.unique(contexts[:, column], return_index=True, return_inverse=True)
-        members = asked.answer(contexts[first])[:, [about == column for about, _ in asked.questions]].T
-        order = np.argsort(numbers, kind="stable")
-        tiles = np.take(binned.tiles, order, axis=1)
-        starts = offsets_of(np.bincount(numbers))
-        columns.append(Column(order, tiles, starts, numbers, members, *plan_sums(members)))
-    if columns:
-        return columns
-    count, everyone = binned.tiles.shape[1], np.ones((1, 1), bool)
-    numbers = np.zeros(count, np.int32)
-    return [Column(np.arange(count), binned.tiles, offsets_of([count]), numbers, everyone, *plan_sums(everyone))]
+def lanes_for(classes: int) -> int:
+    width = 16 if choose_isa() == "avx512" else 8
+    return -(-classes // width) * width
+
+
+def bytes_per_sample(classes: int, columns: int, short: bool) -> int:
+    return 4 * lanes_for(classes) + (32 * -(-classes // 16) * columns if short else 4 * lanes_for(classes))
 
 
 class Panel:
-    """The weights of some classes, side by side, and the scratch space to search with them."""
+    """The weights of some classes, side by side, and the scratch space to search with them.
 
-    def __init__(self, columns: list[Column], shape: tuple[int, ...], weights: Floats, team: Team) -> None:
-        """``shape`` is (features, bins). ``weights`` is (samples, classes), signed, and sums in size to 1."""
-        self._columns, self._team, self._isa = columns, team, choose_isa()
-        self._num_features, bins = shape
-        count, self._num_classes = weights.shape
-        lanes = -(-self._num_classes // VECTOR) * VECTOR
-        order = columns[0].order
+    A ``short`` panel searches with 16-bit weights. Without questions, it then counts the close rivals again in full.
+    """
+
+    def __init__(self, binned: Binned, layout: Layout, classes: int, short: bool, team: Team) -> None:
+        self._binned, self._layout, self._team, self._isa = binned, layout, team, choose_isa()
+        self._num_classes, self._short, columns = classes, short, layout.columns
+        (features, bins), count, lanes = binned.thresholds.shape, binned.tiles.shape[1], lanes_for(classes)
         self._weights = aligned_zeros((count, lanes), np.float32)
-        self._weights[:, : self._num_classes] = weights[order]
-        self._rounded = aligned_zeros((len(columns), count, lanes), np.int32)
-        self._ranks = np.array([np.argsort(column.order)[order] for column in columns], np.int64)
-        self._contexts = np.array([column.contexts[order] for column in columns], np.int32)
-        self._totals = np.zeros((team.size, lanes), np.uint32)
+        self._rounded = aligned_zeros((0 if short else count, lanes), np.int32)
+        self._shorts = [aligned_zeros((count if short else 0, -(-lanes // 16) * 16), np.int16) for _ in columns]
+        self._scales = [np.zeros((len(column.batches) - 1, lanes), np.int32) for column in columns]
+        self._totals = np.zeros((team.size, 64), np.uint32)
 
         sizes = [len(column.members) for column in columns]
         widest = max(column.members.shape[1] for column in columns)
@@ -88,11 +66,17 @@ class Panel:
         for column, first in zip(columns, self._first_question, strict=False):
             self._outside[first : first + len(column.members), : column.members.shape[1]] = ~column.members
         # Enough features at a time to pay for fetching the weights, and few enough to stay in cache.
-        group = TILE * max(_HISTOGRAM_BYTES // (widest * TILE * bins * lanes * 4), 2)
+        room = min(max(20 * count, 300_000), 8_000_000) if widest > 1 else 300_000
+        group = TILE * max(room // (widest * TILE * bins * lanes * 4), 2)
         self._histograms = aligned_zeros((team.size, widest, group, bins, lanes), np.int32)
         self._sums = aligned_zeros((team.size, max(sizes) + 2, bins, lanes), np.int32)
         self._leaders = aligned_zeros((team.size, sum(sizes), 2, 4, MAX_LANES), np.int32)
+        self._sizes = aligned_zeros((features, lanes), np.int32)
 
+    def begin(self, weights_of: Callable[[slice], Floats]) -> None:
+        """``weights_of`` gives some sorted samples' (samples, classes): signed, and summing in size to 1 over all."""
+        for start in range(0, len(self._weights), step := 1 << 14):
+            self._weights[start : start + step, : self._num_classes] = weights_of(slice(start, start + step))
         zeros = np.zeros((self._num_classes, 2), np.int32)
         self.reweight(Choice(zeros[:, 0], zeros, zeros, zeros), np.full((2, self._num_classes), TOTAL_WEIGHT))
 
@@ -103,49 +87,67 @@ class Panel:
 
     def search(self) -> Choice:
         """Eq. (8) and (9). Ties go to the first question, feature and bin."""
-        self._team.run(self._search_share)
+        if self._short:
+            self._team.run(self._shorten)
+        self._leaders[:, :, :, _SIZE] = -1
+        self._share_out(len(self._binned.tiles), self._search_tiles)
         found = self._leaders[..., : self._num_classes]
         classes = np.arange(self._num_classes)
         questions = found[:, :, :, _SIZE].max(axis=0).sum(axis=1).argmax(axis=0)
         offers = found[:, questions, :, :, classes]  # (classes, workers, sides, fields)
         best = offers[classes[:, None], offers[..., _SIZE].argmax(axis=1), [0, 1]]
-        return Choice(questions, best[..., _FEATURE], best[..., _BIN], best[..., _EDGE])
-
-    def _search_share(self, worker: int) -> None:
-        for index, column in enumerate(self._columns):
-            _core.search(
-                self._isa,
-                column.tiles,
-                self._rounded[index],
-                column.starts,
-                column.parts,
-                column.part_offsets,
-                *share(len(column.tiles), worker, self._team.size),
-                self._num_features,
-                self._histograms[worker, : column.members.shape[1]],
-                self._sums[worker],
-                self._leaders[worker, self._first_question[index] : self._first_question[index + 1]],
-            )
+        choice = Choice(questions, best[..., _FEATURE], best[..., _BIN], best[..., _EDGE])
+        if self._short and self._layout.order is None:
+            self._recount(choice)
+        return choice
 
     def reweight(self, choice: Choice, factors: Floats) -> None:
         """Multiply each weight by ``factors[0]`` where ``choice`` is right, and by ``factors[1]`` elsewhere."""
         stumps = np.stack([choice.features, choice.bins, choice.edges >> 31], axis=2)
         padded = np.zeros((2, self._weights.shape[1]), np.float32)
-        padded[:, : self._num_classes] = factors
-        columns, outside = self._column_of[choice.questions], self._outside[choice.questions]
-        self._team.run(
-            lambda worker: _core.reweight(
-                self._isa,
-                self._columns[0].tiles,
-                self._contexts,
-                columns,
-                outside,
-                stumps,
-                padded,
-                self._weights,
-                self._rounded,
-                self._ranks,
-                *share(len(self._weights), worker, self._team.size),
-                self._totals[worker],
-            )
+        padded[:, : self._num_classes], self._totals[:] = factors, 0
+        asked = self._layout.contexts, self._column_of[choice.questions], self._outside[choice.questions]
+        work = partial(
+            _core.reweight, self._isa, self._binned.tiles, *asked, stumps, padded, self._weights, self._rounded
         )
+        self._share_out(len(self._weights), lambda worker, start, end: work(start, end, self._totals[worker]))
+
+    def _share_out(self, count: int, work: Callable[[int, int, int], None]) -> None:
+        """Give each worker its share of the tiles or the samples, in pieces that the memory allows."""
+        pieces = self._binned.pieces
+
+        def run(worker: int) -> None:
+            for piece in range(worker * pieces, (worker + 1) * pieces):
+                work(worker, *share(count, piece, pieces * self._team.size))
+                self._binned.release()
+
+        self._team.run(run)
+
+    def _shorten(self, worker: int) -> None:
+        for column, shorts, scales in zip(self._layout.columns, self._shorts, self._scales, strict=True):
+            _core.shorten(
+                self._isa, self._weights, column, *share(len(scales), worker, self._team.size), shorts, scales
+            )
+
+    def _search_tiles(self, worker: int, first: int, end: int) -> None:
+        for index, column in enumerate(self._layout.columns):
+            weights = self._rounded, self._shorts[index], self._scales[index]
+            scratch = self._histograms[worker, : column.members.shape[1]], self._sums[worker]
+            leaders = self._leaders[worker, self._first_question[index] : self._first_question[index + 1]]
+            _core.search(self._isa, self._binned.tiles, *weights, column, first, end, *scratch, leaders, self._sizes)
+
+    def _recount(self, choice: Choice) -> None:
+        """Replace the choice by the best of the features that rounding may have put behind it."""
+        sizes, scales = self._sizes.T[: self._num_classes], self._scales[0][:, : self._num_classes].astype(float)
+        variances = np.diff(self._layout.columns[0].runs).ravel() @ (scales**2 * (scales > 1))
+        doubt = _DEVIATIONS * np.sqrt(variances) + 1e-6 * TOTAL_WEIGHT  # The last term covers float32's own rounding.
+        pairs = np.ascontiguousarray(np.argwhere(sizes >= (sizes.max(axis=1) - doubt)[:, None]), np.int64)
+        counts = np.zeros((self._team.size, len(pairs), self._sums.shape[2]), np.int32)
+        work = partial(_core.recount, self._isa, self._binned.tiles, self._weights, pairs)
+        self._share_out(len(self._weights), lambda worker, start, end: work(start, end, counts[worker]))
+        below = counts.sum(axis=0).cumsum(axis=1)
+        edges = below[:, -1:] - 2 * below
+        order = np.lexsort((-abs(edges).max(axis=1), pairs[:, 0]))
+        winners = order[np.searchsorted(pairs[:, 0], np.arange(self._num_classes))]
+        bins = abs(edges[winners]).argmax(axis=1)
+        choice.features[:, 0], choice.bins[:, 0], choice.edges[:, 0] = pairs[winners, 1], bins, edges[winners, bins]

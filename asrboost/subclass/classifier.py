@@ -1,7 +1,7 @@
 """A boosted phone classifier, with all that is needed to apply it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +13,7 @@ from asrboost.base.versions import interpreting
 from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import LEFT, PHONE, RIGHT, WRONG
 from asrboost.stumps import model as stumps
-from asrboost.stumps.boost import train_boost
 from asrboost.subclass import segfeat
-from asrboost.subclass.examples import Examples
-from asrboost.subclass.questions import PhoneSets
 
 FORMAT, VERSION = "asrboost-phone-classifier", 1
 KINDS = ("subclass", "adaboost", "context")
@@ -46,46 +43,28 @@ class PhoneClassifier:
         return truth[tested], 1 + self.score(segments[tested], features[tested])[:, 1:].argmax(axis=1)
 
 
-@dataclass(frozen=True)
-class Settings:
-    kind: str
-    rounds: int
-    bins: int
-    learning_rate: float
-    num_threads: int | None
+def neighbour_features(contexts: Ints, classes: PhoneClasses) -> Floats:
+    return np.eye(len(classes.names), dtype=np.float32)[contexts].reshape(len(contexts), -1)
 
 
-def train_classifier(
-    examples: Examples,
-    classes: PhoneClasses,
-    sets: PhoneSets,
-    settings: Settings,
-    progress: Callable[[float], object] | None = None,
-) -> PhoneClassifier:
-    """Train on every segment given. Each phone alone is a question, and so is each of ``sets``."""
-    labels, wrong = examples.labels, examples.segments[:, WRONG] != 0
-    inputs, contexts = _inputs(settings.kind, classes, examples.segments, examples.features)
-    sets = [[number] for number in range(len(classes.names))] + sets
-    boost = train_boost(
-        inputs,
-        labels,
-        contexts=contexts,
-        questions=None if contexts is None else [(side, phones) for side in (0, 1) for phones in sets],
-        negatives=wrong,
-        rounds=settings.rounds,
-        bins=settings.bins,
-        learning_rate=settings.learning_rate,
-        num_threads=settings.num_threads,
-        progress=progress,
-    )
-    counts = np.bincount(labels[~wrong], minlength=len(classes.names))
-    return PhoneClassifier(settings.kind, classes, counts, boost, None)
+def join_classifiers(parts: Sequence[PhoneClassifier]) -> PhoneClassifier:
+    """Join the shares that several jobs trained."""
+    first = parts[0]
+    if any(
+        (part.kind, part.classes) != (first.kind, first.classes) or (part.counts != first.counts).any()
+        for part in parts
+    ):
+        raise InputError("the shares were trained on different data, or are of different kinds. Train them alike.")
+    boost = stumps.join_models([part.boost for part in parts])
+    if lacking := sorted(set(np.flatnonzero(first.counts)) - set(boost.classes)):
+        raise InputError(f"no share has the phone {first.classes.names[lacking[0]]}. Give every job's model.")
+    return replace(first, boost=boost)
 
 
 def _inputs(kind: str, classes: PhoneClasses, segments: Ints, features: Floats) -> tuple[Floats, Ints | None]:
     contexts = classes.classify(segments[:, [LEFT, RIGHT]])
     if kind == "context":
-        return np.eye(len(classes.names), dtype=np.float32)[contexts].reshape(len(segments), -1), contexts
+        return neighbour_features(contexts, classes), contexts
     return features, contexts if kind == "subclass" else None
 
 
@@ -99,14 +78,20 @@ def save_classifier(name: str | Path, model: PhoneClassifier) -> None:
     write_bundle(name, FORMAT, VERSION, bundle)
 
 
-def load_classifier(name: str | Path) -> PhoneClassifier:
+def load_classifier(name: str | Path, *, share: bool = False) -> PhoneClassifier:
     bundle = read_bundle(name, {FORMAT: VERSION})
     with interpreting(str(name)):
         classes, counts = PhoneClasses.from_bundle(bundle.part("phones")), bundle.arrays["counts"]
         boost = stumps.from_bundle(bundle.part("boost"))
-        fits = counts.shape == (len(classes.names),) and np.array_equal(boost.classes, np.flatnonzero(counts))
+        fits = (
+            counts.shape == (len(classes.names),)
+            and (np.diff(boost.classes) > 0).all()
+            and set(boost.classes) <= set(np.flatnonzero(counts))
+        )
         if not fits or bundle.header["kind"] not in KINDS:
             raise ValueError("its classifiers do not fit its phones")
+        if not share and len(boost.classes) < np.count_nonzero(counts):
+            raise InputError("it has only one job's share of the phones. Join the shares with merge-boost.")
         features = segfeat.SegfeatOptions.from_bundle(bundle.part("features")) if "features" in bundle.header else None
         return PhoneClassifier(bundle.header["kind"], classes, counts, boost, features)
 

@@ -9,7 +9,6 @@ from asrboost.base.errors import InputError, suggest
 from asrboost.base.textfile import read_lines, split_fields
 from asrboost.kaldi.lang import Lang
 from asrboost.nbest.phones import PhoneClasses
-from asrboost.nbest.segments import WRONG
 from asrboost.subclass.examples import Examples
 
 PhoneSets = list[list[int]]
@@ -18,7 +17,7 @@ PhoneSets = list[list[int]]
 def choose_sets(source: str, lang: Lang, classes: PhoneClasses, examples: Examples) -> PhoneSets:
     """``source`` is 'cluster', 'lang', 'none' or the name of a file."""
     if source == "cluster":
-        return sets_from_clustering(examples.features, np.where(examples.segments[:, WRONG], -1, examples.labels))
+        return sets_from_clustering(examples.sample, np.where(examples.wrong, -1, examples.labels)[examples.sampled])
     if source == "lang":
         return sets_from_lang(lang, classes)
     return [] if source == "none" else sets_from_file(Path(source), classes)

@@ -73,10 +73,20 @@ train_boosters() {
   run_shares "$log/segfeat" asrboost extract-segfeat --config "$model/config.yaml" --part "$job/$nj" \
     ${train_transforms:+--transform-dir "$train_transforms"} "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
 
+  # One machine does best with threads. On a cluster, each of three jobs takes a vector's worth of the phones.
+  local shares=1 number parts each
+  [ -z "$cmd" ] || shares=$((nj < 3 ? nj : 3))
+  each=$((nj / shares))
   for scorer in $boosters; do
     say "training $scorer"
-    threads=$nj logged "$log/train_$scorer.log" train-subclass-boost --scorer "$scorer" --num-threads "$nj" \
-      --feature-options "$model/segfeat.opts" "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$model/$scorer.boost"
+    run --num-threads "$each" JOB=1:"$shares" "$log/train_$scorer.$job.log" asrboost train-subclass-boost \
+      --config "$model/config.yaml" --scorer "$scorer" --num-threads "$each" --part "$job/$shares" \
+      --checkpoint "$model/$scorer.$job.checkpoint" --feature-options "$model/segfeat.opts" \
+      "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$scratch/$job.boost"
+    show_warnings <"$log/train_$scorer.1.log"
+    parts=()
+    for ((number = 1; number <= shares; number++)); do parts+=("$scratch/$number.boost"); done
+    asrboost merge-boost "${parts[@]}" "$model/$scorer.boost"
   done
 }
 

@@ -6,8 +6,10 @@ import pytest
 from asrboost import BoostModel, InputError, train_boost
 from asrboost.base.modelfile import read_bundle, write_bundle
 from asrboost.base.threads import Team
-from asrboost.stumps.binning import bin_features
+from asrboost.stumps.binning import bin_in_memory, choose_thresholds
 from asrboost.stumps.isa import available_isas
+from asrboost.stumps.layout import lay_out
+from asrboost.stumps.questions import QuestionSet
 
 
 @pytest.fixture(params=available_isas())
@@ -88,12 +90,38 @@ def test_model_bytes_depend_on_neither_threads_nor_instructions(monkeypatch, wit
     assert len(files) == 1
 
 
+@pytest.mark.parametrize("classes", [2, 21, 40, 50])
+def test_the_16_bit_screen_changes_no_stump(isa, monkeypatch, classes):
+    features, labels, _ = problem(classes, 5000, classes, 10)
+    features[:, 1], features[:, 2], features[:, 3] = features[:, 0], features[:, 0] + features[:, 4] / 99, labels == 1
+    train_boost(features, labels, rounds=40).save("screened")
+    monkeypatch.setattr("asrboost.stumps.rounds._SHORT_PLAIN", 1 << 30)
+    train_boost(features, labels, rounds=40).save("full")
+    assert Path("screened").read_bytes() == Path("full").read_bytes()
+
+
+def test_16_bit_subclasses_are_near_exact_ones_and_the_same_everywhere(monkeypatch):
+    features, labels, contexts = problem(0, 41_000, 5, 8)
+    features[:, 3], models = labels == 1, []
+    for threads, isa in enumerate(available_isas(), 1):
+        monkeypatch.setenv("ASRBOOST_ISA", isa)
+        models.append(train_boost(features, labels, contexts=contexts, rounds=30, exact=False, num_threads=threads))
+    exact = train_boost(features, labels, contexts=contexts, rounds=30)
+    assert len({model._stumps.votes.tobytes() for model in models}) == 1
+    assert 0 < abs(abs(models[0]._stumps.votes) - abs(exact._stumps.votes))[[0, 2, 3, 4], 0].max() < 0.002
+    assert (
+        np.mean(models[0].predict(features, contexts) == labels)
+        > np.mean(exact.predict(features, contexts) == labels) - 0.005
+    )
+
+
 @pytest.mark.parametrize("bins", [2, 5, 32])
 def test_bins_are_even_and_agree_with_their_thresholds(bins):
     features = np.random.default_rng(bins).normal(size=(640, 5)).astype(np.float32)
     features[:500, 1], features[:, 2] = 0, 7
     with Team(2) as team:
-        binned = bin_features(features, bins, team)
+        layout = lay_out(features, QuestionSet(0, ()))
+        binned = bin_in_memory([(0, features)], choose_thresholds(features, bins, team), layout, team)
     for feature, column in enumerate(features.T):
         assert np.array_equal(
             binned.tiles[feature // 4, :, feature % 4], np.searchsorted(binned.thresholds[feature], column)

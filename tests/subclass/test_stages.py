@@ -5,6 +5,8 @@ import pytest
 import soundfile
 
 from asrboost.kaldi.codecs import MATRIX
+from asrboost.stumps.memory import Plan
+from asrboost.stumps.search import Panel
 from asrboost.subclass.classifier import load_classifier
 
 from support import load, put
@@ -85,3 +87,31 @@ def test_audio_or_features_unlike_trainings_are_refused(stage, features):
 def test_tables_in_the_wrong_order_are_refused(stage, features):
     stage(*TRAIN, "lang", "ark:train.feat", "ark:train.seg", "model", fails="not a matrix of phone segments")
     stage("score-segments", "opts", "ark:test.seg", "ark:test.feat", "ark:out", fails="is an asrboost-segfeat file")
+
+
+def test_neither_memory_nor_shares_nor_a_kill_change_the_model(stage, features, monkeypatch):
+    monkeypatch.setattr("asrboost.subclass.examples._SAMPLE", 100)  # The features are then read twice.
+    stage(*TRAIN, *TABLES)
+    wanted = Path("model").read_bytes()
+    stage(*TRAIN, "lang", "ark:train.seg", "ark:cat train.feat |", "piped")
+    for part in (1, 2):
+        stage(*TRAIN, "--part", f"{part}/2", *TABLES[:-1], part)
+    stage("merge-boost", 2, 1, "merged")
+    stage("merge-boost", 1, "half", fails="no share has the phone i")
+    stage("classify-segments", 1, *TABLES[1:3], fails="Join the shares with merge-boost")
+    stage(*TRAIN, "--max-memory", "100M", *TABLES, fails="240 samples need at least")
+
+    monkeypatch.setattr("asrboost.subclass.training.plan_memory", lambda *_: Plan(16, 9000, 0))
+    searches, search = iter(range(99)), Panel.search
+
+    def dying(panel):
+        if next(searches) == 6:
+            raise KeyboardInterrupt
+        return search(panel)
+
+    monkeypatch.setattr(Panel, "search", dying)
+    resumable = (*TRAIN, "--checkpoint", "saved", "--checkpoint-seconds", 0, *TABLES[:-1], "resumed")
+    stage(*resumable, fails="interrupted")
+    assert "has 30 of 75 weak classifiers" in stage(*resumable).err and next(searches) == 16
+    assert {Path(name).read_bytes() for name in ("piped", "merged", "resumed")} == {wanted}
+    assert not Path("saved").exists()

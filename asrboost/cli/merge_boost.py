@@ -1,0 +1,13 @@
+import click
+
+from asrboost.cli.stage import stage
+
+
+@stage("merge-boost", "1.boost 2.boost final.boost")
+@click.argument("shares", nargs=-1, required=True)
+@click.argument("model_out")
+def command(shares: tuple[str, ...], model_out: str) -> None:
+    """Join the phone classifiers from the jobs of train-subclass-boost --part."""
+    from asrboost.subclass.classifier import join_classifiers, load_classifier, save_classifier
+
+    save_classifier(model_out, join_classifiers([load_classifier(name, share=True) for name in shares]))

@@ -1,0 +1,66 @@
+"""Sort the samples by their contexts, so that one histogram for each context answers every question."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrboost.base.arrays import Array, Bools, Ints, offsets_of
+from asrboost.stumps.questions import QuestionSet, plan_sums
+
+BATCH = 1024
+"""Samples whose weights stay in the second-level cache together, and share a scale in 16 bits."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """One context column's view of the sorted samples."""
+
+    runs: Ints
+    """int64 (runs, 2): starts and ends, context by context."""
+    batches: Ints
+    """Where each batch begins among the runs."""
+    starts: Ints
+    """Where each context begins among the batches. None is empty."""
+    members: Bools
+    """(questions, contexts)"""
+    parts: Ints
+    part_offsets: Ints
+    """For each question, and last for all samples, the rows whose sum it is: contexts first, then questions."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    order: Ints | None
+    """The sample at each place. Without questions they stay as they are, in one subclass."""
+    contexts: Ints
+    """int32 (columns, samples), numbered from 0 and in the new order."""
+    columns: list[Column]
+
+    def arrange(self, values: Array) -> Array:
+        return values if self.order is None else values[self.order]
+
+
+def lay_out(contexts: Array, asked: QuestionSet) -> Layout:
+    used = sorted({about for about, _ in asked.questions})
+    numbers, members = np.zeros((max(len(used), 1), len(contexts)), np.int32), []
+    for row, column in zip(numbers, used, strict=False):
+        values, first = np.unique(contexts[:, column], return_index=True)
+        row[:] = np.searchsorted(values, contexts[:, column])
+        members.append(asked.answer(contexts[first])[:, [about == column for about, _ in asked.questions]].T)
+    if not used:
+        return Layout(None, numbers, [_column(numbers[0], np.ones((1, 1), bool))])
+    order = np.lexsort(numbers[::-1]).astype(np.int32)
+    numbers = np.take(numbers, order, axis=1)
+    return Layout(order, numbers, list(map(_column, numbers, members)))
+
+
+def _column(numbers: Ints, members: Bools) -> Column:
+    places, bounds = np.argsort(numbers, kind="stable"), offsets_of(np.bincount(numbers))
+    counts = -(-np.diff(bounds) // BATCH)
+    cuts = np.concatenate(
+        [low + np.arange(n) * size // n for low, size, n in zip(bounds, np.diff(bounds), counts, strict=False)]
+    )
+    firsts = np.union1d(cuts, np.flatnonzero(np.diff(places) != 1) + 1)
+    runs = np.column_stack([places[firsts], places[firsts] + np.diff(firsts, append=len(places))]).astype(np.int64)
+    batches = np.append(np.searchsorted(firsts, cuts), len(runs)).astype(np.int64)
+    return Column(runs, batches, offsets_of(counts), members, *plan_sums(members))

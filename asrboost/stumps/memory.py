@@ -1,0 +1,38 @@
+"""Fit a training run into a limit on its memory."""
+
+import os
+from dataclasses import dataclass
+
+from asrboost.base.errors import InputError
+from asrboost.stumps.binning import TILE
+from asrboost.stumps.search import bytes_per_sample
+
+_FIXED = 260 << 20
+"""The interpreter, the sample that sets the thresholds, and a block of features."""
+_INDEX = 70
+"""Bytes for each sample's label, contexts, place and key."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    lanes: int
+    window: int | None
+    """Bytes of the binned features to hold at a time, if they do not all fit."""
+    need: int
+
+
+def default_limit() -> int:
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") * 2 // 3
+
+
+def plan_memory(limit: int, shape: tuple[int, int], classes: int, columns: int, short: bool, threads: int) -> Plan:
+    """``shape`` is (samples, features). Wide panels come first, since a narrow one reads the features more often."""
+    count, tiles = shape[0], shape[0] * -(-shape[1] // TILE) * TILE
+    window = min(tiles, 3 * TILE * count * threads + (32 << 20))
+    for lanes in (48, 32, 16):
+        need = _FIXED + threads * (12 << 20) + count * (_INDEX + bytes_per_sample(min(lanes, classes), columns, short))
+        if need + tiles <= limit:
+            return Plan(lanes, None, need + tiles)
+        if need + window <= limit:
+            return Plan(lanes, max((limit - need) // 3, 1), limit)
+    raise InputError(f"{count:,} samples need at least {(need + window >> 20) + 1}M. Raise --max-memory, or use fewer.")

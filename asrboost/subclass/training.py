@@ -1,0 +1,107 @@
+"""Train phone classifiers from a stream of features, within a limit on memory."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Array
+from asrboost.base.errors import InputError
+from asrboost.base.threads import Team, share
+from asrboost.nbest.phones import SILENCE, PhoneClasses
+from asrboost.stumps.binning import Binned, bin_in_memory, bin_on_disk, choose_thresholds
+from asrboost.stumps.checks import check_count
+from asrboost.stumps.history import Checkpointed, History
+from asrboost.stumps.layout import lay_out
+from asrboost.stumps.memory import plan_memory
+from asrboost.stumps.model import BoostModel
+from asrboost.stumps.questions import useful_questions
+from asrboost.stumps.rounds import MAX_SAMPLES, Course, can_be_short, run_rounds
+from asrboost.subclass.classifier import PhoneClassifier, neighbour_features
+from asrboost.subclass.examples import Examples
+from asrboost.subclass.questions import PhoneSets
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Settings:
+    kind: str
+    rounds: int
+    bins: int
+    learning_rate: float
+    exact: bool
+    silence_class: bool
+    part: tuple[int, int] | None
+
+
+@dataclass(frozen=True)
+class Resources:
+    """None of these changes the model."""
+
+    team: Team
+    memory: int
+    cache_dir: Path
+    checkpoint: Path | None
+    checkpoint_seconds: float
+
+
+def train_classifier(
+    examples: Examples,
+    classes: PhoneClasses,
+    sets: PhoneSets,
+    settings: Settings,
+    resources: Resources,
+    progress: Callable[[float], object],
+) -> PhoneClassifier:
+    """Each phone alone is a question, and so is each of ``sets``."""
+    kept, team = (examples.labels != SILENCE) | settings.silence_class, resources.team
+    labels, wrong, neighbours = examples.labels[kept], examples.wrong[kept], examples.contexts[kept]
+    check_count("the number of samples", len(labels), 2, MAX_SAMPLES)
+    counts = np.bincount(labels[~wrong], minlength=len(classes.names))
+    if len(trained := np.flatnonzero(counts).astype(np.int32)) < 2:
+        raise InputError("the samples have fewer than two different labels. Give examples of each class.")
+    if settings.part:  # With more jobs than phones, some train the same one.
+        first, end = share(len(trained), settings.part[0] - 1, settings.part[1])
+        trained = trained[first : max(end, first + 1)]
+    contexts = neighbours[:, : 0 if settings.kind == "adaboost" else 2]
+    sets = [[number] for number in range(len(classes.names))] + sets
+    asked = useful_questions(contexts, [(side, phones) for side in range(contexts.shape[1]) for phones in sets])
+    layout, blocks = lay_out(contexts, asked), examples.blocks(kept)
+    if settings.kind == "context":
+        thresholds = np.tile(np.array([0.5, np.inf], np.float32), (2 * len(classes.names), 1))
+        blocks = ((at, neighbour_features(neighbours[at : at + 8192], classes)) for at in range(0, len(labels), 8192))
+    else:
+        thresholds = choose_thresholds(examples.sample, settings.bins, team, kept[examples.sampled])
+
+    short, shape = can_be_short(layout, settings.bins, settings.exact), (len(labels), len(thresholds))
+    plan = plan_memory(
+        resources.memory - examples.held_bytes, shape, len(trained), len(layout.columns), short, team.size
+    )
+    where = f", and a cache in {resources.cache_dir}" if plan.window else ""
+    log.info("training on %d segments of %d features needs up to %d MB%s", *shape, plan.need >> 20, where)
+    if plan.window:
+        binned = bin_on_disk(blocks, thresholds, layout, team, resources.cache_dir, plan.window)
+    else:
+        binned = bin_in_memory(blocks, thresholds, layout, team)
+    course = Course(trained, settings.rounds, settings.learning_rate, short, plan.lanes)
+    history = History(len(trained), settings.rounds)
+    if resources.checkpoint:
+        digest = _digest(binned, (settings, asked), labels, wrong, layout.contexts)
+        limits = (max(len(asked.questions), 1), *thresholds.shape)
+        history = Checkpointed(
+            len(trained), settings.rounds, resources.checkpoint, resources.checkpoint_seconds, digest, limits
+        )
+    stumps = run_rounds(binned, layout, labels, wrong, course, history, team, progress)
+    return PhoneClassifier(settings.kind, classes, counts, BoostModel(trained, len(thresholds), asked, stumps), None)
+
+
+def _digest(binned: Binned, settings: object, *arrays: Array) -> str:
+    digest = hashlib.sha256(repr(settings).encode())
+    for array in (*arrays, binned.thresholds, *binned.tiles):
+        digest.update(array.data)
+        binned.release()
+    return digest.hexdigest()
