@@ -2,6 +2,7 @@
 # A key outside any section, such as 'rounds: 300', goes to every stage that has that option.
 init-rescorer:
   binary-features: false
+  realign: chain
 train-ngram:
   order: 3
 train-gmm:
@@ -79,12 +80,14 @@ select-bbf:
 train-posteriors:
   cepstra: first-pass
   splice: 4
+  splice-step: 2
   layers: 2
   hidden: 384
   targets: states
   epochs: 8
   rate: 0.001
   dropout: 0.125
+  noise: 0.5
   buffer: 500000
   seed: 0
   max-lost: 0.2
@@ -143,8 +146,10 @@ train-ranksvm:
   cost: [0.01, 0.03, 0.1, 0.3, 1.0]
   seed: 0
 score-text: {}
+score-ngram: {}
 tune-weights:
   min-evidence: 2.0
+  risk: true
   cer: false
   seed: 0
   max-lost: 0.2
@@ -154,3 +159,7 @@ score-wer:
   cer: false
   replications: 10000
   seed: 0
+train-confidence:
+  max-lost: 0.2
+write-report:
+  cer: false

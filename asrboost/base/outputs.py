@@ -4,7 +4,7 @@ import gzip
 import os
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import IO, cast
@@ -52,14 +52,18 @@ def write_text(name: str | Path, text: str) -> None:
         sink.write(text.encode())
 
 
-def write_tsv(name: str | Path, rows: Sequence[Mapping[str, object]]) -> None:
+def write_tsv(name: str | Path, rows: Iterable[Mapping[str, object]]) -> None:
     """Write a header from the first row's keys. A cell that a spreadsheet would run as a formula is quoted."""
 
     def cell(value: object) -> str:
         return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else str(value)
 
-    lines = [list(rows[0]), *([cell(row[column]) for column in rows[0]] for row in rows)]
-    write_text(name, "".join("\t".join(line) + "\n" for line in lines))
+    columns: list[str] = []
+    with open_output(name) as sink:
+        for row in rows:
+            lines = [] if columns else [columns := list(row)]
+            lines.append([cell(row[column]) for column in columns])
+            sink.write("".join("\t".join(line) + "\n" for line in lines).encode())
 
 
 def copy_file(source: Path, target: Path) -> None:

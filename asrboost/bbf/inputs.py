@@ -20,6 +20,8 @@ class Inputs:
     cepstra: FrameOptions | None
     context: int
     """Frames of cepstra on each side."""
+    step: int
+    """From one of them to the next."""
     moments: Floats
     """(2, dimension): the mean and the standard deviation of the cepstra."""
 
@@ -27,8 +29,12 @@ class Inputs:
     def size(self) -> int:
         return (len(self.selection.tests) if self.selection else 0) + (2 * self.context + 1) * self.moments.shape[1]
 
+    @property
+    def offsets(self) -> Ints:
+        return self.step * np.arange(-self.context, self.context + 1)
+
     def to_bundle(self) -> Bundle:
-        bundle = Bundle({"context": self.context}, {"moments": self.moments})
+        bundle = Bundle({"context": self.context, "step": self.step}, {"moments": self.moments})
         for name, part in (("selection", self.selection), ("cepstra", self.cepstra)):
             bundle = bundle.holding(name, part.to_bundle() if part else None)
         return bundle
@@ -37,7 +43,10 @@ class Inputs:
     def from_bundle(bundle: Bundle) -> "Inputs":
         selection = Selection.from_bundle(bundle.part("selection")) if "selection" in bundle.header else None
         cepstra = FrameOptions.from_bundle(bundle.part("cepstra")) if "cepstra" in bundle.header else None
-        return Inputs(selection, cepstra, int(bundle.header["context"]), bundle.arrays["moments"])
+        context, step, moments = int(bundle.header["context"]), int(bundle.header["step"]), bundle.arrays["moments"]
+        if not (0 <= context <= 50 and 0 < step <= 10 and moments.ndim == len(moments) == 2 and (selection or cepstra)):
+            raise ValueError("its inputs do not fit its header")
+        return Inputs(selection, cepstra, context, step, moments)
 
 
 @dataclass(frozen=True)
@@ -50,10 +59,10 @@ class Block:
     centres: Ints
     """Each frame's row in ``cepstra``, where each utterance's ends repeat."""
 
-    def rows(self, frames: Ints) -> Floats:
-        """Return the float32 inputs of some frames."""
-        selection, context = self.inputs.selection, self.inputs.context
-        spliced = self.cepstra[self.centres[frames, None] + np.arange(-context, context + 1)].reshape(len(frames), -1)
+    def rows(self, frames: Ints, noise: Floats | None = None) -> Floats:
+        """Return the float32 inputs of some frames. ``noise`` is added to the spliced cepstra."""
+        selection, spliced = self.inputs.selection, self.cepstra[self.centres[frames, None] + self.inputs.offsets]
+        spliced = (spliced if noise is None else spliced + noise).reshape(len(frames), -1)
         return np.hstack([selection.signs(self.bits[frames]), spliced], dtype=np.float32) if selection else spliced
 
     @staticmethod
@@ -90,9 +99,9 @@ class InputReader:
             frames = len(bits)
         assert frames is not None
         cepstra = np.zeros((frames, 0)) if cepstra is None else cepstra
-        times = np.arange(-inputs.context, frames + inputs.context).clip(0, len(cepstra) - 1)
+        times = np.arange(-(reach := inputs.offsets[-1]), frames + reach).clip(0, len(cepstra) - 1)
         bits = np.zeros((frames, 0), np.uint8) if bits is None else bits
-        return Block(inputs, bits, cepstra[times].astype(np.float32), np.arange(frames) + inputs.context)
+        return Block(inputs, bits, cepstra[times].astype(np.float32), np.arange(frames) + reach)
 
 
 def measure_cepstra(source: Frames, keys: list[str]) -> Floats:

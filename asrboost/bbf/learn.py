@@ -7,16 +7,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from asrboost.base.arrays import Ints
+from asrboost.base.arrays import Floats, Ints
 from asrboost.base.batches import batches
 from asrboost.base.errors import InputError
 from asrboost.base.threads import Team, share
 from asrboost.bbf._adam import adam_step
 from asrboost.bbf.estimator import Estimator
-from asrboost.bbf.inputs import Block, InputReader
+from asrboost.bbf.inputs import Block, InputReader, Inputs
 from asrboost.bbf.network import Network
 
 _BATCH = 512
+_BANK = 8 * _BATCH
+"""Rows of noise, which are drawn once and used again and again."""
 _SLOWING, _STALLED = 1.0, 0.1
 """Gains in points of accuracy. After the first epoch under one the rate halves each epoch; the other ends training."""
 log = logging.getLogger(__name__)
@@ -64,19 +66,21 @@ class Schedule:
     epochs: int
     learning_rate: float
     dropout: float
+    noise: float
     seed: int
 
 
 class Adam:
     """A batch is always cut in two, so the result does not depend on the threads."""
 
-    def __init__(self, network: Network, schedule: Schedule, team: Team) -> None:
+    def __init__(self, network: Network, inputs: Inputs, schedule: Schedule, team: Team) -> None:
         self._state = np.zeros((6, -(-len(network.values) // 4) * 4), np.float32)
         self._state[:2, : len(network.values)] = network.values
         self._network, self.average, _, _, *self._halves = (
             replace(network, values=row[: len(network.values)]) for row in self._state
         )
         self._generators = [np.random.default_rng([schedule.seed, half]) for half in range(2)]
+        self._noise = _draw_noise(inputs, schedule) if schedule.noise else None
         self._dropout, self._team, self._steps = schedule.dropout, team, 0
 
     def step(self, block: Block, labels: Ints, frames: Ints, rate: float) -> None:
@@ -88,14 +92,23 @@ class Adam:
 
     def _differentiate(self, block: Block, labels: Ints, frames: Ints, half: int) -> None:
         rows = frames[half::2]
+        noise = None if self._noise is None else self._noise[self._generators[half].integers(_BANK // 2) :][: len(rows)]
         self._network.gradient(
-            block.rows(rows), labels[rows], self._dropout, self._generators[half], self._halves[half]
+            block.rows(rows, noise), labels[rows], self._dropout, self._generators[half], self._halves[half]
         )
+
+
+def _draw_noise(inputs: Inputs, schedule: Schedule) -> Floats:
+    """Half of its variance is an offset of the whole window, as another speaker or channel would give."""
+    draws = np.random.default_rng([schedule.seed, 2]).normal(
+        size=(_BANK, 1 + len(inputs.offsets), inputs.moments.shape[1])
+    )
+    return ((draws[:, 1:] + draws[:, :1]) * schedule.noise / 2**0.5).astype(np.float32)
 
 
 def learn(start: Estimator, train: Labelled, dev: Labelled, schedule: Schedule, team: Team) -> tuple[Estimator, float]:
     """Return the estimator from the best epoch, and its phone accuracy. Its weights are a running average."""
-    adam, generator = Adam(start.network, schedule, team), np.random.default_rng(schedule.seed)
+    adam, generator = Adam(start.network, start.inputs, schedule, team), np.random.default_rng(schedule.seed)
     kept, best, rate, slowing = start, -1.0, schedule.learning_rate, False
     for epoch in range(1, schedule.epochs + 1):
         for block, labels in train.blocks(generator):

@@ -8,13 +8,20 @@ from asrboost.cli.stage import stage
 
 @stage("check-decode", "exp/tri1/rescorer data/test exp/tri1/decode_test exp/tri1/decode_test_rescored")
 @click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: MODEL_DIR's]")
+@options.score_tables("--scores", "A table of the user's own.")
 @options.transform_dir
 @click.argument("model_dir", type=options.PATH)
 @click.argument("data", type=options.PATH)
 @click.argument("decode_dir", type=options.PATH)
 @click.argument("out_dir", type=options.PATH)
 def command(
-    words: Path | None, transform_dir: Path | None, model_dir: Path, data: Path, decode_dir: Path, out_dir: Path
+    words: Path | None,
+    scores: dict[str, str],
+    transform_dir: Path | None,
+    model_dir: Path,
+    data: Path,
+    decode_dir: Path,
+    out_dir: Path,
 ) -> None:
     """Check the inputs of rescore.sh.
 
@@ -24,13 +31,15 @@ def command(
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.symbols import read_phones
     from asrboost.nbest.folder import is_nbest_folder
+    from asrboost.nbest.fusion import weights_for
     from asrboost.steps.experiment import check_decode, check_lists, check_own_folder, suits_transforms
     from asrboost.steps.rescorer import read_rescorer
     from asrboost.subclass.segfeat import load_options
 
     rescorer, phones = read_rescorer(model_dir), model_dir / "phones.txt"
+    weights_for(model_dir, str(model_dir / "weights.yaml"), [*rescorer.scorers, *scores])
     if is_nbest_folder(decode_dir):
-        check_lists(decode_dir, rescorer.acoustic)
+        check_lists(decode_dir, rescorer.acoustic and not (model_dir / "aligner").is_dir())
         check_own_folder(out_dir, [decode_dir])
     elif phones.exists():
         check_decode(decode_dir, read_phones(phones), str(phones), words or model_dir / "words.txt")

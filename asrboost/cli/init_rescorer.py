@@ -33,9 +33,12 @@ USED_STAGES = (
     "train-msr",
     "train-ranksvm",
     "score-text",
+    "score-ngram",
     "tune-weights",
     "rescore-nbest",
     "score-wer",
+    "train-confidence",
+    "write-report",
 )
 
 
@@ -47,6 +50,12 @@ USED_STAGES = (
 @click.option("--reuse", type=options.PATH, help="A rescorer whose scorers are to be copied, not trained.")
 @click.option(
     "--binary-features/--no-binary-features", default=False, help="Give klhmm binary features beside the cepstra."
+)
+@click.option(
+    "--realign",
+    type=click.Choice(["chain", "always", "never"]),
+    default="chain",
+    help="When to find the hypotheses' phones again with ALI_DIR's GMM. Lists with no alignments need 'always'.",
 )
 @options.transform_dir
 @click.argument("train_data", type=options.PATH)
@@ -62,6 +71,7 @@ def command(
     words: Path | None,
     reuse: Path | None,
     binary_features: bool,
+    realign: str,
     transform_dir: Path | None,
     train_data: Path,
     lang: Path,
@@ -80,5 +90,5 @@ def command(
 
     inputs = Inputs(train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse)
     config = resolve_config(settings, USED_STAGES)
-    config["init-rescorer"]["binary-features"] = binary_features
+    config["init-rescorer"] = {"binary-features": binary_features, "realign": realign}
     click.echo(begin_rescorer(model_dir, inputs, scorers, config).plan)

@@ -57,6 +57,7 @@ STAGES = {
         "train-msr",
         "train-ranksvm",
         "score-text",
+        "score-ngram",
         "list-ngrams",
         "compare-rerankers",
     ),
@@ -69,6 +70,7 @@ STAGES = {
         "compare-ensemble",
     ),
     "Rescoring": ("tune-weights", "rescore-nbest", "score-wer"),
+    "Further output": ("rescore-lattices", "train-confidence", "write-ctm", "score-phones", "write-report"),
     "Recipes and corpora": ("copy-recipes", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj"),
     "Called by the steps": ("init-rescorer", "check-decode", "copy-model"),
 }

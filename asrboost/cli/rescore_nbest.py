@@ -7,7 +7,7 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("rescore-nbest", "--weights weights.yaml --scores subclass=ark:test.scores nbest text")
-@click.option("--weights", metavar="YAML", help="From tune-weights.  [default: the first pass's own]")
+@options.weights
 @options.scores
 @click.option(
     "--utterances",
@@ -24,18 +24,12 @@ def command(
 
     The text is sorted by utterance. Between equal totals, the first pass's order wins.
     """
-    from asrboost.base.errors import InputError
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts, write_transcripts
-    from asrboost.nbest.folder import first_pass_weights, read_nbest
-    from asrboost.nbest.fusion import join_scores, rank
-    from asrboost.nbest.weights import read_weights
+    from asrboost.nbest.folder import read_nbest
+    from asrboost.nbest.fusion import join_scores, rank, weights_for
 
-    tuned = read_weights(weights) if weights else first_pass_weights(nbest_dir)
-    if unweighted := [name for name in scores if name not in tuned.scores]:
-        raise InputError(f"the table {unweighted[0]} has no weight. Run tune-weights with it, and pass --weights.")
-    if missing := [name for name, values in tuned.scores.items() if any(values) and name not in scores]:
-        raise InputError(f"{weights} weights the table {missing[0]}. Pass --scores {missing[0]}=RSPEC.")
+    tuned = weights_for(nbest_dir, weights, scores)
     tally, best, changed = Tally(max_lost), {}, 0
     for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
         winner = rank(nbest, columns, tuned)

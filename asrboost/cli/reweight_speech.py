@@ -19,7 +19,7 @@ from asrboost.cli.stage import progress, stage
     help="Write whole numbers: the paper's resampling of utterances and duplication of frames.",
 )
 @click.option(
-    "--power", type=options.Number(0, 1, min_open=True), default=1.0, help="Below 1, it evens the weights out."
+    "--power", type=options.Number(0, 1, min_open=True), default=0.35, help="Evens the weights out. The paper's is 1."
 )
 @click.option("--previous", metavar="RSPEC", help="The weights that this model was trained with, for the pseudo-loss.")
 @click.option("--data", type=options.PATH, help="Give this folder's other utterances the weight of a sure one.")

@@ -14,21 +14,24 @@ from asrboost.cli.stage import stage
 def command(order: int, lang: Path, text: str, arpa_out: str) -> None:
     """Estimate a Kneser-Ney language model from transcripts, over the words of a lang folder.
 
-    Each line of TEXT begins with an utterance's id.
+    Each line of TEXT begins with an utterance's id. If LANG is '-', the words are those of TEXT, and <unk>.
     """
     from asrboost.base.outputs import write_text
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts
-    from asrboost.lm.arpa import format_arpa
+    from asrboost.lm.arpa import BEGIN, END, format_arpa
     from asrboost.lm.estimate import estimate_ngrams
+    from asrboost.lm.scoring import UNKNOWN
     from asrboost.lm.vocabulary import Vocabulary
 
-    vocabulary, tally = Vocabulary(lang), Tally()
-    sentences = [vocabulary.encode(words) for words in read_transcripts(text).values()]
+    sentences, words, tally = list(read_transcripts(text).values()), [UNKNOWN], Tally()
     tally.done = len(sentences)
     tally.check()
-    vocabulary.report()
-    spelt = ([vocabulary.words[word] for word in words] for words in sentences)
-    model = estimate_ngrams(spelt, vocabulary.words.values(), order)
+    if str(lang) != "-":
+        vocabulary = Vocabulary(lang)
+        sentences = [[vocabulary.words[word] for word in vocabulary.encode(sentence)] for sentence in sentences]
+        vocabulary.report()
+        words = list(vocabulary.words.values())
+    model = estimate_ngrams(([word for word in row if word not in (BEGIN, END)] for row in sentences), words, order)
     write_text(arpa_out, format_arpa(model))
     tally.finish(f"{sum(map(len, model))} n-grams")

@@ -22,6 +22,7 @@ _HELD_OUT = 12
     help="Take DATA's features through ALI_DIR's pipeline, or with their deltas, or leave them out.",
 )
 @click.option("--splice", type=click.IntRange(0, 50), default=4, help="Frames of cepstra on each side.")
+@click.option("--splice-step", type=click.IntRange(1, 10), default=2, help="Frames from one of those to the next.")
 @click.option("--layers", type=click.IntRange(0, 10), default=2, help="Hidden layers; 0 is a single-layer perceptron.")
 @click.option("--hidden", type=click.IntRange(1, 10_000), default=384, help="Units in each.")
 @click.option(
@@ -30,6 +31,9 @@ _HELD_OUT = 12
 @click.option("--epochs", type=click.IntRange(1), default=8, help="At most.")
 @click.option("--rate", type=options.Number(0, 1, min_open=True), default=0.001, help="Adam's first step size.")
 @click.option("--dropout", type=options.Number(0, 0.9), default=0.125, help="Share of the hidden units to drop.")
+@click.option(
+    "--noise", type=options.Number(0, 10), default=0.5, help="Added to the cepstra in training, in standard deviations."
+)
 @click.option("--buffer", type=click.IntRange(1), default=500_000, help="Frames to hold and shuffle at a time.")
 @click.option("--dev-segments", metavar="RSPEC", help="Stop on these.  [default: a twelfth of the training speakers]")
 @click.option("--dev-data", type=options.PATH, help="Their data folder.")
@@ -73,12 +77,12 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
     if bool(values["dev_segments"]) != bool(values["dev_data"]):
         raise InputError("--dev-segments and --dev-data go together. Give both, or neither.")
     classes, by_state = PhoneClasses.of(load_lang(lang), noises=True), values["targets"] == "states"
-    inputs = Inputs(load_selection(values["selection"]) if values["selection"] else None, None, 0, np.zeros((2, 0)))
+    inputs = Inputs(load_selection(values["selection"]) if values["selection"] else None, None, 0, 1, np.zeros((2, 0)))
     if values["cepstra"] != "none":
         cepstra = FrameOptions.of(ali_dir, folder := DataDir(data), bool(transform_dir))
         cepstra = replace(cepstra, pipeline=Pipeline()) if values["cepstra"] == "deltas" else cepstra
         spread = measure_cepstra(Frames(cepstra, folder, transform_dir), sorted(folder.feature_index))
-        inputs = Inputs(inputs.selection, cepstra, values["splice"], spread)
+        inputs = Inputs(inputs.selection, cepstra, values["splice"], values["splice_step"], spread)
     if not inputs.size:
         raise InputError("there is nothing to learn from. Give a --selection, or drop '--cepstra none'.")
 
@@ -96,7 +100,7 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
     sizes = (inputs.size, *[values["hidden"]] * values["layers"], len(classes.names) * (STATES if by_state else 1))
     start = Estimator(classes, inputs, Network.random(sizes, np.random.default_rng(values["seed"])))
     with Team(values["num_threads"]) as team:
-        schedule = Schedule(values["epochs"], values["rate"], values["dropout"], values["seed"])
+        schedule = Schedule(values["epochs"], values["rate"], values["dropout"], values["noise"], values["seed"])
         estimator, accuracy = learn(start, train, dev, schedule, team)
     save_estimator(values["model_out"], estimator)
     tally.finish(f"dev frame accuracy {accuracy:.1f}")

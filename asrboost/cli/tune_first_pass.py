@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Find the LM weight and word penalty with which dev lattices or lists make the fewest errors.
 
-    It tries LM weights from 0.5 to 50 and penalties from -1 to 2. The result is the fair baseline, and
+    It tries LM weights from 0.1 to 200 and penalties from -1 to 2. The result is the fair baseline, and
     'extract-nbest --weights' ranks lists by it. Lists that have no LM costs keep the weights that they have.
     """
     from asrboost.base.tally import Tally

@@ -15,6 +15,14 @@ from asrboost.cli.stage import progress, stage
     default=2.0,
     help="Standard errors by which a table must lower the held-out errors to get any weight.",
 )
+@click.option(
+    "--trusted",
+    metavar="NAME",
+    multiple=True,
+    help="A table that is known to help elsewhere. Once another has passed, any held-out gain will do for it.",
+)
+@click.option("--risk/--no-risk", default=True, help="Choose by the expected errors, if that wins on held-out lists.")
+@click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
 @options.cer
 @options.filter_dir
 @options.seed
@@ -26,6 +34,9 @@ def command(
     scores: dict[str, str],
     utt2spk: str | None,
     min_evidence: float,
+    trusted: tuple[str, ...],
+    risk: bool,
+    details: str | None,
     cer: bool,
     filter_dir: Path | None,
     seed: int,
@@ -45,17 +56,22 @@ def command(
     from asrboost.kaldi.datadir import read_speakers
     from asrboost.nbest.folder import first_pass_weights
     from asrboost.nbest.graded import read_graded
-    from asrboost.nbest.tuning import DevList, tune_weights
-    from asrboost.nbest.weights import write_weights
+    from asrboost.nbest.tuning import DevList, Screen, tune_weights, write_tuning
+    from asrboost.nbest.weights import Risk, write_weights
     from asrboost.scoring.wer import Metric
 
     speakers, tally, dev = read_speakers(utt2spk) if utt2spk else {}, Tally(max_lost), {}
     for item in progress(read_graded(nbest_dir, ref_text, scores, Metric(cer, filter_dir), tally)):
         key = item.nbest.utterance
-        dev[key] = DevList.of(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key))
-    tuning = tune_weights([dev[key] for key in sorted(dev)], first_pass_weights(nbest_dir), min_evidence, seed)
+        dev[key] = DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key))
+    lists, screen = [dev[key] for key in sorted(dev)], Screen(min_evidence, trusted)
+    tuning = tune_weights(lists, first_pass_weights(nbest_dir), screen, seed, Risk(1, cer) if risk else None)
     for name, evidence in tuning.evidence.items():
         verdict = "weighted" if any(tuning.weights.scores[name]) else "no weight"
         logging.getLogger(__name__).info("%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
+    if not tuning.alone:
+        logging.getLogger(__name__).info("cross-validation on dev shows no gain, so the first pass is kept")
+    if details:
+        write_tuning(details, tuning)
     write_weights(weights_out, tuning.weights)
     tally.finish(f"errors {tuning.first_pass_errors} in the first pass, {tuning.held_out_errors} cross-validated")

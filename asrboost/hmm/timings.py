@@ -22,16 +22,21 @@ class Timings:
     phones: list[Interval]
 
 
+def read_spellings(lang: Path) -> dict[str, list[list[str]]]:
+    spellings: dict[str, list[list[str]]] = {}
+    for place, line in read_lines(lang / "phones/align_lexicon.txt"):
+        if len(fields := split_fields(line)) < 3:
+            raise InputError(f"{place}: expected a word twice, and its phones. Make the lang folder again.")
+        spellings.setdefault(fields[0], []).append(fields[2:])
+    return spellings
+
+
 class Timer:
     """Finds the words in a sequence of phones, by the lang folder's align_lexicon.txt."""
 
     def __init__(self, lang: Path, frame_shift: float) -> None:
         self._names, self._shift = read_phones(lang / "phones.txt"), frame_shift
-        self._spellings: dict[str, list[list[str]]] = {}
-        for place, line in read_lines(lang / "phones/align_lexicon.txt"):
-            if len(fields := split_fields(line)) < 3:
-                raise InputError(f"{place}: expected a word twice, and its phones. Make the lang folder again.")
-            self._spellings.setdefault(fields[0], []).append(fields[2:])
+        self._spellings = read_spellings(lang)
 
     def time(self, phones: Ints, starts: Ints, ends: Ints, known: list[str], written: list[str]) -> Timings:
         """``known`` are the words as the lexicon has them, and ``written`` as the transcript does."""

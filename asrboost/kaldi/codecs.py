@@ -166,6 +166,7 @@ BY_NAME: dict[str, Codec[Any]] = {
     "int-vector": INT_VECTOR,
     "int-pairs": INT_PAIRS,
     "scalar": SCALAR,
+    "scores": SCORES,
     "posterior": POSTERIOR,
     "lattice": LATTICE,
 }

@@ -14,3 +14,9 @@ class Paths:
         Returns their words, their (paths, 2) graph and acoustic costs, their transition-ids end to
         end, and how many of those each path has.
         """
+
+    def tree(self, count: int, scale: float, penalty: float) -> tuple[list[list[int]], Ints, Ints]:
+        """Find the same paths. Returns their words, each one's last step, and each step's parent and arc.
+
+        Step 0 is the root, and a parent comes before its children.
+        """

@@ -66,13 +66,29 @@ cdef class Paths:
         return tuple(words)
 
     def n_best(self, size_t count, double scale, double penalty):
+        cdef vector[Step] steps
+        cdef vector[int64_t] ends
+        self.search(count, scale, penalty, steps, ends)
+        return self.trace(steps, ends)
+
+    def tree(self, size_t count, double scale, double penalty):
+        cdef vector[Step] steps
+        cdef vector[int64_t] ends
+        cdef vector[int32_t] links, lasts
+        self.search(count, scale, penalty, steps, ends)
+        for step in steps:
+            links.push_back(step.parent)
+            links.push_back(step.arc)
+        lasts.assign(ends.begin(), ends.end())
+        return self.trace(steps, ends)[0], as_array(lasts), as_array(links).reshape(-1, 2)
+
+    cdef void search(self, size_t count, double scale, double penalty, vector[Step]& steps,
+                     vector[int64_t]& ends) except *:
         # A* search. A path's priority is its excess over the best path, which is exactly 0 along best
         # arcs. Among equals the newest step goes first, so ties cannot make the search go wide.
         cdef priority_queue[pair[double, int64_t]] queue
-        cdef vector[Step] steps
         cdef unordered_map[uint64_t, int32_t] histories
         cdef unordered_set[uint64_t] reached
-        cdef vector[int64_t] ends
         cdef double priority, cost
         cdef int64_t at, arc
         cdef int32_t state, history
@@ -100,7 +116,6 @@ cdef class Paths:
                 if cost < INFINITY:
                     queue.push(pair[double, int64_t](priority - (cost - self.to_end[state]), steps.size()))
                     steps.push_back(Step(at, arc, history))
-        return self.trace(steps, ends)
 
     cdef object trace(self, vector[Step]& steps, vector[int64_t]& ends):
         cdef vector[int32_t] arcs, ids, lengths

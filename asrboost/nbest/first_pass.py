@@ -18,7 +18,8 @@ from asrboost.nbest.fusion import first_pass_terms
 from asrboost.nbest.lattices import spell
 from asrboost.nbest.weights import Weights
 
-LM_WEIGHTS = (0.5, 0.7, 1, 1.4, *range(2, 31), 32, 35, 40, 45, 50)
+LM_WEIGHTS = (0.1, 0.2, 0.35, 0.5, 0.6, 0.7, 0.85, 1, 1.2, 1.4, 1.7, *range(2, 31), 32, 35, 40, 45, 50, 70, 100, 200)
+"""A GMM wants 10 to 25, and a chain model about 1, or about 10 if its lattices were scaled. So the lattices decide."""
 WORD_PENALTIES = (-1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0)
 _SETTINGS = [Weights(1.0, 1 / weight, penalty) for weight in LM_WEIGHTS for penalty in WORD_PENALTIES]
 

@@ -1,6 +1,7 @@
 """Join N-best lists with score tables, and rank them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.tables import TableLookup
-from asrboost.nbest.folder import NBest
-from asrboost.nbest.weights import Weights
+from asrboost.nbest.folder import NBest, first_pass_weights
+from asrboost.nbest.posteriors import least_risk
+from asrboost.nbest.weights import Weights, read_weights
 
 Scores = dict[str, Floats]
 """By the name of a table, (hypotheses, columns)."""
@@ -50,8 +52,7 @@ def first_pass_totals(nbest: NBest, weights: Weights) -> Floats:
     return (first_pass_terms(nbest) * [weights.lm_scale, weights.acoustic_scale, weights.word_penalty]).sum(axis=1)
 
 
-def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
-    """Return the index of the winner. The first pass's order settles ties."""
+def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
     totals = first_pass_totals(nbest, weights)
     for name, columns in scores.items():
         if columns.shape[1] != len(weights.scores[name]):
@@ -60,4 +61,20 @@ def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
                 "Make the scores as they were made for tuning."
             )
         totals += (columns * weights.scores[name]).sum(axis=1)
-    return int(totals.argmax())
+    return totals
+
+
+def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
+    """Return the index of the winner. The first pass's order settles ties."""
+    totals, risk = fused_totals(nbest, scores, weights), weights.risk
+    return least_risk(nbest.sentences, risk.scale * totals, risk.characters) if risk else int(totals.argmax())
+
+
+def weights_for(folder: Path, name: str | None, tables: Collection[str]) -> Weights:
+    """Read weights that suit these tables. With no file, they are the first pass's."""
+    weights = read_weights(name) if name else first_pass_weights(folder)
+    if unweighted := [table for table in tables if table not in weights.scores]:
+        raise InputError(f"the table {unweighted[0]} has no weight. Run tune-weights with it, and pass --weights.")
+    if missing := [table for table, values in weights.scores.items() if any(values) and table not in tables]:
+        raise InputError(f"{name} weights the table {missing[0]}. Pass --scores {missing[0]}=RSPEC.")
+    return weights

@@ -8,7 +8,7 @@ from rapidfuzz.process import cdist
 
 from asrboost.base.arrays import Floats
 
-_EVIDENCE = 100
+_EVIDENCE, _BEAM = 100, 8.0
 
 
 def posteriors_of(totals: Floats) -> Floats:
@@ -21,3 +21,11 @@ def expected_errors(sentences: Sequence[Sequence[str]], posteriors: Floats) -> F
     likely = np.argsort(-posteriors, kind="stable")[:_EVIDENCE]
     distances = cdist(sentences, [sentences[index] for index in likely], scorer=Levenshtein.distance)
     return distances @ posteriors[likely] / posteriors[likely].sum()
+
+
+def least_risk(sentences: Sequence[Sequence[str]], totals: Floats, characters: bool) -> int:
+    """Return the index of the sentence with the fewest expected errors, among the likeliest."""
+    likely = np.argsort(-totals, kind="stable")[:_EVIDENCE]
+    likely = likely[totals[likely] > totals[likely[0]] - _BEAM]
+    tokens = ["".join(sentences[index]) if characters else sentences[index] for index in likely]
+    return int(likely[expected_errors(tokens, posteriors_of(totals[likely])).argmin()])

@@ -4,17 +4,23 @@ Every choice is judged by cross-validation. A table that does not clearly help g
 exactly zero, and if the whole does not beat the first pass, the first pass is kept.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.fusion import Scores, first_pass_terms
+from asrboost.nbest.posteriors import least_risk
 from asrboost.nbest.risk import Lists
-from asrboost.nbest.weights import Weights
+from asrboost.nbest.weights import Risk, Weights
 
+FORMAT, VERSION = "asrboost-tuning", 1
 FOLDS = 5
 _PULLS = (30.0, 10.0, 3.0, 1.0)
 _SCREENING_PULL = 3.0
@@ -24,14 +30,17 @@ _SHARPNESS = 4
 
 @dataclass(frozen=True)
 class DevList:
-    terms: Floats
+    nbest: NBest
     scores: Scores
     errors: list[int]
     speaker: str
 
-    @staticmethod
-    def of(nbest: NBest, scores: Scores, errors: list[int], speaker: str) -> "DevList":
-        return DevList(first_pass_terms(nbest), scores, errors, speaker)
+
+@dataclass(frozen=True)
+class Screen:
+    min_evidence: float
+    trusted: Collection[str] = ()
+    """Tables that are known to help elsewhere. Once another has passed, any held-out gain will do for them."""
 
 
 @dataclass(frozen=True)
@@ -41,43 +50,92 @@ class Tuning:
     """By table, its held-out gain in standard errors."""
     first_pass_errors: int
     held_out_errors: int
+    alone: dict[str, Weights] = field(default_factory=dict)
+    without: dict[str, Weights] = field(default_factory=dict)
+    """For each table that has a weight: the weights with it alone, and with the others alone."""
 
 
-def tune_weights(dev: Sequence[DevList], first_pass: Weights, min_evidence: float, seed: int) -> Tuning:
+def tune_weights(dev: Sequence[DevList], first_pass: Weights, screen: Screen, seed: int, risk: Risk | None) -> Tuning:
+    """With ``risk``, the least expected errors decide, unless the highest total does better on held-out lists."""
     start = np.array([first_pass.lm_scale, first_pass.acoustic_scale, first_pass.word_penalty])
-    terms = np.vstack([item.terms for item in dev])
+    terms = np.vstack([first_pass_terms(item.nbest) for item in dev])
     tables = {name: np.vstack([item.scores[name] for item in dev]) for name in sorted(dev[0].scores)}
     sizes, errors = np.array([len(item.errors) for item in dev]), np.concatenate([item.errors for item in dev])
     lists = Lists(sizes, errors.astype(float), (terms * start).sum(axis=1), terms)
-    before = int(lists.winners_errors(lists.base).sum())
-    scale = lists.calibration()
-    folds = assign_folds([item.speaker for item in dev], seed)
+    before, scale = int(lists.winners_errors(lists.base).sum()), lists.calibration()
+    folds, zeros = (
+        assign_folds([item.speaker for item in dev], seed),
+        {name: [0.0] * table.shape[1] for name, table in tables.items()},
+    )
 
-    def using(names: list[str]) -> Lists:
+    def using(names: Sequence[str]) -> Lists:
         return replace(lists, base=scale * lists.base, columns=np.hstack([terms, *(tables[name] for name in names)]))
 
-    # A table is tried alone, and if it fails, once more beside those that passed.
-    kept: list[str] = []
-    evidence = dict.fromkeys(tables, 0.0)
-    for _ in range(2 if len(dev) >= FOLDS else 0):
-        without = _held_out(using(kept), folds, _SCREENING_PULL)[0]
-        for name in tables.keys() - kept:
-            evidence[name] = _standard_gain(without - _held_out(using([*kept, name]), folds, _SCREENING_PULL)[0])
-        kept = [name for name in tables if name in kept or evidence[name] >= min_evidence]
-        if len(kept) in (0, len(tables)):
-            break
+    @cache
+    def held_out(names: tuple[str, ...], pull: float = _SCREENING_PULL) -> tuple[Floats, Floats]:
+        """Return each utterance's smoothed errors, and the hypotheses' scores."""
+        scores = _held_out(using(names), folds, pull)
+        return lists.risks(_SHARPNESS * scores), scores
 
-    zeros = {name: [0.0] * table.shape[1] for name, table in tables.items()}
-    if kept:
-        trials = {pull: _held_out(using(kept), folds, pull) for pull in _PULLS}
-        pull = min(trials, key=lambda pull: trials[pull][0].sum())
-        if (after := int(trials[pull][1].sum())) < before:
-            ends = np.cumsum([len(start), *(tables[name].shape[1] for name in kept)])
-            shift, *parts = np.split(using(kept).fit(pull) / scale, ends[:-1])
-            scores = zeros | {name: _rounded(part) for name, part in zip(kept, parts, strict=True)}
-            lm_scale, acoustic_scale, word_penalty = _rounded(start + shift)
-            return Tuning(Weights(lm_scale, acoustic_scale, word_penalty, scores), evidence, before, after)
-    return Tuning(replace(first_pass, scores=zeros), evidence, before, before)
+    def gain(name: str, beside: tuple[str, ...]) -> float:
+        return _standard_gain(held_out(beside)[0] - held_out(tuple(sorted([*beside, name])))[0])
+
+    kept, evidence = _screen(list(tables), gain, screen) if len(dev) >= FOLDS else ((), dict.fromkeys(tables, 0.0))
+    if not kept:
+        return Tuning(replace(first_pass, scores=zeros), evidence, before, before)
+    pull = min(_PULLS, key=lambda pull: held_out(kept, pull)[0].sum())
+    after = int(lists.winners_errors(scores := held_out(kept, pull)[1]).sum())
+    if risk:
+        parts = zip(dev, np.split(risk.scale * scores, np.cumsum(sizes)[:-1]), strict=True)
+        careful = sum(item.errors[least_risk(item.nbest.sentences, part, risk.characters)] for item, part in parts)
+        after, risk = (
+            (careful, replace(risk, scale=float(f"{risk.scale * scale:.6g}"))) if careful < after else (after, None)
+        )
+    if after >= before:
+        return Tuning(replace(first_pass, scores=zeros), evidence, before, before)
+
+    def fitted(names: Sequence[str]) -> Weights:
+        ends = np.cumsum([len(start), *(tables[name].shape[1] for name in names)])
+        shift, *parts = np.split(using(names).fit(pull) / scale, ends[:-1])
+        lm_scale, acoustic_scale, word_penalty = _rounded(start + shift)
+        scores = zeros | {name: _rounded(part) for name, part in zip(names, parts, strict=True)}
+        return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk)
+
+    without = {name: fitted([other for other in kept if other != name]) for name in kept}
+    return Tuning(fitted(kept), evidence, before, after, {name: fitted([name]) for name in kept}, without)
+
+
+def _screen(
+    names: list[str], gain: Callable[[str, tuple[str, ...]], float], screen: Screen
+) -> tuple[tuple[str, ...], dict[str, float]]:
+    """A table is tried alone, and if it fails, once more beside those that passed."""
+    evidence = {name: gain(name, ()) for name in names}
+    passed = tuple(name for name in names if evidence[name] >= screen.min_evidence)
+    if not passed:
+        return passed, evidence
+    evidence |= {name: gain(name, passed) for name in names if name not in passed}
+    needed = {name: min(screen.min_evidence, 1e-9) if name in screen.trusted else screen.min_evidence for name in names}
+    return tuple(name for name in names if evidence[name] >= needed[name]), evidence
+
+
+def write_tuning(name: str | Path, tuning: Tuning) -> None:
+    content = {key: value for key, value in asdict(tuning).items() if key != "weights"}
+    write_versioned_yaml(
+        name, FORMAT, VERSION, content | {"evidence": {k: round(v, 2) for k, v in tuning.evidence.items()}}
+    )
+
+
+def read_tuning(name: Path, weights: Weights) -> Tuning:
+    content = read_versioned_yaml(name, FORMAT, VERSION)
+    with interpreting(str(name)):
+        alone, without = (
+            {table: Weights.from_mapping(found) for table, found in content[key].items()}
+            for key in ("alone", "without")
+        )
+        evidence = {table: float(value) for table, value in content["evidence"].items()}
+        return Tuning(
+            weights, evidence, int(content["first_pass_errors"]), int(content["held_out_errors"]), alone, without
+        )
 
 
 def assign_folds(speakers: list[str], seed: int) -> Ints:
@@ -86,14 +144,10 @@ def assign_folds(speakers: list[str], seed: int) -> Ints:
     return np.random.default_rng(seed).permutation(groups.max() + 1)[groups] % FOLDS
 
 
-def _held_out(lists: Lists, folds: Ints, pull: float) -> tuple[Floats, Floats]:
-    """Return each utterance's smoothed and true errors, under weights fitted to the other folds."""
-    smoothed, counted = np.zeros((2, len(folds)))
-    for fold in range(FOLDS):
-        held = lists.select(folds == fold)
-        scores = held.base + (held.columns * lists.select(folds != fold).fit(pull)).sum(axis=1)
-        smoothed[folds == fold], counted[folds == fold] = held.risks(_SHARPNESS * scores), held.winners_errors(scores)
-    return smoothed, counted
+def _held_out(lists: Lists, folds: Ints, pull: float) -> Floats:
+    """Return each hypothesis's score under weights that were fitted to the other folds."""
+    weights = np.array([lists.select(folds != fold).fit(pull) for fold in range(FOLDS)])
+    return lists.base + (lists.columns * weights[np.repeat(folds, lists.sizes)]).sum(axis=1)
 
 
 def _standard_gain(gains: Floats) -> float:

@@ -1,7 +1,7 @@
 """The weights that turn a hypothesis's costs and scores into one number."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,16 @@ from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 
-FORMAT, VERSION = "asrboost-weights", 1
+FORMAT, VERSION = "asrboost-weights", 2
 _SCALES = ("lm_scale", "acoustic_scale", "word_penalty")
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Choose the fewest expected errors, under the posteriors exp(scale × total)."""
+
+    scale: float
+    characters: bool
 
 
 @dataclass(frozen=True)
@@ -25,20 +33,24 @@ class Weights:
     word_penalty: float = 0.0
     scores: dict[str, list[float]] = field(default_factory=dict)
     """By the name of a score table, one weight for each of its columns."""
+    risk: Risk | None = None
 
     def to_mapping(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _SCALES} | ({"scores": self.scores} if self.scores else {})
+        return {name: value for name, value in asdict(self).items() if name in _SCALES or value}
 
     @staticmethod
     def from_mapping(content: dict[Any, Any]) -> "Weights":
-        if unknown := sorted(map(str, set(content) - {"format", "version", "scores", *_SCALES})):
-            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_SCALES)} and scores.")
+        if unknown := sorted(map(str, set(content) - {"format", "version", "scores", "risk", *_SCALES})):
+            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_SCALES)}, scores and risk.")
         scores = {
             str(name): [_finite(value) for value in (values if isinstance(values, list) else [values])]
             for name, values in (content.get("scores") or {}).items()
         }
         lm_scale, acoustic_scale, word_penalty = (_finite(content[name]) for name in _SCALES)
-        return Weights(lm_scale, acoustic_scale, word_penalty, scores)
+        risk = Risk(_finite(given["scale"]), bool(given["characters"])) if (given := content.get("risk")) else None
+        if risk and risk.scale <= 0:
+            raise InputError("the scale of the risk is not above 0. Mend it, or remove the risk.")
+        return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk)
 
 
 def read_weights(name: str | Path) -> Weights:
@@ -48,7 +60,7 @@ def read_weights(name: str | Path) -> Weights:
 
 
 def write_weights(name: str | Path, weights: Weights) -> None:
-    write_versioned_yaml(name, FORMAT, VERSION, weights.to_mapping())
+    write_versioned_yaml(name, FORMAT, VERSION if weights.risk else 1, weights.to_mapping())
 
 
 def _finite(value: Any) -> float:

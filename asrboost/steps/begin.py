@@ -1,6 +1,7 @@
 """Check the inputs of train_rescorer.sh, and begin its folder."""
 
 import logging
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.symbols import check_same_phones
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
 from asrboost.steps.experiment import check_decode, check_jobs, check_lists, check_own_folder, transcripts_of
+from asrboost.steps.realign import keep_aligner, should_realign
 from asrboost.steps.rescorer import (
     DEFAULT_RERANKERS,
     DEFAULT_SCORERS,
@@ -27,6 +29,18 @@ from asrboost.steps.rescorer import (
 )
 from asrboost.subclass.segfeat import options_for, save_options
 
+_LEXICON = "phones/align_lexicon.txt"
+_OPTIONAL = (
+    "weights.yaml",
+    "tuning.yaml",
+    "confidence.yaml",
+    "phones.txt",
+    "words.txt",
+    _LEXICON,
+    "fbank.conf",
+    "klhmm.bbf",
+)
+"""What an earlier training may have left. The first says that it finished."""
 log = logging.getLogger(__name__)
 
 
@@ -45,19 +59,20 @@ class Inputs:
 
 def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: dict[str, dict[str, Any]]) -> Rescorer:
     """Nothing is written unless all is well."""
-    only_text = is_nbest_folder(inputs.dev_decode) and not has_alignments(inputs.dev_decode)
-    rescorer = Rescorer(parse_scorers(scorers or (DEFAULT_RERANKERS if only_text else DEFAULT_SCORERS)), False)
-    needs_folds = not (inputs.train_decode or inputs.reuse)
+    realign = config["init-rescorer"]["realign"]
+    only_text = is_nbest_folder(inputs.dev_decode) and not has_alignments(inputs.dev_decode) and realign != "always"
+    rescorer = Rescorer(parse_scorers(scorers or _default_scorers(inputs, only_text)), False)
+    needs_folds = not (inputs.train_decode or inputs.reuse or rescorer.scorers == ["ngram"])
     if needs_folds and not rescorer.acoustic and (only_text or not inputs.alignments.is_dir()):
         raise InputError("rerankers learn from the recogniser's lists of the training set. Pass --train-decode.")
     if is_nbest_folder(inputs.dev_decode):
-        check_lists(inputs.dev_decode, rescorer.acoustic)
+        check_lists(inputs.dev_decode, rescorer.acoustic and realign != "always")
     symbols = _check_lattices(inputs, rescorer.acoustic or needs_folds)
     sources = (inputs.train_data, inputs.lang, inputs.alignments, inputs.dev_data, inputs.dev_decode)
     check_own_folder(folder, [*sources, *filter(is_nbest_folder, filter(None, [inputs.train_decode]))])
     transcripts_of(inputs.dev_data, "Tuning needs the transcripts of the dev set.")
-    if set(rescorer.scorers) & {"ssm", *RERANKERS}:
-        transcripts_of(inputs.train_data, "Learning from lists needs the transcripts of the training set.")
+    if set(rescorer.scorers) & {"ssm", "ngram", *RERANKERS}:
+        transcripts_of(inputs.train_data, "These scorers need the transcripts of the training set.")
     if rescorer.acoustic:
         _check_features(inputs, config["extract-segfeat"])
         rescorer = Rescorer(rescorer.scorers, can_adapt(inputs.alignments, inputs.transforms or inputs.dev_decode))
@@ -70,17 +85,30 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: di
         check_own_folder(folder, [inputs.reuse])
         if read_rescorer(inputs.reuse) != rescorer:
             raise InputError(f"{inputs.reuse} has other scorers or features. Drop --reuse.")
+    realigns = rescorer.acoustic and should_realign(realign, inputs.dev_decode, inputs.alignments, inputs.lang)
     make_folder(folder)
-    for stale in ("weights.yaml", "phones.txt", "words.txt", "fbank.conf"):  # The first says that a training finished.
+    for stale in _OPTIONAL:
         if stale not in symbols:
             (folder / stale).unlink(missing_ok=True)
     for name, text in (symbols | ({"fbank.conf": fbank} if fbank else {})).items():
+        make_folder((folder / name).parent)
         write_text(folder / name, text)
+    shutil.rmtree(folder / "aligner", ignore_errors=True)
+    if realigns:
+        keep_aligner(folder / "aligner", inputs.alignments, inputs.lang)
     if rescorer.acoustic:
         save_options(folder / "segfeat.opts", features)
     write_yaml(folder / "config.yaml", config)
     write_rescorer(folder, rescorer)
     return rescorer
+
+
+def _default_scorers(inputs: Inputs, only_text: bool) -> str:
+    if inputs.reuse:
+        return ",".join(read_rescorer(inputs.reuse).scorers)
+    if only_text:
+        return DEFAULT_RERANKERS
+    return DEFAULT_SCORERS + (",ngram" if (inputs.train_data / "text").exists() else "")
 
 
 def _check_lattices(inputs: Inputs, needs_alignments: bool) -> dict[str, str]:
@@ -97,7 +125,8 @@ def _check_lattices(inputs: Inputs, needs_alignments: bool) -> dict[str, str]:
         check_same_phones(phones, str(origin), inputs.alignments / "phones.txt")
     for decode in decodes:
         check_decode(decode, phones, str(origin), words)
-    return {"phones.txt": read_text(origin), "words.txt": read_text(words)}
+    lexicon = {_LEXICON: read_text(inputs.lang / _LEXICON)} if (inputs.lang / _LEXICON).exists() else {}
+    return {"phones.txt": read_text(origin), "words.txt": read_text(words)} | lexicon
 
 
 def _check_features(inputs: Inputs, segfeat: dict[str, Any]) -> None:

@@ -12,8 +12,9 @@ from asrboost.steps.experiment import suits_transforms
 
 FORMAT, VERSION = "asrboost-rescorer", 1
 RERANKERS = ("perceptron", "rankboost", "msr", "ranksvm")
-SCORERS = ("subclass", "adaboost", "ssm", "klhmm", *RERANKERS)
-DEFAULT_SCORERS, DEFAULT_RERANKERS = "subclass,adaboost", "perceptron,ranksvm"
+ACOUSTIC = ("subclass", "adaboost", "ssm", "klhmm")
+SCORERS = (*ACOUSTIC, "ngram", *RERANKERS)
+DEFAULT_SCORERS, DEFAULT_RERANKERS = "subclass,adaboost,klhmm", "perceptron,ranksvm"
 log = logging.getLogger(__name__)
 
 
@@ -24,7 +25,7 @@ class Rescorer:
 
     @property
     def acoustic(self) -> bool:
-        return any(name not in RERANKERS for name in self.scorers)
+        return any(name in ACOUSTIC for name in self.scorers)
 
     @property
     def plan(self) -> str:

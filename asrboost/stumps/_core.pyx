@@ -5,7 +5,7 @@ chosen stumps depend neither on the instruction set nor on the number of threads
 """
 
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 
@@ -31,6 +31,7 @@ cdef extern from "kernels.h" nogil:
         void (*add)(int, const int32_t* const*, int, int32_t*) noexcept nogil
         void (*cumulate)(int, int, const int32_t*, int32_t*) noexcept nogil
         void (*scan)(int, int, const int32_t*, const int32_t*, int, Leaders*, int32_t*) noexcept nogil
+        int32_t (*bits_below)(const uint8_t*, int, int) noexcept nogil
         void (*reweight)(int, int, const int32_t*, const float*, const float*, float*, uint32_t*) noexcept nogil
         void (*vote)(const float*, const int32_t*, int64_t, const int32_t*, const int32_t*, const float*,
                      const float*, float*) noexcept nogil
@@ -142,31 +143,34 @@ def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] cont
              const uint8_t[:, ::1] outside, const int32_t[:, :, ::1] stumps, const float[:, ::1] factors,
              float[:, ::1] weights, int32_t[:, ::1] rounded, int64_t start, int64_t end, uint32_t[::1] totals):
     cdef const Kernels* kernels = kernels_for(isa)
-    cdef int lanes = weights.shape[1], lane, count, sample, side
-    cdef int32_t margins[BLOCK * MAX_LANES]
-    cdef const uint8_t* values[2]
-    cdef int32_t limits[2]
-    cdef int32_t flips[2]
+    cdef int lanes = weights.shape[1], lane, count, sample, side, sides = 1 + (outside.shape[1] > 1), feature
+    cdef int32_t against[MAX_LANES]
+    cdef int32_t votes[2]
+    cdef uint8_t last[32 * TILE]
+    cdef uint32_t says_no
+    cdef const uint8_t* tile
     cdef const int32_t* context
-    cdef const uint8_t* side_of
     with nogil:
-        memset(margins, 0, sizeof(margins))
+        memset(against, 0, sizeof(against))
+        memset(last, 0, sizeof(last))
         while start < end:
-            count = min(BLOCK, end - start)
+            count = min(32, end - start)
             for lane in range(stumps.shape[0]):
-                for side in range(2):
-                    values[side] = &tiles[stumps[lane, side, 0] // TILE, start, stumps[lane, side, 0] % TILE]
-                    fetch_ahead(values[side], BLOCK * TILE)
-                    limits[side], flips[side] = stumps[lane, side, 1] + 1, stumps[lane, side, 2]
-                if outside.shape[1] == 1:
+                for side in range(sides):
+                    feature = stumps[lane, side, 0]
+                    tile = &tiles[feature // TILE, start, 0]
+                    fetch_ahead(tile + 32 * TILE, 32 * TILE)
+                    if count < 32:
+                        tile = <uint8_t*>memcpy(last, tile, count * TILE)
+                    votes[side] = kernels.bits_below(tile, feature % TILE, stumps[lane, side, 1] + 1)
+                    votes[side] ^= stumps[lane, side, 2]
+                against[lane] = votes[0]
+                if sides == 2:
+                    context, says_no = &contexts[columns[lane], start], 0
                     for sample in range(count):
-                        margins[sample * lanes + lane] = (values[0][sample * TILE] - limits[0]) ^ flips[0]
-                    continue
-                context, side_of = &contexts[columns[lane], start], &outside[lane, 0]
-                for sample in range(count):
-                    side = side_of[context[sample]]
-                    margins[sample * lanes + lane] = (values[side][sample * TILE] - limits[side]) ^ flips[side]
-            kernels.reweight(lanes, count, margins, &factors[0, 0], &factors[1, 0], &weights[start, 0], &totals[0])
+                        says_no = says_no << 1 | outside[lane, context[sample]]
+                    against[lane] ^= (votes[0] ^ votes[1]) & says_no << 32 - count
+            kernels.reweight(lanes, count, against, &factors[0, 0], &factors[1, 0], &weights[start, 0], &totals[0])
             if rounded.shape[0]:
                 kernels.round(count * lanes, &weights[start, 0], &rounded[start, 0])
             start += count

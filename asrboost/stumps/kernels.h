@@ -11,7 +11,7 @@
 constexpr int MAX_LANES = 48;
 // Bins are stored four features to a sample, because four histograms fill the first-level cache.
 constexpr int TILE = 4;
-// Samples are reweighted and scored this many at a time.
+// Samples are binned and scored this many at a time.
 constexpr int BLOCK = 64;
 
 // Samples that lie in runs, each a start and an end. They share a context, and the scale of their 16-bit weights.
@@ -51,7 +51,8 @@ struct Kernels {
     void (*cumulate)(int lanes, int bins, const int32_t* histogram, int32_t* running);
     void (*scan)(int lanes, int bins, const int32_t* histogram, const int32_t* running_total, int feature,
                  Leaders* sides, int32_t* sizes);
-    void (*reweight)(int lanes, int count, const int32_t* margins, const float* right, const float* wrong,
+    int32_t (*bits_below)(const uint8_t* tile, int feature, int limit);
+    void (*reweight)(int lanes, int count, const int32_t* against, const float* right, const float* wrong,
                      float* weights, uint32_t* totals);
     void (*vote)(const float* block, const int32_t* answers, int64_t rounds, const int32_t* questions,
                  const int32_t* features, const float* thresholds, const float* votes, float* sums);

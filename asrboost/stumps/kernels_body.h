@@ -1,7 +1,7 @@
 // Included by kernels.h once for each ISA, with the WIDTH of its vectors and its TARGET attribute.
 namespace ISA {
 
-typedef int32_t Ints __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));
+typedef int32_t Ints __attribute__((vector_size(4 * WIDTH), aligned(1), may_alias));
 typedef uint32_t Counts __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));
 typedef float Floats __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));
 
@@ -18,8 +18,11 @@ TARGET static inline Ints widen(Halves halves) {
 // The inner loop of the search: add each sample's row of weights to its bin in each of a tile's histograms.
 template <typename Cell, int LANES>
 TARGET static void scatter_rows(int bins, const uint8_t* tile, const Cell* weights, Batch batch, Cell* histograms) {
-    constexpr uint32_t ROW = sizeof(Cell) * LANES, BYTES = ROW % (4 * WIDTH) ? 32 : 4 * WIDTH, VECTORS = ROW / BYTES;
+    // Rows are whole 32 bytes. Sixteen more bytes of weights go in a narrow vector, whose store costs half.
+    constexpr uint32_t USED = sizeof(Cell) * LANES, ROW = (USED + 31) / 32 * 32;
+    constexpr uint32_t BYTES = ROW % (4 * WIDTH) ? 32 : 4 * WIDTH, VECTORS = USED / BYTES;
     typedef Cell Vector __attribute__((vector_size(BYTES), aligned(2), may_alias));
+    typedef Cell Narrow __attribute__((vector_size(16), aligned(2), may_alias));
     char* tables[TILE];
     for (int feature = 0; feature < TILE; ++feature) {
         tables[feature] = (char*)histograms + feature * bins * ROW;
@@ -27,10 +30,11 @@ TARGET static void scatter_rows(int bins, const uint8_t* tile, const Cell* weigh
     }
     for (int64_t run = 0; run < batch.count; ++run) {
         const uint8_t *bin = tile + TILE * batch.runs[run][0], *end = tile + TILE * batch.runs[run][1];
-        const Vector* row = (const Vector*)(weights + LANES * batch.runs[run][0]);
+        const Vector* row = (const Vector*)((const char*)weights + ROW * batch.runs[run][0]);
 #pragma GCC unroll 2
-        for (; bin != end; bin += TILE, row += VECTORS) {
-            Vector weight[VECTORS];
+        for (; bin != end; bin += TILE, row += ROW / BYTES) {
+            Vector weight[VECTORS + 1];
+            const Narrow rest = USED % BYTES ? *(const Narrow*)(row + VECTORS) : Narrow{};
             Vector* cells[TILE];
             for (uint32_t v = 0; v < VECTORS; ++v) weight[v] = row[v];
             for (int feature = 0; feature < TILE; ++feature) {
@@ -38,17 +42,21 @@ TARGET static void scatter_rows(int bins, const uint8_t* tile, const Cell* weigh
                 __asm__("" : "+r"(cells[feature]));  // An address in one register costs Intel cores less.
             }
 #pragma GCC unroll 4
-            for (int feature = 0; feature < TILE; ++feature)
+            for (int feature = 0; feature < TILE; ++feature) {
 #pragma GCC unroll 12
                 for (uint32_t v = 0; v < VECTORS; ++v) cells[feature][v] += weight[v];
+                if (USED % BYTES) *(Narrow*)(cells[feature] + VECTORS) += rest;
+            }
         }
     }
 }
 
-static void scatter(int lanes, int bins, const uint8_t* tile, const int32_t* weights, Batch batch, int32_t* histograms) {
-    static constexpr decltype(&scatter_rows<int32_t, 8>) BY_SIZE[] = {
-        scatter_rows<int32_t, 8>,  scatter_rows<int32_t, 16>, scatter_rows<int32_t, 24>,
-        scatter_rows<int32_t, 32>, scatter_rows<int32_t, 40>, scatter_rows<int32_t, 48>};
+template <typename Cell>
+static void scatter(int lanes, int bins, const uint8_t* tile, const Cell* weights, Batch batch, Cell* histograms) {
+    constexpr int ODD = WIDTH == 16 ? 8 : 0;  // Such vectors come with a multiple of 16 lanes.
+    static constexpr decltype(&scatter_rows<Cell, 16>) BY_SIZE[] = {
+        scatter_rows<Cell, 8 + ODD>,  scatter_rows<Cell, 16>, scatter_rows<Cell, 24 + ODD>,
+        scatter_rows<Cell, 32>,       scatter_rows<Cell, 40 + ODD>, scatter_rows<Cell, 48>};
     BY_SIZE[lanes / 8 - 1](bins, tile, weights, batch, histograms);
 }
 
@@ -56,8 +64,7 @@ static void scatter(int lanes, int bins, const uint8_t* tile, const int32_t* wei
 TARGET static void scatter_shorts(int lanes, int bins, const uint8_t* tile, const int16_t* shorts, Batch batch,
                                   const int32_t* scales, int16_t* scratch, int32_t* histograms) {
     const int row = short_lanes(lanes);
-    auto run = row == 16 ? scatter_rows<int16_t, 16> : row == 32 ? scatter_rows<int16_t, 32> : scatter_rows<int16_t, 48>;
-    run(bins, tile, shorts, batch, scratch);
+    scatter(lanes, bins, tile, shorts, batch, scratch);
     for (int cell = 0; cell < TILE * bins; ++cell)
         for (int lane = 0; lane < lanes; lane += WIDTH) {
             Halves* sum = (Halves*)(scratch + cell * row + lane);
@@ -185,17 +192,29 @@ TARGET static void scan(int lanes, int bins, const int32_t* histogram, const int
     }
 }
 
-// Eq. (4) and (5). A weight carries the sign of its label, and a margin is negative where the stump
-// votes against the class. Weights stay clear of the denormal range, and a weight of 0 stays 0.
-TARGET static void reweight(int lanes, int count, const int32_t* margins, const float* right, const float* wrong,
+// Return a bit for each of 32 samples, the first one's highest, that is set where its bin is below `limit`.
+TARGET static int32_t bits_below(const uint8_t* tile, int feature, int limit) {
+    Counts bits = {}, place;
+    for (int k = 0; k < WIDTH; ++k) place[k] = 0x80000000u >> k;
+    for (int v = 0; v < 32 / WIDTH; ++v, place >>= WIDTH)
+        bits |= (Counts)((((const Ints*)tile)[v] >> 8 * feature & 255) < limit) & place;
+    uint32_t joined = 0;
+    for (int k = 0; k < WIDTH; ++k) joined |= bits[k];
+    return joined;
+}
+
+// Eq. (4) and (5). For up to 32 samples. A weight carries the sign of its label, and a class's bit is set where its
+// stump votes against it. Weights stay clear of the denormal range, and a weight of 0 stays 0.
+TARGET static void reweight(int lanes, int count, const int32_t* against, const float* right, const float* wrong,
                             float* weights, uint32_t* totals) {
     const Floats floor = Floats{} + 1e-20f;
     for (int lane = 0; lane < lanes; lane += WIDTH) {
         Floats if_right = *(const Floats*)(right + lane), if_wrong = *(const Floats*)(wrong + lane);
         Counts total = *(Counts*)(totals + lane);
-        for (int at = lane; at < count * lanes; at += lanes) {
+        Counts votes = *(const Counts*)(against + lane);
+        for (int at = lane; at < count * lanes; at += lanes, votes <<= 1) {
             Ints bits = *(const Ints*)(weights + at), magnitude = bits & INT32_MAX;
-            Floats size = (Floats)magnitude * ((bits ^ *(const Ints*)(margins + at)) < 0 ? if_wrong : if_right);
+            Floats size = (Floats)magnitude * ((bits ^ (Ints)votes) < 0 ? if_wrong : if_right);
             size = size > floor ? size : floor;
             *(Ints*)(weights + at) = magnitude == 0 ? magnitude : (Ints)size | (bits & INT32_MIN);
             total += (Counts)__builtin_convertvector(size + 0.5f, Ints);
@@ -228,7 +247,7 @@ TARGET static void vote(const float* block, const int32_t* answers, int64_t roun
     memcpy(sums, sum, sizeof sum);
 }
 
-static const Kernels kernels = {scatter, shorten, scatter_shorts, round, count_below, add, cumulate, scan, reweight, vote};
+static const Kernels kernels = {scatter<int32_t>, shorten, scatter_shorts, round, count_below, add, cumulate, scan, bits_below, reweight, vote};
 
 }  // namespace ISA
 

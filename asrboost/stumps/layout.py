@@ -7,8 +7,10 @@ import numpy as np
 from asrboost.base.arrays import Array, Bools, Ints, offsets_of
 from asrboost.stumps.questions import QuestionSet, plan_sums
 
-BATCH = 1024
+BATCH = 1536
 """Samples whose weights stay in the second-level cache together, and share a scale in 16 bits."""
+_JOINT = 2000
+"""With so many samples for each combination of contexts, one pass that takes them as the contexts beats several."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ def lay_out(contexts: Array, asked: QuestionSet) -> Layout:
         return Layout(None, numbers, [_column(numbers[0], np.ones((1, 1), bool))])
     order = np.lexsort(numbers[::-1]).astype(np.int32)
     numbers = np.take(numbers, order, axis=1)
+    firsts = np.flatnonzero(np.append(True, (numbers[:, 1:] != numbers[:, :-1]).any(axis=0)))
+    if len(used) > 1 and len(order) >= _JOINT * len(firsts):
+        members = [np.vstack([rows[:, row[firsts]] for rows, row in zip(members, numbers, strict=True)])]
+        numbers = np.repeat(np.arange(len(firsts), dtype=np.int32), np.diff(firsts, append=len(order)))[None]
     return Layout(order, numbers, list(map(_column, numbers, members)))
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from asrboost.base.errors import InputError
 from asrboost.stumps.binning import TILE
-from asrboost.stumps.search import bytes_per_sample
+from asrboost.stumps.layout import Layout
+from asrboost.stumps.search import panel_bytes
 
 _FIXED = 260 << 20
 """The interpreter, the sample that sets the thresholds, and a block of features."""
@@ -25,12 +26,13 @@ def default_limit() -> int:
     return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") * 2 // 3
 
 
-def plan_memory(limit: int, shape: tuple[int, int], classes: int, columns: int, short: bool, threads: int) -> Plan:
-    """``shape`` is (samples, features). Wide panels come first, since a narrow one reads the features more often."""
-    count, tiles = shape[0], shape[0] * -(-shape[1] // TILE) * TILE
+def plan_memory(limit: int, layout: Layout, shape: tuple[int, ...], classes: int, short: bool, threads: int) -> Plan:
+    """``shape`` is (features, bins). Wide panels come first, since a narrow one reads the features more often."""
+    count = layout.contexts.shape[1]
+    tiles = count * -(-shape[0] // TILE) * TILE
     window = min(tiles, 3 * TILE * count * threads + (32 << 20))
     for lanes in (48, 32, 16):
-        need = _FIXED + threads * (12 << 20) + count * (_INDEX + bytes_per_sample(min(lanes, classes), columns, short))
+        need = _FIXED + count * _INDEX + panel_bytes(layout, min(lanes, classes), shape[1], short, threads)
         if need + tiles <= limit:
             return Plan(lanes, None, need + tiles)
         if need + window <= limit:

@@ -97,6 +97,10 @@ class BoostModel:
         return asked.answer(values).view(np.uint8)
 
 
+def parts_of(model: BoostModel) -> tuple[QuestionSet, Stumps]:
+    return model._asked, model._stumps
+
+
 def join_models(parts: list[BoostModel]) -> BoostModel:
     """Join models that were trained alike, for different classes."""
     if len({(part.num_features, part._asked, part._stumps.votes.shape[1]) for part in parts}) > 1:

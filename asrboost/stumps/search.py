@@ -17,6 +17,8 @@ MAX_LANES = 48
 TOTAL_WEIGHT = float(1 << 30)
 """What each class's weights sum to. It leaves an int32 room for rounding."""
 _EDGE, _SIZE, _FEATURE, _BIN = range(4)
+_WORTH_WAKING = 20_000
+"""With fewer samples, a light pass over them is done before another thread would have started."""
 _DEVIATIONS = 8
 """By Hoeffding's bound, rounding to 16 bits reverses two edges this far apart with a chance under exp(−32)."""
 
@@ -38,8 +40,19 @@ def lanes_for(classes: int) -> int:
     return -(-classes // width) * width
 
 
-def bytes_per_sample(classes: int, columns: int, short: bool) -> int:
-    return 4 * lanes_for(classes) + (32 * -(-classes // 16) * columns if short else 4 * lanes_for(classes))
+def panel_bytes(layout: Layout, classes: int, bins: int, short: bool, threads: int) -> int:
+    lanes, widest = lanes_for(classes), max(column.members.shape[1] for column in layout.columns)
+    each = 4 * lanes + (32 * -(-classes // 16) * len(layout.columns) if short else 4 * lanes)
+    return (
+        each * layout.contexts.shape[1] + threads * widest * _features_at_a_time(layout, bins, lanes) * bins * lanes * 4
+    )
+
+
+def _features_at_a_time(layout: Layout, bins: int, lanes: int) -> int:
+    """Enough to pay for fetching the weights, and few enough for their histograms to stay in cache."""
+    widest, count = max(column.members.shape[1] for column in layout.columns), layout.contexts.shape[1]
+    room = max(20 * count, 300_000) if widest > 1 else 300_000
+    return TILE * min(max(room // (widest * TILE * bins * lanes * 4), 2), 12)
 
 
 class Panel:
@@ -65,9 +78,7 @@ class Panel:
         self._outside = np.zeros((sum(sizes), widest), np.uint8)
         for column, first in zip(columns, self._first_question, strict=False):
             self._outside[first : first + len(column.members), : column.members.shape[1]] = ~column.members
-        # Enough features at a time to pay for fetching the weights, and few enough to stay in cache.
-        room = min(max(20 * count, 300_000), 8_000_000) if widest > 1 else 300_000
-        group = TILE * max(room // (widest * TILE * bins * lanes * 4), 2)
+        group = _features_at_a_time(layout, bins, lanes)
         self._histograms = aligned_zeros((team.size, widest, group, bins, lanes), np.int32)
         self._sums = aligned_zeros((team.size, max(sizes) + 2, bins, lanes), np.int32)
         self._leaders = aligned_zeros((team.size, sum(sizes), 2, 4, MAX_LANES), np.int32)
@@ -87,15 +98,15 @@ class Panel:
 
     def search(self) -> Choice:
         """Eq. (8) and (9). Ties go to the first question, feature and bin."""
-        if self._short:
-            self._team.run(self._shorten)
+        for index, scales in enumerate(self._scales if self._short else ()):
+            self._share_out(len(scales), partial(self._shorten, index))
         self._leaders[:, :, :, _SIZE] = -1
-        self._share_out(len(self._binned.tiles), self._search_tiles)
+        self._share_out(len(self._binned.tiles), self._search_tiles, light=False)
         found = self._leaders[..., : self._num_classes]
         classes = np.arange(self._num_classes)
         questions = found[:, :, :, _SIZE].max(axis=0).sum(axis=1).argmax(axis=0)
         offers = found[:, questions, :, :, classes]  # (classes, workers, sides, fields)
-        best = offers[classes[:, None], offers[..., _SIZE].argmax(axis=1), [0, 1]]
+        best = offers[classes[:, None], np.lexsort((offers[..., _FEATURE], -offers[..., _SIZE]), axis=1)[:, 0], [0, 1]]
         choice = Choice(questions, best[..., _FEATURE], best[..., _BIN], best[..., _EDGE])
         if self._short and self._layout.order is None:
             self._recount(choice)
@@ -112,22 +123,25 @@ class Panel:
         )
         self._share_out(len(self._weights), lambda worker, start, end: work(start, end, self._totals[worker]))
 
-    def _share_out(self, count: int, work: Callable[[int, int, int], None]) -> None:
-        """Give each worker its share of the tiles or the samples, in pieces that the memory allows."""
-        pieces = self._binned.pieces
+    def _share_out(self, count: int, work: Callable[[int, int, int], None], light: bool = True) -> None:
+        """Hand out the tiles or the samples in pieces, in order, to whichever worker is free."""
+        alone = self._team.size == 1 or (light and len(self._weights) < _WORTH_WAKING)
+        pieces = self._binned.pieces if alone else max(self._binned.pieces, 4) * self._team.size
+        left = iter(range(pieces))
 
         def run(worker: int) -> None:
-            for piece in range(worker * pieces, (worker + 1) * pieces):
-                work(worker, *share(count, piece, pieces * self._team.size))
+            for piece in left:
+                work(worker, *share(count, piece, pieces))
                 self._binned.release()
 
-        self._team.run(run)
+        if alone:
+            run(0)
+        else:
+            self._team.run(run)
 
-    def _shorten(self, worker: int) -> None:
-        for column, shorts, scales in zip(self._layout.columns, self._shorts, self._scales, strict=True):
-            _core.shorten(
-                self._isa, self._weights, column, *share(len(scales), worker, self._team.size), shorts, scales
-            )
+    def _shorten(self, index: int, _: int, first: int, end: int) -> None:
+        column = self._layout.columns[index]
+        _core.shorten(self._isa, self._weights, column, first, end, self._shorts[index], self._scales[index])
 
     def _search_tiles(self, worker: int, first: int, end: int) -> None:
         for index, column in enumerate(self._layout.columns):

@@ -7,7 +7,7 @@ from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import END, PHONE, START, Segmentation
 
 _FLOOR = 1e-6
-_SHARPNESS = 10
+SHARPNESS = 10
 """Margins lie within 1 of 0. Times this, their softmax is about as sure as the classifier is right."""
 
 
@@ -24,7 +24,7 @@ def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: Phon
     # Eq. (11): adding 1 keeps the normalised score positive.
     shifted = np.maximum(margins + 1, _FLOOR)
     paper = np.log(shifted[rows, labels] / shifted[:, 1:].sum(axis=1))
-    posterior = _SHARPNESS * own - np.log(np.exp(_SHARPNESS * margins).sum(axis=1))
+    posterior = SHARPNESS * own - np.log(np.exp(SHARPNESS * margins).sum(axis=1))
     prior = np.log((counts + 1) / (counts + 1).sum())[labels]
     terms = [paper, own, own * frames, posterior, posterior * frames, np.ones(len(rows)), frames, prior]
     sums = paths.sums(np.column_stack(terms) * speech[:, None])

@@ -78,9 +78,7 @@ def train_classifier(
         thresholds = choose_thresholds(examples.sample, settings.bins, team, kept[examples.sampled])
 
     short, shape = can_be_short(layout, settings.bins, settings.exact), (len(labels), len(thresholds))
-    plan = plan_memory(
-        resources.memory - examples.held_bytes, shape, len(trained), len(layout.columns), short, team.size
-    )
+    plan = plan_memory(resources.memory - examples.held_bytes, layout, thresholds.shape, len(trained), short, team.size)
     where = f", and a cache in {resources.cache_dir}" if plan.window else ""
     log.info("training on %d segments of %d features needs up to %d MB%s", *shape, plan.need >> 20, where)
     if plan.window:

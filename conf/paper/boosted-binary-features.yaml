@@ -7,6 +7,8 @@ select-bbf:
 train-posteriors:
   cepstra: none
   targets: phones
+  splice-step: 1
+  noise: 0
   layers: 1
   hidden: 512
 train-klhmm:

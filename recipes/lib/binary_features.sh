@@ -59,7 +59,8 @@ train_estimator() {
   local options=(--cepstra deltas) model=${10}
   [ -z "$3" ] || options=(--cepstra none --selection "$3")
   [ "$2" = mlp ] || options+=(--layers 0)
-  config=${config:-$1} threads=2 stage_job train-posteriors --num-threads 2 --targets phones "${options[@]}" \
+  config=${config:-$1} threads=2 stage_job train-posteriors --num-threads 2 --targets phones --splice-step 1 \
+    "${options[@]}" \
     --dev-data "$8" --dev-segments "ark:$9" "$4" "$6" "$5" "ark:$7" "$model"
   sed -n 's/.*; dev frame accuracy //p' "$(log_of "$model")" >"${model%.net}.accuracy"
 }

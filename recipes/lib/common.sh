@@ -44,11 +44,11 @@ nj=$(nproc 2>/dev/null || sysctl -n hw.ncpu)
 
 # parse_options "NAME..." COUNT "$@" sets a variable from each --name value or --name=value, and puts
 # the rest in the array `arguments`, whose length must match the pattern COUNT. An option whose
-# variable is true or false needs no value.
+# variable is true or false needs no value. Each --scores is added to the array `own_tables`.
 parse_options() {
   local known=" nj cmd $1 " count=$2 name value
   shift 2
-  arguments=()
+  arguments=() own_tables=() scores=
   while [ $# -gt 0 ]; do
     case $1 in
       -h | --help) usage; exit 0 ;;
@@ -69,7 +69,7 @@ parse_options() {
         if [[ ${!name} =~ ^(true|false)$ && ! $value =~ ^(true|false)$ ]]; then
           die "--${name//_/-} is true or false, not '$value'."
         fi
-        printf -v "$name" %s "$value"
+        if [ "$name" = scores ]; then own_tables+=("$value"); else printf -v "$name" %s "$value"; fi
         ;;
       *) arguments+=("$1") ;;
     esac

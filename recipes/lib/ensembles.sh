@@ -1,9 +1,9 @@
 # shellcheck shell=bash disable=SC2154,SC2317
 # The acoustic boosting paper's Tables 1 and 2, beside two controls. Sourced by experiment.sh.
 
-# compare_ensembles LANG ALI_DIR DEV_SET TEST_SET writes WORK/ensembles.tsv, and the hypotheses of amboost-*.
+# compare_ensembles TRAIN_DATA LANG DEV_SET TEST_SET writes WORK/ensembles.tsv, and the hypotheses of amboost-*.
 compare_ensembles() {
-  local lang=$1 ali=$2 dev=$3 test=$4 dir=$work/exp/ensembles name set first='' options
+  local train=$1 lang=$2 dev=$3 test=$4 dir=$work/exp/ensembles name set first='' options
   local weights=$dir/first_pass.yaml shared=("${jobs[@]}" --config "$config")
   mkdir -p "$dir"
   task stage_job tune-first-pass ${filter_dir:+--filter-dir "$filter_dir"} \
@@ -13,7 +13,7 @@ compare_ensembles() {
     options=(--level "${name/utt/utterance}" --first "$first")
     [ "$name" != large ] || options=(--level bagging --models 1 --growth 4)
     # These two steps resume by themselves.
-    "$steps/boost_gmm.sh" "${shared[@]}" --weights "$weights" "${options[@]}" "$work/data/train" "$lang" "$ali" "$dir/$name"
+    "$steps/boost_gmm.sh" "${shared[@]}" --weights "$weights" "${options[@]}" "$train" "$lang" - "$dir/$name"
     first=$dir/utt
     for set in "$dev" "$test"; do
       "$steps/decode_ensemble.sh" "${shared[@]}" --weights "$weights" --filter-dir "$filter_dir" \

@@ -22,11 +22,10 @@ run_experiment() {
   print_results
 }
 
-scorers_wanted() {
-  local names='subclass adaboost'
-  if $all; then names+=' ssm klhmm perceptron rankboost msr ranksvm'; fi
-  echo "$names"
-}
+# With no scorers named, the config or train_rescorer.sh chooses.
+scorers=''
+scorers_wanted() { if $all; then echo subclass,adaboost,ssm,klhmm,ngram,perceptron,rankboost,msr,ranksvm; else echo "$scorers"; fi; }
+scorers_trained() { sed -n 's/^- //p' "$(rescorer_of "$(dev_of "${test_sets[0]}")")/rescorer.yaml"; }
 
 data_of() { echo "$work/data/$1"; }
 decode_of() { echo "$work/exp/$1/decode_$2"; }
@@ -94,10 +93,10 @@ run_rescoring() {
     for dev in "${tuned[@]}"; do
       model=$(rescorer_of "$dev")
       task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --reuse "$first" \
-        --scorers "$(scorers_wanted | tr ' ' ,)" --error-segments "$error_segments" \
+        --scorers "$(scorers_wanted)" --error-segments "$error_segments" \
         "$train" "$lang" "$ali" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$model"
       first=${first:-$model}
-      for scorer in $(scorers_wanted); do
+      for scorer in $(scorers_trained); do
         task tune_alone "$scorer" "$model/dev" "$(data_of "$dev")" "$model/alone/$scorer.yaml"
       done
     done
@@ -110,8 +109,9 @@ run_rescoring() {
       [ "$set" = dev ] || task "$steps/rescore.sh" --filter-dir "$filter_dir" "$model" "$(data_of "$set")" \
         "$(decode_of tri "$set")" "$scored"
       cp "$scored/text" "$work/hypotheses/fused.$set.txt"
+      [ ! -f "$scored/report.html" ] || cp "$scored/report.html" "$work/report.$set.html"
       cp "$scored/text.first_pass" "$work/hypotheses/tri.$set.txt"
-      for scorer in $(scorers_wanted); do
+      for scorer in $(scorers_trained); do
         task rescore_alone "$scorer" "$model/alone/$scorer.yaml" "$scored" "$(data_of "$set")" \
           "$work/hypotheses/$scorer.$set.txt"
       done
@@ -132,8 +132,7 @@ run_rescoring() {
     compare_binary_features "$lang" "$ali" "${tuned[0]}" "${test_sets[0]}"
   fi
   if $all && in_stage 12 "boosted acoustic models"; then
-    [ ! -f "$work/exp/mono/final.mdl" ] || ali=$work/exp/mono # Then the first model is tri.
-    compare_ensembles "$lang" "$ali" "${tuned[0]}" "${test_sets[0]}"
+    compare_ensembles "$train" "$lang" "${tuned[0]}" "${test_sets[0]}"
   fi
 }
 
@@ -201,7 +200,7 @@ classify_set() {
 write_results() {
   [ "$stop_stage" -ge 5 ] || return 0
   local systems=("$@") system set text
-  [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* $(scorers_wanted) fused"
+  [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* $(scorers_trained | xargs) fused"
   if $all; then systems+=({bbf,rand,plp,other}-{slp,mlp}-{ci,cd} amboost-{utt,frame}); fi
   {
     printf 'system\tset\terrors\twords\twer\ttext%s\n' "${speech:+$'\t'speech}"

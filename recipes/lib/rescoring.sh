@@ -24,6 +24,7 @@ read_plan() {
     case $scorer in
       subclass | adaboost) boosters+=${boosters:+ }$scorer ;;
       ssm | klhmm) listeners+=${listeners:+ }$scorer ;;
+      ngram) ;;
       *) rerankers+=${rerankers:+ }$scorer ;;
     esac
   done
@@ -47,15 +48,46 @@ make_lists() {
 # score_lists DATA TRANSFORM_DIR OUT_DIR scores OUT_DIR/nbest, and sets `tables` to the options that
 # name the scores. TRANSFORM_DIR is empty for unadapted features.
 score_lists() {
-  local out=$3 scorer
+  local out=$3 scorer table
+  [ ! -d "$model/aligner" ] || realign_lists "$@"
   [ -z "$boosters" ] || score_with_boosters "$@"
   for scorer in $listeners; do score_in_shares "$scorer" "$@"; done
   for scorer in $rerankers; do
     logged "$out/log/score_$scorer.log" score-text "$model/$scorer.rerank" "$out/nbest" "ark:$out/$scorer.scores"
   done
+  ! has_scorer ngram || logged "$out/log/score_ngram.log" score-ngram "$model/ngram.arpa" "$out/nbest" "ark:$out/ngram.scores"
   tables=()
   for scorer in $scorers; do tables+=(--scores "$scorer=ark:$out/$scorer.scores"); done
+  for table in ${own_tables[@]+"${own_tables[@]}"}; do
+    logged "$out/log/score_${table%%=*}.log" copy-table --type scores "${table#*=}" "ark:$out/${table%%=*}.scores"
+    tables+=(--scores "${table%%=*}=ark:$out/${table%%=*}.scores")
+  done
 }
+
+# Sets own_options to the user's --scores, once they are checked.
+check_own_tables() {
+  local table
+  own_options=()
+  for table in ${own_tables[@]+"${own_tables[@]}"}; do
+    [[ $table =~ ^[A-Za-z0-9_.-]+=. ]] || die "--scores is a name and a table, such as lm=ark:lm.txt, not '$table'."
+    [[ ! ${table%%=*} =~ ^(subclass|adaboost|ssm|klhmm|ngram|perceptron|rankboost|msr|ranksvm)$ ]] ||
+      die "${table%%=*} is the name of a scorer. Give the table another."
+    own_options+=(--scores "$table")
+  done
+}
+
+realign_lists() {
+  local out=$3 number parts=()
+  rm -rf "$out/scratch"
+  run_shares "$out/log/realign" asrboost align --config "$model/config.yaml" --part "$job/$nj" \
+    ${2:+--transform-dir "$2"} --nbest "$out/nbest" --nbest-out "$out/scratch/$job" \
+    "$model/aligner" "$model/aligner" "$1" ark:/dev/null
+  for ((number = 1; number <= nj; number++)); do parts+=("$out/scratch/$number"); done
+  logged "$out/log/realigned.log" merge-nbest "${parts[@]}" "$out/nbest"
+  rm -r "$out/scratch"
+}
+
+has_times() { [ -f "$1/nbest/paths.ark" ] && [ -f "$model/phones/align_lexicon.txt" ]; }
 
 # make_fbanks DATA DIR sets `fbanks` to DIR if the KL-HMM takes binary features, and makes them there.
 make_fbanks() {

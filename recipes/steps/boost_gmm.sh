@@ -4,8 +4,8 @@
 # Usage: boost_gmm.sh [OPTIONS] DATA LANG ALI_DIR ENSEMBLE_DIR
 #  e.g.: boost_gmm.sh --level frame data/train data/lang exp/tri1_ali exp/boosted
 #
-# Each model starts from the alignments and features of ALI_DIR, ours or Kaldi's. LANG needs a G.fst. Model K is
-# ENSEMBLE_DIR/K. Run the same command again to resume.
+# Each model starts from the alignments and features of ALI_DIR, ours or Kaldi's. If that is '-', each has a flat
+# start of its own. LANG needs a G.fst. Model K is ENSEMBLE_DIR/K. Run the same command again to resume.
 #
 # Options:
 #   --models K            default: 4
@@ -30,9 +30,14 @@ data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]} work=${arguments[3
 [ -z "$first" ] || [ -f "$first/models" ] || die "$first is not a finished ensemble. Drop --first."
 begin_recipe ensemble
 
-# train_member DATA LANG ALI_DIR WEIGHTS GROWTH MODEL_DIR
+# train_member DATA LANG ALI_DIR WEIGHTS GROWTH SEED MODEL_DIR
 train_member() {
-  "$here/train_gmm.sh" "${jobs[@]}" --config "$config" --alignments "$3" --weights "${4:+ark:$4}" --growth "$5" "$1" "$2" "$6"
+  local start=$3 shared=("${jobs[@]}" --config "$config" --weights "${4:+ark:$4}" --seed "$6")
+  if [ "$start" = - ]; then
+    start=$7/mono
+    "$here/train_gmm.sh" "${shared[@]}" "$1" "$2" "$start"
+  fi
+  "$here/train_gmm.sh" "${shared[@]}" --alignments "$start" --growth "$5" "$1" "$2" "$7"
 }
 
 # find_rivals MODEL_DIR GRAPH_DIR DATA LANG WEIGHTS N RIVALS decodes the training set.
@@ -68,7 +73,7 @@ for ((number = 1; number <= models; number++)); do
     cp -R "$first/1/." "$dir"
     rm -rf "$dir/round"
   else
-    task train_member "$data" "$lang" "$ali" "$previous" "$growth" "$dir"
+    task train_member "$data" "$lang" "$ali" "$previous" "$growth" "$((number - 1))" "$dir"
     task stage_job build-graph "$lang" "$dir" "$dir/graph"
   fi
   if [ "$level" = bagging ]; then

@@ -8,6 +8,7 @@
 # has a text, OUT_DIR/table.tsv counts the errors of the first K models under each way of combining them.
 #
 # Options:
+#   --combine HOW         words (the default), for a vote on each word; or lists, for the best of OUT_DIR/nbest
 #   --weights YAML        rank each model's lists by this output of tune-first-pass
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --config YAML         options for the stages, such as the method of combine-nbest
@@ -16,10 +17,11 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
 
-weights=''
-parse_options "weights filter_dir config" 3 "$@"
+weights='' combine=words
+parse_options "combine weights filter_dir config" 3 "$@"
 ensemble=${arguments[0]} data=${arguments[1]} work=${arguments[2]}
 [ -f "$ensemble/models" ] || die "$ensemble is not a finished ensemble. Run boost_gmm.sh."
+[[ $combine =~ ^(words|lists)$ ]] || die "--combine is words or lists, not '$combine'."
 begin_recipe ensemble
 
 # decode_member MODEL_DIR GRAPH_DIR DATA WEIGHTS NBEST_DIR
@@ -27,6 +29,7 @@ decode_member() {
   run_shares "$5/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
     "$1" "$2/HCLG.fst" "$3" "ark:$5/log/lat.$job.gz"
   stage_job extract-nbest ${4:+--weights "$4"} "$1/final.mdl" "$2/words.txt" "ark:$5/log/lat.*.gz" "$5"
+  stage_job rescore-nbest --utterances "$3/utt2spk" "$5" "$5/best"
   rm "$5"/log/lat.*.gz
 }
 
@@ -40,7 +43,11 @@ for ((number = 1; number <= $(cat "$ensemble/models"); number++)); do
   [ ! -f "$dir/round/importance.yaml" ] || votes+=(--importance "$dir/round/importance.yaml")
 done
 stage_job combine-nbest ${votes[@]+"${votes[@]}"} "${lists[@]}" "$work/nbest"
-stage_job rescore-nbest --utterances "$data/utt2spk" "$work/nbest" "$work/text"
+if [ "$combine" = words ]; then
+  stage_job vote-words ${votes[@]+"${votes[@]}"} "${lists[@]/%//best}" "$work/text"
+else
+  stage_job rescore-nbest --utterances "$data/utt2spk" "$work/nbest" "$work/text"
+fi
 if [ -f "$data/text" ]; then
   stage_job compare-ensemble ${filter_dir:+--filter-dir "$filter_dir"} ${votes[@]+"${votes[@]}"} \
     "$data/text" "${lists[@]}" "$work/table.tsv"

@@ -10,16 +10,18 @@
 #   --alignments DIR      train triphones from these
 #   --weights RSPEC       a weight for each utterance, or for each frame
 #   --growth N            train N times as many Gaussians
+#   --seed N              of the random numbers
 #   --config YAML         options for train-gmm
 #   --nj N, --cmd CMD     threads, and the runner
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-alignments='' weights='' growth='' config=''
-parse_options "alignments weights growth config" 3 "$@"
+alignments='' weights='' growth='' seed='' config=''
+parse_options "alignments weights growth seed config" 3 "$@"
 log=${arguments[2]}/log/train.log
 
 run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
-  ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} "${arguments[@]}"
+  ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \
+  ${seed:+--seed "$seed"} "${arguments[@]}"
 show_warnings <"$log"
 grep '^train-gmm: done' "$log" >&2

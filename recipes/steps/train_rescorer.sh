@@ -8,8 +8,10 @@
 # may be a file of transcripts, and with N-best folders throughout, LANG and ALI_DIR may be '-'.
 #
 # Options:
-#   --scorers A,B         from subclass, adaboost, ssm, klhmm, and the rerankers perceptron, rankboost, msr and
-#                         ranksvm (default: subclass,adaboost; for lists with no alignments, perceptron,ranksvm)
+#   --scorers A,B         from subclass, adaboost, ssm, klhmm, ngram, and the rerankers perceptron, rankboost, msr
+#                         and ranksvm (default: subclass,adaboost,klhmm,ngram; for lists with no alignments,
+#                         perceptron,ranksvm)
+#   --scores NAME=RSPEC   your own table for MODEL_DIR/dev/nbest, which is read once that is made. Repeatable.
 #   --train-decode DIR    lattices or N-best lists of the training set. Rerankers and ssm learn from them, and
 #                         their wrong phones become negatives (default for the former: decode_folds.sh makes lists)
 #   --error-segments      want those negatives, even without --train-decode
@@ -25,9 +27,10 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/rescoring.sh"
 
 scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse=''
-parse_options "scorers train_decode config words transform_dir error_segments filter_dir reuse" 6 "$@"
+parse_options "scorers scores train_decode config words transform_dir error_segments filter_dir reuse" 6 "$@"
 train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
+check_own_tables
 
 plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--config "$config" --settings "$config"} \
   ${train_decode:+--train-decode "$train_decode"} ${words:+--words "$words"} \
@@ -134,7 +137,7 @@ make_lists "$model/words.txt" "$decode" "$model/dev/nbest" "$log/nbest_dev.log"
 rm -rf "$scratch"
 mkdir -p "$scratch"
 if [ -n "$reuse" ]; then
-  for file in "$reuse"/{segfeat.opts,fbank.conf,*.bbf,*.boost,*.model,*.rerank}; do
+  for file in "$reuse"/{segfeat.opts,fbank.conf,ngram.arpa,*.bbf,*.boost,*.model,*.rerank}; do
     [ ! -f "$file" ] || cp "$file" "$model"
   done
 else
@@ -143,6 +146,7 @@ else
   [ -z "$boosters" ] || train_boosters
   for scorer in $listeners; do "train_$scorer"; done
   train_rerankers
+  ! has_scorer ngram || logged "$log/train_ngram.log" train-ngram - "$(text_of "$train")" "$model/ngram.arpa"
 fi
 rm -r "$scratch"
 
@@ -150,9 +154,16 @@ say "scoring the dev lists, and tuning the weights"
 score_lists "$dev" "$dev_transforms" "$model/dev"
 speakers=$dev/utt2spk
 [ -f "$speakers" ] || speakers=''
-logged "$log/tune_weights.log" tune-weights ${speakers:+--utt2spk "$speakers"} "${tables[@]}" \
-  ${filter_dir:+--filter-dir "$filter_dir"} "$model/dev/nbest" "$dev_text" "$model/weights.yaml"
+trusted=()
+for scorer in $scorers; do trusted+=(--trusted "$scorer"); done
+logged "$log/tune_weights.log" tune-weights ${speakers:+--utt2spk "$speakers"} "${tables[@]}" "${trusted[@]}" \
+  ${filter_dir:+--filter-dir "$filter_dir"} --details "$model/tuning.yaml" "$model/dev/nbest" "$dev_text" "$model/dev/weights"
 grep -h '^tune-weights: ' "$log/tune_weights.log" >&2
+if has_times "$model/dev"; then
+  logged "$log/train_confidence.log" train-confidence --weights "$model/dev/weights" "${tables[@]}" \
+    "$model/dev/nbest" "$dev_text" "$model/confidence.yaml"
+fi
+mv "$model/dev/weights" "$model/weights.yaml"
 say "on the dev set, which the weights were tuned on:"
 choose_texts "$dev" "$model/dev"
 say "done: $model"

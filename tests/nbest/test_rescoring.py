@@ -5,7 +5,7 @@ import pytest
 
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.fusion import rank
-from asrboost.nbest.tuning import DevList, tune_weights
+from asrboost.nbest.tuning import DevList, Screen, tune_weights
 from asrboost.nbest.weights import Weights
 
 from support import put
@@ -30,10 +30,10 @@ def simulate(seed, count):
 
 def tune(seed, names, count=200):
     dev = [
-        DevList.of(nbest, {name: scores[name] for name in names}, errors, "s")
+        DevList(nbest, {name: scores[name] for name in names}, errors, "s")
         for nbest, scores, errors in simulate(seed, count)
     ]
-    return tune_weights(dev, Weights(), 2, 0).weights
+    return tune_weights(dev, Weights(), Screen(2), 0, None).weights
 
 
 def test_useful_table_helps_unseen_lists_and_useless_ones_get_no_weight():

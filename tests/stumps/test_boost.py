@@ -100,6 +100,14 @@ def test_the_16_bit_screen_changes_no_stump(isa, monkeypatch, classes):
     assert Path("screened").read_bytes() == Path("full").read_bytes()
 
 
+def test_one_pass_over_pairs_of_contexts_gives_the_model_of_two_passes(monkeypatch):
+    features, labels, contexts = problem(0, 900, 5, 8)
+    train_boost(features, labels, contexts=contexts, rounds=20).save("two")
+    monkeypatch.setattr("asrboost.stumps.layout._JOINT", 1)
+    train_boost(features, labels, contexts=contexts, rounds=20).save("one")
+    assert Path("one").read_bytes() == Path("two").read_bytes()
+
+
 def test_16_bit_subclasses_are_near_exact_ones_and_the_same_everywhere(monkeypatch):
     features, labels, contexts = problem(0, 41_000, 5, 8)
     features[:, 3], models = labels == 1, []

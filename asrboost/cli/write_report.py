@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("write-report", "exp/tri1/rescorer data/test exp/tri1/decode_test_rescored report.html")
+@click.option("--title", help="The page's heading.  [default: from DATA's name]")
+@options.cer
+@options.filter_dir
+@click.argument("model_dir", type=options.PATH)
+@click.argument("data", type=options.PATH)
+@click.argument("out_dir", type=options.PATH)
+@click.argument("html_out")
+def command(
+    title: str | None, cer: bool, filter_dir: Path | None, model_dir: Path, data: Path, out_dir: Path, html_out: str
+) -> None:
+    """Write one self-contained HTML page on a run of rescore.sh.
+
+    DATA is the data folder that was rescored, or a file of its transcripts.
+    """
+    from asrboost.base.outputs import write_text
+    from asrboost.report.assemble import make_report
+    from asrboost.scoring.wer import Metric
+
+    write_text(
+        html_out, make_report(model_dir, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}")
+    )

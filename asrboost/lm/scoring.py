@@ -1,0 +1,37 @@
+"""Log probabilities of sentences under a back-off model."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+from asrboost.lm.arpa import BEGIN, END, Ngrams
+
+UNKNOWN = "<unk>"
+
+
+class SentenceScorer:
+    def __init__(self, model: Ngrams) -> None:
+        self._model = model
+        self._unknown = next((word for word in (UNKNOWN, UNKNOWN.upper()) if (word,) in model[0]), UNKNOWN)
+        self._step = lru_cache(1 << 18)(self._follow)
+
+    def score(self, words: Sequence[str]) -> tuple[float, int]:
+        """Return the natural log probability, and how many of the words the model lacks."""
+        history: tuple[str, ...]
+        history, total, lacking = (BEGIN,)[: len(self._model) - 1], 0.0, 0
+        for word in (*words, END):
+            history, log10, unknown = self._step(history, word)
+            total += log10
+            lacking += unknown
+        return total * math.log(10), lacking
+
+    def _follow(self, history: tuple[str, ...], word: str) -> tuple[tuple[str, ...], float, bool]:
+        """Where the model has no <unk>, a word that it lacks costs only the backing off."""
+        model, unknown = self._model, (word,) not in self._model[0]
+        whole, log10 = (*history, self._unknown if unknown else word), 0.0
+        for start in range(len(whole)):
+            if found := model[len(ngram := whole[start:]) - 1].get(ngram):
+                log10 += found[0]
+                break
+            log10 += model[len(ngram) - 2].get(ngram[:-1], (0.0, 0.0))[1]
+        return whole[len(whole) == len(model) :], log10, unknown

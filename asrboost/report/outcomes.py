@@ -1,0 +1,60 @@
+"""What each system made of each utterance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Ints
+from asrboost.kaldi.transcripts import Transcripts
+from asrboost.nbest.folder import read_nbest
+from asrboost.nbest.fusion import join_scores, rank
+from asrboost.nbest.weights import Weights
+from asrboost.scoring.wer import Metric, Texts
+
+FIRST_PASS, RESCORED = "first pass", "rescored"
+DEPTHS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The arrays follow the keys of ``references``."""
+
+    references: Texts
+    before: Texts
+    after: Texts
+    tokens: Ints
+    errors: dict[str, Ints]
+    oracle: dict[int, int]
+    """The least errors among so many hypotheses."""
+
+
+def gather_outcomes(
+    folder: Path, tables: dict[str, str], systems: Mapping[str, Weights], references: Transcripts, metric: Metric
+) -> Outcomes:
+    """An utterance with no list counts as an empty hypothesis."""
+    wanted = metric.filtered(dict(sorted(references.items())), "ref")
+    tokens, places = (
+        np.array([len(metric.tokens(words)) for words in wanted.values()]),
+        {key: at for at, key in enumerate(wanted)},
+    )
+    errors, least, longest = {name: tokens.copy() for name in systems}, np.repeat(tokens[:, None], len(DEPTHS), 1), 1
+    texts: dict[str, Transcripts] = {name: {key: [] for key in wanted} for name in (FIRST_PASS, RESCORED)}
+    lists = join_scores(read_nbest(folder), tables)
+    counted = metric.stream_errors(
+        references, lists, lambda item: (item[0].utterance, item[0].sentences), ("the references", folder)
+    )
+    for (nbest, scores), counts in counted:
+        if counts is None:
+            continue
+        for name, weights in systems.items():
+            winner = rank(nbest, {table: scores[table] for table in weights.scores if table in scores}, weights)
+            errors[name][places[nbest.utterance]] = counts[winner]
+            if name in texts:
+                texts[name][nbest.utterance] = nbest.sentences[winner]
+        least[places[nbest.utterance]] = np.minimum.accumulate(counts)[np.minimum(DEPTHS, len(counts)) - 1]
+        longest = max(longest, len(counts))
+    oracle = {min(depth, longest): int(total) for depth, total in zip(DEPTHS, least.sum(axis=0), strict=True)}
+    before, after = (metric.filtered(texts[name], "hyp") for name in texts)
+    return Outcomes(wanted, before, after, tokens, errors, oracle)
