@@ -2,11 +2,11 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run .ci/install .ci/slurm bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
+SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 
-.PHONY: all test test-install test-slurm lint demo bench docs clean
+.PHONY: all test test-install test-slurm test-faults fuzz lint demo bench docs clean
 
 all: .venv/built
 
@@ -29,6 +29,13 @@ test-install:
 
 test-slurm: all
 	.ci/slurm .venv/bin/pytest tests/kaldi/test_slurm.py
+
+test-faults: all
+	ASRBOOST_FAULTS=1 .venv/bin/pytest -rP tests/faults/test_kills.py
+
+fuzz: all
+	$(PIP) install cython "setuptools>=69"
+	.ci/fuzz
 
 lint: all
 	.venv/bin/ruff check .

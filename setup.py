@@ -14,6 +14,8 @@ from setuptools.command.build_py import build_py
 # No -march: vector instructions are chosen at run time. No fused multiply-add: it would make
 # results depend on which instructions were chosen.
 FLAGS = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off"]
+if os.environ.get("ASRBOOST_SANITIZE"):
+    FLAGS += ["-O1", "-g1", "-fsanitize=address"]
 
 
 def extension(source: Path) -> Extension:

@@ -3,7 +3,7 @@ import subprocess
 from dataclasses import dataclass
 
 import pytest
-from toy import PHONES, WORDS, make_experiment
+from toy import LEXICON, make_experiment
 
 from asrboost.base.policy import policy
 from asrboost.cli.main import run
@@ -83,10 +83,7 @@ def trained_copy(toy_copy, tmp_path_factory):
     folder = shutil.copytree(toy_copy, tmp_path_factory.mktemp("trained") / "toy")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        put(
-            "lexicon",
-            "".join(f"{word} {' '.join(PHONES[phone - 1] for phone in phones)}\n" for word, phones in WORDS.items()),
-        )
+        put("lexicon", LEXICON)
         for line in [
             "prepare-lang lexicon lang",
             "train-ngram lang data/train/text lm.arpa",

@@ -13,6 +13,7 @@ from support import alignment, put, save, three_state_model
 PHONES = ["SIL", "a", "e", "i", "o", "u"]
 WORDS = {"AE": (2, 3), "AI": (2, 4), "OI": (5, 4), "OU": (5, 6), "UE": (6, 3)}
 RATE = 8000
+LEXICON = "".join(f"{word} {' '.join(PHONES[phone - 1] for phone in phones)}\n" for word, phones in WORDS.items())
 
 
 def make_experiment(folder):

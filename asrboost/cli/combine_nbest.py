@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("combine-nbest", "--importance 1/importance.yaml --importance 2/importance.yaml 1/nbest 2/nbest nbest")
+@stage("combine-nbest", "--importance 1/importance.yaml --importance 2/importance.yaml 1/nbest 2/nbest pooled")
 @click.option(
     "--method",
     type=click.Choice(["vote", "risk"]),

@@ -2,7 +2,7 @@ import click
 
 from asrboost.cli.stage import progress, stage
 
-TYPES = ("matrix", "vector", "int-vector", "int-pairs", "scalar", "posterior", "lattice")
+TYPES = ("matrix", "vector", "int-vector", "int-pairs", "scalar", "scores", "posterior", "lattice")
 
 
 @stage("copy-table", "scp:data/dev/feats.scp ark,t:-")

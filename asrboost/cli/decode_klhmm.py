@@ -8,7 +8,7 @@ from asrboost.cli.decoding import decode_all, search_options
 from asrboost.cli.stage import stage
 
 
-@stage("decode-klhmm", "final.klhmm exp/kl exp/kl/graph/HCLG.fst data/dev_fbank ark:lat.1.gz")
+@stage("decode-klhmm", "--fbanks data/dev_fbank final.klhmm exp/kl exp/kl/graph/HCLG.fst data/dev ark:kl.1.gz")
 @options.fbanks
 @search_options(acoustic_scale=0.15)
 @click.argument("model")

@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("find-rivals", "exp/tri data/lang data/train nbest_train ark:train.rivals")
+@stage("find-rivals", "exp/tri1 data/lang data/train nbest_train ark:train.rivals")
 @options.beta
 @options.transform_dir
 @options.part

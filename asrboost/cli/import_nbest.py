@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("import-nbest", "exp/asr/decode_asr/dev nbest")
+@stage("import-nbest", "exp/asr/decode_asr/dev imported")
 @click.option("--case", type=click.Choice(["keep", "upper", "lower"]), default="keep", help="Letter case of the text.")
 @click.option("--punctuation/--no-punctuation", default=True, help="Keep the marks that stand outside words.")
 @options.max_lost

@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import stage
 
 
-@stage("prepare-lang", "--arpa lm.arpa data/local/dict data/lang")
+@stage("prepare-lang", "--arpa lm.arpa data/local/dict/lexicon.txt data/lang")
 @click.option("--arpa", metavar="FILE", help="A language model of any order, to compile as G.fst.")
 @click.option("--oov", metavar="WORD", help="The word for all that the lexicon lacks.  [default: <UNK> or <unk>]")
 @click.option(

@@ -8,7 +8,7 @@ from asrboost.cli.stage import progress, stage
 
 @stage(
     "rescore-lattices",
-    "--weights weights.yaml --scores klhmm=ark:test.scores words.txt ark:lat.1.gz nbest ark:new.1.gz",
+    "--weights weights.yaml --scores subclass=ark:dev.scores words.txt ark:lat.1.gz nbest ark:new.1.gz",
 )
 @options.weights
 @options.scores

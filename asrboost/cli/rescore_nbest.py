@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("rescore-nbest", "--weights weights.yaml --scores subclass=ark:test.scores nbest text")
+@stage("rescore-nbest", "--weights weights.yaml --scores subclass=ark:dev.scores nbest text")
 @options.weights
 @options.scores
 @click.option(

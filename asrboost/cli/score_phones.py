@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("score-phones", "--summary utterances.tsv exp/rescorer/klhmm.model data/test ark:test.segments phones.tsv")
+@stage("score-phones", "--summary utterances.tsv final.boost data/test ark:test.segments phones.tsv")
 @click.option("--summary", metavar="TSV", help="Write each utterance's mean and lowest score, the worst mean first.")
 @options.fbanks
 @options.transform_dir

@@ -6,7 +6,7 @@ from asrboost.cli import options
 from asrboost.cli.stage import stage
 
 
-@stage("score-wer", "--baseline text.first_pass --oracle nbest data/test/text text")
+@stage("score-wer", "--baseline text.first_pass --oracle nbest data/dev/text text")
 @options.cer
 @options.filter_dir
 @click.option("--baseline", metavar="TEXT", help="Compare with these hypotheses, by a paired bootstrap.")

@@ -6,7 +6,9 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("train-confidence", "--weights weights.yaml --scores klhmm=ark:dev.scores nbest data/dev/text confidence.yaml")
+@stage(
+    "train-confidence", "--weights weights.yaml --scores subclass=ark:dev.scores nbest data/dev/text confidence.yaml"
+)
 @options.weights
 @options.scores
 @options.max_lost

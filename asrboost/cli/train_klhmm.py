@@ -6,7 +6,10 @@ from asrboost.cli import options
 from asrboost.cli.stage import stage
 
 
-@stage("train-klhmm", "--fbanks data/train_fbank final.net data/train data/lang ark:train.segments final.klhmm")
+@stage(
+    "train-klhmm",
+    "--hmm-dir exp/kl --fbanks data/train_fbank final.net data/train data/lang ark:train.segments final.klhmm",
+)
 @click.option(
     "--context",
     type=click.Choice(["none", "word-internal", "cross-word"]),

@@ -8,7 +8,7 @@ from asrboost.cli.stage import progress, stage
 
 @stage(
     "write-ctm",
-    "--weights weights.yaml --scores klhmm=ark:test.scores --confidence confidence.yaml data/lang data/test nbest ctm",
+    "--weights weights.yaml --scores subclass=ark:dev.scores --confidence confidence.yaml data/lang data/dev nbest ctm",
 )
 @options.weights
 @options.scores

@@ -7,10 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
+from asrboost.features.frames import LENGTH_TOLERANCE
 
 FRAME_SECONDS = 0.025
 _PREEMPHASIS = 0.97
-_FRAME_TOLERANCE = 3
 
 
 def cut_frames(samples: Floats, rate: int, shift_seconds: float, count: int) -> Floats:
@@ -18,13 +18,13 @@ def cut_frames(samples: Floats, rate: int, shift_seconds: float, count: int) -> 
     length, shift = int(rate * FRAME_SECONDS), max(round(rate * shift_seconds), 1)
     snipped = 1 + (len(samples) - length) // shift
     centred = count == (len(samples) + shift // 2) // shift
-    if not len(samples) or not (centred or abs(count - snipped) <= _FRAME_TOLERANCE):
+    if not len(samples) or not (centred or abs(count - snipped) <= LENGTH_TOLERANCE):
         raise InputError(
             f"the audio gives {max(snipped, 0)} frames of {shift_seconds} s, but the features have {count}. Make them "
             "from this audio, or write their true shift in the data folder's file frame_shift."
         )
     before = length // 2 - shift // 2 if centred else 0
-    padded = np.pad(samples, (max(before, 0), length + _FRAME_TOLERANCE * shift), "symmetric")
+    padded = np.pad(samples, (max(before, 0), length + LENGTH_TOLERANCE * shift), "symmetric")
     return sliding_window_view(padded, length)[::shift][:count]
 
 

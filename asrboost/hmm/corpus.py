@@ -2,18 +2,22 @@
 
 import logging
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from asrboost.base.arrays import Floats, Ints, offsets_of
 from asrboost.base.errors import InputError
 from asrboost.base.tally import Tally
 from asrboost.features.pipeline import FeatureReader
+from asrboost.hmm.likelihoods import moments
 from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.tables import TableLookup
 from asrboost.kaldi.transcripts import Transcripts
 from asrboost.lm.vocabulary import Vocabulary
 
+_BLOCK = 1 << 16
 log = logging.getLogger(__name__)
 
 
@@ -29,6 +33,20 @@ class Corpus:
 
     def span(self, index: int) -> slice:
         return slice(self.offsets[index], self.offsets[index + 1])
+
+    @cached_property
+    def total(self) -> Floats:
+        return self.sum_by(np.zeros(len(self.frames), int), 1)
+
+    def sum_by(self, groups: Ints, count: int) -> Floats:
+        """Return the weighted sums of each group's ``moments``."""
+        sums = np.zeros((count, 1 + 2 * self.frames.shape[1]))
+        for start in range(0, len(groups), _BLOCK):
+            part = slice(start, start + _BLOCK)
+            present, rows = np.unique(groups[part], return_inverse=True)
+            members = csr_array((self.weights[part].astype(np.float64), (rows, np.arange(len(rows)))))
+            sums[present] += members @ moments(self.frames[part])
+        return sums
 
 
 def load_corpus(

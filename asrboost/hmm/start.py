@@ -1,14 +1,12 @@
 """The first model and alignment of a training run: flat monophones, or triphones from an alignment."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import InputError, located
 from asrboost.hmm.corpus import Corpus
 from asrboost.hmm.estimate import gaussians_from
 from asrboost.hmm.flat import Guesser
-from asrboost.hmm.likelihoods import moments
 from asrboost.hmm.model import AcousticModel, new_transitions
 from asrboost.hmm.tying import TreeStats, cluster_phones, grow_tree, monophone_tree
 from asrboost.kaldi import fst
@@ -18,12 +16,10 @@ from asrboost.kaldi.transitions import HMM_STATE, PHONE, TRANSITION_STATE, Trans
 
 FLOOR_SHARE = 0.01
 """No variance falls below this share of the whole data's."""
-_BLOCK = 1 << 16
 
 
 def variance_floor(corpus: Corpus) -> Floats:
-    total = _sum_by(corpus, np.zeros(len(corpus.frames), int), 1)
-    return FLOOR_SHARE * gaussians_from(total, np.array(1e-6))[1][0]
+    return FLOOR_SHARE * gaussians_from(corpus.total, np.array(1e-6))[1][0]
 
 
 def flat_start(corpus: Corpus, lang: Lang, lexicon: fst.Fst, seed: int) -> tuple[AcousticModel, Ints]:
@@ -73,7 +69,7 @@ def triphone_start(
     ]
     events, event_of = np.unique(np.column_stack([lefts, phones, rights, classes]), axis=0, return_inverse=True)
     event_of, aligned = event_of.ravel(), events[:, 1] > 0
-    stats = TreeStats(events[aligned], _sum_by(corpus, event_of[kind_of], len(events))[aligned], variance_floor(corpus))
+    stats = TreeStats(events[aligned], corpus.sum_by(event_of[kind_of], len(events))[aligned], variance_floor(corpus))
 
     questions = cluster_phones(stats, lang.variants()) + lang.phone_sets("extra_questions")
     tree = grow_tree(stats, topology, lang.roots(), questions, max_leaves, min_gain)
@@ -101,18 +97,7 @@ def _first_ids(model: TransitionModel) -> Ints:
     return 1 + np.searchsorted(model.table[1:, TRANSITION_STATE], np.arange(len(model.tuples)))
 
 
-def _sum_by(corpus: Corpus, groups: Ints, count: int) -> Floats:
-    sums = np.zeros((count, 1 + 2 * corpus.frames.shape[1]))
-    for start in range(0, len(groups), _BLOCK):
-        part = slice(start, start + _BLOCK)
-        present, rows = np.unique(groups[part], return_inverse=True)
-        members = csr_array((corpus.weights[part].astype(np.float64), (rows, np.arange(len(rows)))))
-        sums[present] += members @ moments(corpus.frames[part])
-    return sums
-
-
 def _single_gaussians(sums: Floats, corpus: Corpus) -> Gmms:
     """One frame's worth of the whole corpus is added to each pdf, so that one with no frames is sound."""
-    total = _sum_by(corpus, np.zeros(len(corpus.frames), int), 1)
-    means, variances = gaussians_from(sums + total / total[0, 0], variance_floor(corpus))
+    means, variances = gaussians_from(sums + corpus.total / corpus.total[0, 0], variance_floor(corpus))
     return Gmms.of([1] * len(sums), np.ones(len(sums)), means, variances)

@@ -2,11 +2,9 @@
 
 import os
 import re
-import signal
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +12,8 @@ from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder
 
 _RANGE = re.compile(r"([A-Za-z_]\w*)=([0-9]{1,6})(?::([0-9]{1,6}))?")
+_WATCHED = '(read -r -u "$1"; kill 0) >/dev/null 2>&1 & bash -o pipefail -c "$2"; status=$?; kill $!; exit $status'
+"""Ends a job's process group when the runner's end of a pipe closes, which even SIGKILL does."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ def parse_jobs(words: list[str]) -> list[Job]:
 
 def run_jobs(jobs: list[Job], at_once: int) -> None:
     """Run all, and then raise if any failed. If this process is stopped, so are they."""
-    running: list[subprocess.Popen[bytes]] = []
     stopped, lock = threading.Event(), threading.Lock()
+    watched, held = os.pipe()
 
     def run(job: Job) -> int:
         make_folder(job.log.parent)
@@ -53,8 +53,10 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
             with lock:
                 if stopped.is_set():
                     return 1
-                arguments = ["bash", "-o", "pipefail", "-c", job.command]
-                running.append(process := subprocess.Popen(arguments, stdout=log, stderr=log, start_new_session=True))
+                arguments = ["bash", "-c", _WATCHED, "bash", str(watched), job.command]
+                process = subprocess.Popen(
+                    arguments, stdout=log, stderr=log, start_new_session=True, pass_fds=[watched]
+                )
             return process.wait()
 
     with ThreadPoolExecutor(at_once) as pool:
@@ -63,10 +65,8 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
         finally:
             with lock:
                 stopped.set()
-            for process in running:
-                if process.returncode is None:
-                    with suppress(ProcessLookupError):
-                        os.killpg(process.pid, signal.SIGTERM)
+            os.close(held)
+            os.close(watched)
     report_failures(failed, len(jobs))
 
 

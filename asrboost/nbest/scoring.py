@@ -20,8 +20,12 @@ def write_scores(
     wspecifier: str,
     is_mine: Callable[[str], bool] | None,
     progress: Callable[[Iterable[Any]], Iterable[Any]],
+    check: Callable[[], object] = lambda: None,
 ) -> None:
-    """``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's share."""
+    """``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's share.
+
+    ``check`` runs at the end, before the table appears.
+    """
     tally = Tally(share=is_mine is not None)
     with write_table(wspecifier, VECTOR) as write:
         for key, paths in progress(read_segmentations(folder)):
@@ -29,4 +33,5 @@ def write_scores(
                 for rank, row in enumerate(score(key, paths).astype(np.float32), 1):
                     write(f"{key}-{rank}", row)
                 tally.done += 1
+        check()
         tally.finish()

@@ -9,7 +9,7 @@ import numpy as np
 from asrboost.base.arrays import Ints
 from asrboost.kaldi.transcripts import Transcripts
 from asrboost.nbest.folder import read_nbest
-from asrboost.nbest.fusion import join_scores, rank
+from asrboost.nbest.fusion import first_pass_totals, join_scores, rank
 from asrboost.nbest.weights import Weights
 from asrboost.scoring.wer import Metric, Texts
 
@@ -53,7 +53,10 @@ def gather_outcomes(
             errors[name][places[nbest.utterance]] = counts[winner]
             if name in texts:
                 texts[name][nbest.utterance] = nbest.sentences[winner]
-        least[places[nbest.utterance]] = np.minimum.accumulate(counts)[np.minimum(DEPTHS, len(counts)) - 1]
+        order = np.argsort(-first_pass_totals(nbest, systems[FIRST_PASS]), kind="stable")
+        least[places[nbest.utterance]] = np.minimum.accumulate(np.take(counts, order))[
+            np.minimum(DEPTHS, len(counts)) - 1
+        ]
         longest = max(longest, len(counts))
     oracle = {min(depth, longest): int(total) for depth, total in zip(DEPTHS, least.sum(axis=0), strict=True)}
     before, after = (metric.filtered(texts[name], "hyp") for name in texts)

@@ -79,6 +79,19 @@ parse_options() {
   [[ $nj =~ ^[1-9][0-9]{0,5}$ ]] || die "--nj is a whole number above 0, not '$nj'."
 }
 
+# own_folder DIR makes the folder, and holds it until this script and its children end. An empty one is not left behind.
+own_folder() {
+  local status=0 lock
+  owned=$1
+  mkdir -p -- "$owned"
+  trap 'rmdir -- "$owned" 2>/dev/null || true' EXIT
+  command -v flock >/dev/null || return 0
+  exec {lock}<"$owned"
+  # Some network file systems cannot lock a folder. The run then goes on without the guard.
+  flock --nonblock --conflict-exit-code 75 "$lock" 2>/dev/null || status=$?
+  [ "$status" -ne 75 ] || { trap - EXIT; die "another run is writing to $owned. Wait for it, or name another folder."; }
+}
+
 # In the words of a job, this stands for its number.
 job=$'\001'
 

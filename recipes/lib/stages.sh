@@ -10,6 +10,7 @@ begin_recipe() {
   [ -z "$config" ] || [ -f "$config" ] || die "cannot read $config. Check the path."
   [[ -z $config || $config == /* ]] || config=$PWD/$config
   work=${work:-work/$1}
+  own_folder "$work"
   mkdir -p -- "$work/.done"
   work=$(cd -- "$work" && pwd)
   jobs=(--nj "$nj" --cmd "$cmd")

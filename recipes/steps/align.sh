@@ -19,6 +19,7 @@ here=$(dirname "$(readlink -f "$0")")
 textgrids=false transform_dir='' config=''
 parse_options "textgrids transform_dir config max_lost" 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} ali=${arguments[3]}
+own_folder "$ali"
 
 if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
   front_end=()

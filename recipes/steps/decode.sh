@@ -18,7 +18,7 @@ graph=${arguments[0]} data=${arguments[1]} decode=${arguments[2]}
 model=$(dirname "$decode")
 
 [ -f "$model/final.mdl" ] || die "$model has no final.mdl. Put the decode folder inside the model's."
-mkdir -p "$decode"
+own_folder "$decode"
 rm -f "$decode"/lat.*.gz
 echo "$nj" >"$decode/num_jobs"
 run_shares "$decode/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \

@@ -23,6 +23,7 @@ folds=4 alignments='' keep_lm=false dev_text='' n='' weights='' config=''
 parse_options "folds alignments keep_lm dev_text n weights config" 3 "$@"
 data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 [[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
+own_folder "$out"
 shared=(--nj "$nj" --cmd "$cmd" --config "$config")
 
 if [ -n "$dev_text" ] && [ -f "$lang/G.fst" ] && ! $keep_lm; then

@@ -16,6 +16,7 @@ here=$(dirname "$(readlink -f "$0")")
 type=mfcc kaldi_config='' config=''
 parse_options "type kaldi_config config max_lost" 2 "$@"
 data=${arguments[1]}
+own_folder "$data"
 
 run "$data/log/copy.log" asrboost copy-data ${config:+--config "$config"} "${arguments[0]}" "$data"
 data=$(cd "$data" && pwd)

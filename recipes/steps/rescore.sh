@@ -26,6 +26,7 @@ words='' transform_dir='' only_text=false
 parse_options "scores only_text words transform_dir filter_dir" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
 check_own_tables
+own_folder "$out"
 
 plan=$(asrboost check-decode ${words:+--words "$words"} ${transform_dir:+--transform-dir "$transform_dir"} \
   ${own_options[@]+"${own_options[@]}"} "$model" "$data" "$decode" "$out")

@@ -19,6 +19,7 @@ here=$(dirname "$(readlink -f "$0")")
 alignments='' weights='' growth='' seed='' config=''
 parse_options "alignments weights growth seed config" 3 "$@"
 log=${arguments[2]}/log/train.log
+own_folder "${arguments[2]}"
 
 run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
   ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \

@@ -31,6 +31,7 @@ parse_options "scorers scores train_decode config words transform_dir error_segm
 train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 check_own_tables
+own_folder "$model"
 
 plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--config "$config" --settings "$config"} \
   ${train_decode:+--train-decode "$train_decode"} ${words:+--words "$words"} \

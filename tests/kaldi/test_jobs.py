@@ -1,4 +1,12 @@
+import os
+import select
+import signal
+import subprocess
 from pathlib import Path
+
+import pytest
+
+from support import ROOT
 
 
 def test_array_replaces_job_in_log_and_command(stage):
@@ -43,3 +51,14 @@ def test_failure_early_in_a_pipe_fails_the_job(stage):
 
 def test_jobs_may_not_share_a_log(stage):
     stage("run-jobs", "JOB=1:2", "x.log", "true", fails="JOB in the log's name")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_jobs_and_their_children_end_with_the_runner(ending):
+    os.mkfifo("alive")
+    runner = subprocess.Popen([ROOT / "bin/run-jobs", "x.log", "sleep", "600", "|", "(echo", ";", "cat)", ">alive"])
+    with open("alive") as alive:
+        assert alive.readline() == "\n"
+        runner.send_signal(ending)
+        assert select.select([alive], [], [], 60)[0] and alive.read() == ""
+    assert runner.wait() != 0

@@ -1,21 +1,20 @@
 from pathlib import Path
 
-from toy import PHONES, WORDS
+from toy import LEXICON
 
 from support import put, script
 
 
 def test_own_data_runs_from_audio_and_a_change_redoes_what_depends_on_it(toy):
-    lexicon = "".join(f"{word} {' '.join(PHONES[phone - 1] for phone in phones)}\n" for word, phones in WORDS.items())
     options = ("--config", put("quick.yaml", "iterations: 10\ngaussians: 40\n"), "--work", "w")
-    inputs = ("data/train", "data/dev", "data/test", put("lexicon", lexicon))
+    inputs = ("data/train", "data/dev", "data/test", put("lexicon", LEXICON))
     rows = [
         line.split("\t") for line in script("custom/run.sh", *options, "--stop-stage", 5, *inputs).stdout.splitlines()
     ]
     assert rows[0] == ["system", "set", "errors", "words", "wer", "text"]
     assert rows[4][:2] == ["tri", "test"] and float(rows[4][4]) < 25 and Path("w", rows[4][5]).exists()
 
-    put("lexicon", lexicon + "EE e e\n")
+    put("lexicon", LEXICON + "EE e e\n")
     log = script("custom/run.sh", *options, "--stop-stage", 3, *inputs).stderr
     assert "data/train is up to date" in log and "train-gmm: done" in log
     put("quick.yaml", "iterations: 5\ngaussians: 40\n")

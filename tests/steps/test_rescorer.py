@@ -1,3 +1,5 @@
+import fcntl
+import os
 import re
 import shutil
 from pathlib import Path
@@ -102,3 +104,12 @@ def test_failed_training_names_its_cause_and_leaves_no_usable_model(toy):
 )
 def test_bad_option_is_named(toy, options, words):
     train("model", *options, fails=words)
+
+
+@pytest.mark.skipif(not shutil.which("flock"), reason="the guard needs the program flock")
+def test_a_second_run_in_one_folder_is_refused(toy):
+    Path("model").mkdir()
+    fcntl.flock(held := os.open("model", os.O_RDONLY), fcntl.LOCK_EX)
+    train("model", fails="another run is writing to model")
+    os.close(held)
+    assert not list(Path("model").iterdir())
