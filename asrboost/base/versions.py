@@ -27,6 +27,13 @@ def interpreting(name: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    except (KeyError, TypeError, ValueError, IndexError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{name} is damaged ({cause}). Make it again.") from None
+
+
+def whole(value: object, low: int, high: int) -> int:
+    """Check a stored count before it sizes or indexes anything."""
+    if not isinstance(value, int) or not low <= value <= high:
+        raise ValueError(f"{value} is not a whole number from {low} to {high:,}")
+    return value

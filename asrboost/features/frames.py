@@ -44,7 +44,7 @@ class Frames:
         if options.adapted != bool(transform_dir):
             remedy = "adapted features. Pass" if options.adapted else "unadapted features. Drop"
             raise InputError(f"the model was trained on {remedy} --transform-dir.")
-        if abs(data.frame_shift - options.frame_shift) > 1e-6:
+        if not abs(data.frame_shift - options.frame_shift) <= 1e-6:
             raise InputError(
                 f"{data.folder} has a frame every {data.frame_shift} s, but the model expects one every "
                 f"{options.frame_shift} s. Compute the features as in training."

@@ -9,6 +9,7 @@ from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
 from asrboost.base.modelfile import Bundle
 from asrboost.base.outputs import write_text
+from asrboost.base.versions import whole
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.options import read_options
@@ -46,7 +47,11 @@ class Pipeline:
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "Pipeline":
-        return Pipeline(**bundle.header, lda=bundle.arrays.get("lda"))
+        for name, value in bundle.header.items():
+            whole(value, int(name == "delta_window"), 100)
+        if (lda := bundle.arrays.get("lda")) is not None and (lda.ndim != 2 or lda.dtype.kind != "f"):
+            raise ValueError("its LDA transform is not a matrix")
+        return Pipeline(**bundle.header, lda=lda)
 
 
 def load_pipeline(folder: Path) -> Pipeline:

@@ -16,6 +16,7 @@ from asrboost.kaldi.tokens import BINARY_MARK, TokenReader, pack_int, take_binar
 
 PDF_CLASS = -1
 """The key of a question about the pdf-class. Other keys are positions in the window."""
+MAX_PDF = 1 << 24
 MAX_DEPTH = 400
 MAX_WIDTH = 7
 
@@ -116,7 +117,9 @@ def write_tree(name: str | Path, tree: Tree) -> None:
 def _read_node(reader: TokenReader, width: int, depth: int) -> Node:
     kind = reader.expect(b"CE", b"SE", b"TE", b"NULL")
     if kind in (b"CE", b"NULL"):
-        return reader.count() if kind == b"CE" else None
+        if (pdf := reader.count() if kind == b"CE" else None) and pdf > MAX_PDF:
+            raise InputError(f"the tree has a pdf above the limit of {MAX_PDF:,}. Is it damaged?")
+        return pdf
     key = reader.integer()
     if depth >= MAX_DEPTH or not PDF_CLASS <= key < width:
         raise InputError(

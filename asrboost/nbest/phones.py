@@ -8,7 +8,9 @@ import numpy as np
 from asrboost.base.arrays import Array, Ints
 from asrboost.base.errors import InputError
 from asrboost.base.modelfile import Bundle
+from asrboost.base.versions import whole
 from asrboost.kaldi.lang import Lang
+from asrboost.kaldi.symbols import MAX_PHONE_ID
 
 SILENCE = 0
 
@@ -51,6 +53,7 @@ class PhoneClasses:
     @staticmethod
     def from_bundle(bundle: Bundle) -> "PhoneClasses":
         names, rows = tuple(bundle.header["classes"]), bundle.header["phones"]
-        if not rows or not all(phone > 0 and 0 <= number < len(names) for phone, _, number in rows):
-            raise ValueError("its phones do not fit its classes")
-        return PhoneClasses(names, {row[0]: row[1] for row in rows}, {row[0]: row[2] for row in rows})
+        class_of = {whole(phone, 1, MAX_PHONE_ID): whole(number, 0, len(names) - 1) for phone, _, number in rows}
+        if not rows:
+            raise ValueError("it has no phones")
+        return PhoneClasses(tuple(map(str, names)), {row[0]: str(row[1]) for row in rows}, class_of)

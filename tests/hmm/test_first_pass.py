@@ -141,3 +141,8 @@ def test_features_made_unlike_the_models_are_refused(stage, trained):
         "ark:out",
         fails="--sample-frequency=16000.0, but the model was trained with 8000",
     )
+
+
+def test_a_tree_with_an_impossible_pdf_is_refused(stage, trained):
+    put("tri/tree", "ContextDependency 3 1 ToPdf CE 2147483647 EndContextDependency ")
+    stage("build-graph", "lang", "tri", "graph", fails="tri/tree: the tree has a pdf above the limit")

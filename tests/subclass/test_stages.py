@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from asrboost.base.modelfile import read_bundle, write_bundle
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.stumps.memory import Plan
 from asrboost.stumps.search import Panel
@@ -115,3 +116,16 @@ def test_neither_memory_nor_shares_nor_a_kill_change_the_model(stage, features, 
     assert "has 30 of 75 weak classifiers" in stage(*resumable).err and next(searches) == 16
     assert {Path(name).read_bytes() for name in ("piped", "merged", "resumed")} == {wanted}
     assert not Path("saved").exists()
+
+
+@pytest.mark.parametrize("value", [0.5, 2**31 - 1])
+def test_an_impossible_count_in_a_model_is_refused(stage, features, value):
+    stage(*TRAIN, *TABLES)
+    for place in ("phones", "features"):
+        bundle = read_bundle("model", {"asrboost-phone-classifier": 1})
+        if place == "phones":
+            bundle.header["phones"]["phones"][1][0] = value
+        else:
+            bundle.header["features"]["pipeline"]["delta_window"] = value
+        write_bundle("bad", "asrboost-phone-classifier", 1, bundle)
+        stage("classify-segments", "bad", *TABLES[1:3], fails=f"bad is damaged ({value} is not a whole number")
