@@ -30,7 +30,9 @@ Posterior = list[list[tuple[int, float]]]
 
 # In a table, every number is preceded by a byte that gives its size.
 _SIZED_INT = np.dtype([("size", "i1"), ("value", "<i4")])
-_PLAIN_SCALARS = re.compile(rb"(?:[!-Z^-~][!-~]{0,999} -?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)? ?\n)*")
+_PLAIN_KEY = rb"[!-Z^-~][!-~]{0,999}"
+_PLAIN_SCALARS = re.compile(rb"(?:%s -?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)? ?\n)*" % _PLAIN_KEY)
+_SHORT_VECTOR = re.compile(rb"%s \0BFV \x04([^\0])\0\0\0" % _PLAIN_KEY)
 # PyTorch prints a score as tensor(-16.99), or tensor(-16.99, device='cuda:0').
 _TENSOR = re.compile(rb"^tensor\(([^,]*)(?:, *[a-z_]+=[^,]*)*\)$")
 _FRAME = re.compile(rb"\[([^][]*)\]")
@@ -151,13 +153,29 @@ def _read_scores(reader: TokenReader) -> Floats:
     return np.array([_read_scalar(reader)])
 
 
+def _read_scores_run(source: Source) -> Iterable[tuple[str, Floats]]:
+    if not (first := _SHORT_VECTOR.match(source.data, source.pos)):
+        return ((key, np.array([value])) for key, value in _read_scalar_run(source))
+    # The vectors that follow with the first one's length are converted together.
+    entry = re.compile(
+        rb"(%s) \0BFV \x04%s\0\0\0(.{%d})" % (_PLAIN_KEY, re.escape(first[1]), 4 * ord(first[1])), re.DOTALL
+    )
+    keys, values, at = [], [], source.pos
+    while found := entry.match(source.data, at):
+        keys.append(found[1].decode())
+        values.append(found[2])
+        at = found.end()
+    source.take(at - source.pos)
+    return zip(keys, np.frombuffer(b"".join(values), "<f4").reshape(-1, ord(first[1])), strict=True)
+
+
 MATRIX = marked_codec(read_matrix, pack_matrix)
 VECTOR = marked_codec(read_vector, pack_vector)
 INT_VECTOR = marked_codec(_read_ints, _pack_ints)
 INT_PAIRS = marked_codec(_read_pairs, _pack_pairs)
 SCALAR = replace(marked_codec(_read_scalar, _pack_scalar), read_run=_read_scalar_run)
 POSTERIOR = marked_codec(_read_posterior, _pack_posterior)
-SCORES = marked_codec(_read_scores, pack_vector)
+SCORES = replace(marked_codec(_read_scores, pack_vector), read_run=_read_scores_run)
 LATTICE: Codec[Lattice] = Codec(read_lattice, pack_lattice)
 
 BY_NAME: dict[str, Codec[Any]] = {

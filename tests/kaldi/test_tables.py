@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from asrboost import InputError
-from asrboost.kaldi.codecs import BY_NAME, MATRIX, SCALAR
+from asrboost.kaldi.codecs import BY_NAME, MATRIX, SCALAR, SCORES, VECTOR
 from asrboost.kaldi.lattice import FINAL
 from asrboost.kaldi.lattice_io import from_arcs
 
@@ -154,3 +154,15 @@ def test_reader_that_stops_early_is_no_error():
     line = f"'{ROOT}/bin/copy-table' ark:big ark,t:- | head -n 1"
     done = subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "u0  [\n", "")
+
+
+def test_scores_read_in_runs_are_those_read_one_by_one():
+    generator = np.random.default_rng(0)
+    widths = np.repeat(generator.choice([0, 1, 10, 46, 300], 40), generator.integers(1, 200, 40))
+    wanted = {
+        f"{'é' * (at % 97 == 0)}u-{at}": generator.normal(size=width).astype(np.float32)
+        for at, width in enumerate(widths)
+    }
+    save("scores", VECTOR, wanted)
+    found = load("scores", SCORES)
+    assert list(found) == list(wanted) and all(np.array_equal(found[key], wanted[key]) for key in wanted)
