@@ -160,6 +160,7 @@ score-wer:
   replications: 10000
   seed: 0
 train-confidence:
+  cer: false
   max-lost: 0.2
 write-report:
   cer: false

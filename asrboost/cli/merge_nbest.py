@@ -21,7 +21,11 @@ def command(keep: int | None, weights: str | None, sources: tuple[Path, ...], nb
     from asrboost.nbest.folder import first_pass_weights, has_alignments, read_aligned, read_nbest, write_nbest
     from asrboost.nbest.weights import read_weights
 
-    first_pass = replace(read_weights(weights), scores={}, risk=None) if weights else first_pass_weights(sources[0])
+    first_pass = (
+        replace(read_weights(weights), scores={}, risk=None, fallback=None)
+        if weights
+        else first_pass_weights(sources[0])
+    )
     aligned, seen, tally = any(map(has_alignments, sources)), SeenKeys(), Tally()
     with write_nbest(nbest_dir, first_pass, aligned=aligned) as write:
         for source in sources:

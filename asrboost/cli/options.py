@@ -118,5 +118,10 @@ subsampling = click.option(
     type=click.IntRange(1, 100),
     help="Feature frames for each frame of the model.  [default: the file of that name beside MODEL, or 1]",
 )
+utterances = click.option(
+    "--utterances",
+    metavar="FILE",
+    help="The utterances, as a utt2spk or transcripts. One that the input lacks gets an empty hypothesis.",
+)
 weights = click.option("--weights", metavar="YAML", help="From tune-weights.  [default: the first pass's own]")
 transform_dir = click.option("--transform-dir", type=PATH, help="Folder of the speakers' fMLLR transforms, trans.*.")

@@ -9,11 +9,7 @@ from asrboost.cli.stage import progress, stage
 @stage("rescore-nbest", "--weights weights.yaml --scores subclass=ark:dev.scores nbest text")
 @options.weights
 @options.scores
-@click.option(
-    "--utterances",
-    metavar="FILE",
-    help="The utterances, as a utt2spk or transcripts. One with no list gets an empty hypothesis.",
-)
+@options.utterances
 @options.max_lost
 @click.argument("nbest_dir", type=options.PATH)
 @click.argument("text_out")

@@ -11,33 +11,44 @@ from asrboost.cli.stage import progress, stage
 )
 @options.weights
 @options.scores
+@options.cer
+@options.filter_dir
 @options.max_lost
 @click.argument("nbest_dir", type=options.PATH)
 @click.argument("ref_text")
 @click.argument("confidence_out")
 def command(
-    weights: str | None, scores: dict[str, str], max_lost: float, nbest_dir: Path, ref_text: str, confidence_out: str
+    weights: str | None,
+    scores: dict[str, str],
+    cer: bool,
+    filter_dir: Path | None,
+    max_lost: float,
+    nbest_dir: Path,
+    ref_text: str,
+    confidence_out: str,
 ) -> None:
     """Calibrate word confidences on dev lists, for write-ctm."""
     import numpy as np
 
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts
-    from asrboost.nbest.confidence import agreement, cues_of, fit_confidence, write_confidence
+    from asrboost.nbest.confidence import cues_of, fit_confidence, grade_words, write_confidence
     from asrboost.nbest.folder import first_pass_weights, read_nbest
     from asrboost.nbest.fusion import first_pass_totals, fused_totals, join_scores, rank, weights_for
+    from asrboost.scoring.wer import Metric
 
     tuned, first_pass = weights_for(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
-    references, tally, cues, right = read_transcripts(ref_text), Tally(max_lost), {}, {}
+    references, tally, cues, chosen = read_transcripts(ref_text), Tally(max_lost), {}, {}
     for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
         if (key := nbest.utterance) not in references:
             tally.lose(key, "no reference")
             continue
         winner = rank(nbest, columns, tuned)
         cues[key] = cues_of(nbest, winner, fused_totals(nbest, columns, tuned), first_pass_totals(nbest, first_pass))
-        right[key] = np.array(agreement(nbest.sentences[winner], references[key]), bool)
+        chosen[key] = nbest.sentences[winner]
         tally.done += 1
     tally.check()
-    answers = np.concatenate([right[key] for key in sorted(right)])
-    write_confidence(confidence_out, fit_confidence(np.vstack([cues[key] for key in sorted(cues)]), answers))
+    grades = grade_words(dict(sorted(chosen.items())), references, Metric(cer, filter_dir), (ref_text, nbest_dir))
+    answers, rows = grades[grades >= 0] == 1, np.vstack([cues[key] for key in sorted(cues)])[grades >= 0]
+    write_confidence(confidence_out, fit_confidence(rows, answers))
     tally.finish(f"{answers.sum()} of {len(answers)} words are right")

@@ -22,6 +22,7 @@ from asrboost.cli.stage import progress, stage
     help="A table that is known to help elsewhere. Once another has passed, any held-out gain will do for it.",
 )
 @click.option("--risk/--no-risk", default=True, help="Choose by the expected errors, if that wins on held-out lists.")
+@click.option("--fallback", metavar="NAME", multiple=True, help="Also store weights for these tables alone.")
 @click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
 @options.cer
 @options.filter_dir
@@ -36,6 +37,7 @@ def command(
     min_evidence: float,
     trusted: tuple[str, ...],
     risk: bool,
+    fallback: tuple[str, ...],
     details: str | None,
     cer: bool,
     filter_dir: Path | None,
@@ -51,6 +53,7 @@ def command(
     A table that does not clearly help gets no weight.
     """
     import logging
+    from dataclasses import replace
 
     from asrboost.base.tally import Tally
     from asrboost.kaldi.datadir import read_speakers
@@ -60,6 +63,8 @@ def command(
     from asrboost.nbest.weights import Risk, write_weights
     from asrboost.scoring.wer import Metric
 
+    if not set(fallback) <= scores.keys():
+        raise click.UsageError("--fallback names a table that --scores does not give.")
     speakers, tally, dev = read_speakers(utt2spk) if utt2spk else {}, Tally(max_lost), {}
     for item in progress(read_graded(nbest_dir, ref_text, scores, Metric(cer, filter_dir), tally)):
         key = item.nbest.utterance
@@ -73,5 +78,7 @@ def command(
         logging.getLogger(__name__).info("cross-validation on dev shows no gain, so the first pass is kept")
     if details:
         write_tuning(details, tuning)
-    write_weights(weights_out, tuning.weights)
+    fewer = [replace(item, scores={name: item.scores[name] for name in fallback}) for item in lists]
+    other = tune_weights(fewer, first_pass_weights(nbest_dir), Screen(min_evidence), seed, None) if fallback else None
+    write_weights(weights_out, replace(tuning.weights, fallback=other.weights if other else None))
     tally.finish(f"errors {tuning.first_pass_errors} in the first pass, {tuning.held_out_errors} cross-validated")

@@ -1,6 +1,7 @@
 """How likely each word of the chosen hypothesis is to be right: a logistic regression on its posteriors."""
 
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.posteriors import posteriors_of
+from asrboost.scoring.filters import apply_filter, find_filter
+from asrboost.scoring.wer import Metric, Names, Texts, check_comparable
 
 FORMAT, VERSION = "asrboost-confidence", 1
 CUES = ("bias", "rescored", "rescored_flatter", "first_pass_flatter", "letters", "sentence")
@@ -25,6 +28,19 @@ def agreement(words: Sequence[str], other: Sequence[str]) -> list[bool]:
         if edit.tag != "insert":
             same[edit.src_pos] = False
     return same
+
+
+def grade_words(chosen: Texts, references: Texts, metric: Metric, names: Names) -> Floats:
+    """Return 1 for each right word of ``chosen`` and 0 for each wrong one, or NaN for one that scoring drops."""
+    references = metric.filtered(references, "ref")
+    check_comparable(references, metric.filtered(chosen, "hyp"), names)
+    singles = [(key, [word]) for key, words in chosen.items() for word in words]
+    filtered, grades = iter(apply_filter(find_filter(metric.filter_dir, "hyp"), singles)), []
+    for key, words in chosen.items():
+        parts = [metric.tokens(next(filtered)) for _ in words]
+        same = iter(agreement([token for part in parts for token in part], metric.tokens(references[key])))
+        grades += [min(islice(same, len(part)), default=np.nan) for part in parts]
+    return np.array(grades, float)
 
 
 def word_posteriors(nbest: NBest, winner: int, totals: Sequence[Floats]) -> Floats:

@@ -1,5 +1,6 @@
 """Join N-best lists with score tables, and rank them."""
 
+import logging
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from asrboost.nbest.weights import Weights, read_weights
 
 Scores = dict[str, Floats]
 """By the name of a table, (hypotheses, columns)."""
+log = logging.getLogger(__name__)
 
 
 def join_scores(lists: Iterable[NBest], tables: dict[str, str]) -> Iterator[tuple[NBest, Scores]]:
@@ -73,6 +75,9 @@ def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
 def weights_for(folder: Path, name: str | None, tables: Collection[str]) -> Weights:
     """Read weights that suit these tables. With no file, they are the first pass's."""
     weights = read_weights(name) if name else first_pass_weights(folder)
+    if weights.fallback and weights.fallback.scores.keys() == set(tables):
+        log.warning("%s also weights other tables, so its fallback for these is used", name)
+        return weights.fallback
     if unweighted := [table for table in tables if table not in weights.scores]:
         raise InputError(f"the table {unweighted[0]} has no weight. Run tune-weights with it, and pass --weights.")
     if missing := [table for table, values in weights.scores.items() if any(values) and table not in tables]:

@@ -34,14 +34,16 @@ class Weights:
     scores: dict[str, list[float]] = field(default_factory=dict)
     """By the name of a score table, one weight for each of its columns."""
     risk: Risk | None = None
+    fallback: "Weights | None" = None
+    """For a caller that has only some of the tables."""
 
     def to_mapping(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if name in _SCALES or value}
 
     @staticmethod
     def from_mapping(content: dict[Any, Any]) -> "Weights":
-        if unknown := sorted(map(str, set(content) - {"format", "version", "scores", "risk", *_SCALES})):
-            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_SCALES)}, scores and risk.")
+        if unknown := sorted(map(str, set(content) - {"format", "version", "scores", "risk", "fallback", *_SCALES})):
+            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_SCALES)}, scores, risk and fallback.")
         scores = {
             str(name): [_finite(value) for value in (values if isinstance(values, list) else [values])]
             for name, values in (content.get("scores") or {}).items()
@@ -50,7 +52,8 @@ class Weights:
         risk = Risk(_finite(given["scale"]), bool(given["characters"])) if (given := content.get("risk")) else None
         if risk and risk.scale <= 0:
             raise InputError("the scale of the risk is not above 0. Mend it, or remove the risk.")
-        return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk)
+        fallback = Weights.from_mapping(given | {"fallback": None}) if (given := content.get("fallback")) else None
+        return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk, fallback)
 
 
 def read_weights(name: str | Path) -> Weights:
@@ -60,7 +63,7 @@ def read_weights(name: str | Path) -> Weights:
 
 
 def write_weights(name: str | Path, weights: Weights) -> None:
-    write_versioned_yaml(name, FORMAT, VERSION if weights.risk else 1, weights.to_mapping())
+    write_versioned_yaml(name, FORMAT, VERSION if weights.risk or weights.fallback else 1, weights.to_mapping())
 
 
 def _finite(value: Any) -> float:

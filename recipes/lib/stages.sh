@@ -39,6 +39,9 @@ checksums() {
   fi
 }
 
+# A bare name is taken for a word, so a user's folder goes to a task with a slash in it.
+as_path() { if [[ $1 == */* || $1 == - ]]; then echo "$1"; else echo "./$1"; fi; }
+
 # Prints one checksum for some words, and for the contents of those that name files or folders.
 fingerprint() {
   local word

@@ -23,7 +23,7 @@ here=$(dirname "$(readlink -f "$0")")
 
 models=4 level=utterance copies=false first='' weights='' n=20 growth=''
 parse_options "models level copies first weights n growth config" 4 "$@"
-data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]} work=${arguments[3]}
+data=$(as_path "${arguments[0]}") lang=$(as_path "${arguments[1]}") ali=$(as_path "${arguments[2]}") work=${arguments[3]}
 [[ $models =~ ^[1-9][0-9]{0,2}$ ]] || die "--models is a whole number above 0, not '$models'."
 [[ $level =~ ^(utterance|frame|both|bagging)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
 [ -f "$lang/G.fst" ] || die "$lang has no G.fst. Give a lang folder that can decode, such as data/lang_test."

@@ -19,7 +19,7 @@ here=$(dirname "$(readlink -f "$0")")
 
 weights='' combine=words
 parse_options "combine weights filter_dir config" 3 "$@"
-ensemble=${arguments[0]} data=${arguments[1]} work=${arguments[2]}
+ensemble=${arguments[0]} data=$(as_path "${arguments[1]}") work=${arguments[2]}
 [ -f "$ensemble/models" ] || die "$ensemble is not a finished ensemble. Run boost_gmm.sh."
 [[ $combine =~ ^(words|lists)$ ]] || die "--combine is words or lists, not '$combine'."
 begin_recipe ensemble
@@ -29,7 +29,7 @@ decode_member() {
   run_shares "$5/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
     "$1" "$2/HCLG.fst" "$3" "ark:$5/log/lat.$job.gz"
   stage_job extract-nbest ${4:+--weights "$4"} "$1/final.mdl" "$2/words.txt" "ark:$5/log/lat.*.gz" "$5"
-  stage_job rescore-nbest --utterances "$3/utt2spk" "$5" "$5/best"
+  stage_job rescore-nbest "$5" "$5/best"
   rm "$5"/log/lat.*.gz
 }
 
@@ -44,7 +44,7 @@ for ((number = 1; number <= $(cat "$ensemble/models"); number++)); do
 done
 stage_job combine-nbest ${votes[@]+"${votes[@]}"} "${lists[@]}" "$work/nbest"
 if [ "$combine" = words ]; then
-  stage_job vote-words ${votes[@]+"${votes[@]}"} "${lists[@]/%//best}" "$work/text"
+  stage_job vote-words --utterances "$data/utt2spk" ${votes[@]+"${votes[@]}"} "${lists[@]/%//best}" "$work/text"
 else
   stage_job rescore-nbest --utterances "$data/utt2spk" "$work/nbest" "$work/text"
 fi

@@ -37,8 +37,10 @@ if [ "${plan%% *}" = adapted ]; then transforms=${transform_dir:-$decode}; fi
 rm -f "$out"/{text,text.first_pass,wer_rescored,report.txt,report.html}
 # Lattices or a CTM that something else wrote here are left alone.
 lattices=$out/lat.1.gz ctm=$out/ctm
-[ ! -f "$out/log/lattices.log" ] || [ "$out" -ef "$decode" ] || rm -f "$lattices"
-[ ! -f "$out/log/ctm.log" ] || rm -f "$ctm"
+for file in "$lattices" "$ctm"; do
+  record=$out/log/${file##*/}.cksum
+  if [[ -f $file && -f $record && ! $out -ef $decode && $(cksum <"$file") == "$(cat "$record")" ]]; then rm "$file"; fi
+done
 if compgen -G "$out/lat.*.gz" >/dev/null || [ -e "$lattices" ] || is_lists "$decode" || $only_text; then lattices=''; fi
 if [ -e "$ctm" ] || [ ! -f "$model/confidence.yaml" ] || [ ! -d "$data" ] || $only_text; then ctm=''; fi
 make_lists "${words:-$model/words.txt}" "$decode" "$out/nbest" "$out/log/nbest.log"
@@ -48,10 +50,12 @@ fused=(--weights "$model/weights.yaml" "${tables[@]}")
 if [ -n "$lattices" ]; then
   logged "$out/log/lattices.log" rescore-lattices "${fused[@]}" "${words:-$model/words.txt}" "ark:$decode/lat.*.gz" \
     "$out/nbest" "ark:$lattices"
+  cksum <"$lattices" >"$out/log/lat.1.gz.cksum"
   echo 1 >"$out/num_jobs"
 fi
 if [ -n "$ctm" ] && has_times "$out"; then
   logged "$out/log/ctm.log" write-ctm "${fused[@]}" --confidence "$model/confidence.yaml" "$model" "$data" "$out/nbest" "$ctm"
+  cksum <"$ctm" >"$out/log/ctm.cksum"
 fi
 if [ -f "$out/report.txt" ] && ! $only_text; then
   logged "$out/log/report.log" write-report ${filter_dir:+--filter-dir "$filter_dir"} "$model" "$data" "$out" "$out/report.html"

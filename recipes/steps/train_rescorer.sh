@@ -89,7 +89,10 @@ train_boosters() {
       "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$scratch/$job.boost"
     show_warnings <"$log/train_$scorer.1.log"
     parts=()
-    for ((number = 1; number <= shares; number++)); do parts+=("$scratch/$number.boost"); done
+    for ((number = 1; number <= shares; number++)); do
+      parts+=("$scratch/$number.boost")
+      cat "$log/train_$scorer.$number.log"
+    done >"$log/train_$scorer.log"
     asrboost merge-boost "${parts[@]}" "$model/$scorer.boost"
   done
 }
@@ -155,14 +158,16 @@ say "scoring the dev lists, and tuning the weights"
 score_lists "$dev" "$dev_transforms" "$model/dev"
 speakers=$dev/utt2spk
 [ -f "$speakers" ] || speakers=''
-trusted=()
-for scorer in $scorers; do trusted+=(--trusted "$scorer"); done
-logged "$log/tune_weights.log" tune-weights ${speakers:+--utt2spk "$speakers"} "${tables[@]}" "${trusted[@]}" \
+tuning=()
+for scorer in $scorers; do tuning+=(--trusted "$scorer"); done
+# A script may apply the default weights to the two boosters' tables alone.
+if [ "$boosters $listeners$rerankers" = "subclass adaboost klhmm" ]; then tuning+=(--fallback subclass --fallback adaboost); fi
+logged "$log/tune_weights.log" tune-weights ${speakers:+--utt2spk "$speakers"} "${tables[@]}" "${tuning[@]}" \
   ${filter_dir:+--filter-dir "$filter_dir"} --details "$model/tuning.yaml" "$model/dev/nbest" "$dev_text" "$model/dev/weights"
 grep -h '^tune-weights: ' "$log/tune_weights.log" >&2
 if has_times "$model/dev"; then
   logged "$log/train_confidence.log" train-confidence --weights "$model/dev/weights" "${tables[@]}" \
-    "$model/dev/nbest" "$dev_text" "$model/confidence.yaml"
+    ${filter_dir:+--filter-dir "$filter_dir"} "$model/dev/nbest" "$dev_text" "$model/confidence.yaml"
 fi
 mv "$model/dev/weights" "$model/weights.yaml"
 say "on the dev set, which the weights were tuned on:"

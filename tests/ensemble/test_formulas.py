@@ -83,6 +83,7 @@ def test_the_vote_and_the_least_risk_by_hand(stage):
 def test_a_word_vote_can_make_a_new_sentence(stage):
     texts = [put(str(index), f"u {words}\n") for index, words in enumerate(["A B X", "A Y C", "Z B C D"])]
     assert stage("vote-words", *texts, "-").out == "u A B C\n"
+    assert stage("vote-words", put("lacks", "u A\n"), put("has", "u A\nv B\n"), "-").out == "u A\nv B\n"
 
 
 @pytest.mark.skipif(not shutil.which("sctk"), reason="needs NIST's rover, from Debian's package sctk")

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,10 @@ def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignm
     assert script("steps/boost_gmm.sh", "--models", 2, *arguments).stderr.count("is up to date") == 4
     assert Path("boosted/1/final.mdl").stat().st_mtime_ns == made
     assert Path("boosted/1/final.mdl").read_bytes() != Path("boosted/2/final.mdl").read_bytes()
-    table = script("steps/decode_ensemble.sh", *options, "boosted", "data/test", "out").stdout.splitlines()
+    shutil.copytree("data/dev", "speech")
+    script("steps/decode_ensemble.sh", *options, "boosted", "speech", "out")
+    shutil.copytree("data/test", "speech", dirs_exist_ok=True)  # The lists of the other speech must not be reused.
+    table = script("steps/decode_ensemble.sh", *options, "boosted", "speech", "out").stdout.splitlines()
     assert len(table) == 3 and all(int(errors) < 30 for errors in table[2].split()[1:])
     for nbest, paths in read_aligned(Path("out/nbest")):
         assert len(paths.offsets) == len(nbest.ranks) + 1

@@ -14,8 +14,9 @@ from asrboost.kaldi.codecs import SCALAR
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.arpa import read_arpa
 from asrboost.lm.scoring import SentenceScorer
-from asrboost.nbest.confidence import confidences, fit_confidence
+from asrboost.nbest.confidence import confidences, fit_confidence, grade_words
 from asrboost.nbest.folder import read_aligned, read_nbest
+from asrboost.scoring.wer import Metric
 
 from support import put, save, script
 
@@ -48,6 +49,15 @@ def test_confidences_are_calibrated():
     cues = np.column_stack([np.ones(9000), generator.normal(0, 3, (9000, 5))])
     truth = 1 / (1 + np.exp(1 - 0.3 * cues[:, 1]))
     assert abs(confidences(cues, fit_confidence(cues, generator.random(9000) < truth)) - truth).mean() < 0.02
+
+
+def test_words_are_graded_as_scoring_sees_them():
+    put("local/wer_output_filter", "#!/bin/sh\nsed 's/<noise>//; s/+[A-Z]*//g'\n").chmod(0o755)
+    grades = grade_words(
+        {"u": ["A+X", "<noise>", "B+Y", "C"]}, {"u": ["A+Z", "B", "D"]}, Metric(False, Path("local")), "rh"
+    )
+    np.testing.assert_array_equal(grades, [1, np.nan, 1, 0])
+    assert grade_words({"u": ["音声", "人識"]}, {"u": ["音声認識"]}, Metric(True), "rh").tolist() == [1, 0]
 
 
 def test_rescored_lattices_give_the_choice_at_any_lm_weight_with_its_alignment(stage, toy):

@@ -18,7 +18,7 @@ def train(folder, *options, **settings):
     return script(
         "steps/train_rescorer.sh",
         "--config",
-        put("quick.yaml", "rounds: 12\nn: 20\n"),
+        put("quick.yaml", "rounds: 12\nn: 20\nhidden: 32\n"),
         *options,
         *INPUTS,
         folder,
@@ -31,7 +31,7 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
-def test_two_steps_remove_errors_and_write_only_their_own_folders(toy):
+def test_two_steps_remove_errors_and_write_only_their_own_folders(stage, toy):
     put("path.sh", "export PATH=/nowhere\necho Kaldi is missing\nexit 1\n")
     model, out = "my JOB's $model", "out; (x)"
     before = set(toy.rglob("*"))
@@ -46,9 +46,17 @@ def test_two_steps_remove_errors_and_write_only_their_own_folders(toy):
     assert Path(out, "wer_rescored").read_text().count("WER") == 1
     assert {path.relative_to(toy).parts[0] for path in set(toy.rglob("*")) - before} == {model, out, "quick.yaml"}
 
+    boosters = [f"--scores={name}=ark:{out}/{name}.scores" for name in ("subclass", "adaboost")]
+    assert (
+        "fallback" in stage("rescore-nbest", "--weights", f"{model}/weights.yaml", *boosters, f"{out}/nbest", "-").err
+    )
+
     Path("data/test/text").unlink()
+    shutil.copytree(out, "blind")
+    put("blind/lat.1.gz", "the user's own")
     shutil.move(model, "moved")
     assert script("steps/rescore.sh", "--nj=1", "moved", "data/test", "exp/decode_test", "blind").stdout == ""
+    assert Path("blind/lat.1.gz").read_text() == "the user's own"
     assert Path("blind/text").read_text() == Path(out, "text").read_text()
 
 
