@@ -1,6 +1,7 @@
 """Paths and small helpers for the tests."""
 
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -38,6 +39,11 @@ def script(name, *arguments, fails=None, **settings):
     assert (done.returncode != 0) == (fails is not None), done.stderr
     assert (fails or "") in done.stderr and "Traceback" not in done.stderr
     return done
+
+
+def heed_ctrl_c():
+    """Tests that were started in the background inherit an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def blocks(page, language):

@@ -32,7 +32,7 @@ def solve(
     pairs: csr_array, cost: float, duals: Floats, epochs: int, generator: np.random.Generator
 ) -> Iterator[Floats]:
     """Yield the weights after each epoch, and leave the solution in ``duals``."""
-    rows, norms = Rows(pairs), np.asarray(pairs.multiply(pairs).sum(axis=1), np.float64)
+    rows, norms = Rows(pairs), np.asarray(pairs.multiply(pairs).sum(axis=1), np.float64).ravel()
     weights = duals @ pairs
     shortfall = 1 - pairs @ weights
     for _ in range(epochs):

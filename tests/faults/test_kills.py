@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from toy import LEXICON
 
-from support import ROOT, put
+from support import ROOT, heed_ctrl_c, put
 
 pytestmark = pytest.mark.skipif("ASRBOOST_FAULTS" not in os.environ, reason="takes minutes: run `make test-faults`")
 CONFIG = "iterations: 10\ngaussians: 40\nrounds: 20\nn: 10\nhidden: 32\n"
@@ -28,7 +28,12 @@ def start(work):
         *sources,
     ]
     return subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=heed_ctrl_c,
     )
 
 

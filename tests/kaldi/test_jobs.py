@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import ROOT, heed_ctrl_c
 
 
 def test_array_replaces_job_in_log_and_command(stage):
@@ -56,7 +56,9 @@ def test_jobs_may_not_share_a_log(stage):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_jobs_and_their_children_end_with_the_runner(ending):
     os.mkfifo("alive")
-    runner = subprocess.Popen([ROOT / "bin/run-jobs", "x.log", "sleep", "600", "|", "(echo", ";", "cat)", ">alive"])
+    runner = subprocess.Popen(
+        [ROOT / "bin/run-jobs", "x.log", "sleep", "600", "|", "(echo", ";", "cat)", ">alive"], preexec_fn=heed_ctrl_c
+    )
     with open("alive") as alive:
         assert alive.readline() == "\n"
         runner.send_signal(ending)

@@ -27,6 +27,7 @@ def random_value(kind, generator):
         "int-vector": generator.integers(-9, 9, size).astype("i4"),
         "int-pairs": generator.integers(0, 9, (size, 2)).astype("i4"),
         "scalar": size / 8,
+        "scores": eighths.ravel().astype("f4"),
         "posterior": [[(index, row[index]) for index in range(frame % 3)] for frame, row in enumerate(eighths)],
         "lattice": from_arcs(0, [*arcs, (size, FINAL, 0, 0.5, 0.0, [7])]),
     }[kind]

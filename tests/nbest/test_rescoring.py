@@ -94,7 +94,7 @@ def test_utterance_without_a_list_is_empty_and_counted(stage, lists):
         ("weights", "{x: 0.6}", "{x: [1, 2]}", "1 columns, but 2 weights"),
         ("weights", "{x: 0.6}", "{y: 1}", "the table x has no weight"),
         ("weights", "{x: 0.6}", "{x: 1, y: 1}", "Pass --scores y=RSPEC"),
-        ("weights", "version: 1", "version: 2", "Upgrade asrboost"),
+        ("weights", "version: 1", "version: 3", "Upgrade asrboost"),
     ],
 )
 def test_inputs_that_do_not_fit_are_refused(stage, lists, name, old, new, words):
