@@ -53,6 +53,7 @@ bench: .venv/bench
 	.venv/bin/python bench/stump_search.py
 	.venv/bin/python bench/stump_search.py --bins 255 --samples 10000 --samples 100000 --no-errors
 	.venv/bin/python bench/large_sets.py
+	.venv/bin/python bench/growth.py
 	.venv/bin/python bench/rerankers.py
 	.venv/bin/python bench/gpd.py
 	.venv/bin/python bench/pair_search.py

@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -32,9 +31,12 @@ def extension(source: Path) -> Extension:
 class CheckedBuild(build_ext):  # type: ignore[misc]
     def build_extensions(self) -> None:
         """Say what is missing, instead of failing in the middle of a generated file."""
-        probe = f'#include <vector>\n#include "{sysconfig.get_path("include")}/Python.h"\n'
+        probe, headers = (
+            "#include <vector>\n#include <Python.h>\n",
+            [f"-I{path}" for path in self.compiler.include_dirs],
+        )
         for program in (self.compiler.compiler_so[0], self.compiler.compiler_cxx[0]):
-            command = [program, "-std=c++17", "-fsyntax-only", "-x", "c++", "-"]
+            command = [program, *headers, "-std=c++17", "-fsyntax-only", "-x", "c++", "-"]
             if not shutil.which(program) or subprocess.run(command, input=probe.encode(), check=False).returncode:
                 raise SystemExit(
                     f"asrboost needs a C++17 compiler and Python's headers, and '{program}' is missing or lacks them. "

@@ -16,14 +16,14 @@ RATE = 8000
 LEXICON = "".join(f"{word} {' '.join(PHONES[phone - 1] for phone in phones)}\n" for word, phones in WORDS.items())
 
 
-def make_experiment(folder):
+def make_experiment(folder, size=40):
     put(folder / "lang/phones.txt", "".join(f"{name} {index}\n" for index, name in enumerate(["<eps>", *PHONES])))
     put(folder / "lang/words.txt", "".join(f"{name} {index}\n" for index, name in enumerate(["<eps>", *WORDS])))
     put(folder / "lang/phones/silence.txt", "SIL\n")
     put(folder / "exp/final.mdl", b"\0B" + pack_transition_model(three_state_model(len(PHONES))))
     generator = np.random.default_rng(0)
     for name in ("train", "dev", "test"):
-        utterances = {f"{name}{index % 6}-{index:02}": _utterance(generator) for index in range(40)}
+        utterances = {f"{name}{index % 6}-{index:02}": _utterance(generator) for index in range(size)}
         _write_data(folder, name, dict(sorted(utterances.items())))
 
 
