@@ -22,7 +22,7 @@ all: .venv/built
 	touch $@
 
 test: all
-	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 test-install:
 	PYTHON="$(PYTHON)" .ci/install
