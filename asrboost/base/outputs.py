@@ -31,7 +31,7 @@ class Sink:
         self.written += len(data)
 
     def flush(self) -> None:
-        with _naming(self.name):
+        with naming(self.name):
             self._stream.flush()
 
 
@@ -56,7 +56,7 @@ def write_tsv(name: str | Path, rows: Iterable[Mapping[str, object]]) -> None:
     """Write a header from the first row's keys. A cell that a spreadsheet would run as a formula is quoted."""
 
     def cell(value: object) -> str:
-        return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else str(value)
+        return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", '"')) else str(value)
 
     columns: list[str] = []
     with open_output(name) as sink:
@@ -72,7 +72,7 @@ def copy_file(source: Path, target: Path) -> None:
 
 
 def make_folder(path: Path) -> None:
-    with _naming(str(path)):
+    with naming(str(path)):
         path.mkdir(parents=True, exist_ok=True)
 
 
@@ -104,7 +104,7 @@ def _open_file(path: Path) -> Iterator[Sink]:
     in_place = (path.exists() and not path.is_file()) or str(path).startswith(("/dev/std", "/dev/fd/"))
     target = path if in_place else Path(os.path.realpath(path))
     draft = target if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
-    with _naming(str(path)):
+    with naming(str(path)):
         stream: IO[bytes] = open(draft, "ab" if in_place else "wb")  # noqa: SIM115
     layers = [stream]
     try:
@@ -112,7 +112,7 @@ def _open_file(path: Path) -> Iterator[Sink]:
             # No name or time in the header, so that equal contents give equal bytes.
             layers.insert(0, cast(IO[bytes], gzip.GzipFile("", "wb", 4, stream, mtime=0)))
         yield Sink(layers[0], str(path))
-        with _naming(str(path)):
+        with naming(str(path)):
             for layer in layers:
                 layer.close()
             if not in_place:
@@ -126,7 +126,8 @@ def _open_file(path: Path) -> Iterator[Sink]:
 
 
 @contextmanager
-def _naming(name: str) -> Iterator[None]:
+def naming(name: str) -> Iterator[None]:
+    """Turn a failure to write into an error that names the output."""
     try:
         yield
     except BrokenPipeError:

@@ -17,7 +17,7 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     import logging
 
     from asrboost.base.errors import InputError, located
-    from asrboost.base.outputs import copy_file, make_folder
+    from asrboost.base.folders import copy_matching, draft_folder
     from asrboost.hmm.graphs import decoding_graph
     from asrboost.kaldi.fst import read_fst, write_fst
     from asrboost.kaldi.symbols import check_same_phones, read_phones, read_symbols
@@ -25,11 +25,11 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     from asrboost.kaldi.tree import read_tree
     from asrboost.lm.arpa import grammar_fst, read_arpa
 
-    phones = read_phones(lang / "phones.txt")
+    phones, words = read_phones(lang / "phones.txt"), read_symbols(lang / "words.txt")
     check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")
     transitions, tree = load_transition_model(model_dir / "final.mdl"), read_tree(model_dir / "tree")
     if arpa:
-        model, words = read_arpa(arpa), read_symbols(lang / "words.txt")
+        model = read_arpa(arpa)
         with located(arpa):
             grammar = grammar_fst(model, words)
     elif (lang / "G.fst").exists():
@@ -38,8 +38,7 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
         raise InputError(f"{lang} has no G.fst. Give a language model with --arpa; train-ngram makes one.")
     lexicon = read_fst(lang / "L_disambig.fst")
     graph = decoding_graph(lexicon, grammar, max(phones) + 1, transitions, tree, self_loop_scale)
-    make_folder(graph_dir)
-    write_fst(graph_dir / "HCLG.fst", graph)
-    for name in ("phones.txt", "words.txt"):
-        copy_file(lang / name, graph_dir / name)
+    with draft_folder(graph_dir, last="HCLG.fst") as draft:
+        write_fst(draft / "HCLG.fst", graph)
+        copy_matching(lang, ("phones.txt", "words.txt"), draft)
     logging.getLogger(__name__).info("done %d states, %d arcs", len(graph.finals), len(graph.arcs))

@@ -36,7 +36,8 @@ def command(
     the oracle. OUT_DIR/curves.tsv has the errors against the iterations.
     """
     from asrboost.base.errors import located
-    from asrboost.base.outputs import make_folder, write_tsv
+    from asrboost.base.folders import draft_folder
+    from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
     from asrboost.cli.config import option_values
     from asrboost.kaldi.datadir import read_speakers
@@ -60,7 +61,7 @@ def command(
         results = [compare(learner, split) for learner in learners]
         table += [first_pass, *(row for row, _ in results), oracle]
         curves += [point for _, curve in results for point in curve]
-    make_folder(out_dir)
-    write_tsv(out_dir / "curves.tsv", curves)
-    write_tsv(out_dir / "table.tsv", table)
+    with draft_folder(out_dir) as draft:
+        write_tsv(draft / "curves.tsv", curves)
+        write_tsv(draft / "table.tsv", table)
     tallies[0].finish(f"trained in {len(chosen)} domains")

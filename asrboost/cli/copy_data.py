@@ -18,7 +18,6 @@ def command(fold: tuple[int, int] | None, others: bool, audio_root: Path | None,
     Without utt2spk, each utterance is its own speaker.
     """
     from asrboost.base.errors import InputError, located
-    from asrboost.base.outputs import copy_file, make_folder
     from asrboost.base.tally import Tally
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.datafiles import fold_of, read_files, write_files
@@ -30,8 +29,5 @@ def command(fold: tuple[int, int] | None, others: bool, audio_root: Path | None,
         files = fold_of(files, *fold, others) if fold else files
         tally.done = len(files["utt2spk"])
         tally.check()
-    write_files(target, files)
-    for path in [*source.glob("frame_shift"), *source.glob("conf/*.conf")] if "feats.scp" in files else ():
-        make_folder((target / path.relative_to(source)).parent)
-        copy_file(path, target / path.relative_to(source))
+    write_files(target, files, source)
     tally.finish()

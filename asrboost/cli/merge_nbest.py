@@ -18,7 +18,7 @@ def command(keep: int | None, weights: str | None, sources: tuple[Path, ...], nb
     from asrboost.base.errors import InputError
     from asrboost.base.keys import SeenKeys
     from asrboost.base.tally import Tally
-    from asrboost.nbest.folder import first_pass_weights, has_alignments, read_aligned, read_nbest, write_nbest
+    from asrboost.nbest.folder import first_pass_weights, has_alignments, read_lists, write_nbest
     from asrboost.nbest.weights import read_weights
 
     first_pass = (
@@ -31,8 +31,7 @@ def command(keep: int | None, weights: str | None, sources: tuple[Path, ...], nb
         for source in sources:
             if not weights and first_pass_weights(source) != first_pass:
                 raise InputError(f"{source} and {sources[0]} were ranked with different weights. Extract them alike.")
-            lists = read_aligned(source) if aligned else ((nbest, None) for nbest in read_nbest(source))
-            for nbest, segmentation in progress(lists):
+            for nbest, segmentation in progress(read_lists(source, aligned)):
                 seen.add(nbest.utterance, str(source))
                 if keep:
                     nbest = nbest.top(keep)

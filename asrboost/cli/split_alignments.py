@@ -14,14 +14,13 @@ def command(
     frame_subsampling_factor: int | None, max_lost: float, model: str, ali_rspec: str, segments_wspec: str
 ) -> None:
     """Turn alignments into phone segments, with their neighbours and their three states."""
-    import numpy as np
 
     from asrboost.base.errors import located
     from asrboost.base.tally import Tally
     from asrboost.kaldi.codecs import INT_VECTOR
     from asrboost.kaldi.tables import read_table, write_table
     from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
-    from asrboost.nbest.segments import SEGMENTS, split_alignments
+    from asrboost.nbest.segments import SEGMENTS, segments_of
 
     transitions = load_transition_model(model)
     factor = frame_subsampling_factor or subsampling_beside(model)
@@ -32,7 +31,7 @@ def command(
                 tally.lose(key, "the alignment is empty")
                 continue
             with located(f"{ali_rspec}: {key}"):
-                segments = split_alignments(transitions, ids, np.array([len(ids)]), factor).segments
+                segments = segments_of(transitions, ids, factor)
             write(key, segments)
             tally.done += 1
         tally.finish()

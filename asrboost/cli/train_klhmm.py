@@ -53,7 +53,7 @@ def command(
     To rescore, keep the GMM's alignments, whose boundaries the lists have too. To decode, realign.
     """
     from asrboost.base.errors import InputError
-    from asrboost.base.outputs import copy_file, make_folder
+    from asrboost.base.folders import copy_matching, draft_folder
     from asrboost.base.tally import Tally
     from asrboost.bbf.estimator import load_estimator
     from asrboost.bbf.inputs import InputReader
@@ -84,8 +84,8 @@ def command(
         aligners = [forced_aligner(units, vocabulary.lexicon, words)] * realignments
     model = train_klhmm(network, units, divergence, reader, segments, aligners)
     if hmm_dir:
-        make_folder(hmm_dir)
-        copy_file(lang / "phones.txt", hmm_dir / "phones.txt")
-        save_hmms(hmm_dir, units.topology(), units.tree())
+        with draft_folder(hmm_dir, last="final.mdl") as draft:
+            copy_matching(lang, ("phones.txt",), draft)
+            save_hmms(draft, units.topology(), units.tree())
     save_klhmm(model_out, model)
     tally.finish(f"{len(units.phones)} units")

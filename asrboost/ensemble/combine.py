@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Floats, offsets_of
-from asrboost.nbest.folder import NBest, first_pass_weights, has_alignments, read_aligned, read_nbest
+from asrboost.nbest.folder import NBest, first_pass_weights, has_alignments, read_lists
 from asrboost.nbest.fusion import first_pass_totals
 from asrboost.nbest.posteriors import expected_errors, posteriors_of
 from asrboost.nbest.segments import Segmentation
@@ -33,7 +33,7 @@ def read_ballots(folders: Sequence[Path], beta: float, aligned: bool) -> Iterato
 
     def read(model: int, folder: Path) -> Iterator[Ballot]:
         weights = first_pass_weights(folder)
-        for nbest, paths in read_aligned(folder) if aligned else ((item, None) for item in read_nbest(folder)):
+        for nbest, paths in read_lists(folder, aligned):
             yield Ballot(model, nbest, paths, posteriors_of(beta * first_pass_totals(nbest, weights)))
 
     waiting: dict[str, list[Ballot]] = {}

@@ -73,14 +73,17 @@ def save_pipeline(folder: Path, pipeline: Pipeline) -> None:
     write_text(folder / "cmvn_opts", f"{options['norm_means']} {options['norm_vars']}\n")
     write_text(folder / "delta_opts", f"{options['delta_order']} {options['delta_window']}\n")
     write_text(folder / "splice_opts", f"{options['left_context']} {options['right_context']}\n")
-    if pipeline.lda is None:
-        (folder / "final.mat").unlink(missing_ok=True)
-    else:
+    if pipeline.lda is not None:
         write_object(folder / "final.mat", MATRIX, pipeline.lda)
 
 
 def has_transforms(folder: Path) -> bool:
     return (folder / "trans.1").exists()
+
+
+def check_transforms(folder: Path | None) -> None:
+    if folder and not has_transforms(folder):
+        raise InputError(f"{folder} has no speaker transforms (trans.1). Name a folder that has.")
 
 
 class FeatureReader:
@@ -93,8 +96,7 @@ class FeatureReader:
         self._raw_dimension = raw_dimension
         self._pipeline = pipeline
         self._transform_dir = transform_dir
-        if transform_dir and not has_transforms(transform_dir):
-            raise InputError(f"{transform_dir} has no speaker transforms (trans.1). Name a folder that has.")
+        check_transforms(transform_dir)
         self._transforms = dict(read_table(transform_dir / "trans.*", MATRIX)) if transform_dir else {}
 
     def __contains__(self, utterance: str) -> bool:

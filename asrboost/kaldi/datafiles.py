@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from asrboost.base.errors import InputError
-from asrboost.base.outputs import make_folder, write_text
+from asrboost.base.folders import copy_matching, draft_folder
+from asrboost.base.outputs import write_text
 from asrboost.base.textfile import read_keyed_lines, split_fields
 from asrboost.kaldi.datadir import DataDir
 
@@ -49,12 +50,14 @@ def subset(files: Files, utterances: set[str]) -> Files:
     return {name: {key: rest for key, rest in lines.items() if key in wanted[name]} for name, lines in files.items()}
 
 
-def write_files(folder: Path, files: Files) -> None:
+def write_files(folder: Path, files: Files, features_from: Path | None = None) -> None:
+    """``features_from`` is the folder whose records of the features' options go with feats.scp."""
     by_speaker: dict[str, list[str]] = {}
     for key, speaker in sorted(files["utt2spk"].items()):
         by_speaker.setdefault(speaker, []).append(key)
-    make_folder(folder)
-    for name, lines in (files | {"spk2utt": {speaker: " ".join(keys) for speaker, keys in by_speaker.items()}}).items():
-        write_text(folder / name, "".join(f"{key} {lines[key]}".rstrip(" ") + "\n" for key in sorted(lines)))
-    for stale in set(_NAMES) - set(files):
-        (folder / stale).unlink(missing_ok=True)
+    files = files | {"spk2utt": {speaker: " ".join(keys) for speaker, keys in by_speaker.items()}}
+    with draft_folder(folder, stale=_NAMES) as draft:
+        for name, lines in files.items():
+            write_text(draft / name, "".join(f"{key} {lines[key]}".rstrip(" ") + "\n" for key in sorted(lines)))
+        if features_from and "feats.scp" in files:
+            copy_matching(features_from, ("frame_shift", "conf/*.conf"), draft)

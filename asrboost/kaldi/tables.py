@@ -178,3 +178,5 @@ def write_table(wspecifier: str | Path, codec: Codec[T]) -> Iterator[Callable[[s
                 archive.flush()
 
         yield write
+        if index:
+            index.flush()  # If the disk is full, the old index must keep its old archive.

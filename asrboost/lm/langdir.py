@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from asrboost.base.folders import draft_folder
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.kaldi.fst import Fst, write_fst
 from asrboost.lm.dictionary import Dictionary
@@ -86,15 +87,14 @@ def word_list(dictionary: Dictionary) -> list[str]:
 
 
 def write_lang(folder: Path, files: dict[str, str | Fst]) -> None:
-    make_folder(folder / "phones")
     # Left from another lexicon, these would be misread.
-    for stale in ("G.fst", "phones/word_boundary.txt", "phones/word_boundary.int"):
-        (folder / stale).unlink(missing_ok=True)
-    for name, content in files.items():
-        if isinstance(content, str):
-            write_text(folder / name, content)
-        else:
-            write_fst(folder / name, content)
+    with draft_folder(folder, stale=("G.fst", "phones/word_boundary.*"), last="phones.txt") as draft:
+        make_folder(draft / "phones")
+        for name, content in files.items():
+            if isinstance(content, str):
+                write_text(draft / name, content)
+            else:
+                write_fst(draft / name, content)
 
 
 def _mark_positions(phones: tuple[str, ...]) -> tuple[str, ...]:

@@ -12,7 +12,8 @@ import numpy as np
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
-from asrboost.base.outputs import make_folder, open_output
+from asrboost.base.folders import draft_folder
+from asrboost.base.outputs import open_output
 from asrboost.base.textfile import read_keyed_lines, read_lines, split_fields
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
@@ -107,6 +108,10 @@ def read_aligned(folder: Path) -> Iterator[tuple[NBest, Segmentation]]:
     return with_alignments(read_nbest(folder), lambda nbest: nbest, folder)
 
 
+def read_lists(folder: Path, aligned: bool) -> Iterator[tuple[NBest, Segmentation | None]]:
+    return read_aligned(folder) if aligned else ((nbest, None) for nbest in read_nbest(folder))
+
+
 def with_alignments(
     items: Iterable[T], list_of: Callable[[T], NBest], folder: Path
 ) -> Iterator[tuple[T, Segmentation]]:
@@ -126,12 +131,14 @@ def write_nbest(
     folder: Path, first_pass: Weights, *, aligned: bool = True
 ) -> Iterator[Callable[[NBest, Segmentation | None], None]]:
     """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error."""
-    make_folder(folder)
-    with ExitStack() as stack:
-        text, *costs = (stack.enter_context(open_output(folder / name)) for name in ("text", "lm_cost", "ac_cost"))
+    is_data = any((folder / name).exists() for name in ("utt2spk", "wav.scp", "feats.scp"))
+    if is_data and (folder / "text").exists() and not is_nbest_folder(folder):
+        raise InputError(f"{folder} is a data folder, whose text would be overwritten. Name a new folder.")
+    with draft_folder(folder, stale=("paths.ark", "segments.ark"), last="text") as draft, ExitStack() as stack:
+        text, *costs = (stack.enter_context(open_output(draft / name)) for name in ("text", "lm_cost", "ac_cost"))
         if aligned:
-            write_segments = stack.enter_context(write_table(folder / "segments.ark", SEGMENTS))
-            write_paths = stack.enter_context(write_table(folder / "paths.ark", INT_VECTOR))
+            write_segments = stack.enter_context(write_table(draft / "segments.ark", SEGMENTS))
+            write_paths = stack.enter_context(write_table(draft / "paths.ark", INT_VECTOR))
 
         def write(nbest: NBest, segmentation: Segmentation | None) -> None:
             keys = nbest.keys
@@ -143,9 +150,7 @@ def write_nbest(
                 write_paths(nbest.utterance, segmentation.pack_paths())
 
         yield write
-        write_versioned_yaml(folder / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
-        for stale in () if aligned else ("paths.ark", "segments.ark"):
-            (folder / stale).unlink(missing_ok=True)
+        write_versioned_yaml(draft / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
 
 
 def _split_key(place: str, key: str) -> tuple[str, int]:

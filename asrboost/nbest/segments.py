@@ -91,6 +91,11 @@ def split_alignments(model: TransitionModel, ids: Ints, lengths: Ints, subsampli
     return Segmentation(np.hstack([rows, rest]), indices, offsets_of(counts))
 
 
+def segments_of(model: TransitionModel, ids: Ints, subsampling: int) -> Ints:
+    """Split one alignment."""
+    return split_alignments(model, ids, np.array([len(ids)]), subsampling).segments
+
+
 def _read_segments(reader: TokenReader) -> Ints:
     matrix = read_matrix(reader)
     if not len(matrix):

@@ -14,7 +14,7 @@ from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.kaldi.transitions import TransitionModel
 from asrboost.nbest.folder import NBest
-from asrboost.nbest.segments import END, PHONE, START, Segmentation, split_alignments
+from asrboost.nbest.segments import END, PHONE, START, Segmentation, segments_of, split_alignments
 
 
 def transcript_lists(data: DataDir) -> Iterator[NBest]:
@@ -61,7 +61,7 @@ class TimeWriter:
     def write(self, key: str, words: list[str], ids: Ints) -> None:
         if not self._timer:
             return
-        rows = split_alignments(self._aligner.transitions, ids, np.array([len(ids)]), 1).segments
+        rows = segments_of(self._aligner.transitions, ids, 1)
         known = self._aligner.vocabulary.known(words)
         timings = self._timer.time(rows[:, PHONE], rows[:, START], rows[:, END], known, words)
         for sink, intervals in zip(self._sinks, (timings.words, timings.phones), strict=True):

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from asrboost.base.errors import InputError
-from asrboost.base.outputs import copy_file, make_folder
+from asrboost.base.folders import copy_matching
 from asrboost.kaldi.gmm import read_gmm_model
 from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
 from asrboost.nbest.folder import is_nbest_folder
@@ -32,10 +32,8 @@ def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> b
 
 def keep_aligner(folder: Path, alignments: Path, lang: Path) -> None:
     """The folder then serves `align` as its model and as its lang."""
-    for source, patterns in ((alignments, MODEL_FILES), (lang, ("L.fst", "words.txt", "phones.txt", "oov.txt"))):
-        for path in (path for pattern in patterns for path in source.glob(pattern)):
-            make_folder((folder / path.relative_to(source)).parent)
-            copy_file(path, folder / path.relative_to(source))
+    copy_matching(alignments, MODEL_FILES, folder)
+    copy_matching(lang, ("L.fst", "words.txt", "phones.txt", "oov.txt"), folder)
 
 
 def _is_chain(folder: Path) -> bool:

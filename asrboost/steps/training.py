@@ -1,12 +1,12 @@
 """Model and alignment folders."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
-
-import numpy as np
 
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import located
-from asrboost.base.outputs import copy_file, make_folder, write_text
+from asrboost.base.folders import copy_matching, draft_folder
+from asrboost.base.outputs import write_text
 from asrboost.features.pipeline import Pipeline, save_pipeline
 from asrboost.hmm.model import AcousticModel, save_model
 from asrboost.kaldi.codecs import INT_VECTOR
@@ -14,7 +14,7 @@ from asrboost.kaldi.lang import Lang
 from asrboost.kaldi.symbols import check_same_phones
 from asrboost.kaldi.tables import read_table, write_table
 from asrboost.kaldi.transitions import TransitionModel, load_transition_model, subsampling_beside
-from asrboost.nbest.segments import split_alignments
+from asrboost.nbest.segments import segments_of
 from asrboost.steps.experiment import check_jobs
 
 MODEL_FILES = (
@@ -44,30 +44,31 @@ def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
     for key, ids in alignments.items():
         if len(ids):
             with located(f"{folder}: {key}"):
-                segments[key] = split_alignments(model, ids, np.array([len(ids)]), factor).segments
+                segments[key] = segments_of(model, ids, factor)
     return segments
 
 
 def write_model_folder(
     folder: Path, model: AcousticModel, pipeline: Pipeline, alignments: dict[str, Ints], data: Path, lang: Path
 ) -> None:
-    """Write final.mdl last, so that it shows the folder to be whole."""
-    clear_model_folder(folder)
-    save_pipeline(folder, pipeline)
-    copy_file(lang / "phones.txt", folder / "phones.txt")
-    for config in (data / "conf").glob("*.conf"):
-        make_folder(folder / "conf")
-        copy_file(config, folder / "conf" / config.name)
-    with write_table(folder / "ali.1.gz", INT_VECTOR) as write:
-        for key, ids in alignments.items():
-            write(key, ids)
-    write_text(folder / "num_jobs", "1\n")
-    save_model(folder, model)
+    with _new_model_folder(folder) as draft:
+        save_pipeline(draft, pipeline)
+        copy_matching(lang, ("phones.txt",), draft)
+        copy_matching(data, ("conf/*.conf",), draft)
+        with write_table(draft / "ali.1.gz", INT_VECTOR) as write:
+            for key, ids in alignments.items():
+                write(key, ids)
+        write_text(draft / "num_jobs", "1\n")
+        save_model(draft, model)
 
 
-def clear_model_folder(folder: Path) -> None:
-    """Remove what an earlier model left, which would be misread with a new one."""
-    make_folder(folder)
-    for pattern in (*MODEL_FILES, "ali.*.gz", "trans.*", "num_jobs"):
-        for stale in folder.glob(pattern):
-            stale.unlink()
+def copy_model_folder(source: Path, transforms: Path | None, folder: Path) -> None:
+    with _new_model_folder(folder) as draft:
+        copy_matching(source, MODEL_FILES, draft)
+        if transforms:
+            copy_matching(transforms, ("trans.*",), draft)
+
+
+def _new_model_folder(folder: Path) -> AbstractContextManager[Path]:
+    """What an earlier model left would be misread with a new one."""
+    return draft_folder(folder, stale=(*MODEL_FILES, "ali.*.gz", "trans.*", "num_jobs"), last="final.mdl")

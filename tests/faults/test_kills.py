@@ -40,7 +40,8 @@ def start(work):
 def outputs(work):
     """Every file but the logs, the drafts, and those that name the folder."""
     files = (path.relative_to(work) for path in Path(work).rglob("*") if path.is_file())
-    kept = (path for path in files if not {"log", ".done"} & set(path.parts) and path.suffix not in (".part", ".scp"))
+    kept = (path for path in files if not {"log", ".done"} & set(path.parts) and path.suffix != ".scp")
+    kept = (path for path in kept if not any(part.endswith(".part") for part in path.parts))
     return {path: Path(work, path).read_bytes() for path in kept}
 
 
