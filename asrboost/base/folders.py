@@ -26,7 +26,7 @@ def draft_folder(folder: Path, *, stale: Iterable[str] = (), last: str | None = 
         names = [path.relative_to(draft) for path in draft.rglob("*") if path.is_file()]
         unwanted = {path.relative_to(folder) for path in _matching(folder, stale)}.difference(names)
         with naming(str(folder)):
-            for name in [*([last] if last else []), *unwanted]:
+            for name in [Path(last), *unwanted] if last else unwanted:
                 (folder / name).unlink(missing_ok=True)
             for name in sorted(names, key=lambda name: str(name) == last):
                 make_folder((folder / name).parent)

@@ -47,6 +47,14 @@ def read_text(name: str | Path) -> str:
     return "".join(f"{line}\n" for _, line in read_raw_lines(name))
 
 
+def read_count(path: Path, most: int) -> int:
+    """Read a file such as Kaldi's num_jobs."""
+    text = read_text(path).strip()
+    if not (re.fullmatch("[0-9]{1,9}", text) and 1 <= int(text) <= most):
+        raise InputError(f"{path} must hold one whole number, from 1 to {most:,}. Mend it.")
+    return int(text)
+
+
 def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
     """Yield ``(place, key, rest of the line)``, refusing a key that comes twice."""
     seen = SeenKeys()

@@ -7,6 +7,7 @@ import numpy as np
 
 from asrboost.base.arrays import Bools, Ints, offsets_of
 from asrboost.base.errors import InputError
+from asrboost.base.threads import Team
 from asrboost.bbf import _pairs
 from asrboost.bbf.patches import Spectra
 from asrboost.stumps.isa import choose_isa
@@ -25,6 +26,16 @@ class Stump:
     errors: int
 
 
+@dataclass(frozen=True)
+class Search:
+    features: int
+    """For each phone."""
+    subset: float
+    """The share of the frames that a round draws."""
+    random: bool
+    seed: int
+
+
 def draw_patches(labels: Mapping[str, Ints], spectra: Spectra, count: int, seed: int) -> tuple[Ints, Ints]:
     """Return the patches and classes of ``count`` frames. They come from all over the corpus."""
     offsets = offsets_of([len(row) for row in labels.values()])
@@ -35,6 +46,23 @@ def draw_patches(labels: Mapping[str, Ints], spectra: Spectra, count: int, seed:
     picks = [(key, frames - start) for key, frames, start in zip(labels, shares, offsets, strict=False) if len(frames)]
     patches = np.vstack([spectra.patches(key, len(labels[key]))[frames] for key, frames in picks])
     return patches, np.concatenate([labels[key][frames] for key, frames in picks])
+
+
+def select_features(patches: Ints, labels: Ints, phones: list[int], search: Search, team: Team) -> Ints:
+    """Return the tests of each phone in turn. A phone's do not depend on which others are selected with it."""
+    none = np.zeros((0, 3), np.int32)
+    found: dict[int, Ints] = dict.fromkeys(phones, none)
+    subset = min(max(round(search.subset * len(labels)), 2), MAX_SUBSET)
+
+    def select(phone: int) -> None:
+        generator = np.random.default_rng([search.seed, phone])
+        if search.random:
+            found[phone] = random_pairs(patches, search.features, generator)
+        else:
+            found[phone] = boost_phone(patches, labels == phone, search.features, subset, generator)
+
+    team.map(select, phones)
+    return np.vstack([none, *found.values()])
 
 
 def boost_phone(patches: Ints, own: Bools, features: int, subset: int, generator: np.random.Generator) -> Ints:

@@ -104,7 +104,8 @@ class InputReader:
         return Block(inputs, bits, cepstra[times].astype(np.float32), np.arange(frames) + reach)
 
 
-def measure_cepstra(source: Frames, keys: list[str]) -> Floats:
+def measure_cepstra(source: Frames) -> Floats:
     """Return ``Inputs.moments``, from up to some 200 utterances."""
+    keys = sorted(source.data.feature_index)
     frames = np.vstack([source.read(key) for key in keys[:: len(keys) // 200 + 1]])
     return np.array([frames.mean(axis=0), np.maximum(frames.std(axis=0), 1e-5)])

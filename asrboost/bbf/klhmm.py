@@ -64,23 +64,18 @@ def save_klhmm(name: str | Path, model: KlHmm) -> None:
 
 
 def load_klhmm(name: str | Path) -> KlHmm:
-    bundle = read_bundle(name, {FORMAT: VERSION})
+    return klhmm_from(read_bundle(name, {FORMAT: VERSION}), name)
+
+
+def klhmm_from(bundle: Bundle, name: str | Path) -> KlHmm:
     with interpreting(str(name)):
-        header, arrays, estimator = bundle.header, bundle.arrays, Estimator.from_bundle(bundle.part("estimator"))
-        units, outputs = (
-            Units(estimator.classes, header["context"], arrays["codes"].astype(np.int64)),
-            estimator.network.sizes[-1],
-        )
-        shaped = arrays["states"].shape == (STATES * len(units.phones), outputs) and arrays["priors"].shape == (
-            outputs,
-        )
+        header, states, priors = bundle.header, bundle.arrays["states"], bundle.arrays["priors"]
+        estimator = Estimator.from_bundle(bundle.part("estimator"))
+        units = Units(estimator.classes, header["context"], bundle.arrays["codes"].astype(np.int64))
+        outputs = estimator.network.sizes[-1]
+        shaped = states.shape == (STATES * len(units.phones), outputs) and priors.shape == (outputs,)
         known = header["context"] in CONTEXTS and header["divergence"] in DIVERGENCES
         coded = (np.diff([-1, *units.codes, len(units.classes.names) ** 3]) > 0).all()
-        if not (
-            shaped
-            and known
-            and coded
-            and all(((arrays[key] > 0) & (arrays[key] <= 1)).all() for key in ("states", "priors"))
-        ):
+        if not (shaped and known and coded and all(((part > 0) & (part <= 1)).all() for part in (states, priors))):
             raise ValueError("its states do not fit its header")
-        return KlHmm(estimator, units, header["divergence"], arrays["states"], arrays["priors"])
+        return KlHmm(estimator, units, header["divergence"], states, priors)

@@ -23,7 +23,8 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     from asrboost.kaldi.symbols import check_same_phones, read_phones, read_symbols
     from asrboost.kaldi.transitions import load_transition_model
     from asrboost.kaldi.tree import read_tree
-    from asrboost.lm.arpa import grammar_fst, read_arpa
+    from asrboost.lm.arpa import read_arpa
+    from asrboost.lm.grammar import grammar_fst
 
     phones, words = read_phones(lang / "phones.txt"), read_symbols(lang / "words.txt")
     check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")

@@ -20,7 +20,7 @@ def command(url: str, digest: str, corpus: Path) -> None:
     """
     import logging
 
-    from asrboost.corpora.an4 import download_an4
+    from asrboost.corpora.download import download_an4
 
     download_an4(url, digest, corpus)
     logging.getLogger(__name__).info("done: %s is the pinned copy", corpus)

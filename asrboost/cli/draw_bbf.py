@@ -11,8 +11,11 @@ def command(selection: str, svg_out: str) -> None:
 
     Time runs to the right and frequency upward. A line joins the two bins of a feature, and the first ones are darker.
     """
+    import logging
+
     from asrboost.base.outputs import write_text
     from asrboost.bbf.picture import draw_selection
     from asrboost.bbf.selection import load_selection
 
-    write_text(svg_out, draw_selection(load_selection(selection)))
+    write_text(svg_out, draw_selection(chosen := load_selection(selection)))
+    logging.getLogger(__name__).info("done %d features", len(chosen.tests))

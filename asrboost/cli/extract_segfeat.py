@@ -45,13 +45,13 @@ def command(
     from asrboost.kaldi.tables import read_table, write_table
     from asrboost.nbest.segments import SEGMENTS
     from asrboost.subclass import segfeat
-    from asrboost.subclass.classifier import feature_options_of
+    from asrboost.subclass.classifier import feature_options_of, load_classifier
 
     folder = DataDir(data)
     if source.is_dir():
         settings = segfeat.options_for(source, folder, bool(transform_dir), spectrum)
     else:
-        settings = feature_options_of(source)
+        settings = feature_options_of(load_classifier(source), source)
     features = segfeat.SegmentFeatures(settings, folder, transform_dir)
     is_mine, tally = in_part(folder.feature_index, part), Tally(max_lost, share=part is not None)
     with write_table(feats_wspec, MATRIX) as write:

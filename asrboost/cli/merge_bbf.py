@@ -8,6 +8,9 @@ from asrboost.cli.stage import stage
 @click.argument("selection_out")
 def command(selections: tuple[str, ...], selection_out: str) -> None:
     """Join selections of binary features, such as the shares of select-bbf --part."""
+    import logging
+
     from asrboost.bbf.selection import join_selections, load_selection, save_selection
 
-    save_selection(selection_out, join_selections([load_selection(name) for name in selections]))
+    save_selection(selection_out, joined := join_selections([load_selection(name) for name in selections]))
+    logging.getLogger(__name__).info("done %d features", len(joined.tests))

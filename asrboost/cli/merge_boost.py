@@ -8,6 +8,9 @@ from asrboost.cli.stage import stage
 @click.argument("model_out")
 def command(shares: tuple[str, ...], model_out: str) -> None:
     """Join the phone classifiers from the jobs of train-subclass-boost --part."""
+    import logging
+
     from asrboost.subclass.classifier import join_classifiers, load_classifier, save_classifier
 
-    save_classifier(model_out, join_classifiers([load_classifier(name, share=True) for name in shares]))
+    save_classifier(model_out, joined := join_classifiers([load_classifier(name, share=True) for name in shares]))
+    logging.getLogger(__name__).info("done %d classes", len(joined.boost.classes))

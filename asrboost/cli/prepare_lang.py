@@ -28,8 +28,9 @@ def command(
     import logging
 
     from asrboost.base.errors import located
-    from asrboost.lm.arpa import grammar_fst, read_arpa
+    from asrboost.lm.arpa import read_arpa
     from asrboost.lm.dictionary import load_dictionary
+    from asrboost.lm.grammar import grammar_fst
     from asrboost.lm.langdir import lang_files, word_list, write_lang
 
     entries = load_dictionary(dictionary, oov)

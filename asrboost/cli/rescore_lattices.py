@@ -29,25 +29,18 @@ def command(
     from asrboost.kaldi.codecs import LATTICE
     from asrboost.kaldi.symbols import read_symbols
     from asrboost.kaldi.tables import TableLookup, write_table
-    from asrboost.nbest.folder import first_pass_weights, read_nbest
-    from asrboost.nbest.fusion import fused_totals, join_scores, rank, weights_for
+    from asrboost.nbest.folder import first_pass_weights
+    from asrboost.nbest.fusion import rescore_lists
     from asrboost.nbest.lattices import rescored_lattice
 
-    tuned, first_pass, symbols = (
-        weights_for(nbest_dir, weights, scores),
-        first_pass_weights(nbest_dir),
-        read_symbols(words_txt),
-    )
-    lattices, tally = TableLookup(lattice_rspec, LATTICE), Tally()
+    lists, first_pass = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
+    symbols, lattices, tally = read_symbols(words_txt), TableLookup(lattice_rspec, LATTICE), Tally()
     with write_table(lattice_wspec, LATTICE) as write:
-        for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
-            totals = fused_totals(nbest, columns, tuned)
-            costs = totals.max() - totals + 0.001
-            costs[rank(nbest, columns, tuned)] = 0  # It may have won by its risk, or in a tie.
-            with located(f"{lattice_rspec}: {nbest.utterance}"):
-                if (lattice := lattices.pop(nbest.utterance)) is None:
+        for item in progress(lists):
+            with located(f"{lattice_rspec}: {(key := item.nbest.utterance)}"):
+                if (lattice := lattices.pop(key)) is None:
                     raise InputError("there is a list but no lattice. Give the lattices that the lists were made from.")
-                write(nbest.utterance, rescored_lattice(lattice, nbest, costs, first_pass, symbols))
+                write(key, rescored_lattice(lattice, item.nbest, item.costs, first_pass, symbols))
             tally.done += 1
         lattices.finish()
         tally.finish()

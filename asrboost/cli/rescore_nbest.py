@@ -22,15 +22,12 @@ def command(
     """
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts, write_transcripts
-    from asrboost.nbest.folder import read_nbest
-    from asrboost.nbest.fusion import join_scores, rank, weights_for
+    from asrboost.nbest.fusion import rescore_lists
 
-    tuned = weights_for(nbest_dir, weights, scores)
     tally, best, changed = Tally(max_lost), {}, 0
-    for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
-        winner = rank(nbest, columns, tuned)
-        best[nbest.utterance] = nbest.sentences[winner]
-        changed += winner != 0
+    for item in progress(rescore_lists(nbest_dir, weights, scores)):
+        best[item.nbest.utterance] = item.words
+        changed += item.winner != 0
         tally.done += 1
     for key in read_transcripts(utterances) if utterances else ():
         if key not in best:

@@ -49,7 +49,7 @@ def command(
 
     from asrboost.base.errors import located
     from asrboost.base.tally import Tally
-    from asrboost.ensemble.reweight import as_copies, judge, new_weights, write_round
+    from asrboost.ensemble.reweight import as_copies, averaging_one, judge, new_weights, write_round
     from asrboost.ensemble.rivals import FRAMES, check_rivals
     from asrboost.hmm.corpus import frame_weights
     from asrboost.kaldi.codecs import MATRIX, SCORES, VECTOR
@@ -63,18 +63,17 @@ def command(
         tally.done += 1
     tally.check()
     table = TableLookup(previous, SCORES) if previous else None
-    result = judge(
-        rivals, level, {key: frame_weights(table, key, int(rivals[key][0, FRAMES])) for key in sorted(rivals)}
-    )
+    trained_with = {key: frame_weights(table, key, int(rivals[key][0, FRAMES])) for key in sorted(rivals)}
+    if table:
+        table.finish()
+    result, folder = judge(rivals, level, trained_with), DataDir(data) if data else None
     weighting = {key: new_weights(rivals[key], result.importance, level) ** power for key in sorted(rivals)}
-    if data and (folder := DataDir(data)):
+    if folder:
         weighting |= {key: np.ones(len(folder.features(key))) for key in sorted(folder.feature_index.keys() - rivals)}
-    mean = sum(weights.sum() for weights in weighting.values()) / sum(map(len, weighting.values()))
-    if copies:
-        weighting, mean = as_copies(weighting, level, np.random.default_rng(seed)), 1
+    weighting = as_copies(weighting, level, np.random.default_rng(seed)) if copies else averaging_one(weighting)
     with write_table(weights_wspec, VECTOR) as write:
         for key in sorted(weighting):
-            write(key, (weighting[key] / mean).astype(np.float32))
+            write(key, weighting[key].astype(np.float32))
         write_round(importance_out, result)
     if result.last:
         why = "is no better than chance" if result.pseudo_loss >= 0.5 else "makes no errors"

@@ -32,34 +32,29 @@ def command(
     """
     from collections.abc import Iterator
 
+    import numpy as np
+
     from asrboost.base.errors import located
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import read_table
-    from asrboost.nbest.phones import SILENCE
-    from asrboost.nbest.segments import END, PHONE, SEGMENTS, START
+    from asrboost.nbest.segments import SEGMENTS
     from asrboost.steps.pronunciation import load_phone_scorer
 
     scorer, folder, tally = load_phone_scorer(model, data, fbanks, transform_dir), DataDir(data), Tally(max_lost)
     utterances: list[tuple[float, str, float]] = []
 
     def lines() -> Iterator[dict[str, object]]:
-        for key, rows in progress(read_table(segments_rspec, SEGMENTS)):
+        for key, segments in progress(read_table(segments_rspec, SEGMENTS)):
             with located(f"{segments_rspec}: {key}"):
-                labels = scorer.classes.classify(rows[:, PHONE])
-            rows, labels = rows[labels != SILENCE], labels[labels != SILENCE]
-            if key not in folder.feature_index or not len(rows):
-                tally.lose(key, "no features" if len(rows) else "no phone of speech")
+                rows = scorer.judge(key, segments, folder.frame_shift) if key in folder.feature_index else None
+            if not rows:
+                tally.lose(key, "no features" if rows is None else "no phone of speech")
                 continue
-            logs, names = scorer.log_posteriors(key, rows), scorer.classes.names
-            own = logs[range(len(rows)), labels].astype(float).round(3) + 0.0
-            for (start, end), label, score, heard in zip(
-                rows[:, [START, END]] * folder.frame_shift, labels, own, logs.argmax(axis=1), strict=True
-            ):
-                times = {"start": f"{start:.3f}", "end": f"{end:.3f}"}
-                yield {"utterance": key, **times, "phone": names[label], "score": score, "heard": names[heard]}
-            utterances.append((round(own.mean(), 3), key, own.min()))
+            yield from rows
+            scores = np.array([row["score"] for row in rows])
+            utterances.append((round(scores.mean(), 3), key, scores.min()))
             tally.done += 1
         tally.finish()
 

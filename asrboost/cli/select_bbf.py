@@ -48,11 +48,10 @@ def command(
 
     import numpy as np
 
-    from asrboost.base.arrays import Ints
     from asrboost.base.errors import InputError
     from asrboost.base.tally import Tally
     from asrboost.base.threads import Team, share
-    from asrboost.bbf.boost import MAX_SUBSET, boost_phone, draw_patches, random_pairs
+    from asrboost.bbf.boost import Search, draw_patches, select_features
     from asrboost.bbf.labels import frame_labels, true_segments
     from asrboost.bbf.patches import PatchShape, Spectra
     from asrboost.bbf.selection import Selection, save_selection
@@ -71,21 +70,9 @@ def command(
     patches, labels = draw_patches(frame_labels(segments, classes, by_state=False), Spectra(shape, data), frames, seed)
     job, jobs = part or (1, 1)
     spoken = np.unique(labels).tolist()
-    phones, size = (
-        spoken[slice(*share(len(spoken), job - 1, jobs))],
-        min(max(round(subset * len(labels)), 2), MAX_SUBSET),
-    )
-    found: dict[int, Ints] = dict.fromkeys([-1, *phones], np.zeros((0, 3), np.int32))
-
-    def select(phone: int) -> None:
-        generator = np.random.default_rng([seed, phone])
-        if random:
-            found[phone] = random_pairs(patches, features, generator)
-        else:
-            found[phone] = boost_phone(patches, labels == phone, features, size, generator)
-
+    phones = spoken[slice(*share(len(spoken), job - 1, jobs))]
     with Team(num_threads) as team:
-        team.map(select, phones)
+        tests = select_features(patches, labels, phones, Search(features, subset, random, seed), team)
     names = [classes.names[phone] for phone in phones for _ in range(features)]
-    save_selection(selection_out, Selection(shape, names, np.vstack(list(found.values()))))
+    save_selection(selection_out, Selection(shape, names, tests))
     tally.finish(f"{len(names)} features for {len(phones)} phones, on {len(labels)} frames")

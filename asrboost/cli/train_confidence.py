@@ -33,19 +33,17 @@ def command(
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.nbest.confidence import cues_of, fit_confidence, grade_words, write_confidence
-    from asrboost.nbest.folder import first_pass_weights, read_nbest
-    from asrboost.nbest.fusion import first_pass_totals, fused_totals, join_scores, rank, weights_for
+    from asrboost.nbest.folder import first_pass_weights
+    from asrboost.nbest.fusion import rescore_lists
     from asrboost.scoring.wer import Metric
 
-    tuned, first_pass = weights_for(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
+    lists, first_pass = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
     references, tally, cues, chosen = read_transcripts(ref_text), Tally(max_lost), {}, {}
-    for nbest, columns in progress(join_scores(read_nbest(nbest_dir), scores)):
-        if (key := nbest.utterance) not in references:
+    for item in progress(lists):
+        if (key := item.nbest.utterance) not in references:
             tally.lose(key, "no reference")
             continue
-        winner = rank(nbest, columns, tuned)
-        cues[key] = cues_of(nbest, winner, fused_totals(nbest, columns, tuned), first_pass_totals(nbest, first_pass))
-        chosen[key] = nbest.sentences[winner]
+        cues[key], chosen[key] = cues_of(item, first_pass), item.words
         tally.done += 1
     tally.check()
     grades = grade_words(dict(sorted(chosen.items())), references, Metric(cer, filter_dir), (ref_text, nbest_dir))

@@ -81,7 +81,7 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
     if values["cepstra"] != "none":
         cepstra = FrameOptions.of(ali_dir, folder := DataDir(data), bool(transform_dir))
         cepstra = replace(cepstra, pipeline=Pipeline()) if values["cepstra"] == "deltas" else cepstra
-        spread = measure_cepstra(Frames(cepstra, folder, transform_dir), sorted(folder.feature_index))
+        spread = measure_cepstra(Frames(cepstra, folder, transform_dir))
         inputs = Inputs(inputs.selection, cepstra, values["splice"], values["splice_step"], spread)
     if not inputs.size:
         raise InputError("there is nothing to learn from. Give a --selection, or drop '--cepstra none'.")

@@ -70,11 +70,13 @@ def command(
         key = item.nbest.utterance
         dev[key] = DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key))
     lists, screen = [dev[key] for key in sorted(dev)], Screen(min_evidence, trusted)
-    tuning = tune_weights(lists, first_pass_weights(nbest_dir), screen, seed, Risk(1, cer) if risk else None)
+    tuning = tune_weights(
+        lists, first_pass_weights(nbest_dir), screen, seed, Risk(1, cer) if risk else None, bool(details)
+    )
     for name, evidence in tuning.evidence.items():
         verdict = "weighted" if any(tuning.weights.scores[name]) else "no weight"
         logging.getLogger(__name__).info("%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
-    if not tuning.alone:
+    if tuning.held_out_errors == tuning.first_pass_errors:
         logging.getLogger(__name__).info("cross-validation on dev shows no gain, so the first pass is kept")
     if details:
         write_tuning(details, tuning)

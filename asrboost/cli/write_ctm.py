@@ -32,34 +32,32 @@ def command(
     """
     import logging
 
+    from asrboost.base.errors import located
     from asrboost.base.outputs import open_output
     from asrboost.base.tally import Tally
-    from asrboost.hmm.timings import Timer, format_ctm
+    from asrboost.hmm.timings import Timer
+    from asrboost.kaldi.ctm import format_ctm, sort_ctm
     from asrboost.kaldi.datadir import DataDir
-    from asrboost.nbest.confidence import confidences, cues_of, read_confidence, word_posteriors
-    from asrboost.nbest.folder import first_pass_weights, read_nbest, with_alignments
-    from asrboost.nbest.fusion import first_pass_totals, fused_totals, join_scores, rank, weights_for
+    from asrboost.nbest.confidence import confidences, read_confidence
+    from asrboost.nbest.folder import first_pass_weights, with_alignments
+    from asrboost.nbest.fusion import rescore_lists
     from asrboost.nbest.segments import END, PHONE, START
 
-    tuned, first_pass, folder = weights_for(nbest_dir, weights, scores), first_pass_weights(nbest_dir), DataDir(data)
+    lists, first_pass, folder = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir), DataDir(data)
     timer, model = Timer(lang, folder.frame_shift), read_confidence(confidence) if confidence else None
-    recordings = folder.recordings if (data / "segments").exists() and (data / "wav.scp").exists() else {}
-    lists, tally, lines = join_scores(read_nbest(nbest_dir), scores), Tally(), list[bytes]()
-    for (nbest, columns), paths in progress(with_alignments(lists, lambda item: item[0], nbest_dir)):
-        key, winner, totals = nbest.utterance, rank(nbest, columns, tuned), fused_totals(nbest, columns, tuned)
-        if model is None:
-            sure = word_posteriors(nbest, winner, [totals])[:, 0].clip(0.001, 0.999)
-        else:
-            sure = confidences(cues_of(nbest, winner, totals, first_pass_totals(nbest, first_pass)), model)
-        rows = paths.segments[paths.path(nbest.ranks[winner] - 1)]
-        spans, matched = timer.words(rows[:, PHONE], rows[:, START], rows[:, END], nbest.sentences[winner])
+    tally, lines = Tally(), list[bytes]()
+    for item, paths in progress(with_alignments(lists, lambda item: item.nbest, nbest_dir)):
+        key, rows = item.nbest.utterance, paths.segments[paths.path(item.nbest.ranks[item.winner] - 1)]
+        with located(f"{nbest_dir}: {key}"):
+            spans, matched = timer.words(rows[:, PHONE], rows[:, START], rows[:, END], item.words)
         if not matched:
             logging.getLogger(__name__).warning(
                 "%s: the lexicon does not fit its phones, so some times are guessed", key
             )
+        sure = confidences(item, first_pass, model)
         words = [(start, end, f"{word} {share:.3f}") for (start, end, word), share in zip(spans, sure, strict=True)]
-        lines += format_ctm(key, recordings.get(key), words).splitlines(keepends=True)
+        lines += format_ctm(key, folder.segment(key), words).splitlines(keepends=True)
         tally.done += 1
     with open_output(ctm_out) as sink:
-        sink.write(b"".join(sorted(lines, key=lambda line: (*line.split()[:2], float(line.split()[2])))))
+        sink.write(sort_ctm(lines))
         tally.finish(f"{len(lines)} words")

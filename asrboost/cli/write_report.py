@@ -21,10 +21,12 @@ def command(
 
     DATA is the data folder that was rescored, or a file of its transcripts.
     """
+    import logging
+
     from asrboost.base.outputs import write_text
     from asrboost.report.assemble import make_report
     from asrboost.scoring.wer import Metric
 
-    write_text(
-        html_out, make_report(model_dir, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}")
-    )
+    page = make_report(model_dir, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}")
+    write_text(html_out, page)
+    logging.getLogger(__name__).info("done: %s", html_out)

@@ -3,12 +3,7 @@
 import hashlib
 import os
 import re
-import shutil
-import tarfile
-import tempfile
-import urllib.request
 from dataclasses import dataclass
-from http.client import HTTPException
 from pathlib import Path, PurePosixPath
 
 from asrboost.base.errors import InputError
@@ -36,7 +31,6 @@ DEV_SPEAKERS = (
     "mtxj",
 )
 """Held out of the corpus's training set, which has no dev set of its own."""
-_MAX_BYTES = 1 << 30
 
 
 @dataclass(frozen=True)
@@ -75,38 +69,6 @@ def content_digest(corpus: Path) -> str:
         samples, rate = read_audio(item.key, Recording(str(corpus), str(item.audio)))
         digest.update(repr((item.key, item.words, rate)).encode() + samples.astype("<i2").tobytes())
     return digest.hexdigest()
-
-
-def download_an4(url: str, digest: str, folder: Path) -> None:
-    """Fetch and unpack a tar archive. ``folder`` appears only once its contents have been checked."""
-    if folder.exists():
-        if content_digest(folder) != digest:
-            raise InputError(f"{folder} exists, and is not the pinned copy of AN4. Remove it, or name another folder.")
-        return
-    make_folder(folder.parent)
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=f".{folder.name}.") as scratch:
-        draft = Path(scratch, "an4")
-        try:
-            with urllib.request.urlopen(url, timeout=30) as reply, tarfile.open(fileobj=reply, mode="r|*") as archive:
-                _unpack(archive, draft)
-        except (OSError, ValueError, EOFError, HTTPException, tarfile.TarError) as error:
-            raise InputError(f"cannot download {url}: {error}. Fetch AN4 yourself, and name its folder.") from None
-        if not (draft / "etc").is_dir() or content_digest(draft) != digest:
-            raise InputError(f"{url} is not the pinned copy of AN4. If you trust it, unpack it and name its folder.")
-        draft.rename(folder)
-
-
-def _unpack(archive: tarfile.TarFile, folder: Path) -> None:
-    """Take plain files from below the archive's top folder, and nothing that could land outside ours."""
-    total = 0
-    for member in archive:
-        parts = PurePosixPath(member.name).parts[1:]
-        if (total := total + member.size) > _MAX_BYTES:
-            raise ValueError("the archive is far larger than AN4")
-        if member.isfile() and parts and ".." not in parts and (source := archive.extractfile(member)):
-            folder.joinpath(*parts).parent.mkdir(parents=True, exist_ok=True)
-            with open(folder.joinpath(*parts), "wb") as target:
-                shutil.copyfileobj(source, target)
 
 
 def _read_set(corpus: Path, name: str) -> list[Utterance]:

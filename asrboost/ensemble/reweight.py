@@ -58,6 +58,11 @@ def resample(weights: Floats, generator: np.random.Generator) -> Floats:
     return generator.multinomial(len(weights), weights / weights.sum()).astype(np.float64)
 
 
+def averaging_one(weighting: Weighting) -> Weighting:
+    mean = sum(weights.sum() for weights in weighting.values()) / sum(map(len, weighting.values()))
+    return {key: weights / mean for key, weights in weighting.items()}
+
+
 def as_copies(weighting: Weighting, level: str, generator: np.random.Generator) -> Weighting:
     """The paper's whole numbers of copies: utterances are resampled, and a frame stands ⌊w⌋ times."""
     if level != "utterance":

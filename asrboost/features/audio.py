@@ -27,7 +27,7 @@ def read_audio(key: str, recording: Recording) -> tuple[Floats, int]:
     """Return one channel's samples, as float32 on the scale of 16-bit integers, and their rate."""
     with located(f"{recording.place}: {key}"):
         samples, rate = _decode(recording.target)
-        channel = recording.channel or 0
+        channel = recording.channel
         if channel >= samples.shape[1]:
             raise InputError(f"the audio has no channel {channel}. Channels count from 0: mend the segments file.")
         seconds = len(samples) / rate

@@ -100,8 +100,7 @@ cdef class Expander:
             hmm = transitions.topology.hmm(phone)[:len(transitions.topology.hmm(phone)) - 1]
             self.classes[phone] = [number for state in hmm for number in (state.forward_class, state.self_loop_class)]
             self.returns[phone] = any([target == 0 for state in hmm[1:] for target, _ in state.transitions])
-        starts = 1 + np.searchsorted(transitions.table[1:, TRANSITION_STATE], np.arange(len(transitions.tuples)))
-        for row, start in zip(transitions.tuples.astype(np.int32), starts.tolist()):
+        for row, start in zip(transitions.tuples.astype(np.int32), transitions.first_ids.tolist()):
             self.first_ids[row.tobytes()] = start
 
     cdef int32_t pdf(self, const int32_t* window, int32_t pdf_class) noexcept:

@@ -54,7 +54,7 @@ def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, team: Te
 
 def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
     """Return the means and the floored variances of rows of summed moments."""
-    means, squares = np.split(sums[:, 1:] / sums[:, :1], 2, axis=1)
+    means, squares = np.split(sums[:, 1:] / np.maximum(sums[:, :1], 1e-9), 2, axis=1)
     return means, np.maximum(squares - means**2, floor)
 
 

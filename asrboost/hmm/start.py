@@ -78,11 +78,11 @@ def triphone_start(
     np.add.at(sums, pdfs[aligned], stats.sums)
 
     # A transition keeps its place among its state's transitions.
-    first_ids = dict(zip(map(tuple, transitions.tuples[:, :3].tolist()), _first_ids(transitions), strict=True))
+    first_ids = dict(zip(map(tuple, transitions.tuples[:, :3].tolist()), transitions.first_ids, strict=True))
     starts = [
         first_ids.get(name, 0) for name in zip(phones.tolist(), states.tolist(), pdfs[event_of].tolist(), strict=True)
     ]
-    new_ids = (starts + old_ids - _first_ids(old)[old.table[old_ids, TRANSITION_STATE]]) * (old_ids > 0)
+    new_ids = (starts + old_ids - old.first_ids[old.table[old_ids, TRANSITION_STATE]]) * (old_ids > 0)
     return AcousticModel(tree, transitions, _single_gaussians(sums, corpus)), new_ids[kind_of].astype(np.int32)
 
 
@@ -91,10 +91,6 @@ def _place(alignment: Ints, model: TransitionModel, ids: Ints, contexts: Ints) -
         raise InputError(f"the alignment has {len(alignment)} frames and the features {len(ids)}. Align this data.")
     segments, rows, _ = model.split_phones(alignment, np.array([len(alignment)]))
     ids[:], contexts[:] = alignment, np.repeat(segments[rows, 1:3], segments[rows, 6] - segments[rows, 3], axis=0)
-
-
-def _first_ids(model: TransitionModel) -> Ints:
-    return 1 + np.searchsorted(model.table[1:, TRANSITION_STATE], np.arange(len(model.tuples)))
 
 
 def _single_gaussians(sums: Floats, corpus: Corpus) -> Gmms:

@@ -1,4 +1,4 @@
-"""When each word and phone was spoken, as CTM lines and Praat TextGrids."""
+"""When each word and phone was spoken."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,11 +9,8 @@ import numpy as np
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_lines, split_fields
-from asrboost.kaldi.datadir import Recording
+from asrboost.kaldi.ctm import Interval
 from asrboost.kaldi.symbols import read_phones
-
-Interval = tuple[float, float, str]
-"""Start and end in seconds, and the label."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class Timer:
         if not matched:
             raise InputError("phones/align_lexicon.txt does not match L.fst. Make the lang folder again.")
         words = [(start, end, word) for (start, end, _), word in zip(found, written, strict=True)]
-        names = [self._names[phone] for phone in phones.tolist()]
+        names = self._spell(phones)
         return Timings(
             words, list(zip((starts * self._shift).tolist(), (ends * self._shift).tolist(), names, strict=True))
         )
@@ -54,7 +51,7 @@ class Timer:
 
         The words after the last that matches then share the rest of the time evenly.
         """
-        names = [self._names[phone] for phone in phones.tolist()]
+        names = self._spell(phones)
         # For each count of words and of phones that can be reached: the ranges of the words so far.
         reached: dict[tuple[int, int], tuple[tuple[int, int], ...]] = {(0, 0): ()}
         waiting = [(0, 0)]
@@ -73,39 +70,8 @@ class Timer:
             spans += pairwise(rest.tolist())
         return [(*span, word) for span, word in zip(spans, known, strict=True)], (done, at) == (len(known), len(names))
 
-
-def format_ctm(key: str, recording: Recording | None, intervals: list[Interval]) -> bytes:
-    """Times count from the start of the recording, if the utterance is a segment of one."""
-    name, channel, offset = key, 1, 0.0
-    if recording and recording.name:
-        name, channel, offset = recording.name, (recording.channel or 0) + 1, recording.start
-    lines = (f"{name} {channel} {offset + start:.3f} {end - start:.3f} {label}\n" for start, end, label in intervals)
-    return "".join(lines).encode()
-
-
-def format_textgrid(timings: Timings) -> str:
-    """Return Praat's long text form. A tier has no gaps, so pauses are intervals with no text."""
-    total = timings.phones[-1][1]
-    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", "xmin = 0", f"xmax = {total:.3f}"]
-    lines += ["tiers? <exists>", "size = 2", "item []:"]
-    for number, (name, intervals) in enumerate([("words", timings.words), ("phones", timings.phones)], 1):
-        filled: list[Interval] = []
-        for start, end, label in [*intervals, (total, total, "")]:
-            pause = (filled[-1][1] if filled else 0.0, start, "")
-            filled += [interval for interval in (pause, (start, end, label)) if interval[1] > interval[0]]
-        lines += [f"    item [{number}]:", '        class = "IntervalTier"', f'        name = "{name}"']
-        lines += ["        xmin = 0", f"        xmax = {total:.3f}", f"        intervals: size = {len(filled)}"]
-        for index, (start, end, label) in enumerate(filled, 1):
-            text = label.replace('"', '""')
-            lines += [
-                f"        intervals [{index}]:",
-                f"            xmin = {start:.3f}",
-                f"            xmax = {end:.3f}",
-            ]
-            lines.append(f'            text = "{text}"')
-    return "\n".join([*lines, ""])
-
-
-def textgrid_name(key: str) -> str:
-    """Return a file name that stays inside its folder, whatever the key."""
-    return key.replace("%", "%25").replace("/", "%2F") + ".TextGrid"
+    def _spell(self, phones: Ints) -> list[str]:
+        try:
+            return [self._names[phone] for phone in phones.tolist()]
+        except KeyError as error:
+            raise InputError(f"phone {error} is not in phones.txt. Is it from another lang folder?") from None

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asrboost.base.arrays import Bools, Floats, Ints
+from asrboost.hmm.estimate import gaussians_from
 from asrboost.kaldi.lang import Root
 from asrboost.kaldi.topology import Topology
 from asrboost.kaldi.tree import PDF_CLASS, Node, Split, Table, Tree
@@ -26,9 +27,7 @@ class TreeStats:
 
     def likelihood(self, sums: Floats) -> Floats:
         """Return the log-likelihood, less a constant, of one Gaussian for each row of summed moments."""
-        counts = np.maximum(sums[:, :1], 1e-9)
-        means, squares = np.split(sums[:, 1:] / counts, 2, axis=1)
-        return -0.5 * sums[:, 0] * np.log(np.maximum(squares - means**2, self.floor)).sum(axis=1)
+        return -0.5 * sums[:, 0] * np.log(gaussians_from(sums, self.floor)[1]).sum(axis=1)
 
     def by(self, key: int, rows: Ints) -> tuple[Ints, Floats]:
         """Return the values that some events have for a key, and the sums for each."""

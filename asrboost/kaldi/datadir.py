@@ -33,6 +33,17 @@ def in_part(utterances: Iterable[str], part: tuple[int, int] | None) -> Callable
 
 
 @dataclass(frozen=True)
+class Segment:
+    """A line of ``segments``: the part of a recording that an utterance is."""
+
+    place: str
+    recording: str
+    start: float
+    end: float | None
+    channel: int
+
+
+@dataclass(frozen=True)
 class Recording:
     """Where an utterance's audio is."""
 
@@ -41,9 +52,7 @@ class Recording:
     target: str
     start: float = 0.0
     end: float | None = None
-    channel: int | None = None
-    name: str | None = None
-    """The key in wav.scp, if the utterance is a segment of that recording."""
+    channel: int = 0
 
 
 class DataDir:
@@ -98,10 +107,27 @@ class DataDir:
     def recordings(self) -> dict[str, Recording]:
         """The audio of each utterance, from wav.scp and, where there is one, ``segments``."""
         whole = self._index("wav.scp", "It must list the audio.")
-        if not (self.folder / "segments").exists():
+        if self._segments is None:
             return {key: Recording(*entry) for key, entry in whole.items()}
-        lines = read_keyed_lines(self.folder / "segments")
-        return {key: _parse_segment(place, split_fields(rest), whole) for place, key, rest in lines}
+        for part in self._segments.values():
+            if part.recording not in whole:
+                raise InputError(
+                    f"{part.place}: wav.scp has no recording {part.recording}. Add it, or remove this line."
+                )
+        return {
+            key: Recording(*whole[part.recording], part.start, part.end, part.channel)
+            for key, part in self._segments.items()
+        }
+
+    def segment(self, utterance: str) -> Segment | None:
+        """Return None for an utterance that is a recording of its own."""
+        return (self._segments or {}).get(utterance)
+
+    @cached_property
+    def _segments(self) -> dict[str, Segment] | None:
+        if not (path := self.folder / "segments").exists():
+            return None
+        return {key: _parse_segment(place, split_fields(rest)) for place, key, rest in read_keyed_lines(path)}
 
     def recording(self, utterance: str) -> Recording:
         if utterance not in self.recordings:
@@ -131,19 +157,15 @@ def _read_finite(key: str, place: str, target: str) -> Floats:
     return matrix
 
 
-def _parse_segment(place: str, fields: list[str], whole: dict[str, tuple[str, str]]) -> Recording:
+def _parse_segment(place: str, fields: list[str]) -> Segment:
     try:
         name, start, end = fields[0], float(fields[1]), float(fields[2])
-        channel = int(fields[3]) if len(fields) == 4 else None
-        if len(fields) > 4 or not 0 <= start < math.inf or not (start < end < math.inf or end == -1):
-            raise ValueError
-        if channel is not None and channel < 0:
+        channel = int(fields[3]) if len(fields) == 4 else 0
+        if len(fields) > 4 or channel < 0 or not 0 <= start < math.inf or not (start < end < math.inf or end == -1):
             raise ValueError
     except (IndexError, ValueError):
         raise InputError(
             f"{place}: expected 'utterance recording start end [channel]', in seconds, with the end after "
             "the start or -1. Mend the line."
         ) from None
-    if name not in whole:
-        raise InputError(f"{place}: wav.scp has no recording {name}. Add it, or remove this line.")
-    return Recording(*whole[name], start, None if end == -1 else end, channel, name)
+    return Segment(place, name, start, None if end == -1 else end, channel)

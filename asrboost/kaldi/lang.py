@@ -74,9 +74,14 @@ def load_lang(folder: Path) -> Lang:
     return Lang(folder, phones, _base_names(phones, _read_sets(folder, "sets", phones), silences), silences)
 
 
+def without_marks(phone: str) -> str:
+    """Drop the marks of position, stress and tone, as far as the name alone shows them."""
+    return _STRESS_OR_TONE.sub("", _POSITION.sub("", phone))
+
+
 def _base_names(phones: dict[int, str], sets: list[list[int]], silences: frozenset[int]) -> dict[int, str]:
     bases = {index: _POSITION.sub("", name) for index, name in phones.items()}
-    stems = {index: _STRESS_OR_TONE.sub("", name) for index, name in bases.items()}
+    stems = {index: without_marks(name) for index, name in phones.items()}
     # Phones on one line of sets.txt share a tree root: they are variants of one phone, however the
     # marks are spelt. A digit is a mark only there, because some phone sets are just p1, p2, p3.
     lines = [line for line in sets if silences.isdisjoint(line)]

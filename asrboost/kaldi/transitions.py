@@ -8,7 +8,7 @@ import numpy as np
 
 from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.errors import InputError, located
-from asrboost.base.textfile import read_text
+from asrboost.base.textfile import read_count
 from asrboost.kaldi import _phones
 from asrboost.kaldi.matrices import pack_vector, read_vector
 from asrboost.kaldi.specifiers import open_rxfile
@@ -53,6 +53,11 @@ class TransitionModel:
         by_state[self.table[self.is_loop, TRANSITION_STATE]] = np.flatnonzero(self.is_loop)
         return by_state[self.table[:, TRANSITION_STATE]] * (self.table[:, PHONE] > 0)
 
+    @cached_property
+    def first_ids(self) -> Ints:
+        """The lowest transition-id of each transition-state."""
+        return 1 + np.searchsorted(self.table[1:, TRANSITION_STATE], np.arange(len(self.tuples)))
+
     def split_phones(self, ids: Ints, lengths: Ints, subsampling: int = 1) -> tuple[Ints, Ints, Ints]:
         """Split alignments, given end to end, as ``_phones.distinct_segments`` does, after checking them."""
         found = None
@@ -69,10 +74,7 @@ class TransitionModel:
 def subsampling_beside(model: str | Path) -> int:
     """Read the file frame_subsampling_factor, which Kaldi leaves beside a model that skips frames."""
     path = Path(model).parent / "frame_subsampling_factor"
-    text = read_text(path).strip() if path.is_file() else "1"
-    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= 100):
-        raise InputError(f"{path} must hold one whole number, such as 3. Mend it.")
-    return int(text)
+    return read_count(path, 100) if path.is_file() else 1
 
 
 def load_transition_model(name: str | Path) -> TransitionModel:

@@ -11,7 +11,9 @@ from asrboost.base.arrays import Bools, Floats
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.nbest.folder import NBest
+from asrboost.nbest.fusion import Ranked, first_pass_totals
 from asrboost.nbest.posteriors import posteriors_of
+from asrboost.nbest.weights import Weights
 from asrboost.scoring.filters import apply_filter, find_filter
 from asrboost.scoring.wer import Metric, Names, Texts, check_comparable
 
@@ -50,17 +52,27 @@ def word_posteriors(nbest: NBest, winner: int, totals: Sequence[Floats]) -> Floa
     return votes.T @ np.column_stack([posteriors_of(scores[voters]) for scores in totals])
 
 
-def cues_of(nbest: NBest, winner: int, rescored: Floats, first_pass: Floats) -> Floats:
+def cues_of(item: Ranked, first_pass: Weights) -> Floats:
     """Return (words, cues)."""
-    shares = word_posteriors(nbest, winner, [rescored, _FLATTER * rescored, _FLATTER * first_pass]).clip(0.002, 0.998)
-    letters, ones = np.log([len(word) for word in nbest.sentences[winner]]), np.ones(len(shares))
+    totals = [item.totals, _FLATTER * item.totals, _FLATTER * first_pass_totals(item.nbest, first_pass)]
+    shares = word_posteriors(item.nbest, item.winner, totals).clip(0.002, 0.998)
+    letters, ones = np.log([len(word) for word in item.words]), np.ones(len(shares))
     return np.column_stack(
         [ones, np.log(shares / (1 - shares)), letters, ones * shares[:, 1].sum() / max(len(shares), 1)]
     )
 
 
-def confidences(cues: Floats, weights: Floats) -> Floats:
-    return (0.5 + 0.5 * np.tanh(cues @ weights / 2)).clip(0.001, 0.999)
+def chance_of(log_odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(log_odds / 2)
+
+
+def confidences(item: Ranked, first_pass: Weights, model: Floats | None) -> Floats:
+    """Return each word's. With no model, it is the word's posterior."""
+    if model is None:
+        sure = word_posteriors(item.nbest, item.winner, [item.totals])[:, 0]
+    else:
+        sure = chance_of(cues_of(item, first_pass) @ model)
+    return sure.clip(0.001, 0.999)
 
 
 def fit_confidence(cues: Floats, right: Bools) -> Floats:
@@ -70,7 +82,7 @@ def fit_confidence(cues: Floats, right: Bools) -> Floats:
     def loss(weights: Floats) -> tuple[float, Floats]:
         odds, shift = cues @ weights, weights - _UNTRAINED
         value = (np.logaddexp(0, odds) - right * odds).sum() + _PULL / 2 * shift @ shift
-        return value, (0.5 + 0.5 * np.tanh(odds / 2) - right) @ cues + _PULL * shift
+        return value, (chance_of(odds) - right) @ cues + _PULL * shift
 
     return minimize(loss, _UNTRAINED, jac=True, method="L-BFGS-B").x
 

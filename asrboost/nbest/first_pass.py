@@ -54,7 +54,7 @@ def grid_of_lists(folder: Path) -> Grid:
     """Lists with one score, as from an end-to-end recogniser, have no LM weight to tune."""
     has_lm = any(nbest.lm_costs.any() for nbest in read_nbest(folder))
     grid = Grid(_SETTINGS if has_lm else [first_pass_weights(folder)], {}, {})
-    scales = np.array([[weights.lm_scale, weights.acoustic_scale, weights.word_penalty] for weights in grid.settings])
+    scales = np.array([weights.scales for weights in grid.settings])
     for nbest in read_nbest(folder):
         totals = (first_pass_terms(nbest)[:, None] * scales).sum(axis=2)
         best, grid.winners[nbest.utterance] = np.unique(totals.argmax(axis=0), return_inverse=True)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +11,32 @@ from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.tables import TableLookup
-from asrboost.nbest.folder import NBest, first_pass_weights
+from asrboost.nbest.folder import NBest, first_pass_weights, read_nbest
 from asrboost.nbest.posteriors import least_risk
 from asrboost.nbest.weights import Weights, read_weights
 
 Scores = dict[str, Floats]
 """By the name of a table, (hypotheses, columns)."""
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Ranked:
+    nbest: NBest
+    totals: Floats
+    winner: int
+    """Its index. If it won by its risk, it may not have the highest total."""
+
+    @property
+    def words(self) -> list[str]:
+        return self.nbest.sentences[self.winner]
+
+    @property
+    def costs(self) -> Floats:
+        """How far each hypothesis is behind the highest total. Only the winner's is 0, even in a tie."""
+        costs = self.totals.max() - self.totals + 0.001
+        costs[self.winner] = 0
+        return costs
 
 
 def join_scores(lists: Iterable[NBest], tables: dict[str, str]) -> Iterator[tuple[NBest, Scores]]:
@@ -51,7 +71,7 @@ def first_pass_terms(nbest: NBest) -> Floats:
 
 
 def first_pass_totals(nbest: NBest, weights: Weights) -> Floats:
-    return (first_pass_terms(nbest) * [weights.lm_scale, weights.acoustic_scale, weights.word_penalty]).sum(axis=1)
+    return (first_pass_terms(nbest) * weights.scales).sum(axis=1)
 
 
 def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
@@ -68,8 +88,19 @@ def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
 
 def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
     """Return the index of the winner. The first pass's order settles ties."""
+    return _choose(nbest, scores, weights).winner
+
+
+def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> Iterator[Ranked]:
+    """``weights`` names their file. They are checked at once, and the lists are read on demand."""
+    tuned = weights_for(folder, weights, tables)
+    return (_choose(nbest, scores, tuned) for nbest, scores in join_scores(read_nbest(folder), tables))
+
+
+def _choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
     totals, risk = fused_totals(nbest, scores, weights), weights.risk
-    return least_risk(nbest.sentences, risk.scale * totals, risk.characters) if risk else int(totals.argmax())
+    winner = least_risk(nbest.sentences, risk.scale * totals, risk.characters) if risk else int(totals.argmax())
+    return Ranked(nbest, totals, winner)
 
 
 def weights_for(folder: Path, name: str | None, tables: Collection[str]) -> Weights:

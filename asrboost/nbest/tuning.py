@@ -55,18 +55,21 @@ class Tuning:
     """For each table that has a weight: the weights with it alone, and with the others alone."""
 
 
-def tune_weights(dev: Sequence[DevList], first_pass: Weights, screen: Screen, seed: int, risk: Risk | None) -> Tuning:
-    """With ``risk``, the least expected errors decide, unless the highest total does better on held-out lists."""
-    start = np.array([first_pass.lm_scale, first_pass.acoustic_scale, first_pass.word_penalty])
+def tune_weights(
+    dev: Sequence[DevList], first_pass: Weights, screen: Screen, seed: int, risk: Risk | None, details: bool = False
+) -> Tuning:
+    """With ``risk``, the least expected errors decide, unless the highest total does better on held-out lists.
+
+    ``details`` asks for ``Tuning.alone`` and ``Tuning.without``, which cost two more fits a table.
+    """
+    start = np.array(first_pass.scales)
     terms = np.vstack([first_pass_terms(item.nbest) for item in dev])
     tables = {name: np.vstack([item.scores[name] for item in dev]) for name in sorted(dev[0].scores)}
     sizes, errors = np.array([len(item.errors) for item in dev]), np.concatenate([item.errors for item in dev])
     lists = Lists(sizes, errors.astype(float), (terms * start).sum(axis=1), terms)
     before, scale = int(lists.winners_errors(lists.base).sum()), lists.calibration()
-    folds, zeros = (
-        assign_folds([item.speaker for item in dev], seed),
-        {name: [0.0] * table.shape[1] for name, table in tables.items()},
-    )
+    folds = assign_folds([item.speaker for item in dev], seed)
+    zeros = {name: [0.0] * table.shape[1] for name, table in tables.items()}
 
     def using(names: Sequence[str]) -> Lists:
         return replace(lists, base=scale * lists.base, columns=np.hstack([terms, *(tables[name] for name in names)]))
@@ -101,8 +104,9 @@ def tune_weights(dev: Sequence[DevList], first_pass: Weights, screen: Screen, se
         scores = zeros | {name: _rounded(part) for name, part in zip(names, parts, strict=True)}
         return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk)
 
-    without = {name: fitted([other for other in kept if other != name]) for name in kept}
-    return Tuning(fitted(kept), evidence, before, after, {name: fitted([name]) for name in kept}, without)
+    alone = {name: fitted([name]) for name in kept if details}
+    without = {name: fitted([other for other in kept if other != name]) for name in alone}
+    return Tuning(fitted(kept), evidence, before, after, alone, without)
 
 
 def _screen(

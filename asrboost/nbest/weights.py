@@ -37,6 +37,14 @@ class Weights:
     fallback: "Weights | None" = None
     """For a caller that has only some of the tables."""
 
+    @property
+    def scales(self) -> tuple[float, float, float]:
+        return self.lm_scale, self.acoustic_scale, self.word_penalty
+
+    def beside(self, factor: float, scores: dict[str, list[float]]) -> "Weights":
+        """Return weights for ``factor`` times this first pass, plus ``scores``."""
+        return Weights(factor * self.lm_scale, factor * self.acoustic_scale, factor * self.word_penalty, scores)
+
     def to_mapping(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if name in _SCALES or value}
 

@@ -1,10 +1,10 @@
 """From the folders of the two steps to the page."""
 
-import re
 from pathlib import Path
 
 from asrboost.hmm.timings import read_spellings
 from asrboost.kaldi.datadir import read_speakers
+from asrboost.kaldi.lang import without_marks
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.folder import first_pass_weights
 from asrboost.nbest.tuning import read_tuning
@@ -30,9 +30,7 @@ def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) 
     references = read_transcripts(transcripts_of(data, "A report needs the transcripts."))
     found = gather_outcomes(out / "nbest", tables, systems | {RESCORED: weights}, references, metric)
     lexicon = read_spellings(model) if (model / "phones/align_lexicon.txt").exists() else {}
-    spellings = {
-        word: [re.sub(r"(?<=\D)\d*(_[BEIS])?$", "", phone) for phone in ways[0]] for word, ways in lexicon.items()
-    }
+    spellings = {word: list(map(without_marks, ways[0])) for word, ways in lexicon.items()}
     rate = "CER" if metric.characters else "WER"
     sections = [tag("h1", title), errors.error_rates(found, rate)]
     sections += [errors.contributions(found, tuning)] if tuning else []

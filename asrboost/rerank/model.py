@@ -44,9 +44,7 @@ class Reranker:
 
     def alone(self, first_pass: Weights) -> Weights:
         """Return the weights under which rescore-nbest ranks by g(h)."""
-        scales = (first_pass.lm_scale, first_pass.acoustic_scale, first_pass.word_penalty)
-        lm_scale, acoustic_scale, word_penalty = (self.base * scale for scale in scales)
-        return Weights(lm_scale, acoustic_scale, word_penalty, {self.learner: [1.0]})
+        return first_pass.beside(self.base, {self.learner: [1.0]})
 
 
 def save_reranker(name: str | Path, model: Reranker) -> None:

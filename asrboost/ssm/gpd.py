@@ -47,9 +47,7 @@ class Discriminant:
     first_pass: float
 
     def weights(self, first_pass: Weights) -> Weights:
-        scales = (first_pass.lm_scale, first_pass.acoustic_scale, first_pass.word_penalty)
-        lm_scale, acoustic_scale, word_penalty = (self.first_pass * scale for scale in scales)
-        return Weights(lm_scale, acoustic_scale, word_penalty, {"ssm": self.columns.tolist()})
+        return first_pass.beside(self.first_pass, {"ssm": self.columns.tolist()})
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,9 @@ import numpy as np
 from asrboost.base.arrays import Ints
 from asrboost.base.outputs import make_folder, open_output, write_text
 from asrboost.hmm.align import SentenceAligner
-from asrboost.hmm.timings import Timer, format_ctm, format_textgrid, textgrid_name
+from asrboost.hmm.textgrid import format_textgrid, textgrid_name
+from asrboost.hmm.timings import Timer
+from asrboost.kaldi.ctm import format_ctm
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.kaldi.transitions import TransitionModel
@@ -53,8 +55,7 @@ class TimeWriter:
     ) -> None:
         self._timer = Timer(lang, data.frame_shift * subsampling) if any(ctms) or textgrids else None
         self._sinks = [stack.enter_context(open_output(name)) if name else None for name in ctms]
-        self._recordings = data.recordings if any(ctms) and (data.folder / "segments").exists() else {}
-        self._aligner, self._textgrids = aligner, textgrids
+        self._aligner, self._data, self._textgrids = aligner, data, textgrids
         if textgrids:
             make_folder(textgrids)
 
@@ -66,6 +67,6 @@ class TimeWriter:
         timings = self._timer.time(rows[:, PHONE], rows[:, START], rows[:, END], known, words)
         for sink, intervals in zip(self._sinks, (timings.words, timings.phones), strict=True):
             if sink:
-                sink.write(format_ctm(key, self._recordings.get(key), intervals))
+                sink.write(format_ctm(key, self._data.segment(key), intervals))
         if self._textgrids:
             write_text(self._textgrids / textgrid_name(key), format_textgrid(timings))

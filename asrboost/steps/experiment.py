@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from asrboost.base.errors import InputError
-from asrboost.base.textfile import read_text
+from asrboost.base.textfile import read_count
 from asrboost.features.pipeline import Pipeline, has_transforms, load_pipeline
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.symbols import check_same_phones, read_symbols
@@ -27,14 +27,12 @@ def check_jobs(folder: Path, stem: str, what: str) -> None:
     if not found:
         raise InputError(f"{folder} has no {stem}.1.gz. Name {what}.")
     if (folder / "num_jobs").exists():
-        text = read_text(folder / "num_jobs").strip()
-        if not (text.isdecimal() and len(text) < 7):
-            raise InputError(f"{folder / 'num_jobs'} must hold one whole number. Mend it.")
-        wanted = {f"{stem}.{job}.gz" for job in range(1, int(text) + 1)}
+        jobs = read_count(folder / "num_jobs", 1_000_000)
+        wanted = {f"{stem}.{job}.gz" for job in range(1, jobs + 1)}
         if missing := sorted(wanted - found):
-            raise InputError(f"{folder} lacks {missing[0]}, one of its {text} jobs. Run that job again.")
+            raise InputError(f"{folder} lacks {missing[0]}, one of its {jobs} jobs. Run that job again.")
         if stale := sorted(found - wanted):
-            raise InputError(f"{folder} has {text} jobs, but also {stale[0]} from an earlier run. Remove it.")
+            raise InputError(f"{folder} has {jobs} jobs, but also {stale[0]} from an earlier run. Remove it.")
 
 
 def check_decode(decode: Path, phones: dict[int, str], origin: str, words: Path) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.special import log_softmax
@@ -12,8 +13,8 @@ from asrboost.base.modelfile import read_bundle
 from asrboost.bbf import klhmm
 from asrboost.bbf.inputs import InputReader
 from asrboost.kaldi.datadir import DataDir
-from asrboost.nbest.phones import PhoneClasses
-from asrboost.nbest.segments import END, START, length_of
+from asrboost.nbest.phones import SILENCE, PhoneClasses
+from asrboost.nbest.segments import END, PHONE, START, length_of
 from asrboost.subclass import classifier
 from asrboost.subclass.pooling import SHARPNESS
 from asrboost.subclass.segfeat import SegmentFeatures
@@ -25,17 +26,32 @@ class PhoneScorer:
     log_posteriors: Callable[[str, Ints], Floats]
     """From an utterance and its segments to (segments, classes)."""
 
+    def judge(self, utterance: str, segments: Ints, frame_shift: float) -> list[dict[str, Any]]:
+        """Return a row of a table for each phone of speech."""
+        labels = self.classes.classify(segments[:, PHONE])
+        segments, labels = segments[labels != SILENCE], labels[labels != SILENCE]
+        if not len(labels):
+            return []
+        logs, names = self.log_posteriors(utterance, segments), self.classes.names
+        own = logs[range(len(labels)), labels].astype(float).round(3) + 0.0  # The sum turns -0.0 into 0.0.
+        times = segments[:, [START, END]] * frame_shift
+        return [
+            {"utterance": utterance, "start": f"{start:.3f}", "end": f"{end:.3f}"}
+            | {"phone": names[label], "score": score, "heard": names[heard]}
+            for (start, end), label, score, heard in zip(times, labels, own, logs.argmax(axis=1), strict=True)
+        ]
+
 
 def load_phone_scorer(model: Path, data: Path, fbanks: Path | None, transform_dir: Path | None) -> PhoneScorer:
     formats = {module.FORMAT: module.VERSION for module in (klhmm, classifier)}
-    if read_bundle(model, formats).header["format"] == classifier.FORMAT:
-        boosted = classifier.load_classifier(model)
-        features = SegmentFeatures(classifier.feature_options_of(model), DataDir(data), transform_dir)
+    if (bundle := read_bundle(model, formats)).header["format"] == classifier.FORMAT:
+        boosted = classifier.classifier_from(bundle, model)
+        features = SegmentFeatures(classifier.feature_options_of(boosted, model), DataDir(data), transform_dir)
         return PhoneScorer(
             boosted.classes,
             lambda key, rows: log_softmax(SHARPNESS * boosted.score(rows, features.compute(key, rows)), axis=1),
         )
-    estimator = klhmm.load_klhmm(model).estimator
+    estimator = klhmm.klhmm_from(bundle, model).estimator
     reader = InputReader(estimator.inputs, data, fbanks, transform_dir)
 
     def by_frames(key: str, rows: Ints) -> Floats:

@@ -14,7 +14,7 @@ from asrboost.stumps.history import History
 from asrboost.stumps.layout import lay_out
 from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import QuestionSet, Value, useful_questions
-from asrboost.stumps.rounds import MAX_SAMPLES, Course, can_be_short, run_rounds
+from asrboost.stumps.rounds import Course, can_be_short, classes_to_train, run_rounds
 
 
 def train_boost(
@@ -53,7 +53,6 @@ def train_boost(
     """
     matrix = as_features(features)
     count = len(matrix)
-    check_count("the number of samples", count, 2, MAX_SAMPLES)
     check_count("rounds", rounds, 1, 1_000_000)
     check_count("bins", bins, 2, MAX_BINS)
     check_count("num_threads", 1 if num_threads is None else num_threads, 1, 1024)
@@ -61,9 +60,7 @@ def train_boost(
         raise InputError(f"learning_rate is {learning_rate}. Give a number above 0, and at most 1.")
     names = as_values(labels, "labels", count, 1)
     false = np.zeros(count, bool) if negatives is None else as_values(negatives, "negatives", count, 1) != 0
-    classes = np.unique(names[~false])
-    if len(classes) < 2:
-        raise InputError("the samples have fewer than two different labels. Give examples of each class.")
+    classes = classes_to_train(names, false)
     values = np.zeros((count, 0)) if contexts is None else as_values(contexts, "contexts", count, 2)
     asked = _ask(values, questions)
 

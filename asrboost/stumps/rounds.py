@@ -9,8 +9,10 @@ from functools import partial
 import numpy as np
 
 from asrboost.base.arrays import Array, Bools, Floats, Ints
+from asrboost.base.errors import InputError
 from asrboost.base.threads import Team
 from asrboost.stumps.binning import Binned
+from asrboost.stumps.checks import check_count
 from asrboost.stumps.history import History
 from asrboost.stumps.layout import Layout
 from asrboost.stumps.model import Stumps
@@ -32,6 +34,14 @@ class Course:
     short: bool
     lanes: int = MAX_LANES
     """Classes that train at a time. Fewer need less memory, and give the same model."""
+
+
+def classes_to_train(labels: Array, false: Bools) -> Array:
+    """Return the labels that have true examples, sorted."""
+    check_count("the number of samples", len(labels), 2, MAX_SAMPLES)
+    if len(classes := np.unique(labels[~false])) < 2:
+        raise InputError("the samples have fewer than two different labels. Give examples of each class.")
+    return classes
 
 
 def can_be_short(layout: Layout, bins: int, exact: bool) -> bool:

@@ -79,7 +79,10 @@ def save_classifier(name: str | Path, model: PhoneClassifier) -> None:
 
 
 def load_classifier(name: str | Path, *, share: bool = False) -> PhoneClassifier:
-    bundle = read_bundle(name, {FORMAT: VERSION})
+    return classifier_from(read_bundle(name, {FORMAT: VERSION}), name, share=share)
+
+
+def classifier_from(bundle: Bundle, name: str | Path, *, share: bool = False) -> PhoneClassifier:
     with interpreting(str(name)):
         classes, counts = PhoneClasses.from_bundle(bundle.part("phones")), bundle.arrays["counts"]
         boost = stumps.from_bundle(bundle.part("boost"))
@@ -96,7 +99,7 @@ def load_classifier(name: str | Path, *, share: bool = False) -> PhoneClassifier
         return PhoneClassifier(bundle.header["kind"], classes, counts, boost, features)
 
 
-def feature_options_of(name: Path) -> segfeat.SegfeatOptions:
-    if (options := load_classifier(name).features) is None:
+def feature_options_of(model: PhoneClassifier, name: Path) -> segfeat.SegfeatOptions:
+    if (options := model.features) is None:
         raise InputError(f"{name} was trained without --feature-options. Name the experiment's folder instead.")
     return options

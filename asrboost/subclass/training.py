@@ -9,17 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Array
-from asrboost.base.errors import InputError
 from asrboost.base.threads import Team, share
 from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.stumps.binning import Binned, bin_in_memory, bin_on_disk, choose_thresholds
-from asrboost.stumps.checks import check_count
 from asrboost.stumps.history import Checkpointed, History
 from asrboost.stumps.layout import lay_out
 from asrboost.stumps.memory import plan_memory
 from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import useful_questions
-from asrboost.stumps.rounds import MAX_SAMPLES, Course, can_be_short, run_rounds
+from asrboost.stumps.rounds import Course, can_be_short, classes_to_train, run_rounds
 from asrboost.subclass.classifier import PhoneClassifier, neighbour_features
 from asrboost.subclass.examples import Examples
 from asrboost.subclass.questions import PhoneSets
@@ -60,10 +58,7 @@ def train_classifier(
     """Each phone alone is a question, and so is each of ``sets``."""
     kept, team = (examples.labels != SILENCE) | settings.silence_class, resources.team
     labels, wrong, neighbours = examples.labels[kept], examples.wrong[kept], examples.contexts[kept]
-    check_count("the number of samples", len(labels), 2, MAX_SAMPLES)
-    counts = np.bincount(labels[~wrong], minlength=len(classes.names))
-    if len(trained := np.flatnonzero(counts).astype(np.int32)) < 2:
-        raise InputError("the samples have fewer than two different labels. Give examples of each class.")
+    trained, counts = classes_to_train(labels, wrong), np.bincount(labels[~wrong], minlength=len(classes.names))
     if settings.part:  # With more jobs than phones, some train the same one.
         first, end = share(len(trained), settings.part[0] - 1, settings.part[1])
         trained = trained[first : max(end, first + 1)]

@@ -41,6 +41,12 @@ def test_utterance_weights_by_hand(stage):
     assert again[0]["pseudo_loss"] == pytest.approx(loss / 2)
 
 
+def test_previous_weights_from_a_pipe_that_fails_late_are_refused(stage):
+    reweight(stage, hard=HARD, sure=SURE)
+    failing = "ark,s,cs:printf 'hard 1\\nsure 3\\nzzz 1\\n'; exit 3 |"
+    stage("reweight-speech", "--previous", failing, "ark:rivals", "next.yaml", "ark:next", fails="status 3")
+
+
 def test_frame_weights_by_hand(stage):
     result, weights, _ = reweight(stage, "--level", "frame", hard=HARD, sure=SURE)
     loss = (0 + 0.5 + 0.5 + 0.2) / 6

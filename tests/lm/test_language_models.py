@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from asrboost.kaldi.fst import INPUT, TARGET
-from asrboost.lm.arpa import format_arpa, grammar_fst, read_arpa
+from asrboost.lm.arpa import format_arpa, read_arpa
 from asrboost.lm.estimate import estimate_ngrams
+from asrboost.lm.grammar import grammar_fst
 from asrboost.lm.perplexity import perplexity
 
 from support import put

@@ -14,7 +14,7 @@ from asrboost.kaldi.codecs import SCALAR
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.arpa import read_arpa
 from asrboost.lm.scoring import SentenceScorer
-from asrboost.nbest.confidence import confidences, fit_confidence, grade_words
+from asrboost.nbest.confidence import chance_of, fit_confidence, grade_words
 from asrboost.nbest.folder import read_aligned, read_nbest
 from asrboost.scoring.wer import Metric
 
@@ -48,7 +48,7 @@ def test_confidences_are_calibrated():
     generator = np.random.default_rng(0)
     cues = np.column_stack([np.ones(9000), generator.normal(0, 3, (9000, 5))])
     truth = 1 / (1 + np.exp(1 - 0.3 * cues[:, 1]))
-    assert abs(confidences(cues, fit_confidence(cues, generator.random(9000) < truth)) - truth).mean() < 0.02
+    assert abs(chance_of(cues @ fit_confidence(cues, generator.random(9000) < truth)) - truth).mean() < 0.02
 
 
 def test_words_are_graded_as_scoring_sees_them():
@@ -86,6 +86,20 @@ def test_rescored_lattices_give_the_choice_at_any_lm_weight_with_its_alignment(s
         for name in ("nbest", "again")
     )
     assert old == new
+
+
+def test_ctm_times_count_from_the_recordings_start_even_without_audio(stage, trained):
+    stage("decode-speech", "tri", "tri/graph/HCLG.fst", "data/dev", "ark:lat")
+    stage("extract-nbest", "--n", 1, "tri/final.mdl", "lang/words.txt", "ark:lat", "nbest")
+    arguments = ("write-ctm", "lang", "data/dev", "nbest", "-")
+    plain = [line.split() for line in stage(*arguments).out.splitlines()]
+    Path("data/dev/wav.scp").unlink()
+    put("data/dev/segments", "".join(f"{key} tape-{key} 10 19\n" for key in read_transcripts("data/dev/text")))
+    moved = [line.split() for line in stage(*arguments).out.splitlines()]
+    assert plain and [row[0] for row in moved] == [f"tape-{row[0]}" for row in plain]
+    assert [float(row[2]) for row in moved] == pytest.approx([10 + float(row[2]) for row in plain])
+    put("lang/phones.txt", "<eps> 0\nSIL 1\n")
+    stage(*arguments, fails="another lang folder")
 
 
 def test_a_wrong_transcript_has_the_worst_phone_scores(stage, trained):

@@ -1,0 +1,66 @@
+"""Compile an n-gram model into the grammar transducer G.fst."""
+
+import logging
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.outputs import write_text
+from asrboost.kaldi.fst import Fst, read_fst
+from asrboost.lm.arpa import BEGIN, END, Ngrams, format_arpa
+
+log = logging.getLogger(__name__)
+
+
+def grammar_fst(model: Ngrams, words: dict[int, str]) -> Fst:
+    """Compile the n-grams of the lexicon's words, with #0 on the back-off arcs."""
+    import kaldilm
+
+    # kaldilm ends the process on input that it dislikes, so it gets only checked n-grams of plain names.
+    names = {word: f"w{index}" for index, word in words.items() if index} | {word: word for word in (BEGIN, END, "#0")}
+    for spelt, other in (("<unk>", "<UNK>"), ("<UNK>", "<unk>")):
+        if spelt not in names and other in names and (other,) not in model[0]:
+            names[spelt] = names[other]
+    unknown = [word for (word,) in model[0] if word not in names]
+    if "#0" not in words.values() or (END,) not in model[0]:
+        raise InputError(f"words.txt must have #0, and the language model {END}. Add what is missing.")
+    if len(unknown) >= len(model[0].keys() - {(BEGIN,), (END,), ("<unk>",), ("<UNK>",)}):
+        raise InputError("the language model has no word of the lexicon. Check their letter case.")
+    if unknown:
+        log.warning("left out %d words that the lexicon lacks, such as %s", len(unknown), " ".join(unknown[:5]))
+    kept: Ngrams = []
+    for level in model:
+        renamed = {
+            tuple(names[word] for word in ngram): values
+            for ngram, values in level.items()
+            if all(word in names and word != "#0" for word in ngram)
+            and BEGIN not in ngram[1:]
+            and END not in ngram[:-1]
+        }
+        kept.append({ngram: values for ngram, values in renamed.items() if not kept or ngram[:-1] in kept[-1]})
+        kept[0].setdefault((BEGIN,), (-99.0, 0.0))
+    symbols = {names.get(word, word): index for index, word in words.items()}
+    symbols = {BEGIN: max(words) + 1, END: max(words) + 2} | symbols
+    with tempfile.TemporaryDirectory() as folder:
+        arpa, table, grammar = (Path(folder, name) for name in ("arpa", "words", "fst"))
+        write_text(arpa, format_arpa([level for level in kept if level]))
+        write_text(table, "".join(f"{name} {index}\n" for name, index in symbols.items()))
+        with _without_chatter():
+            kaldilm.arpa2fst(str(arpa), str(grammar), disambig_symbol="#0", read_symbol_table=str(table))
+        return read_fst(grammar)
+
+
+@contextmanager
+def _without_chatter() -> Iterator[None]:
+    """Hide the progress lines that compiled code writes straight to standard error."""
+    saved, null = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(null, 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+        os.close(null)
