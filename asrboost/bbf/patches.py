@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
 from asrboost.features.frames import check_length
-from asrboost.features.frontend import check_options, recorded_options
 from asrboost.features.pipeline import FeatureReader, Pipeline
+from asrboost.features.settings import check_options, recorded_options
 from asrboost.kaldi.datadir import DataDir
 
 STEPS = 512

@@ -37,6 +37,7 @@ def command(
     from asrboost.base.tally import Tally
     from asrboost.features.audio import read_audio
     from asrboost.features.frontend import Frontend
+    from asrboost.features.settings import format_settings
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import DataDir, in_part
     from asrboost.kaldi.tables import write_table
@@ -57,4 +58,4 @@ def command(
             tally.done += 1
         tally.finish()
         if save_config:
-            write_text(save_config, frontend.config_text())
+            write_text(save_config, format_settings(frontend.options))

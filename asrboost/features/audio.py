@@ -1,6 +1,7 @@
 """Read the audio that a data folder names."""
 
 import io
+import math
 import re
 import struct
 from functools import lru_cache
@@ -35,6 +36,22 @@ def read_audio(key: str, recording: Recording) -> tuple[Floats, int]:
             raise InputError(f"the segment lies beyond the audio's {seconds:.2f} seconds. Mend the segments file.")
         end = len(samples) if recording.end is None else int(recording.end * rate + 0.5)
         return samples[int(recording.start * rate + 0.5) : end, channel] * 32768, rate
+
+
+def check_rate(rate: int, wanted: float) -> None:
+    if rate != wanted:
+        raise InputError(f"the audio is at {rate} Hz, where {wanted:g} belongs. Resample it.")
+
+
+def resample(samples: Floats, rate: int, wanted: int) -> Floats:
+    """The filter is Kaldi's: a sinc with six zeros on each side, under a Hann window."""
+    from scipy.signal import resample_poly
+
+    common, cutoff, zeros = math.lcm(rate, wanted), 0.99 * min(rate, wanted), 6
+    reach = int(zeros * common / cutoff)
+    crossings = np.arange(-reach, reach + 1) * cutoff / common
+    taps = np.sinc(crossings) * np.cos(np.pi * crossings / (2 * zeros)) ** 2 * cutoff / common
+    return resample_poly(samples, common // rate, common // wanted, window=taps)
 
 
 @lru_cache(maxsize=1)  # A recording's segments usually come one after another.

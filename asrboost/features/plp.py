@@ -6,13 +6,13 @@ import numpy as np
 
 from asrboost.base.arrays import Floats
 from asrboost.features.lpc import levinson
+from asrboost.features.settings import highest_frequency
 
 
 def plp_cepstra(energies: Floats, log_energy: Floats | None, options: dict[str, Any]) -> Floats:
     """``energies`` is (frames, mel bins), not logged. ``log_energy``, if given, replaces the first cepstrum."""
     bins, order, count = energies.shape[1], options["lpc_order"], options["num_ceps"]
-    high = options["high_freq"] if options["high_freq"] > 0 else options["sample_frequency"] / 2 + options["high_freq"]
-    mels = np.linspace(np.log1p(options["low_freq"] / 700), np.log1p(high / 700), bins + 2)[1:-1]
+    mels = np.linspace(np.log1p(options["low_freq"] / 700), np.log1p(highest_frequency(options) / 700), bins + 2)[1:-1]
     squares = (700 * np.expm1(mels)) ** 2
     loudness = (squares / (squares + 1.6e5)) ** 2 * (squares + 1.44e6) / (squares + 9.61e6)
     # The floor gives digital silence a flat spectrum.

@@ -8,8 +8,8 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import located
-from asrboost.features.frontend import check_same_frontend
 from asrboost.features.pipeline import FeatureReader, has_transforms, load_pipeline
+from asrboost.features.settings import check_same_frontend
 from asrboost.hmm.likelihoods import Likelihoods
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir, in_part

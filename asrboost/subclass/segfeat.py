@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
-from asrboost.base.errors import InputError, located
+from asrboost.base.errors import located
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
-from asrboost.features.audio import read_audio
+from asrboost.features.audio import check_rate, read_audio
 from asrboost.features.frames import FrameOptions, Frames
 from asrboost.features.lpc import cut_frames, lpc_log_spectrum
 from asrboost.kaldi.datadir import DataDir
@@ -63,8 +63,7 @@ class SegmentFeatures:
         recording = self._data.recording(utterance)
         samples, rate = read_audio(utterance, recording)
         with located(f"{recording.place}: {utterance}"):
-            if rate != self._options.sample_rate:
-                raise InputError(f"the audio is at {rate} Hz, where {self._options.sample_rate} belongs. Resample it.")
+            check_rate(rate, self._options.sample_rate)
             windows = cut_frames(samples, rate, self._options.frames.frame_shift, len(frames))
         spectrum = lpc_log_spectrum(windows, rate, LPC_ORDER, MEL_BLOCKS * _POINTS_PER_BLOCK)
         return segment_features(frames, spectrum.reshape(len(frames), MEL_BLOCKS, -1), segments)

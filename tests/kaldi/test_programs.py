@@ -1,0 +1,226 @@
+"""Kaldi's own programs read what we write, and we read theirs. `make test-kaldi` fetches them."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from asrboost.kaldi import codecs
+from asrboost.kaldi.codecs import INT_PAIRS, INT_VECTOR, MATRIX, SCALAR, VECTOR
+from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.nbest.segments import END, PHONE, START
+
+from support import load, put, save
+
+pytestmark = pytest.mark.skipif("ASRBOOST_KALDI" not in os.environ, reason="needs Kaldi: run `make test-kaldi`")
+FEATURES = (
+    "apply-cmvn --utt2spk=ark:data/{0}/utt2spk scp:data/{0}/cmvn.scp scp:data/{0}/feats.scp ark:- | add-deltas ark:-"
+)
+
+
+def kaldi(command):
+    command = f'PATH="$ASRBOOST_KALDI:$PATH"; {command}'
+    done = subprocess.run(["bash", "-o", "pipefail", "-c", command], capture_output=True, text=True)
+    assert not done.returncode and "ERROR" not in done.stderr, done.stderr
+    return done.stdout
+
+
+def in_words(table):
+    words = Path("lang/words.txt").read_text().split()[::2]
+    return {key: [words[index] for index in ids] for key, ids in load(table, INT_VECTOR).items()}
+
+
+def save_text_as_ids(text, table):
+    words = Path("lang/words.txt").read_text().split()[::2]
+    save(table, INT_VECTOR, {key: np.array([*map(words.index, said)]) for key, said in read_transcripts(text).items()})
+
+
+def best_paths(lattices, scale=0.1):
+    kaldi(f"lattice-best-path --acoustic-scale={scale} ark:{lattices} ark:best")
+    return in_words("best")
+
+
+@pytest.mark.parametrize("form", ["ark", "ark,t"])
+@pytest.mark.parametrize(
+    ("kind", "program", "values"),
+    [
+        ("matrix", "copy-feats", [np.float32([[1, -2.5], [3e-9, 4e9]]), np.zeros((0, 0), np.float32)]),
+        ("vector", "copy-vector", [np.float32([1, -2.5]), np.zeros(0, np.float32)]),
+        ("int-vector", "copy-int-vector", [np.int32([7, -1, 2**31 - 1]), np.zeros(0, np.int32)]),
+    ],
+)
+def test_tables_go_through_kaldi_and_back(stage, kind, program, values, form):
+    codec = getattr(codecs, kind.upper().replace("-", "_"))
+    save("first", codec, dict(zip(["a", "音声"], values, strict=True)))
+    stage("copy-table", "--type", kind, "ark:first", f"{form},scp:ours,ours.scp")
+    kaldi(f"{program} scp:ours.scp {form},scp:theirs,theirs.scp")
+    stage("copy-table", "--type", kind, "scp:theirs.scp", "ark:last")
+    assert Path("last").read_bytes() == Path("first").read_bytes()
+
+
+@pytest.mark.parametrize("method", range(1, 8))
+def test_each_compression_and_a_range_read_as_in_kaldi(stage, method):
+    save("plain", MATRIX, {"a": np.random.default_rng(0).random((30, 5), np.float32)})
+    kaldi(f"copy-feats --compress --compression-method={method} ark:plain ark,scp:packed,scp")
+    put("scp", Path("scp").read_text().strip() + "[3:31,1:2]\n")  # Kaldi forgives an end that is just too far.
+    kaldi("copy-feats scp:scp ark:theirs")
+    stage("copy-table", "scp:scp", "ark:ours")
+    np.testing.assert_allclose(load("ours", MATRIX)["a"], load("theirs", MATRIX)["a"], atol=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["mfcc", "fbank", "plp"])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "",
+        "--snip-edges=false --window-type=hamming --high-freq=-400 --use-energy=false --htk-compat",
+        "--use-energy --raw-energy=false --energy-floor=1e9 --remove-dc-offset=false --htk-compat",
+        "--round-to-power-of-two=false --window-type=blackman --blackman-coeff=0.4",
+        "--sample-frequency=8000 --allow-downsample",
+        "--sample-frequency=22050 --allow-upsample --high-freq=7000",
+    ],
+)
+def test_features_are_kaldis(stage, kind, flags):
+    soundfile.write("u.wav", np.random.default_rng(0).normal(0.01, 0.1, 8001) * np.linspace(0.1, 1, 8001), 16000)
+    put("data/wav.scp", "u u.wav\n")
+    options = ("--type", kind, "--kaldi-config", put("given", "\n".join(["--dither=0", *flags.split()])))
+    stage("compute-features", *options, "--save-config", "saved", "data", "ark:ours")
+    for config in ("given", "saved"):
+        kaldi(f"compute-{kind}-feats --config={config} scp:data/wav.scp ark:theirs")
+        np.testing.assert_allclose(load("ours", MATRIX)["u"], load("theirs", MATRIX)["u"], atol=5e-3)
+
+
+def test_kaldi_scores_and_decodes_with_our_model_and_graph(stage, trained):
+    kaldi(f"{FEATURES.format('dev')} ark:feats; gmm-compute-likes tri/final.mdl ark:feats ark:theirs")
+    stage("score-states", "tri", "data/dev", "ark:ours")
+    theirs = load("theirs", MATRIX)
+    for key, scores in load("ours", MATRIX).items():
+        np.testing.assert_allclose(scores, theirs[key], atol=1e-3)
+    kaldi("gmm-latgen-faster --acoustic-scale=0.1 tri/final.mdl tri/graph/HCLG.fst ark:feats ark:kaldi.lat")
+    stage("decode-speech", "--acoustic-scale", 0.1, "tri", "tri/graph/HCLG.fst", "data/dev", "ark:our.lat")
+    assert best_paths("our.lat") == best_paths("kaldi.lat") and len(best_paths("our.lat")) == 40
+
+
+def test_kaldi_builds_a_graph_from_our_lang_and_tree_and_we_decode_with_it(stage, trained):
+    kaldi(
+        "fsttablecompose lang/L_disambig.fst lang/G.fst"
+        " | fstdeterminizestar --use-log=true | fstminimizeencoded | fstpushspecial"
+        " | fstcomposecontext --read-disambig-syms=lang/phones/disambig.int ilabels | fstarcsort >CLG"
+        " && make-h-transducer --disambig-syms-out=tids ilabels tri/tree tri/final.mdl | fsttablecompose - CLG"
+        " | fstdeterminizestar --use-log=true | fstrmsymbols tids | fstrmepslocal | fstminimizeencoded"
+        " | add-self-loops --self-loop-scale=0.1 --reorder=true tri/final.mdl | fstconvert --fst_type=const >HCLG"
+    )
+    stage("decode-speech", "tri", "HCLG", "data/dev", "ark:theirs")
+    stage("decode-speech", "tri", "tri/graph/HCLG.fst", "data/dev", "ark:ours")
+    assert best_paths("ours") == best_paths("theirs")
+
+
+def test_kaldi_aligns_and_goes_on_training_from_our_folder(stage, trained):
+    save_text_as_ids("data/train/text", "said")
+    kaldi(
+        f"{FEATURES.format('train')} ark:feats && gunzip -c tri/ali.1.gz >ours"
+        " && compile-train-graphs --read-disambig-syms=lang/phones/disambig.int tri/tree tri/final.mdl lang/L.fst"
+        " ark:said ark:- | gmm-align-compiled --acoustic-scale=0.1 --self-loop-scale=0.1 tri/final.mdl ark:- ark:feats"
+        " ark:theirs && gmm-acc-stats-ali tri/final.mdl ark:feats ark:ours - | gmm-est --binary=false tri/final.mdl -"
+        " next.mdl && gmm-init-mono lang/topo 39 /dev/null /dev/null"
+        " && convert-ali tri/final.mdl mono/final.mdl mono/tree ark:ours ark:converted"
+        " && ali-to-phones --write-lengths tri/final.mdl ark:ours ark:phones"
+        " && copy-tree --binary=false tri/tree next.tree"
+    )
+    stage("split-alignments", "tri/final.mdl", "ark:ours", "ark:segments")
+    phones = load("phones", INT_PAIRS)
+    for key, rows in load("segments", MATRIX).items():
+        assert np.column_stack([rows[:, PHONE], rows[:, END] - rows[:, START]]).tolist() == phones[key].tolist()
+    shutil.move("next.mdl", "tri/final.mdl")
+    shutil.move("next.tree", "tri/tree")
+    stage("align", "tri", "lang", "data/train", "ark:again")
+    again, theirs = (np.concatenate(list(load(name, INT_VECTOR).values())) for name in ("again", "theirs"))
+    assert (again == theirs).mean() > 0.95
+
+
+def test_kaldi_finds_our_words_and_times_in_rescored_lattices(stage, trained):
+    stage("decode-speech", "--lattice-beam", 20, "--beam", 30, "tri", "tri/graph/HCLG.fst", "data/dev", "ark:lat")
+    stage("extract-nbest", "--n", 5, "tri/final.mdl", "lang/words.txt", "ark:lat", "nbest")
+    kaldi("lattice-to-nbest --n=5 --acoustic-scale=0.1 ark:lat ark:- | nbest-to-linear ark:- ark:ali ark:ids ark:lm")
+    assert in_words("ids") == read_transcripts("nbest/text")
+    assert load("lm", SCALAR) == pytest.approx(load("nbest/lm_cost", SCALAR), abs=1e-3)
+
+    generator = np.random.default_rng(0)
+    save("noise", SCALAR, {key: generator.normal(0, 9) for key in in_words("ids")})
+    weights = (
+        "format: asrboost-weights\nversion: 1\nlm_scale: 1\nacoustic_scale: 0.1\nword_penalty: 0\nscores: {noise: 1}"
+    )
+    fused = ("--weights", put("weights", weights), "--scores", "noise=ark:noise")
+    stage("rescore-nbest", *fused, "nbest", "text")
+    stage("rescore-lattices", *fused, "lang/words.txt", "ark:lat", "nbest", "ark:new")
+    assert best_paths("new", 0.05) == best_paths("new", 1) == read_transcripts("text") != best_paths("lat")
+
+    ours = [line.split()[2:4] for line in stage("write-ctm", *fused, "lang", "data/dev", "nbest", "-").out.splitlines()]
+    for aligner in (
+        "lattice-align-words lang/phones/word_boundary",
+        "lattice-align-words-lexicon lang/phones/align_lexicon",
+    ):
+        ctm = kaldi(f"{aligner}.int tri/final.mdl ark:new ark:- | lattice-1best ark:- ark:- | nbest-to-ctm ark:- -")
+        np.testing.assert_allclose(np.double(ours), np.double([line.split()[2:4] for line in ctm.splitlines()]))
+
+
+@pytest.mark.parametrize("form", ["ark", "ark,t"])
+@pytest.mark.parametrize("change", ["lattice-copy --write-compact=false", "lattice-push", "lattice-minimize"])
+def test_lists_are_the_same_from_each_form_of_lattice_and_a_networks_model(stage, trained, change, form):
+    put("nnet", "input-node name=input dim=39\noutput-node name=output input=Append(input, input) objective=linear\n")
+    kaldi(
+        f"{FEATURES.format('dev')} ark:- | gmm-latgen-faster --lattice-beam=4 tri/final.mdl"
+        f" tri/graph/HCLG.fst ark:- ark:lat && {change} ark:lat {form}:changed"
+        f" && nnet3-init nnet - | nnet3-am-init --binary={str(form == 'ark').lower()} tri/final.mdl - nnet.mdl"
+    )
+    stage("extract-nbest", "--n", 5, "tri/final.mdl", "lang/words.txt", "ark:lat", "plain")
+    stage("extract-nbest", "--n", 5, "nnet.mdl", "lang/words.txt", "ark:changed", "other")
+    for name in ("text", "segments.ark", "paths.ark"):
+        assert Path("plain", name).read_bytes() == Path("other", name).read_bytes()
+    stage("copy-table", "--type", "lattice", "ark:changed", f"{form}:back")
+    assert best_paths("back") == best_paths("lat")
+
+
+def test_our_grammar_is_the_one_that_kaldi_makes_of_our_arpa_file(stage, trained):
+    kaldi("arpa2fst --disambig-symbol='#0' --read-symbol-table=lang/words.txt lm.arpa theirs")
+    stage("decode-speech", "tri", "tri/graph/HCLG.fst", "data/dev", "ark:lat")
+    costs = []
+    for grammar in ("lang/G.fst", "theirs"):
+        kaldi(
+            f"fstproject --project_type=output {grammar} >G && lattice-lmrescore --lm-scale=1 ark:lat G ark:-"
+            " | lattice-1best ark:- ark:- | nbest-to-linear ark:- ark:ali ark:ids ark:lm"
+        )
+        costs.append(load("lm", SCALAR))
+    assert costs[0] and costs[0] == pytest.approx(costs[1], abs=1e-3)
+
+
+def test_error_rates_and_speaker_statistics_are_kaldis(stage, trained):
+    generator = np.random.default_rng(0)
+    for name in ("ref", "hyp"):
+        put(name, "".join(f"u{at} {' '.join(generator.choice([*'ABC'], generator.integers(6)))}\n" for at in range(99)))
+    assert (
+        stage("score-wer", "ref", "hyp").out.splitlines()[:2]
+        == kaldi("compute-wer --text ark:ref ark:hyp").splitlines()[:2]
+    )
+    stage("copy-data", "data/dev", "copy")
+    kaldi("compute-cmvn-stats --spk2utt=ark:copy/spk2utt scp:data/dev/feats.scp ark:theirs")
+    stage("sum-speaker-stats", "copy/utt2spk", "scp:data/dev/feats.scp", "ark:ours")
+    ours, theirs = (list(load(name, MATRIX).values()) for name in ("ours", "theirs"))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-5)
+
+
+def test_kaldi_weighs_posteriors_by_our_frame_weights(stage, trained):
+    stage("decode-speech", "tri", "tri/graph/HCLG.fst", "data/train", "ark:lat")
+    stage("extract-nbest", "tri/final.mdl", "lang/words.txt", "ark:lat", "nbest")
+    stage("find-rivals", "tri", "lang", "data/train", "nbest", "ark:rivals")
+    stage("reweight-speech", "--level", "frame", "ark:rivals", "importance", "ark:weights")
+    kaldi(
+        "gunzip -c tri/ali.1.gz | ali-to-post ark:- ark:- | weight-post ark:- ark:weights ark:-"
+        " | post-to-weights ark:- ark:back"
+    )
+    weights, back = (np.concatenate(list(load(name, VECTOR).values())) for name in ("weights", "back"))
+    np.testing.assert_allclose(weights, back)
