@@ -5,8 +5,9 @@ SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd a
 SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
+KALDI ?= build/kaldi/bin
 
-.PHONY: all test test-install test-slurm test-faults fuzz lint demo bench docs clean
+.PHONY: all test test-install test-kaldi test-slurm test-faults fuzz lint demo bench docs clean
 
 all: .venv/built
 
@@ -27,6 +28,12 @@ test: all
 test-install:
 	PYTHON="$(PYTHON)" .ci/install
 
+build/kaldi/bin:
+	micromamba create --yes --quiet --prefix "$(CURDIR)/build/kaldi" --channel conda-forge 'kaldi=5.5.1172=cpu*'
+
+test-kaldi: all | $(KALDI)
+	ASRBOOST_KALDI="$(abspath $(KALDI))" .venv/bin/pytest tests/kaldi/test_programs.py
+
 test-slurm: all
 	.ci/slurm .venv/bin/pytest tests/kaldi/test_slurm.py
 
@@ -41,7 +48,7 @@ lint: all
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	.venv/bin/shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
+	.venv/bin/shellcheck --external-sources --source-path=SCRIPTDIR:recipes/lib $(SCRIPTS)
 
 demo: all
 	@recipes/demo.sh --work "$(WORK)" $(if $(AN4),"$(AN4)")

@@ -12,8 +12,8 @@ corpus=${arguments[0]:-$work/an4/corpus}
 
 if [ ${#arguments[@]} -eq 1 ] || asrboost download-an4 "$corpus"; then
   say "using the real speech of AN4, in $corpus"
-  exec "$here/an4/run.sh" --nj "$nj" --cmd "$cmd" --work "$work/an4" "$corpus"
+  exec "$here/an4/run.sh" "${jobs[@]}" --work "$work/an4" "$corpus"
 fi
 say "AN4 is not at hand and cannot be downloaded, so the demo uses a synthetic stand-in for CSJ."
 say "For real speech, run: make demo AN4=/path/to/an4"
-exec "$here/csj/run.sh" --nj "$nj" --cmd "$cmd" --config "$conf/default.yaml" --work "$work/csj" --stand-in
+exec "$here/csj/run.sh" "${jobs[@]}" --config "$conf/default.yaml" --work "$work/csj" --stand-in

@@ -28,6 +28,8 @@ def command(
     It prints 'adapted' or 'unadapted' and then the scorers.
     """
     from asrboost.base.errors import InputError
+    from asrboost.base.policy import policy
+    from asrboost.cli.config import option_values
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.symbols import read_phones
     from asrboost.nbest.folder import is_nbest_folder
@@ -37,6 +39,7 @@ def command(
     from asrboost.subclass.segfeat import load_options
 
     rescorer, phones = read_rescorer(model_dir), model_dir / "phones.txt"
+    policy.encoding = policy.encoding or option_values("extract-nbest", str(model_dir / "config.yaml"))["encoding"]
     weights_for(model_dir, str(model_dir / "weights.yaml"), [*rescorer.scorers, *scores])
     if is_nbest_folder(decode_dir):
         check_lists(decode_dir, rescorer.acoustic and not (model_dir / "aligner").is_dir())

@@ -26,14 +26,16 @@ def stage_settings(path: str, command: click.Command) -> Settings:
 
 def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Settings]:
     """Return each command's settings, by flag. A key outside the sections goes to all that have it."""
-    content = _by_flag(read_yaml(path), path)
+    content = _by_flag(read_yaml(path), path, {})
     loose = {flag: value for flag, value in content.items() if flag not in STAGE_NAMES}
     sections = {}
     for name in content.keys() - loose.keys():
         if not isinstance(content[name], dict | None):
             raise InputError(f"{path}: {name} must be followed by indented lines of the form 'option: value'.")
-        sections[name] = _by_flag(content[name] or {}, path)
-        _check(f"{path}: {name}", sections[name], options_of(load_stage(name)), ())
+        options = options_of(load_stage(name))
+        first_names = {other.removeprefix("--"): flag for flag, option in options.items() for other in option.opts}
+        sections[name] = _by_flag(content[name] or {}, path, first_names)
+        _check(f"{path}: {name}", sections[name], options, ())
     known = {str(command.name): options_of(command) for command in commands}
     settings = {}
     for name, options in known.items():
@@ -52,6 +54,12 @@ def resolve_config(path: str | None, stages: Iterable[str]) -> dict[str, Setting
     commands = {name: load_stage(name) for name in stages}
     given = read_config(path, commands.values()) if path else {}
     return {name: defaults_of(command) | given.get(name, {}) for name, command in commands.items()}
+
+
+def input_settings(path: str | None) -> Settings:
+    """Return what a file says outside its sections on how every stage reads its inputs."""
+    content = read_yaml(path) if path else {}
+    return {flag: content[flag] for flag in ("encoding", "pipes") if flag in content}
 
 
 def option_values(name: str, path: str | None) -> Settings:
@@ -73,10 +81,14 @@ def defaults_of(command: click.Command) -> Settings:
     return {flag: value for flag, value in plain.items() if isinstance(value, bool | int | float | str | list)}
 
 
-def _by_flag(content: dict[Any, Any], path: str) -> Settings:
-    settings = {str(key).replace("_", "-"): value for key, value in content.items()}
-    if len(settings) < len(content):
-        raise InputError(f"{path} gives one option twice, spelt with '-' and with '_'. Keep one.")
+def _by_flag(content: dict[Any, Any], path: str, first_names: dict[str, str]) -> Settings:
+    settings = {}
+    for key, value in content.items():
+        flag = str(key).replace("_", "-")
+        flag = first_names.get(flag, flag)
+        if flag in settings:
+            raise InputError(f"{path} gives {flag} twice, once as '{key}'. Keep one.")
+        settings[flag] = value
     return settings
 
 

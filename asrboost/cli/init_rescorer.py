@@ -85,10 +85,10 @@ def command(
     It fixes every stage's options in MODEL_DIR/config.yaml, and prints 'adapted' or 'unadapted' and then
     the scorers.
     """
-    from asrboost.cli.config import resolve_config
+    from asrboost.cli.config import input_settings, resolve_config
     from asrboost.steps.begin import Inputs, begin_rescorer
 
     inputs = Inputs(train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse)
-    config = resolve_config(settings, USED_STAGES)
+    config = input_settings(settings) | resolve_config(settings, USED_STAGES)
     config["init-rescorer"] = {"binary-features": binary_features, "realign": realign}
     click.echo(begin_rescorer(model_dir, inputs, scorers, config).plan)

@@ -14,6 +14,8 @@
 #   --stop-stage N        stop after stage N
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
@@ -25,6 +27,6 @@ corpus=${arguments[0]:-$work/corpus}
 
 if in_stage 0 "data"; then
   [ ${#arguments[@]} -eq 1 ] || asrboost download-an4 ${config:+--config "$config"} "$corpus"
-  asrboost prepare-an4 "$corpus" "$work/data/local"
+  asrboost prepare-an4 ${config:+--config "$config"} "$corpus" "$work/data/local"
 fi
 run_experiment "$work/data/local/dict" "$work/data/local/lm.arpa"

@@ -16,6 +16,8 @@
 #   --stop-stage N        stop after stage N
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"

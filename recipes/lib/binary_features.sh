@@ -18,7 +18,7 @@ compare_binary_features() {
   task split_folder "$dir/ali_dev" "$dir/dev.segments"
   task select_pairs "$lang" "$dir/train.segments" "$dir/fbank/train" "$dir/bbf.selection"
   task select_pairs "$lang" "$dir/train.segments" "$dir/fbank/train" --random "$dir/rand.selection"
-  [ -z "$other_selection" ] || task cp "$other_selection" "$dir/other.selection"
+  [ -z "$other_selection" ] || task copy_whole "$other_selection" "$dir/other.selection"
   asrboost draw-bbf "$dir/bbf.selection" "$work/pairs.svg"
 
   for input in "${inputs[@]}"; do
@@ -40,12 +40,14 @@ compare_binary_features() {
       done
     done
   done
-  {
-    printf 'features\tslp\tmlp\n'
-    for input in "${inputs[@]}"; do
-      printf '%s\t%s\t%s\n' "$input" "$(cat "$dir/$input-slp.accuracy")" "$(cat "$dir/$input-mlp.accuracy")"
-    done
-  } >"$work/frame_accuracy.tsv"
+  write_whole "$work/frame_accuracy.tsv" list_accuracies "$dir" "${inputs[@]}"
+}
+
+# list_accuracies DIR INPUT...
+list_accuracies() {
+  local input
+  printf 'features\tslp\tmlp\n'
+  for input in "${@:2}"; do printf '%s\t%s\t%s\n' "$input" "$(cat "$1/$input-slp.accuracy")" "$(cat "$1/$input-mlp.accuracy")"; done
 }
 
 # split_folder ALI_DIR SEGMENTS

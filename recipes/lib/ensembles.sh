@@ -6,8 +6,7 @@ compare_ensembles() {
   local train=$1 lang=$2 dev=$3 test=$4 dir=$work/exp/ensembles name set first='' options
   local weights=$dir/first_pass.yaml shared=("${jobs[@]}" --config "$config")
   mkdir -p "$dir"
-  task stage_job tune-first-pass ${filter_dir:+--filter-dir "$filter_dir"} \
-    "$lang/words.txt" "ark:$(decode_of tri "$dev")/lat.*.gz" "$(data_of "$dev")/text" "$weights"
+  task tune_on "$lang" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$weights"
   printf 'training\tset\tmodels\talone\tvote\twords\trisk\n' >"$dir/table.tsv"
   for name in utt frame bagging large; do
     options=(--level "${name/utt/utterance}" --first "$first")
@@ -19,7 +18,8 @@ compare_ensembles() {
       "$steps/decode_ensemble.sh" "${shared[@]}" --weights "$weights" --filter-dir "$filter_dir" \
         "$dir/$name" "$(data_of "$set")" "$dir/$name/decode_$set" |
         awk -v OFS='\t' -v name="$name" -v set="$set" 'NR > 1 { print name, set, $0 }' >>"$dir/table.tsv"
-      [[ $name != utt && $name != frame ]] || cp "$dir/$name/decode_$set/text" "$work/hypotheses/amboost-$name.$set.txt"
+      [[ $name != utt && $name != frame ]] ||
+        copy_whole "$dir/$name/decode_$set/text" "$work/hypotheses/amboost-$name.$set.txt"
     done
   done
   mv "$dir/table.tsv" "$work/ensembles.tsv"

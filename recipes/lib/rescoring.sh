@@ -16,16 +16,25 @@ model_of() {
   echo "$folder/final.mdl"
 }
 
+# Prints what kind of scorer a name is, or nothing if it is none.
+kind_of() {
+  case $1 in
+    subclass | adaboost) echo booster ;;
+    ssm | klhmm) echo listener ;;
+    perceptron | rankboost | msr | ranksvm) echo reranker ;;
+    ngram) echo ngram ;;
+  esac
+}
+
 # Sets scorers, and lists those of each kind, from what init-rescorer or check-decode printed.
 read_plan() {
   local scorer
   scorers=${1#* } boosters='' listeners='' rerankers=''
   for scorer in $scorers; do
-    case $scorer in
-      subclass | adaboost) boosters+=${boosters:+ }$scorer ;;
-      ssm | klhmm) listeners+=${listeners:+ }$scorer ;;
-      ngram) ;;
-      *) rerankers+=${rerankers:+ }$scorer ;;
+    case $(kind_of "$scorer") in
+      booster) boosters+=${boosters:+ }$scorer ;;
+      listener) listeners+=${listeners:+ }$scorer ;;
+      reranker) rerankers+=${rerankers:+ }$scorer ;;
     esac
   done
 }
@@ -70,19 +79,18 @@ check_own_tables() {
   own_options=()
   for table in ${own_tables[@]+"${own_tables[@]}"}; do
     [[ $table =~ ^[A-Za-z0-9_.-]+=. ]] || die "--scores is a name and a table, such as lm=ark:lm.txt, not '$table'."
-    [[ ! ${table%%=*} =~ ^(subclass|adaboost|ssm|klhmm|ngram|perceptron|rankboost|msr|ranksvm)$ ]] ||
-      die "${table%%=*} is the name of a scorer. Give the table another."
+    [ -z "$(kind_of "${table%%=*}")" ] || die "${table%%=*} is the name of a scorer. Give the table another."
     own_options+=(--scores "$table")
   done
 }
 
 realign_lists() {
-  local out=$3 number parts=()
+  local out=$3 parts
   rm -rf "$out/scratch"
   run_shares "$out/log/realign" asrboost align --config "$model/config.yaml" --part "$job/$nj" \
     ${2:+--transform-dir "$2"} --nbest "$out/nbest" --nbest-out "$out/scratch/$job" \
     "$model/aligner" "$model/aligner" "$1" ark:/dev/null
-  for ((number = 1; number <= nj; number++)); do parts+=("$out/scratch/$number"); done
+  numbered "$out/scratch/$job"
   logged "$out/log/realigned.log" merge-nbest "${parts[@]}" "$out/nbest"
   rm -r "$out/scratch"
 }
@@ -94,19 +102,18 @@ make_fbanks() {
   fbanks=''
   [ -f "$model/fbank.conf" ] || return 0
   fbanks=$2
-  "$recipes/steps/make_features.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --type fbank \
+  "$recipes/steps/make_features.sh" "${jobs[@]}" --config "$model/config.yaml" --type fbank \
     --kaldi-config "$model/fbank.conf" "$1" "$2"
 }
 
 # score_in_shares SCORER DATA TRANSFORM_DIR OUT_DIR
 score_in_shares() {
-  local stem=$4/$1.scores number fbanks=''
+  local stem=$4/$1.scores fbanks=''
   [ "$1" != klhmm ] || make_fbanks "$2" "$4/scratch"
   run_shares "$4/log/score_$1" asrboost "score-$1" --config "$model/config.yaml" --part "$job/$nj" \
     ${fbanks:+--fbanks "$fbanks"} ${3:+--transform-dir "$3"} "$model/$1.model" "$2" "$4/nbest" "ark:$stem.$job"
   rm -rf "$4/scratch"
-  for ((number = 1; number <= nj; number++)); do cat "$stem.$number" && rm "$stem.$number"; done >"$stem.0"
-  mv "$stem.0" "$stem"
+  join_shares "$stem.$job" "$stem"
 }
 
 score_with_boosters() {
@@ -142,6 +149,7 @@ choose_texts() {
   report=$(asrboost score-wer --config "$config" ${filter_dir:+--filter-dir "$filter_dir"} \
     --baseline "$out/text.first_pass" --oracle "$out/nbest" "$text" "$out/text")
   # best_wer.sh takes the lowest rate in any wer_* file, so the oracle's stays out of it.
-  head -n 3 <<<"$report" >"$out/wer_rescored"
-  tee "$out/report.txt" <<<"$report"
+  write_whole "$out/wer_rescored" head -n 3 <<<"$report"
+  write_whole "$out/report.txt" echo "$report"
+  echo "$report"
 }

@@ -13,7 +13,7 @@ begin_recipe() {
   own_folder "$work"
   mkdir -p -- "$work/.done"
   work=$(cd -- "$work" && pwd)
-  jobs=(--nj "$nj" --cmd "$cmd")
+  share_options
 }
 
 # in_stage NUMBER HEADING is true if the stage is to run.
@@ -57,7 +57,7 @@ task() {
   local output=${!#} name inputs
   name=${output#"$work"/}
   local marker=$work/.done/${name//\//.}
-  inputs=$(fingerprint "${@:1:$#-1}" "$config")
+  inputs=$(fingerprint "${@:1:$#-1}" "$config" ${encoding:+"$encoding"})
   if [ "$stage" -eq 0 ] && [ "$(cat "$marker" 2>/dev/null)" = "$inputs $(fingerprint "$output")" ]; then
     say "$name is up to date"
     return

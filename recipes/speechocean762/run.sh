@@ -16,6 +16,8 @@
 #   --stop-stage N        stop after stage N
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
@@ -29,7 +31,7 @@ lexicon=$corpus/lexicon.txt arpa=$corpus/bigram.arpa
 [ -f "$arpa" ] || arpa=''
 begin_recipe speechocean762
 
-copy() { asrboost copy-data --audio-root "$corpus" "${@:3}" "$corpus/$1" "$work/data/local/$2"; }
+copy() { asrboost copy-data ${config:+--config "$config"} --audio-root "$corpus" "${@:3}" "$corpus/$1" "$work/data/local/$2"; }
 if in_stage 0 "data"; then
   copy train train
   if [ -d "$corpus/dev" ]; then

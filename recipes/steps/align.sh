@@ -13,6 +13,8 @@
 #   --config YAML         options for align
 #   --max-lost SHARE      fail if more of the utterances cannot be aligned (default: 0.2)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
@@ -26,11 +28,10 @@ if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
   for file in conf/mfcc.conf "$source"/conf/{fbank,plp,mfcc}.conf; do
     if [ -f "$file" ]; then front_end=(--type "$(basename "$file" .conf)" --kaldi-config "$file"); fi
   done
-  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} --nj "$nj" --cmd "$cmd" --config "$config" \
-    "$data" "$ali/data"
+  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} "${jobs[@]}" --config "$config" "$data" "$ali/data"
   data=$ali/data
 fi
-asrboost copy-model ${transform_dir:+--transform-dir "$transform_dir"} "$source" "$data" "$ali"
+asrboost copy-model ${config:+--config "$config"} ${transform_dir:+--transform-dir "$transform_dir"} "$source" "$data" "$ali"
 rm -f "$ali/ctm" "$ali"/textgrids/*.TextGrid
 echo "$nj" >"$ali/num_jobs"
 ctm='' grids=''
@@ -38,7 +39,5 @@ if [ -f "$lang/phones/align_lexicon.txt" ]; then ctm=$ali/ctm; fi
 if $textgrids; then grids=$ali/textgrids; fi
 run_shares "$ali/log/align" asrboost align ${config:+--config "$config"} --part "$job/$nj" \
   ${ctm:+--ctm "$ctm.$job"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.$job.gz"
-if [ -n "$ctm" ]; then
-  for ((number = 1; number <= nj; number++)); do cat "$ctm.$number" && rm "$ctm.$number"; done >"$ctm"
-fi
+[ -z "$ctm" ] || join_shares "$ctm.$job" "$ctm"
 say "done: $ali"

@@ -17,6 +17,8 @@
 #   --n N                 hypotheses in each (default: 20)
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
@@ -42,16 +44,15 @@ train_member() {
 
 # find_rivals MODEL_DIR GRAPH_DIR DATA LANG WEIGHTS N RIVALS decodes the training set.
 find_rivals() {
-  local decode=$1/decode_train number nj=$nj utterances
+  local decode=$1/decode_train nj=$nj utterances
   utterances=$(($(wc -l <"$3/feats.scp")))
   [ "$nj" -le "$utterances" ] || nj=$utterances
-  "$here/decode.sh" --nj "$nj" --cmd "$cmd" --config "$config" "$2" "$3" "$decode"
+  "$here/decode.sh" "${jobs[@]}" --nj "$nj" --config "$config" "$2" "$3" "$decode"
   run JOB=1:"$nj" "$decode/log/nbest.$job.log" asrboost extract-nbest ${config:+--config "$config"} --n "$6" \
     ${5:+--weights "$5"} "$1/final.mdl" "$4/words.txt" "ark:$decode/lat.$job.gz" "$decode/nbest.$job"
   run_shares "$decode/log/rivals" asrboost find-rivals ${config:+--config "$config"} --part 1/1 \
     "$1" "$4" "$3" "$decode/nbest.$job" "ark:$decode/rivals.$job"
-  for ((number = 1; number <= nj; number++)); do cat "$decode/rivals.$number"; done >"$decode/rivals"
-  mv "$decode/rivals" "$7"
+  join_shares "$decode/rivals.$job" "$7"
   rm -r "$decode"
 }
 
@@ -91,5 +92,5 @@ for ((number = 1; number <= models; number++)); do
   fi
   previous=$dir/round/weights.ark
 done
-echo "$trained" >"$work/models"
+write_whole "$work/models" echo "$trained"
 say "done: $trained of $models models in $work"

@@ -9,6 +9,8 @@
 #   --config YAML         options for decode-speech
 #   --max-lost SHARE      fail if more of the utterances get no lattice (default: 0.2)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 

@@ -13,6 +13,8 @@
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --config YAML         options for the stages, such as the method of combine-nbest
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"

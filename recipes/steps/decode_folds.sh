@@ -16,6 +16,8 @@
 #   --weights YAML        rank them by this output of tune-first-pass
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
@@ -24,7 +26,7 @@ parse_options "folds alignments keep_lm dev_text n weights config" 3 "$@"
 data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 [[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
 own_folder "$out"
-shared=(--nj "$nj" --cmd "$cmd" --config "$config")
+shared=("${jobs[@]}" --config "$config")
 
 if [ -n "$dev_text" ] && [ -f "$lang/G.fst" ] && ! $keep_lm; then
   seen=$(asrboost measure-perplexity ${config:+--config "$config"} "$lang" "$data/text")
@@ -39,8 +41,8 @@ lists=()
 for ((fold = 1; fold <= folds; fold++)); do
   say "fold $fold of $folds"
   dir=$out/$fold start=$alignments arpa=''
-  run "$dir/log/held_out.log" asrboost copy-data --fold "$fold/$folds" "$data" "$dir/held_out"
-  run "$dir/log/train.log" asrboost copy-data --fold "$fold/$folds" --others "$data" "$dir/train"
+  run "$dir/log/held_out.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" "$data" "$dir/held_out"
+  run "$dir/log/train.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" --others "$data" "$dir/train"
   if [ -z "$start" ]; then
     start=$dir/mono
     "$here/train_gmm.sh" "${shared[@]}" "$dir/train" "$lang" "$start"

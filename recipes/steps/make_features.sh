@@ -7,9 +7,11 @@
 # Options:
 #   --type KIND           mfcc (default), plp or fbank
 #   --kaldi-config FILE   options in Kaldi's form, such as conf/mfcc.conf
-#   --config YAML         options for the stages, such as pipes: false
+#   --config YAML         options for the stages
 #   --max-lost SHARE      fail if more of the utterances are too short (default: 0.2)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
@@ -28,11 +30,12 @@ run_shares "$data/log/features" asrboost compute-features --type "$type" --part 
   ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
   "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
 rm -f "$data"/conf/{mfcc,plp,fbank}.conf
-cp "$data/data/feats.1.conf" "$data/conf/$type.conf"
-awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf" >"$data/frame_shift"
-for ((number = 1; number <= nj; number++)); do cat "$data/data/feats.$number.scp"; done >"$data/data/feats.scp"
-run "$data/log/cmvn.log" asrboost sum-speaker-stats "$data/utt2spk" "scp:$data/data/feats.scp" \
+copy_whole "$data/data/feats.1.conf" "$data/conf/$type.conf"
+# shellcheck disable=SC2016
+write_whole "$data/frame_shift" awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf"
+join_shares "$data/data/feats.$job.scp" "$data/data/feats.scp"
+run "$data/log/cmvn.log" asrboost sum-speaker-stats ${config:+--config "$config"} "$data/utt2spk" "scp:$data/data/feats.scp" \
   "ark,scp:$data/cmvn.ark,$data/cmvn.scp"
 mv "$data/data/feats.scp" "$data/feats.scp"
-rm "$data"/data/feats.*.{scp,conf}
+rm "$data"/data/feats.*.conf
 say "done: $(($(wc -l <"$data/feats.scp"))) utterances in ${arguments[1]}"

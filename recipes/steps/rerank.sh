@@ -13,6 +13,8 @@
 #   --config YAML         options for the stages, such as 'case: upper', 'cer: true' or 'units: characters'
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
@@ -20,13 +22,14 @@ here=$(dirname "$(readlink -f "$0")")
 test_text='' scorers=perceptron,ranksvm config=''
 parse_options "test_text scorers config filter_dir" 6 "$@"
 train_text=${arguments[1]} dev_text=${arguments[3]} out=${arguments[5]}
-shared=(--nj "$nj" --cmd "$cmd" --filter-dir "$filter_dir")
+shared=("${jobs[@]}" --filter-dir "$filter_dir")
 
 for text in "$train_text" "$dev_text" ${test_text:+"$test_text"}; do
   [ -f "$(text_of "$text")" ] || die "cannot read the references $text. Check the path."
   [ ! "$(text_of "$text")" -ef "$out/text" ] || die "$out/text would be overwritten. Name a new folder."
 done
 
+own_folder "$out/lists"
 lists=()
 for set in train:0 dev:2 test:4; do
   source=${arguments[${set#*:}]} set=${set%:*}

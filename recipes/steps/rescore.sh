@@ -18,6 +18,8 @@
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N                parallel jobs (default: the CPUs, up to 8)
 #   --cmd CMD             a runner such as run.pl or queue.pl (default: run on this machine)
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"

@@ -13,6 +13,8 @@
 #   --seed N              of the random numbers
 #   --config YAML         options for train-gmm
 #   --nj N, --cmd CMD     threads, and the runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 

@@ -22,6 +22,8 @@
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N                parallel jobs, and threads for boosting (default: the CPUs, up to 8)
 #   --cmd CMD             a runner such as run.pl or queue.pl (default: run on this machine)
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
@@ -58,7 +60,7 @@ make_training_lists() {
     fi
   elif needs_lists || $error_segments; then
     train_lists=$model/folds/nbest
-    "$here/decode_folds.sh" --nj "$nj" --cmd "$cmd" --config "$model/config.yaml" --dev-text "$dev_text" \
+    "$here/decode_folds.sh" "${jobs[@]}" --config "$model/config.yaml" --dev-text "$dev_text" \
       --weights "$model/first_pass.yaml" --alignments "$ali" "$train" "$lang" "$model/folds"
     if $error_segments; then
       wrong_phones=$scratch/top
@@ -78,7 +80,7 @@ train_boosters() {
     ${train_transforms:+--transform-dir "$train_transforms"} "$ali" "$train" "$segments" "ark:$scratch/segfeat.$job.ark"
 
   # One machine does best with threads. On a cluster, each of three jobs takes a vector's worth of the phones.
-  local shares=1 number parts each
+  local shares=1 parts each
   [ -z "$cmd" ] || shares=$((nj < 3 ? nj : 3))
   each=$((nj / shares))
   for scorer in $boosters; do
@@ -88,12 +90,10 @@ train_boosters() {
       --checkpoint "$model/$scorer.$job.checkpoint" --feature-options "$model/segfeat.opts" \
       "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$scratch/$job.boost"
     show_warnings <"$log/train_$scorer.1.log"
-    parts=()
-    for ((number = 1; number <= shares; number++)); do
-      parts+=("$scratch/$number.boost")
-      cat "$log/train_$scorer.$number.log"
-    done >"$log/train_$scorer.log"
-    asrboost merge-boost "${parts[@]}" "$model/$scorer.boost"
+    numbered "$log/train_$scorer.$job.log" "$shares"
+    cat -- "${parts[@]}" >"$log/train_$scorer.log"
+    numbered "$scratch/$job.boost" "$shares"
+    logged "$log/merge_$scorer.log" merge-boost "${parts[@]}" "$model/$scorer.boost"
   done
 }
 
@@ -108,12 +108,12 @@ train_ssm() {
 
 train_klhmm() {
   say "training klhmm"
-  local number parts=()
+  local parts
   make_fbanks "$train" "$scratch/fbank"
   if [ -n "$fbanks" ]; then
     run JOB=1:"$nj" "$log/select_bbf.$job.log" asrboost select-bbf --config "$model/config.yaml" --num-threads 1 \
       --part "$job/$nj" "$lang" "$spoken" "$fbanks" "$scratch/$job.bbf"
-    for ((number = 1; number <= nj; number++)); do parts+=("$scratch/$number.bbf"); done
+    numbered "$scratch/$job.bbf"
     logged "$log/merge_bbf.log" merge-bbf "${parts[@]}" "$model/klhmm.bbf"
   fi
   local pair=$((nj > 1 ? 2 : 1)) sources=("$train" "$lang" "$spoken")
@@ -142,7 +142,7 @@ rm -rf "$scratch"
 mkdir -p "$scratch"
 if [ -n "$reuse" ]; then
   for file in "$reuse"/{segfeat.opts,fbank.conf,ngram.arpa,*.bbf,*.boost,*.model,*.rerank}; do
-    [ ! -f "$file" ] || cp "$file" "$model"
+    [ ! -f "$file" ] || copy_whole "$file" "$model/${file##*/}"
   done
 else
   make_training_lists

@@ -11,6 +11,8 @@
 #   --stop-stage N        stop after stage N
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
@@ -21,13 +23,10 @@ begin_recipe wav2vec2
 data=$work/data
 
 # recognise DATA LISTS
-recognise() {
-  "$python" "$here/local/make_lists.py" "$1/wav.scp" >"$2.part"
-  mv "$2.part" "$2"
-}
+recognise() { write_whole "$2" "$python" "$here/local/make_lists.py" "$1/wav.scp"; }
 
 if in_stage 0 "data"; then
-  asrboost prepare-an4 "${arguments[0]}" "$data"
+  asrboost prepare-an4 ${config:+--config "$config"} "${arguments[0]}" "$data"
 fi
 if in_stage 1 "N-best lists"; then
   "$python" -c 'import soundfile, torch, transformers' 2>/dev/null ||

@@ -15,7 +15,7 @@ rescore_kaldi_experiment() {
   done
   [ -n "$ali" ] || die "$1 has no exp/triN with alignments and decode_eval{1,2,3}_csj. Finish Kaldi's run.sh first."
   [ -d "$train" ] || train=data/train
-  if compgen -G 'local/wer_*_filter' >/dev/null; then filter_dir=$PWD/local; fi
+  use_filters
   kaldi_model=$PWD/exp/$system
   say "rescoring exp/$system, with the alignments $ali"
 

@@ -15,14 +15,17 @@ paper_table() {
     }' "$1"
 }
 
+paper_tables() {
+  echo "Table 2: phone classification error, %${speech:+ (eval1-3 are $speech speech)}"
+  paper_table "$work/classification.tsv" 5 "context adaboost subclass" "- 17.46 8.12"
+  echo "Table 3: word error rate, %${speech:+ (eval1-3 are $speech speech)}"
+  paper_table "$work/results.tsv" 5 "tri adaboost subclass" "19.08 18.76 18.70"
+  echo "The paper tuned its weights on the set that it reports. These were tuned on another."
+  echo
+}
+
 print_paper_tables() {
   [ "$stop_stage" -ge 8 ] || return 0
-  {
-    echo "Table 2: phone classification error, %${speech:+ (eval1-3 are $speech speech)}"
-    paper_table "$work/classification.tsv" 5 "context adaboost subclass" "- 17.46 8.12"
-    echo "Table 3: word error rate, %${speech:+ (eval1-3 are $speech speech)}"
-    paper_table "$work/results.tsv" 5 "tri adaboost subclass" "19.08 18.76 18.70"
-    echo "The paper tuned its weights on the set that it reports. These were tuned on another."
-    echo
-  } | tee "$work/paper_tables.txt"
+  write_whole "$work/paper_tables.txt" paper_tables
+  cat "$work/paper_tables.txt"
 }

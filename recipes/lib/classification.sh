@@ -1,0 +1,44 @@
+# shellcheck shell=bash disable=SC2154,SC2317
+# The subclass AdaBoost paper's Table 2: errors on force-aligned phones. Sourced by experiment.sh.
+
+# classify_phones TRAIN_DATA LANG ALI_DIR MODEL_DIR writes WORK/classification.tsv, for force-aligned test sets.
+classify_phones() {
+  local set dir=$work/exp/classification transforms rows=()
+  task train_control "$1" "$2" "$3" "$dir/context.boost"
+  for set in "${test_sets[@]}"; do
+    transforms=''
+    if grep -q '^adapted: true' "$4/rescorer.yaml"; then transforms=$(decode_of tri "$set"); fi
+    task "$steps/align.sh" --config "$config" --transform-dir "$transforms" "$(data_of "$set")" "$2" "$3" "$dir/$set"
+    task classify_set "$set" "$(data_of "$set")" "$transforms" "$4" "$dir/context.boost" "$dir/$set" "$dir/$set.tsv"
+    rows+=("$dir/$set.tsv")
+  done
+  write_whole "$work/classification.tsv" cat - "${rows[@]}" <<<$'classifier\tset\terrors\tsegments\terror_rate'
+}
+
+# train_control TRAIN_DATA LANG ALI_DIR MODEL trains the classifier that sees only the neighbouring phones.
+train_control() {
+  local stem=${4%.boost}
+  mkdir -p "$(dirname "$4")"
+  stage_job split-alignments "$3/final.mdl" "ark:$3/ali.*.gz" "ark:$stem.segments"
+  stage_job extract-segfeat --no-spectrum "$3" "$1" "ark:$stem.segments" "ark:$stem.segfeat"
+  stage_job train-subclass-boost --scorer context "$2" "ark:$stem.segments" "ark:$stem.segfeat" "$4"
+  rm "$stem".{segments,segfeat}
+}
+
+# classify_set SET DATA TRANSFORM_DIR MODEL_DIR CONTROL ALI_DIR TSV
+classify_set() {
+  local stem=${7%.tsv}
+  stage_job split-alignments "$6/final.mdl" "ark:$6/ali.*.gz" "ark:$stem.segments"
+  stage_job extract-segfeat ${3:+--transform-dir "$3"} "$4/subclass.boost" "$2" "ark:$stem.segments" "ark:$stem.segfeat"
+  write_whole "$7" count_errors "$1" "$stem" "$5" "$4/adaboost.boost" "$4/subclass.boost"
+  rm "$stem".{segments,segfeat}
+}
+
+# count_errors SET STEM MODEL... prints a row for each model.
+count_errors() {
+  local model
+  for model in "${@:3}"; do
+    asrboost classify-segments ${config:+--config "$config"} "$model" "ark:$2.segments" "ark:$2.segfeat" |
+      awk -v OFS='\t' -v name="$(basename "$model" .boost)" -v set="$1" '{ print name, set, $4, $6, $2 }'
+  done
+}

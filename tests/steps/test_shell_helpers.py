@@ -1,0 +1,53 @@
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, put, script
+
+
+def shell(code):
+    prelude = f'. "{ROOT}/recipes/lib/common.sh"; nj=2; '
+    return subprocess.run(["bash", "-c", prelude + code, "step"], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        'join_shares "share.$job" out',
+        "half() { echo half; false; echo rest; }; write_whole out half",
+        "ulimit -f 1; write_whole out head -c 9999 /dev/zero",
+    ],
+)
+def test_a_failure_half_way_leaves_the_old_output(code):
+    put("out", "old\n")
+    put("share.2", "second\n")
+    done = shell(code)
+    assert done.returncode and "out was not written" in done.stderr
+    assert Path("out").read_text() == "old\n" and {path.name for path in Path().iterdir()} == {"out", "share.2"}
+
+
+def test_a_file_may_be_named_like_the_toolkit():
+    put("asrboost", "u A\n")
+    assert not shell("run log asrboost score-wer asrboost asrboost").returncode
+    assert "%WER 0.00" in Path("log").read_text()
+
+
+def test_a_step_hands_its_encoding_to_the_steps_that_it_calls():
+    hypotheses = [{"text": "café", "score": 0}, {"text": "cave", "score": -1}]
+    lists = put("lists.jsonl", "".join(json.dumps({"id": f"u{at}", "hyps": hypotheses}) + "\n" for at in range(9)))
+    text = put("text", "".join(f"u{at} café\n" for at in range(9)).encode("latin-1"))
+    arguments = ("--scorers", "perceptron", "--test-text", text, lists, text, lists, text, lists, "out")
+    script("steps/rerank.sh", *arguments, fails="--encoding")
+    assert script("steps/rerank.sh", "--encoding", "latin-1", *arguments).stdout.startswith("%WER 0.00")
+
+
+def test_a_recipe_runs_no_command_of_a_strangers_data():
+    put("data/wav.scp", "u touch ran |\n")
+    put("data/text", "u A\n")
+    arguments = ("--work", "w", "data", "data", "data", put("lexicon", "A a\n"))
+    script("custom/run.sh", "--no-pipes", *arguments, fails="--no-pipes forbids")
+    assert not Path("ran").exists()
+    script("custom/run.sh", *arguments, fails="cannot decode")
+    assert Path("ran").exists()
