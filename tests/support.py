@@ -1,12 +1,14 @@
 """Paths and small helpers for the tests."""
 
 import re
+import shlex
 import signal
 import subprocess
 from pathlib import Path
 
 import numpy as np
 
+from asrboost.cli.main import load_stage
 from asrboost.kaldi.tables import read_table, write_table
 from asrboost.kaldi.topology import NO_PDF, HmmState, Topology
 from asrboost.kaldi.transitions import TransitionModel
@@ -69,3 +71,8 @@ def alignment(phones, loops_after=True):
             loop = 1 + 6 * (phone - 1) + 2 * state
             ids += [loop + 1] + [loop] * (length - 1) if loops_after else [loop] * (length - 1) + [loop + 1]
     return np.array(ids, np.int32)
+
+
+def example_of(name):
+    """Return the words of the example in a stage's help."""
+    return [name, *shlex.split(load_stage(name).example)]

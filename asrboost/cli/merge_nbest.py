@@ -7,7 +7,7 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("merge-nbest", "fold1/nbest fold2/nbest merged")
-@click.option("--keep", type=click.IntRange(1), help="Keep only so many hypotheses of each list.")
+@click.option("--keep", "--max-rank", type=click.IntRange(1), help="Keep only so many hypotheses of each list.")
 @click.option("--weights", metavar="YAML", help="Take this output of tune-first-pass as the first pass. Keys stay.")
 @click.argument("sources", nargs=-1, required=True, type=options.PATH)
 @click.argument("nbest_dir", type=options.PATH)

@@ -66,8 +66,8 @@ def score_tables(flag: str, meaning: str) -> Decorator:
     return click.option(flag, type=_Named(), multiple=True, callback=_by_name, help=f"{meaning} Repeatable.")
 
 
-def choice_on_dev(flag: str, defaults: tuple[float, ...], meaning: str) -> Decorator:
-    return click.option(flag, type=POSITIVE, multiple=True, default=defaults, help=f"{meaning} Repeatable.")
+def choice_on_dev(flag: str, defaults: tuple[float, ...], meaning: str, *aliases: str) -> Decorator:
+    return click.option(flag, *aliases, type=POSITIVE, multiple=True, default=defaults, help=f"{meaning} Repeatable.")
 
 
 def stack(*decorators: Decorator) -> Decorator:

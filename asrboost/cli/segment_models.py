@@ -11,8 +11,12 @@ samples = click.option("--samples", type=click.IntRange(1, 100), default=10, hel
 def descent(*, alone: bool) -> options.Decorator:
     """The model alone has much to mend, and takes long steps. Beside the first pass it has little."""
     return options.stack(
-        click.option("--passes", type=click.IntRange(0, 1000), default=25 if alone else 6, help="0 only tunes C."),
-        options.choice_on_dev("--step", (20.0, 30.0) if alone else (1.0, 3.0), "The first step, which falls to 0."),
+        click.option(
+            "--passes", "--epochs", type=click.IntRange(0, 1000), default=25 if alone else 6, help="0 only tunes C."
+        ),
+        options.choice_on_dev(
+            "--step", (20.0, 30.0) if alone else (1.0, 3.0), "The first step, which falls to 0.", "--learning-rate"
+        ),
         click.option("--gamma", type=options.POSITIVE, default=3.0 if alone else 0.5, help="Slope of the sigmoid."),
         click.option(
             "--eta",

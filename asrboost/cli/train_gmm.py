@@ -15,6 +15,7 @@ from asrboost.cli.stage import stage
 )
 @click.option(
     "--weights",
+    "--frame-weights",
     metavar="RSPEC",
     help="For each utterance, one weight or a vector with one for each frame. Only their ratios matter.",
 )

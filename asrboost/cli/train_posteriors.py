@@ -29,7 +29,9 @@ _HELD_OUT = 12
     "--targets", type=click.Choice(["states", "phones"]), default="states", help="What the outputs stand for."
 )
 @click.option("--epochs", type=click.IntRange(1), default=8, help="At most.")
-@click.option("--rate", type=options.Number(0, 1, min_open=True), default=0.001, help="Adam's first step size.")
+@click.option(
+    "--rate", "--learning-rate", type=options.Number(0, 1, min_open=True), default=0.001, help="Adam's first step size."
+)
 @click.option("--dropout", type=options.Number(0, 0.9), default=0.125, help="Share of the hidden units to drop.")
 @click.option(
     "--noise", type=options.Number(0, 10), default=0.5, help="Added to the cepstra in training, in standard deviations."

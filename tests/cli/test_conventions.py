@@ -4,12 +4,13 @@ import sys
 
 import pytest
 
+from asrboost import InputError
 from asrboost.base.yamlfile import read_yaml
-from asrboost.cli.config import resolve_config
+from asrboost.cli.config import option_values, resolve_config
 from asrboost.cli.init_rescorer import USED_STAGES
 from asrboost.cli.main import STAGE_NAMES, load_stage
 
-from support import ROOT, put
+from support import ROOT, example_of, put
 
 
 @pytest.mark.parametrize("name", STAGE_NAMES)
@@ -70,3 +71,19 @@ def test_a_loose_key_need_suit_only_the_stages_that_take_it(stage):
     config = put("config", "learning-rate: [0.1, 1]\n")
     stage("score-wer", "--config", config, put("ref", "a A\n"), "ref")
     stage("train-subclass-boost", "--config", config, *"abcd", fails="it takes one plain value")
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "usual"),
+    [
+        ("gpd-ssm", "step", "learning-rate"),
+        ("compare-ssm", "passes", "epochs"),
+        ("merge-nbest", "keep", "max-rank"),
+    ],
+)
+def test_an_option_also_has_the_name_that_other_stages_give_it(name, first, usual):
+    by_flag = load_stage(name).make_context(name, [f"--{usual}", "2", *example_of(name)[1:]]).params[first]
+    assert by_flag in (2, (2,)) and option_values(name, put("config", f"{name}: {{{usual}: 2}}"))[first] == by_flag
+    assert option_values(name, put("loose", f"{usual}: 2"))[first] == option_values(name, None)[first]
+    with pytest.raises(InputError, match=f"gives {first} twice"):
+        option_values(name, put("config", f"{name}: {{{first}: 1, {usual}: 1}}"))

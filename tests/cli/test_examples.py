@@ -8,7 +8,7 @@ from asrboost.cli.main import STAGE_NAMES, load_stage
 from support import put
 
 ELSEWHERE = {"run-slurm", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj"}
-"""They need a cluster, a corpus or a minute, and have tests of their own."""
+"""They need a cluster or a corpus, so their examples run in their own tests."""
 SETS = ("train", "dev", "test")
 BOOST = "--feature-options segfeat.opts data/lang ark:train.segments ark:train.segfeat"
 OUT = "exp/tri1/decode_test_rescored"

@@ -12,7 +12,7 @@ import soundfile
 from asrboost.cli.download_an4 import DIGEST
 from asrboost.corpora.an4 import content_digest
 
-from support import put, script
+from support import example_of, put, script
 
 
 def make_corpus(folder, suffix):
@@ -61,6 +61,12 @@ def test_recipe_downloads_and_checks_the_corpus(url):
     script("an4/run.sh", "--config", config, "--stop-stage", 0, "--work", "w")
     assert Path("w/data/local/test/text").read_text() == "mxyz-an3-b GO\n"
     assert not list(Path().rglob("escaped"))
+
+
+def test_the_examples_of_the_help_download_and_prepare(stage, url):
+    stage(*example_of("download-an4"), "--url", url, "--digest", content_digest(Path("source")))
+    stage(*example_of("prepare-an4"))
+    assert Path("data/local/test/text").read_text() == "mxyz-an3-b GO\n"
 
 
 def test_wrong_missing_or_cut_download_leaves_nothing(stage, url):

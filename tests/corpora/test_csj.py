@@ -7,7 +7,7 @@ from asrboost.corpora.csj.kana import phones_of
 from asrboost.corpora.csj.sdb import join_units, read_words
 from asrboost.kaldi.transcripts import read_transcripts
 
-from support import put
+from support import example_of, put
 
 
 def row(word, kana, untagged="", grammar="名詞", time="0001 00000.100-00001.000 L"):
@@ -113,18 +113,20 @@ def test_kana_become_kaldis_phones(kana, phones):
     [("usb", "WAV/noncore/A09F9001.wav"), ("dvd", "dvd4/A09F9001/A09F9001.wav"), ("merl", "CSJ2004/WAV/A09F9001.wav")],
 )
 def test_each_edition_gives_sets_that_share_no_talk(stage, edition, audio):
-    stage("synthesise-csj", "--edition", edition, "--sentences", 2, "csj")
-    stage("prepare-csj", "--train-talks", "ADMRS", "csj", "all")
-    stage("prepare-csj", "csj", "data")
+    stage(*example_of("synthesise-csj"), "--edition", edition, "--sentences", 2)
+    corpus = Path("corpora/stand_in").rename("corpora/CSJ")
+    stage("prepare-csj", "--train-talks", "ADMRS", corpus, "all")
+    stage(*example_of("prepare-csj"))
     talks = {
-        name: set(read_transcripts(f"data/{name}/spk2utt")) for name in ("train", "dev", "eval1", "eval2", "eval3")
+        name: set(read_transcripts(f"data/local/{name}/spk2utt"))
+        for name in ("train", "dev", "eval1", "eval2", "eval3")
     }
     assert [len(found) for found in talks.values()] == [11, 5, 2, 2, 2] and len(set().union(*talks.values())) == 22
-    assert talks["eval3"] == {"S00M0112", "S00F0066"} and f"csj/{audio}" in Path("data/dev/wav.scp").read_text()
+    assert talks["eval3"] == {"S00M0112", "S00F0066"} and f"CSJ/{audio}" in Path("data/local/dev/wav.scp").read_text()
     everyone = set(read_transcripts("all/train/spk2utt")) | set(read_transcripts("all/dev/spk2utt"))
     assert everyone - talks["train"] - talks["dev"] == {"D09M9200-L", "D09M9200-R", "S09F9100"}
-    assert Path("data/dev/segments").read_text().startswith("A09F9001_0000500_")
-    assert "×" not in Path("data/train/text").read_text() + Path("data/dict/lexicon.txt").read_text()
+    assert Path("data/local/dev/segments").read_text().startswith("A09F9001_0000500_")
+    assert "×" not in Path("data/local/train/text").read_text() + Path("data/local/dict/lexicon.txt").read_text()
 
 
 def test_stand_in_overwrites_nothing_else_and_a_wrong_folder_is_named(stage):

@@ -1,6 +1,7 @@
 """All but the first need the real Slurm that `make test-slurm` starts."""
 
 import os
+import shlex
 import signal
 import subprocess
 import time
@@ -8,28 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, put, script
+from support import ROOT, example_of, put, script
 
 real = pytest.mark.skipif("SLURM_TEST_PORT" not in os.environ, reason="needs a Slurm: run `make test-slurm`")
-ONCE = (
-    "echo",
-    "ran",
-    ">>",
-    "JOB.count",
-    ";",
-    "test",
-    "JOB",
-    "!=",
-    "2",
-    "||",
-    "grep",
-    "-c",
-    "ran",
-    "2.count",
-    "|",
-    "grep",
-    "2",
-)
+ONCE = shlex.split("echo ran >> JOB.count ; test JOB != 2 || grep -c ran 2.count | grep 2")
 
 
 def counts():
@@ -48,6 +31,8 @@ def test_only_the_failed_job_runs_again_under_a_mock_of_sbatch(stage, monkeypatc
     monkeypatch.setenv("PATH", f"{Path('mock').absolute()}:{os.environ['PATH']}")
     stage("run-slurm", "--config", ROOT / "conf/slurm.yaml", "--num-threads", 2, "JOB=1:3", "log/x.JOB.log", *ONCE)
     assert counts() == [1, 2, 1] and "--mem=4G --cpus-per-task=2" in Path("calls").read_text()
+    stage(*example_of("run-slurm"))
+    assert "hello from job 4\n" in Path("log/hello.4.log").read_text()
     stage(
         "run-slurm", "JOB=1:3", "log/x.JOB.log", "test", "JOB", "!=", "3", fails="1 of 3 jobs failed. See log/x.3.log."
     )
