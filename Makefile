@@ -7,7 +7,7 @@ AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 KALDI ?= build/kaldi/bin
 
-.PHONY: all test test-install test-kaldi test-slurm test-faults fuzz lint demo bench docs clean
+.PHONY: all test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench docs clean
 
 all: .venv/built
 
@@ -36,6 +36,9 @@ test-kaldi: all | $(KALDI)
 
 test-slurm: all
 	.ci/slurm .venv/bin/pytest tests/kaldi/test_slurm.py
+
+test-inputs: all
+	ASRBOOST_FAULTS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -rP --numprocesses 2 tests/faults/test_every_stage.py
 
 test-faults: all
 	ASRBOOST_FAULTS=1 .venv/bin/pytest -rP tests/faults/test_kills.py

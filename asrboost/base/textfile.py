@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from asrboost.base import empties
 from asrboost.base.errors import InputError
 from asrboost.base.inputs import open_input, recode
 from asrboost.base.keys import SeenKeys
@@ -57,11 +58,13 @@ def read_count(path: Path, most: int) -> int:
 
 def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
     """Yield ``(place, key, rest of the line)``, refusing a key that comes twice."""
-    seen = SeenKeys()
+    seen, key = SeenKeys(), None
     for place, line in read_lines(name):
         key, *rest = split_fields(line, 1)
         seen.add(key, place)
         yield place, key, rest[0] if rest else ""
+    if key is None:
+        empties.names.append(str(name))
 
 
 def _plain_lines(block: bytes) -> list[str] | list[bytes]:

@@ -8,6 +8,7 @@ from importlib import import_module
 import click
 
 import asrboost
+from asrboost.base import empties
 from asrboost.base.errors import InputError, suggest
 
 STAGES = {
@@ -110,6 +111,7 @@ def run(arguments: list[str]) -> int:
         return 0 if name else 2
     if name not in STAGE_NAMES:
         return _fail("asrboost", f"there is no stage '{name}'. {suggest(name, STAGE_NAMES)}", 2)
+    empties.names.clear()
     try:
         command = load_stage(name)
         with command.make_context(name, arguments[1:]) as context:
@@ -119,7 +121,7 @@ def run(arguments: list[str]) -> int:
     except click.ClickException as error:
         return _fail(name, f"{error.format_message()} See '{name} --help'.", 2)
     except InputError as error:
-        return _fail(name, str(error))
+        return _fail(name, empties.with_empties(str(error)))
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -14,24 +14,23 @@ def command(utt2spk: str, feats_rspec: str, stats_wspec: str) -> None:
     from asrboost.base.arrays import Floats
     from asrboost.base.errors import InputError
     from asrboost.base.tally import Tally
+    from asrboost.features.pipeline import cmvn_stats
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import read_speakers
     from asrboost.kaldi.tables import read_table, write_table
 
     speakers, tally = read_speakers(utt2spk), Tally()
-    totals: dict[str, Floats] = {}
+    found: dict[str, dict[str, Floats]] = {}
     for key, features in progress(read_table(feats_rspec, MATRIX)):
         if key not in speakers:
             raise InputError(f"{utt2spk} lacks {key}. Add it with its speaker.")
-        frames = features.astype(np.float64)
-        stats = np.array([[*frames.sum(axis=0), len(frames)], [*(frames**2).sum(axis=0), 0]])
-        total = totals.setdefault(speakers[key], np.zeros_like(stats))
-        if total.shape != stats.shape or not np.isfinite(stats).all():
+        own, stats = found.setdefault(speakers[key], {}), cmvn_stats(features)
+        if next(iter(own.values()), stats).shape != stats.shape or not np.isfinite(stats).all():
             raise InputError(f"{feats_rspec}: {key} has NaN, infinity or another dimension. Compute it again.")
-        total += stats
+        own[key] = stats
         tally.done += 1
     tally.check()
     with write_table(stats_wspec, MATRIX) as write:
-        for speaker in sorted(totals):
-            write(speaker, totals[speaker])
-    tally.finish(f"{len(totals)} speakers")
+        for speaker, own in sorted(found.items()):
+            write(speaker, np.sum([own[key] for key in sorted(own)], axis=0))
+    tally.finish(f"{len(found)} speakers")

@@ -126,6 +126,11 @@ class FeatureReader:
             return transform(features, matrix, f"the transform in {self._transform_dir}")
 
 
+def cmvn_stats(features: Floats) -> Floats:
+    frames = features.astype(np.float64)
+    return np.array([[*frames.sum(axis=0), len(frames)], [*(frames**2).sum(axis=0), 0]])
+
+
 def apply_cmvn(features: Floats, stats: Floats, norm_vars: bool) -> Floats:
     """``stats`` is (2, dimension + 1): the sums and the count, then the sums of squares."""
     if stats.shape != (2, features.shape[1] + 1) or stats[0, -1] < 1:

@@ -25,6 +25,8 @@ def read_spellings(lang: Path) -> dict[str, list[list[str]]]:
         if len(fields := split_fields(line)) < 3:
             raise InputError(f"{place}: expected a word twice, and its phones. Make the lang folder again.")
         spellings.setdefault(fields[0], []).append(fields[2:])
+    if not spellings:
+        raise InputError(f"{lang}/phones/align_lexicon.txt is empty. Make the lang folder again.")
     return spellings
 
 

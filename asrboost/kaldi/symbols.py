@@ -21,7 +21,7 @@ def read_symbols(name: str | Path) -> dict[int, str]:
         symbols[int(number)] = symbol
     if not symbols:
         raise InputError(f"{name} is empty. Give a symbol table, such as a lang folder's words.txt.")
-    return symbols
+    return dict(sorted(symbols.items()))
 
 
 def read_phones(name: str | Path) -> dict[int, str]:

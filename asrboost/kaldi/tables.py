@@ -8,6 +8,7 @@ from typing import Generic, TypeVar, cast
 
 import numpy as np
 
+from asrboost.base import empties
 from asrboost.base.errors import InputError, located
 from asrboost.base.keys import SeenKeys
 from asrboost.base.outputs import open_output
@@ -48,12 +49,14 @@ def write_object(name: str | Path, codec: Codec[T], value: T, binary: bool = Tru
 
 def read_table(rspecifier: str | Path, codec: Codec[T]) -> Generator[tuple[str, T], None, None]:
     spec = parse_rspecifier(rspecifier)
-    seen = SeenKeys()
+    seen, key = SeenKeys(), None
     for name in expand_star(spec.name):
         entries, place = _read_scp if spec.is_scp else _read_ark, str(name)
         for key, value in entries(name, codec, spec.permissive):
             seen.add(key, place)
             yield key, value
+    if key is None:
+        empties.names.append(str(spec.name))
 
 
 def _read_scp(name: str | Path, codec: Codec[T], permissive: bool) -> Iterator[tuple[str, T]]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from asrboost.base import empties
 from asrboost.base.errors import InputError
 from asrboost.base.keys import SeenKeys
 from asrboost.base.outputs import open_output
@@ -17,6 +18,8 @@ _TRN_ID = re.compile(rf"\(([^(){SPACE}]+)\)$")
 def read_transcripts(name: str | Path) -> Transcripts:
     """A file is trn if its name says so, or if it has several lines that all end in different ``(ID)``."""
     lines = list(read_lines(text_input(name)))
+    if not lines:
+        empties.names.append(str(name))
     records = [(place, line) for place, line in lines if not line.startswith(";;")]  # sclite's comments
     if _is_trn(str(name), [line for _, line in records]):
         entries = [(place, _trn_fields(place, line)) for place, line in records]

@@ -1,7 +1,7 @@
 """An N-best folder: ``text``, ``lm_cost`` and ``ac_cost`` by ``UTT-RANK``, and segments by utterance."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -57,8 +57,12 @@ def first_pass_weights(folder: Path) -> Weights:
         return Weights.from_mapping(content)
 
 
-def read_nbest(folder: Path) -> Iterator[NBest]:
-    """Yield each list as soon as its last line has been read, so a sorted folder streams."""
+def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
+    """Yield each list as soon as its last line has been read, so a sorted folder streams.
+
+    What a learner finds depends on the order of its lists. A ``settled`` order does not depend on that of the lines: it
+    is that of the alignments, or else of the keys.
+    """
     first_pass_weights(folder)
     for name in ("text", "lm_cost", "ac_cost"):
         if not (folder / name).is_file():
@@ -66,15 +70,22 @@ def read_nbest(folder: Path) -> Iterator[NBest]:
     # Only a first count tells where a list ends, since its lines may stand anywhere.
     sizes = Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(folder / "text"))
     tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
-    waiting: dict[str, dict[int, list[str]]] = defaultdict(dict)
+    waiting: dict[str, dict[int, str]] = defaultdict(dict)
+    ready, due = {}, deque(_settled_order(folder, sizes) if settled else ())
     for place, key, text in read_keyed_lines(folder / "text"):
         utterance, rank = _split_key(place, key)
         found = waiting[utterance]
-        found[rank] = split_fields(text)
-        if len(found) == sizes[utterance]:
-            ranks = sorted(waiting.pop(utterance))
-            keys = [f"{utterance}-{rank}" for rank in ranks]
-            yield NBest(utterance, ranks, [found[rank] for rank in ranks], *(_costs(table, keys) for table in tables))
+        found[rank] = text
+        if len(found) < sizes[utterance]:
+            continue
+        ranks = sorted(waiting.pop(utterance))
+        keys = [f"{utterance}-{rank}" for rank in ranks]
+        ready[utterance] = ranks, [found[rank] for rank in ranks], [_costs(table, keys) for table in tables]
+        if not settled:
+            due.append(utterance)
+        while due and due[0] in ready:
+            ranks, texts, costs = ready.pop(due[0])
+            yield NBest(due.popleft(), ranks, list(map(split_fields, texts)), *costs)
     for table in tables:
         if extra := table.finish():
             raise InputError(f"{table.name} has {extra} keys that {folder / 'text'} lacks. Is that file truncated?")
@@ -151,6 +162,12 @@ def write_nbest(
 
         yield write
         write_versioned_yaml(draft / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
+
+
+def _settled_order(folder: Path, utterances: Iterable[str]) -> list[str]:
+    aligned = read_table(folder / "paths.ark", INT_VECTOR) if has_alignments(folder) else ()
+    places = {key: place for place, (key, _) in enumerate(aligned)}
+    return sorted(utterances, key=lambda key: (places.get(key, len(places)), key))
 
 
 def _split_key(place: str, key: str) -> tuple[str, int]:

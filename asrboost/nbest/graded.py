@@ -31,7 +31,8 @@ def read_graded(
     folder: Path, text: str | Path, tables: dict[str, str], metric: Metric, tally: Tally
 ) -> Iterator[Graded]:
     """Yield the lists that have a reference in ``text``. Their scores are in the order of the tables' names."""
-    weights, lists = first_pass_weights(folder), join_scores(read_nbest(folder), dict(sorted(tables.items())))
+    weights = first_pass_weights(folder)
+    lists = join_scores(read_nbest(folder, settled=True), dict(sorted(tables.items())))
     counted = metric.stream_errors(
         read_transcripts(text), lists, lambda item: (item[0].utterance, item[0].sentences), (text, folder)
     )

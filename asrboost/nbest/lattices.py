@@ -45,7 +45,10 @@ def rescored_lattice(
     last_of = {tuple(spell(words, symbols)): last for words, last in zip(sentences, lasts.tolist(), strict=True)}
     ends = np.array([last_of.get(tuple(words), 0) for words in nbest.sentences])
     if not ends.all():
-        raise InputError("the lattice lacks a hypothesis of the list. Give the lattices that the list was made from.")
+        raise InputError(
+            "the lattice lacks a hypothesis of the list. Give the lattices that the list was made from, and keep its "
+            "nbest.yaml."
+        )
     used, front, weights = np.zeros(len(steps), bool), ends, np.zeros((len(steps), 2), np.float32)
     while len(front := np.unique(front[(front > 0) & ~used[front]])):
         used[front], front = True, steps[front, 0]

@@ -41,3 +41,22 @@ def test_folder_that_is_no_lang_folder_is_named():
 def test_every_key_falls_in_exactly_one_part(jobs):
     parts = [in_part("bdfh", (job, jobs)) for job in range(1, jobs + 1)]
     assert all(sum(part(key) for part in parts) == 1 for key in "abcdefghi")
+
+
+def test_a_stage_that_finds_nothing_names_the_empty_table(stage, trained):
+    stage("split-alignments", "tri/final.mdl", f"ark:{put('ali', '')}", "ark:out", fails="ali is empty.")
+    put("data/dev/text", "\n")
+    stage("align", "tri", "lang", "data/dev", "ark:out", fails="data/dev/text is empty.")
+    put("lang/phones/align_lexicon.txt", "")
+    stage("align", "--ctm", "ctm", "tri", "lang", "data/test", "ark:out", fails="align_lexicon.txt is empty.")
+
+
+def test_the_order_of_a_tables_lines_changes_no_model_and_no_statistic(stage, trained):
+    stage("split-alignments", "tri/final.mdl", "ark:tri/ali.1.gz", "ark:segments")
+    for out in ("first", "second"):
+        stage("train-ssm", "tri", "data/train", "lang", "ark:segments", f"{out}.ssm")
+        stage("sum-speaker-stats", "data/train/utt2spk", "scp:data/train/feats.scp", f"ark:{out}.stats")
+        for name in ("lang/phones.txt", "data/train/feats.scp"):
+            put(name, "".join(reversed(Path(name).read_text().splitlines(keepends=True))))
+    for kind in ("ssm", "stats"):
+        assert Path(f"first.{kind}").read_bytes() == Path(f"second.{kind}").read_bytes()

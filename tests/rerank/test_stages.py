@@ -57,6 +57,15 @@ def test_another_scorers_table_is_a_feature(stage, lists, learner):
     stage("score-text", "model", "test", "ark:scores", fails="Pass --scores oh=RSPEC")
 
 
+@pytest.mark.parametrize("learner", LEARNERS)
+def test_the_order_of_the_lines_does_not_change_the_model(stage, lists, learner):
+    stage(f"train-{learner}", *lists, "first")
+    for name in ("train/text", "train/ac_cost", "dev/text"):
+        put(name, "".join(np.random.default_rng(0).permutation(Path(name).read_text().splitlines(keepends=True))))
+    assert "; 0 n-grams" not in stage(f"train-{learner}", *lists, "second").err
+    assert Path("first").read_bytes() == Path("second").read_bytes()
+
+
 def test_characters_serve_text_without_spaces(stage, lists):
     stage("train-perceptron", "--units", "characters", "--cer", "--order", 1, *lists, "model")
     assert stage("list-ngrams", "--top", 1, "model").out.endswith("\tH\n")
