@@ -41,11 +41,21 @@ class Gmms:
 
 
 def read_gmm_model(name: str | Path) -> tuple[TransitionModel, Gmms]:
+    transitions, gmms = read_any_model(name)
+    if gmms is None:
+        raise InputError(
+            f"{name}: the model is not a GMM. Give a GMM's folder, or a table of the model's state scores."
+        )
+    return transitions, gmms
+
+
+def read_any_model(name: str | Path) -> tuple[TransitionModel, Gmms | None]:
+    """A neural network is left unread."""
     with open_rxfile(name) as source, located(source.name):
         reader = TokenReader(source, take_binary_mark(source))
         transitions = read_transition_model(reader)
         if not source.skip_space() or reader.token() != b"<DIMENSION>":
-            raise InputError("the model is not a GMM. Give a GMM's folder, or a table of the model's state scores.")
+            return transitions, None
         dimension = reader.count()
         reader.expect(b"<NUMPDFS>")
         mixtures = [_read_mixture(reader, dimension) for _ in range(reader.count())]

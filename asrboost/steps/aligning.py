@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Ints
+from asrboost.base.folders import draft_folder
 from asrboost.base.outputs import make_folder, open_output, write_text
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.textgrid import format_textgrid, textgrid_name
@@ -55,9 +56,10 @@ class TimeWriter:
     ) -> None:
         self._timer = Timer(lang, data.frame_shift * subsampling) if any(ctms) or textgrids else None
         self._sinks = [stack.enter_context(open_output(name)) if name else None for name in ctms]
-        self._aligner, self._data, self._textgrids = aligner, data, textgrids
+        self._aligner, self._data, self._textgrids = aligner, data, None
         if textgrids:
-            make_folder(textgrids)
+            make_folder(textgrids)  # Jobs share it, so none may take it for its own and remove it.
+            self._textgrids = stack.enter_context(draft_folder(textgrids))
 
     def write(self, key: str, words: list[str], ids: Ints) -> None:
         if not self._timer:

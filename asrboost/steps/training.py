@@ -10,10 +10,12 @@ from asrboost.base.outputs import write_text
 from asrboost.features.pipeline import Pipeline, save_pipeline
 from asrboost.hmm.model import AcousticModel, save_model
 from asrboost.kaldi.codecs import INT_VECTOR
+from asrboost.kaldi.gmm import read_any_model
 from asrboost.kaldi.lang import Lang
-from asrboost.kaldi.symbols import check_same_phones
+from asrboost.kaldi.symbols import check_same_phones, read_phones
 from asrboost.kaldi.tables import read_table, write_table
 from asrboost.kaldi.transitions import TransitionModel, load_transition_model, subsampling_beside
+from asrboost.kaldi.tree import read_tree
 from asrboost.nbest.segments import segments_of
 from asrboost.steps.experiment import check_jobs
 
@@ -63,6 +65,9 @@ def write_model_folder(
 
 
 def copy_model_folder(source: Path, transforms: Path | None, folder: Path) -> None:
+    for name, read in [("final.mdl", read_any_model), ("tree", read_tree), ("phones.txt", read_phones)]:
+        if (source / name).exists():
+            read(source / name)  # A damaged model must not cost the folder its alignments.
     with _new_model_folder(folder) as draft:
         copy_matching(source, MODEL_FILES, draft)
         if transforms:

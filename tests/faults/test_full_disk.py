@@ -80,3 +80,14 @@ def test_a_failed_stage_leaves_no_folder(stage):
 def test_no_cell_of_a_table_is_a_formula():
     outputs.write_tsv("tsv", [{"key": key, "score": -1} for key in ("=1", '"=1"', "@a", "a")])
     assert Path("tsv").read_text() == "key\tscore\n'=1\t-1\n'\"=1\"\t-1\n'@a\t-1\na\t-1\n"
+
+
+def test_damage_that_is_met_late_changes_no_output(stage, trained):
+    stage("copy-model", "tri", "data/dev", "out")
+    stage("align", "out", "lang", "data/dev", "ark:out/ali.1.gz")
+    before = {path: content for path, content in contents().items() if content}
+    put("data/dev/dev5-35.mat", "")
+    stage("align", "--textgrids", "out/grids", "tri", "lang", "data/dev", "ark:out/ali.1.gz", fails="dev5-35")
+    put("tri/final.mdl", Path("tri/final.mdl").read_bytes()[:-99])
+    stage("copy-model", "tri", "data/dev", "out", fails="tri/final.mdl")
+    assert {path: content for path, content in contents().items() if content} == before

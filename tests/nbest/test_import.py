@@ -47,7 +47,7 @@ def test_json_lines_are_ranked_by_score_then_by_order_and_lose_repeats(stage):
 )
 def test_bad_line_is_named_and_nothing_is_written(stage, line, words):
     stage("import-nbest", put("l", '{"id": "a", "hyps": [{"text": "A", "score": 1}]}\n' + line), "n", fails=words)
-    assert not list(Path("n").iterdir())
+    assert not Path("n").exists()
 
 
 def test_trn_is_told_from_kaldis_form():
