@@ -24,10 +24,12 @@ _EXAMPLE = '{"id": "u1", "hyps": [{"text": "A B", "score": -12.5}]}'
 
 
 def read_foreign(source: str) -> Iterator[tuple[str, Hypotheses]]:
-    seen = SeenKeys()
+    seen, key = SeenKeys(), None
     for place, key, hypotheses in _read_espnet(Path(source)) if Path(source).is_dir() else _read_json_lines(source):
         seen.add(key, place)
         yield key, hypotheses
+    if key is None:
+        raise InputError(f"{source} holds no lists. Check the program that wrote it.")
 
 
 def as_nbest(utterance: str, hypotheses: Hypotheses) -> NBest:

@@ -33,6 +33,20 @@ def test_each_container_gives_the_same_samples(kind, target):
     assert rate == 8000 and np.array_equal(samples, SAMPLES[:, 0])
 
 
+@pytest.mark.parametrize("rate", [8000, 16000])
+def test_opus_keeps_its_rate_and_timing(rate):
+    chirp = 0.3 * np.sin(np.linspace(30, 90, rate) ** 2 / 3)
+    soundfile.write("x.opus", chirp, rate, format="OGG", subtype="OPUS")
+    samples, found = read("x.opus")
+    assert found == len(samples) == rate and np.corrcoef(samples, chirp)[0, 1] > 0.95
+
+
+@pytest.mark.parametrize(("rate", "wanted"), [(16000, 8000), (44100, 16000), (8000, 22050)])
+def test_resampling_keeps_a_tone(rate, wanted):
+    given, expected = (np.sin(2 * np.pi * 440 * np.arange(count) / count) for count in (rate, wanted))
+    np.testing.assert_allclose(audio.resample(given, rate, wanted)[50:-50], expected[50:-50], atol=0.005)
+
+
 @pytest.mark.parametrize("length", [0, 400, 64_000, 0x7FFFF000, 0xFFFFFFFF])
 def test_piped_wav_with_a_false_length_is_read_whole(length):
     soundfile.write("x.wav", SAMPLES, 8000)

@@ -59,3 +59,7 @@ def test_trn_is_told_from_kaldis_form():
 
 def test_punctuation_stays_inside_words_and_numbers():
     assert normalise("Well, it's 3.5 - re-use.", "upper", False).split() == ["WELL", "IT'S", "3.5", "RE-USE"]
+
+
+def test_an_empty_file_is_named(stage):
+    stage("import-nbest", put("lists", "\n"), "n", fails="lists holds no lists")

@@ -1,5 +1,7 @@
 import json
+import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -51,3 +53,23 @@ def test_a_recipe_runs_no_command_of_a_strangers_data():
     assert not Path("ran").exists()
     script("custom/run.sh", *arguments, fails="cannot decode")
     assert Path("ran").exists()
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity masks")
+def test_jobs_and_threads_keep_to_the_affinity_mask(monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)  # nproc would take its word.
+    threads = f"{sys.executable} -c 'from asrboost.base.threads import usable_cpus; print(usable_cpus())'"
+    done = subprocess.run(
+        ["bash", "-c", f'. "{ROOT}/recipes/lib/common.sh"; echo "$nj"; {threads}'],
+        capture_output=True,
+        preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]),
+    )
+    assert done.stdout == b"1\n1\n"
+
+
+def test_more_jobs_than_utterances_change_nothing(trained):
+    for name in ("text", "utt2spk", "feats.scp", "cmvn.scp"):
+        put(f"two/{name}", "".join(Path("data/dev", name).read_text().splitlines(keepends=True)[:2]))
+    for nj in (1, 3):
+        script("steps/align.sh", "--nj", nj, "two", "lang", "tri", f"ali{nj}")
+    assert Path("ali1/ctm").read_text() == Path("ali3/ctm").read_text() != ""
