@@ -47,7 +47,9 @@ compare_binary_features() {
 list_accuracies() {
   local input
   printf 'features\tslp\tmlp\n'
-  for input in "${@:2}"; do printf '%s\t%s\t%s\n' "$input" "$(cat "$1/$input-slp.accuracy")" "$(cat "$1/$input-mlp.accuracy")"; done
+  for input in "${@:2}"; do
+    printf '%s\t%s\t%s\n' "$input" "$(cat "$1/$input-slp.accuracy")" "$(cat "$1/$input-mlp.accuracy")"
+  done
 }
 
 # split_folder ALI_DIR SEGMENTS

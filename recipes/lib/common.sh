@@ -25,10 +25,9 @@ asrboost() { "$ASRBOOST" "${@:1:1}" ${input_options[@]+"${input_options[@]}"} "$
 # An experiment's path.sh finds run.pl and the programs of wav.scp. It may exit where Kaldi is
 # missing, so it runs in a shell of its own and only its PATH is kept.
 use_path_sh() {
-  [ -f path.sh ] || return 0
+  if [ ! -f path.sh ] || $no_pipes; then return 0; fi
   PATH=$(bash -c 'trap '\''printf %s "$PATH" >&3'\'' EXIT; . ./path.sh' 3>&1 >/dev/null 2>&1 </dev/null || true):$PATH
 }
-use_path_sh
 
 # Kaldi's scoring filters text through the experiment's local/wer_*_filter, and so do we.
 use_filters() { if compgen -G 'local/wer_*_filter' >/dev/null; then filter_dir=$PWD/local; fi; }

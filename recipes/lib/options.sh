@@ -45,6 +45,7 @@ parse_options() {
   [[ ${#arguments[@]} =~ ^($count)$ ]] || { usage >&2; exit 2; }
   [[ $nj =~ ^[1-9][0-9]{0,5}$ ]] || die "--nj is a whole number above 0, not '$nj'."
   share_options
+  use_path_sh
 }
 
 # Sets input_options, which every stage gets, and jobs, which a script hands to the steps that it calls.

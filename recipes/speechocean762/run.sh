@@ -31,7 +31,9 @@ lexicon=$corpus/lexicon.txt arpa=$corpus/bigram.arpa
 [ -f "$arpa" ] || arpa=''
 begin_recipe speechocean762
 
-copy() { asrboost copy-data ${config:+--config "$config"} --audio-root "$corpus" "${@:3}" "$corpus/$1" "$work/data/local/$2"; }
+copy() {
+  asrboost copy-data ${config:+--config "$config"} --audio-root "$corpus" "${@:3}" "$corpus/$1" "$work/data/local/$2"
+}
 if in_stage 0 "data"; then
   copy train train
   if [ -d "$corpus/dev" ]; then

@@ -31,7 +31,8 @@ if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
   "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} "${jobs[@]}" --config "$config" "$data" "$ali/data"
   data=$ali/data
 fi
-asrboost copy-model ${config:+--config "$config"} ${transform_dir:+--transform-dir "$transform_dir"} "$source" "$data" "$ali"
+asrboost copy-model ${config:+--config "$config"} ${transform_dir:+--transform-dir "$transform_dir"} \
+  "$source" "$data" "$ali"
 rm -f "$ali/ctm" "$ali"/textgrids/*.TextGrid
 echo "$nj" >"$ali/num_jobs"
 ctm='' grids=''

@@ -41,8 +41,10 @@ lists=()
 for ((fold = 1; fold <= folds; fold++)); do
   say "fold $fold of $folds"
   dir=$out/$fold start=$alignments arpa=''
-  run "$dir/log/held_out.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" "$data" "$dir/held_out"
-  run "$dir/log/train.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" --others "$data" "$dir/train"
+  run "$dir/log/held_out.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" \
+    "$data" "$dir/held_out"
+  run "$dir/log/train.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" --others \
+    "$data" "$dir/train"
   if [ -z "$start" ]; then
     start=$dir/mono
     "$here/train_gmm.sh" "${shared[@]}" "$dir/train" "$lang" "$start"

@@ -34,8 +34,8 @@ copy_whole "$data/data/feats.1.conf" "$data/conf/$type.conf"
 # shellcheck disable=SC2016
 write_whole "$data/frame_shift" awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf"
 join_shares "$data/data/feats.$job.scp" "$data/data/feats.scp"
-run "$data/log/cmvn.log" asrboost sum-speaker-stats ${config:+--config "$config"} "$data/utt2spk" "scp:$data/data/feats.scp" \
-  "ark,scp:$data/cmvn.ark,$data/cmvn.scp"
+run "$data/log/cmvn.log" asrboost sum-speaker-stats ${config:+--config "$config"} \
+  "$data/utt2spk" "scp:$data/data/feats.scp" "ark,scp:$data/cmvn.ark,$data/cmvn.scp"
 mv "$data/data/feats.scp" "$data/feats.scp"
 rm "$data"/data/feats.*.conf
 say "done: $(($(wc -l <"$data/feats.scp"))) utterances in ${arguments[1]}"

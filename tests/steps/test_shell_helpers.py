@@ -48,11 +48,12 @@ def test_a_step_hands_its_encoding_to_the_steps_that_it_calls():
 def test_a_recipe_runs_no_command_of_a_strangers_data():
     put("data/wav.scp", "u touch ran |\n")
     put("data/text", "u A\n")
+    put("path.sh", "touch sourced\n")
     arguments = ("--work", "w", "data", "data", "data", put("lexicon", "A a\n"))
     script("custom/run.sh", "--no-pipes", *arguments, fails="--no-pipes forbids")
-    assert not Path("ran").exists()
+    assert not Path("ran").exists() and not Path("sourced").exists()
     script("custom/run.sh", *arguments, fails="cannot decode")
-    assert Path("ran").exists()
+    assert Path("ran").exists() and Path("sourced").exists()
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity masks")
