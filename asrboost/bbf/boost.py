@@ -50,8 +50,7 @@ def draw_patches(labels: Mapping[str, Ints], spectra: Spectra, count: int, seed:
 
 def select_features(patches: Ints, labels: Ints, phones: list[int], search: Search, team: Team) -> Ints:
     """Return the tests of each phone in turn. A phone's do not depend on which others are selected with it."""
-    none = np.zeros((0, 3), np.int32)
-    found: dict[int, Ints] = dict.fromkeys(phones, none)
+    found: dict[int, Ints] = {}
     subset = min(max(round(search.subset * len(labels)), 2), MAX_SUBSET)
 
     def select(phone: int) -> None:
@@ -62,7 +61,7 @@ def select_features(patches: Ints, labels: Ints, phones: list[int], search: Sear
             found[phone] = boost_phone(patches, labels == phone, search.features, subset, generator)
 
     team.map(select, phones)
-    return np.vstack([none, *found.values()])
+    return np.vstack([np.zeros((0, 3), np.int32), *(found[phone] for phone in phones)])
 
 
 def boost_phone(patches: Ints, own: Bools, features: int, subset: int, generator: np.random.Generator) -> Ints:

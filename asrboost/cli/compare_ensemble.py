@@ -34,10 +34,8 @@ def command(
     from asrboost.scoring.wer import Metric, count_all, total
 
     votes, references = read_importances(importance, len(sources)), read_transcripts(ref_text)
-    texts, metric = (
-        choices_by_size(progress(read_ballots(sources, beta, aligned=False)), votes),
-        Metric(cer, filter_dir),
-    )
+    texts = choices_by_size(progress(read_ballots(sources, beta, aligned=False)), votes)
+    metric = Metric(cer, filter_dir)
     rows = [
         {"models": count}
         | {name: total(count_all(references, found[name], metric, (ref_text, source))).errors for name in METHODS}

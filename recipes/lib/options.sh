@@ -54,4 +54,3 @@ share_options() {
   if $no_pipes; then input_options+=(--no-pipes); fi
   jobs=(--nj "$nj" --cmd "$cmd" ${input_options[@]+"${input_options[@]}"})
 }
-share_options

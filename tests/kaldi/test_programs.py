@@ -11,6 +11,7 @@ import soundfile
 
 from asrboost.kaldi import codecs
 from asrboost.kaldi.codecs import INT_PAIRS, INT_VECTOR, MATRIX, SCALAR, VECTOR
+from asrboost.kaldi.symbols import read_symbols
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.segments import END, PHONE, START
 
@@ -30,13 +31,15 @@ def kaldi(command):
 
 
 def in_words(table):
-    words = Path("lang/words.txt").read_text().split()[::2]
+    words = read_symbols("lang/words.txt")
     return {key: [words[index] for index in ids] for key, ids in load(table, INT_VECTOR).items()}
 
 
 def save_text_as_ids(text, table):
-    words = Path("lang/words.txt").read_text().split()[::2]
-    save(table, INT_VECTOR, {key: np.array([*map(words.index, said)]) for key, said in read_transcripts(text).items()})
+    ids = {word: index for index, word in read_symbols("lang/words.txt").items()}
+    save(
+        table, INT_VECTOR, {key: np.array([ids[word] for word in said]) for key, said in read_transcripts(text).items()}
+    )
 
 
 def best_paths(lattices, scale=0.1):
