@@ -31,16 +31,21 @@ class Outcomes:
 
 
 def gather_outcomes(
-    folder: Path, tables: dict[str, str], systems: Mapping[str, Weights], references: Transcripts, metric: Metric
+    folder: Path,
+    tables: dict[str, str],
+    systems: Mapping[str, Weights],
+    references: Transcripts,
+    metric: Metric,
+    baseline: str = FIRST_PASS,
 ) -> Outcomes:
-    """An utterance with no list counts as an empty hypothesis."""
+    """An utterance with no list counts as an empty hypothesis. The texts of ``baseline`` are kept as ``before``."""
     wanted = metric.filtered(dict(sorted(references.items())), "ref")
     tokens, places = (
         np.array([len(metric.tokens(words)) for words in wanted.values()]),
         {key: at for at, key in enumerate(wanted)},
     )
     errors, least, longest = {name: tokens.copy() for name in systems}, np.repeat(tokens[:, None], len(DEPTHS), 1), 1
-    texts: dict[str, Transcripts] = {name: {key: [] for key in wanted} for name in (FIRST_PASS, RESCORED)}
+    texts: dict[str, Transcripts] = {name: {key: [] for key in wanted} for name in (baseline, RESCORED)}
     lists = join_scores(read_nbest(folder), tables)
     counted = metric.stream_errors(
         references, lists, lambda item: (item[0].utterance, item[0].sentences), ("the references", folder)
