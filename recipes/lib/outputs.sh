@@ -6,12 +6,76 @@ own_folder() {
   local status=0 lock
   owned=$1
   mkdir -p -- "$owned"
-  trap 'rmdir -- "$owned" 2>/dev/null || true' EXIT
-  command -v flock >/dev/null || return 0
-  exec {lock}<"$owned"
-  # Some network file systems cannot lock a folder. The run then goes on without the guard.
-  flock --nonblock --conflict-exit-code 75 "$lock" 2>/dev/null || status=$?
-  [ "$status" -ne 75 ] || { trap - EXIT; die "another run is writing to $owned. Wait for it, or name another folder."; }
+  if command -v flock >/dev/null; then
+    exec {lock}<"$owned"
+    # Some network file systems cannot lock a folder. The run then goes on without the guard.
+    flock --nonblock --conflict-exit-code 75 "$lock" 2>/dev/null || status=$?
+    [ "$status" -ne 75 ] || die "another run is writing to $owned. Wait for it, or name another folder."
+  fi
+  snapshot=$owned/.before
+  trap 'release_folder $?' EXIT
+  restore_snapshot # A run that was killed had no chance to.
+}
+
+release_folder() {
+  trap '' HUP INT TERM
+  if [ "$1" -eq 0 ]; then drop_snapshot; else restore_snapshot; fi
+  rmdir -- "$owned" 2>/dev/null || true
+}
+
+# keep_on_failure PATTERN... follows own_folder. Unless the script succeeds, the files and folders that the
+# globs match in the owned folder end as they are now. Quote the globs. The snapshot is made of hard links,
+# so replace an output by renaming, or remove it first: never write into it.
+keep_on_failure() {
+  local name
+  mkdir -p -- "$snapshot/files"
+  touch -- "$snapshot/patterns"
+  while IFS= read -r -d '' name; do
+    [[ ! -e $snapshot/files/$name && ! -L $snapshot/files/$name ]] || continue
+    link_or_copy "$owned/$name" "$snapshot/files/$name"
+  done < <(matching_names "$owned" "$@")
+  # A pattern counts only once all that it matches is safe.
+  printf '%s\n' "$@" >>"$snapshot/patterns"
+  # Bash waits for a running stage before it acts on these, so nothing writes after the snapshot is back.
+  trap 'exit 129' HUP
+  trap 'exit 130' INT
+  trap 'exit 143' TERM
+}
+
+# matching_names DIR PATTERN... prints the names in the folder that match, each with a NUL after it.
+matching_names() (
+  CDPATH='' cd -- "$1" || exit
+  IFS=''
+  for pattern in "${@:2}"; do
+    for name in $pattern; do
+      if [[ -e $name || -L $name ]]; then printf '%s\0' "$name"; fi
+    done
+  done
+)
+
+link_or_copy() {
+  mkdir -p -- "$(dirname -- "$2")"
+  cp -RPpl -- "$1" "$2" 2>/dev/null || { rm -rf -- "$2" && cp -RPp -- "$1" "$2"; }
+}
+
+# The snapshot stays whole until all is back, so this too may be killed and run again.
+restore_snapshot() {
+  local patterns=() pattern name
+  if [ -s "$snapshot/patterns" ]; then
+    while IFS= read -r pattern; do patterns+=("$pattern"); done <"$snapshot/patterns"
+    while IFS= read -r -d '' name; do
+      rm -rf -- "${owned:?}/$name"
+    done < <(matching_names "$owned" "${patterns[@]}")
+    while IFS= read -r -d '' name; do
+      [[ -e $owned/$name || -L $owned/$name ]] || link_or_copy "$snapshot/files/$name" "$owned/$name"
+    done < <(matching_names "$snapshot/files" "${patterns[@]}")
+  fi
+  drop_snapshot
+}
+
+drop_snapshot() {
+  rm -f -- "$snapshot/patterns"
+  rm -rf -- "$snapshot"
 }
 
 # write_whole FILE COMMAND... puts what the command prints in the file. If it fails, the file stays as it was.
