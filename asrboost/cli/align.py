@@ -53,7 +53,7 @@ def command(
     from asrboost.hmm.scorer import StateScorer
     from asrboost.hmm.search import AlignOptions
     from asrboost.kaldi.codecs import INT_VECTOR
-    from asrboost.kaldi.datadir import DataDir, in_part
+    from asrboost.kaldi.datadir import BadSegmentError, DataDir, in_part
     from asrboost.kaldi.tables import write_table
     from asrboost.nbest.folder import first_pass_weights, read_nbest, write_nbest
     from asrboost.steps.aligning import TimeWriter, aligned_part, transcript_lists
@@ -80,10 +80,16 @@ def command(
                 if ids is None:
                     tally.lose(name, "no alignment, even with --retry-beam. Is the text too long for the audio?")
                     continue
+                try:
+                    times.write(key, name, words, ids)
+                except BadSegmentError as error:
+                    tally.lose(name, str(error))
+                    continue
                 write(name, ids)
-                times.write(name, words, ids)
                 tally.done += 1
             if copy and any(ids is not None for ids in alignments):
                 copy(*aligned_part(item, alignments, aligner.transitions, scorer.subsampling))
         aligner.vocabulary.report()
+        tally.check()
+        times.finish()
         tally.finish(f"retried {aligner.retried}")

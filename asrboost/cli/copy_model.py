@@ -16,12 +16,14 @@ def command(transform_dir: Path | None, model_dir: Path, data: Path, ali_dir: Pa
     import logging
 
     from asrboost.features.pipeline import check_transforms, load_pipeline
+    from asrboost.features.settings import check_same_frontend
     from asrboost.hmm.scorer import own_transforms
     from asrboost.kaldi.datadir import DataDir
     from asrboost.steps.experiment import check_own_folder
     from asrboost.steps.training import copy_model_folder
 
     load_pipeline(model_dir)
+    check_same_frontend(model_dir, data)
     check_transforms(transform_dir)
     transforms = transform_dir or own_transforms(model_dir, DataDir(data))
     check_own_folder(ali_dir, (model_dir, data, transforms or model_dir))

@@ -36,6 +36,8 @@ def command(
 
     MODEL is the final.mdl that decoded, and WORDS_TXT the word list of its graph. Costs are written unscaled.
     """
+    import logging
+
     from asrboost.base.errors import located
     from asrboost.base.tally import Tally
     from asrboost.kaldi.codecs import LATTICE
@@ -54,6 +56,7 @@ def command(
     transitions, symbols = load_transition_model(model), read_symbols(words_txt)
     factor = frame_subsampling_factor or subsampling_beside(model)
     tally, hypotheses = Tally(max_lost), 0
+    unaligned = []
     with write_nbest(nbest_dir, first_pass) as write:
         for key, lattice in progress(read_table(lattice_rspec, LATTICE)):
             with located(f"{lattice_rspec}: {key}"):
@@ -61,7 +64,17 @@ def command(
             if not nbest.ranks:
                 tally.lose(key, "the lattice has no path")
                 continue
-            write(nbest, segmentation)
+            has_times = len(segmentation.segments) > 0 or not any(nbest.sentences)
+            if not has_times:
+                unaligned.append(key)
+            write(nbest, segmentation if has_times else None)
             tally.done += 1
             hypotheses += len(nbest.ranks)
+        if unaligned:
+            logging.getLogger(__name__).warning(
+                "%d lattices, such as %s, have no alignments (transition-ids). So the lists get no phone segments, "
+                "which times and acoustic scorers need; 'align --nbest' can add them",
+                len(unaligned),
+                unaligned[0],
+            )
         tally.finish(f"{hypotheses} hypotheses")

@@ -41,7 +41,7 @@ def command(
     """
     from asrboost.base.tally import Tally
     from asrboost.kaldi.codecs import MATRIX
-    from asrboost.kaldi.datadir import DataDir, in_part
+    from asrboost.kaldi.datadir import BadSegmentError, DataDir, in_part
     from asrboost.kaldi.tables import read_table, write_table
     from asrboost.nbest.segments import SEGMENTS
     from asrboost.subclass import segfeat
@@ -61,7 +61,11 @@ def command(
             if key not in folder.feature_index:
                 tally.lose(key, f"not in {data / 'feats.scp'}")
                 continue
-            write(key, features.compute(key, segments))
+            try:
+                write(key, features.compute(key, segments))
+            except BadSegmentError as error:
+                tally.lose(key, str(error))
+                continue
             tally.done += 1
         tally.finish()
         if save_options:

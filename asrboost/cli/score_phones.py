@@ -37,21 +37,29 @@ def command(
     from asrboost.base.errors import located
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.datadir import DataDir
+    from asrboost.features.clock import Clock
+    from asrboost.kaldi.datadir import BadSegmentError, DataDir
     from asrboost.kaldi.tables import read_table
-    from asrboost.nbest.segments import SEGMENTS
-    from asrboost.steps.pronunciation import load_phone_scorer
+    from asrboost.nbest.segments import SEGMENTS, length_of
+    from asrboost.steps.pronunciation import cut_to_audio, load_phone_scorer
 
     scorer, folder, tally = load_phone_scorer(model, data, fbanks, transform_dir), DataDir(data), Tally(max_lost)
+    clock = Clock(folder)
+    period = clock.period
     utterances: list[tuple[float, str, float]] = []
 
     def lines() -> Iterator[dict[str, object]]:
         for key, segments in progress(read_table(segments_rspec, SEGMENTS)):
             with located(f"{segments_rspec}: {key}"):
-                rows = scorer.judge(key, segments, folder.frame_shift) if key in folder.feature_index else None
+                try:
+                    rows = scorer.judge(key, segments, period) if key in folder.feature_index else None
+                except BadSegmentError as error:
+                    tally.lose(key, str(error))
+                    continue
             if not rows:
                 tally.lose(key, "no features" if rows is None else "no phone of speech")
                 continue
+            cut_to_audio(rows[-1], clock, key, (length_of(segments) or 0) * period)
             yield from rows
             scores = np.array([row["score"] for row in rows])
             utterances.append((round(scores.mean(), 3), key, scores.min()))

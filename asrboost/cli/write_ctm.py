@@ -29,26 +29,37 @@ def command(
     """Write the choices of rescore-nbest as a CTM, with each word's time and confidence.
 
     LANG needs phones.txt and phones/align_lexicon.txt. Where DATA has segments, times count from the recording's start.
+    Where it has reco2file_and_channel, the lines name that file and channel.
     """
     import logging
 
-    from asrboost.base.errors import located
+    from asrboost.base.errors import InputError, located
     from asrboost.base.outputs import open_output
     from asrboost.base.tally import Tally
+    from asrboost.features.clock import Clock
     from asrboost.hmm.timings import Timer
-    from asrboost.kaldi.ctm import format_ctm, sort_ctm
-    from asrboost.kaldi.datadir import DataDir
+    from asrboost.kaldi.ctm import format_ctm, origin_of, sort_ctm
+    from asrboost.kaldi.datadir import BadSegmentError, DataDir
     from asrboost.nbest.confidence import confidences, read_confidence
     from asrboost.nbest.folder import first_pass_weights, with_alignments
     from asrboost.nbest.fusion import rescore_lists
     from asrboost.nbest.segments import END, PHONE, START
 
     lists, first_pass, folder = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir), DataDir(data)
-    timer, model = Timer(lang, folder.frame_shift), read_confidence(confidence) if confidence else None
+    clock = Clock(folder)
+    timer = Timer(lang, clock.period)
+    model = read_confidence(confidence) if confidence else None
     tally, lines = Tally(), list[bytes]()
     for item, paths in progress(with_alignments(lists, lambda item: item.nbest, nbest_dir)):
         key, rows = item.nbest.utterance, paths.segments[paths.path(item.nbest.ranks[item.winner] - 1)]
+        try:
+            origin = origin_of(folder, key)
+        except BadSegmentError as error:
+            tally.lose(key, str(error))
+            continue
         with located(f"{nbest_dir}: {key}"):
+            if item.words and not len(rows):
+                raise InputError("its words have no alignment, and so no times. Use lattices with transition-ids.")
             spans, matched = timer.words(rows[:, PHONE], rows[:, START], rows[:, END], item.words)
         if not matched:
             logging.getLogger(__name__).warning(
@@ -56,7 +67,10 @@ def command(
             )
         sure = confidences(item, first_pass, model)
         words = [(start, end, f"{word} {share:.3f}") for (start, end, word), share in zip(spans, sure, strict=True)]
-        lines += format_ctm(key, folder.segment(key), words).splitlines(keepends=True)
+        duration = None
+        if words and words[-1][1] >= rows[-1, END] * clock.period - 1e-6:  # Only then can a word pass the audio's end.
+            duration = clock.duration(key, words[-1][1])
+        lines += format_ctm(origin, words, duration)
         tally.done += 1
     with open_output(ctm_out) as sink:
         sink.write(sort_ctm(lines))

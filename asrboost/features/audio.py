@@ -1,6 +1,7 @@
 """Read the audio that a data folder names."""
 
 import io
+import logging
 import math
 import re
 import struct
@@ -13,8 +14,11 @@ import soundfile
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
 from asrboost.base.policy import policy
-from asrboost.kaldi.datadir import Recording
+from asrboost.base.source import Source
+from asrboost.kaldi.datadir import BadSegmentError, DataDir, Recording
 from asrboost.kaldi.specifiers import open_rxfile
+
+log = logging.getLogger(__name__)
 
 # Recipes pipe through flac only because Kaldi cannot read the format. We can, with no program installed.
 _FLAC_PIPE = re.compile(
@@ -22,20 +26,66 @@ _FLAC_PIPE = re.compile(
 )
 _MAX_OVERSHOOT = 0.5
 """Seconds by which a segment may pass the end of its recording, as in Kaldi."""
+_ARCHIVE_MARK = b"AUDIO"
+"""Opens an entry of the audio archives that ESPnet writes with kaldiio."""
+
+
+class _Stream(soundfile.SoundFile):
+    """Audio that is read without seeking, which fails at the end of a FLAC whose header gives no length."""
+
+    def seekable(self) -> bool:
+        return False
 
 
 def read_audio(key: str, recording: Recording) -> tuple[Floats, int]:
     """Return one channel's samples, as float32 on the scale of 16-bit integers, and their rate."""
-    with located(f"{recording.place}: {key}"):
+    place = f"{recording.place}: {key}"
+    with located(place):
         samples, rate = _decode(recording.target)
-        channel = recording.channel
-        if channel >= samples.shape[1]:
-            raise InputError(f"the audio has no channel {channel}. Channels count from 0: mend the segments file.")
-        seconds = len(samples) / rate
-        if recording.start > seconds or (recording.end or 0) > seconds + _MAX_OVERSHOOT:
-            raise InputError(f"the segment lies beyond the audio's {seconds:.2f} seconds. Mend the segments file.")
-        end = len(samples) if recording.end is None else int(recording.end * rate + 0.5)
-        return samples[int(recording.start * rate + 0.5) : end, channel] * 32768, rate
+    channel = recording.channel
+    if channel >= samples.shape[1]:
+        raise BadSegmentError(
+            f"{place}: the audio has no channel {channel}. Channels count from 0: mend the segments file."
+        )
+    seconds = len(samples) / rate
+    if recording.start > seconds or (recording.end or 0) > seconds + _MAX_OVERSHOOT:
+        raise BadSegmentError(
+            f"{place}: the segment lies beyond the audio's {seconds:.2f} seconds. Mend the segments file."
+        )
+    end = len(samples) if recording.end is None else int(recording.end * rate + 0.5)
+    return samples[int(recording.start * rate + 0.5) : end, channel] * 32768, rate
+
+
+def recording_seconds(recording: Recording) -> float:
+    """Return the length of the whole recording, whatever part of it the utterance is."""
+    with located(recording.place):
+        samples, rate = _decode(recording.target)
+    return len(samples) / rate
+
+
+def first_rate(data: DataDir, keys: list[str]) -> int:
+    """Return the sample rate of the first of these utterances whose segment is sound."""
+    faults = []
+    for key in keys:
+        try:
+            return read_audio(key, data.recording(key))[1]
+        except BadSegmentError as error:
+            faults.append(str(error))
+    raise InputError(faults[0] if faults else f"{data.folder} lists no audio. Write 'key file' lines in its wav.scp.")
+
+
+class Resampler:
+    """Brings audio to one rate, with a notice for each other rate that it meets."""
+
+    def __init__(self, wanted: int) -> None:
+        self._wanted = wanted
+        self._seen: set[int] = set()
+
+    def convert(self, samples: Floats, rate: int) -> Floats:
+        if rate not in self._seen:
+            self._seen.add(rate)
+            log.warning("audio at %d Hz is resampled to %d Hz", rate, self._wanted)
+        return resample(samples, rate, self._wanted)
 
 
 def check_rate(rate: int, wanted: float) -> None:
@@ -63,16 +113,18 @@ def _decode(target: str) -> tuple[Floats, int]:
         policy.check_command(target)
         name = Path(direct[1])
     with open_rxfile(name) as source:
-        data = source.rest()
+        data = _take_audio(source)
     if data.startswith(b"RIFF"):
         data = _check_wav_length(data, piped=target.endswith("|"))
     try:
-        with soundfile.SoundFile(io.BytesIO(data)) as audio:
+        with _Stream(io.BytesIO(data)) as audio:
             # In blocks, so that a header with a false length allocates nothing.
             blocks = [audio.read(1 << 20, "float32", always_2d=True)]
             while len(blocks[-1]) == 1 << 20:
                 blocks.append(audio.read(1 << 20, "float32", always_2d=True))
             samples, rate = np.concatenate(blocks), audio.samplerate
+            if audio.format == "FLAC" and len(samples) < audio.frames < 1 << 36:  # The header's count has 36 bits.
+                raise ValueError("it is truncated")
     except (soundfile.SoundFileError, ValueError) as error:
         cause = getattr(error, "error_string", str(error)).rstrip(".")
         raise InputError(
@@ -82,6 +134,16 @@ def _decode(target: str) -> tuple[Floats, int]:
     if not np.isfinite(samples).all():
         raise InputError(f"'{target}' holds NaN or infinity. Make the audio again.")
     return samples, rate
+
+
+def _take_audio(source: Source) -> bytes:
+    """An archive's entry has the mark, a byte that gives the width of a length, that length, and then a file."""
+    if source.peek(len(_ARCHIVE_MARK)) != _ARCHIVE_MARK:
+        return source.rest()
+    width = source.take(len(_ARCHIVE_MARK) + 1)[-1]
+    if not 1 <= width <= 5:
+        raise InputError("the entry of ESPnet's audio archive has an impossible length. Make the archive again.")
+    return source.take(int.from_bytes(source.take(width), "little"))
 
 
 def _check_wav_length(data: bytes, piped: bool) -> bytes:

@@ -7,7 +7,7 @@ import kaldi_native_fbank as knf
 import numpy as np
 
 from asrboost.base.arrays import Floats
-from asrboost.features.audio import check_rate, resample
+from asrboost.features.audio import Resampler, check_rate
 from asrboost.features.plp import plp_cepstra
 from asrboost.features.settings import FLAGS, RARE, is_sound_rate, read_settings
 
@@ -16,6 +16,7 @@ class Frontend:
     def __init__(self, kind: str, config: Path | None, rate: int) -> None:
         """``config`` is a Kaldi option file. ``rate`` serves if it names none."""
         self.options = read_settings(kind, config, rate)
+        self._resampler = Resampler(int(self.options["sample_frequency"]))
         self._kind, self._settings = kind, knf.MfccOptions() if kind == "mfcc" else knf.FbankOptions()
         if kind == "plp":
             self._settings.use_log_fbank = False
@@ -30,7 +31,8 @@ class Frontend:
         wanted = self.options["sample_frequency"]
         allowed = self.options["allow_downsample" if rate > wanted else "allow_upsample"]
         if rate != wanted and allowed and is_sound_rate(rate):
-            samples, rate = resample(samples, rate, int(wanted)), int(wanted)
+            samples = self._resampler.convert(samples, rate)
+            rate = int(wanted)
         check_rate(rate, wanted)
         if dither := self.options["dither"]:
             # The library's own noise differs from run to run.

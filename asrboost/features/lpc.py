@@ -14,18 +14,25 @@ _PREEMPHASIS = 0.97
 
 
 def cut_frames(samples: Floats, rate: int, shift_seconds: float, count: int) -> Floats:
-    """Return ``count`` frames that line up with the recogniser's, whether or not it snipped the edges."""
-    length, shift = int(rate * FRAME_SECONDS), max(round(rate * shift_seconds), 1)
-    snipped = 1 + (len(samples) - length) // shift
+    """Return ``count`` frames that line up with the recogniser's, whether or not it snipped the edges.
+
+    ``shift_seconds`` is the true shift. It is no whole number of samples if the recogniser's audio was resampled.
+    """
+    length = int(rate * FRAME_SECONDS)
+    shift = max(round(rate * shift_seconds, 6), 1)
+    snipped = 1 + int((len(samples) - length) // shift)
     centred = count == (len(samples) + shift // 2) // shift
     if not len(samples) or not (centred or abs(count - snipped) <= LENGTH_TOLERANCE):
         raise InputError(
-            f"the audio gives {max(snipped, 0)} frames of {shift_seconds} s, but the features have {count}. Make them "
-            "from this audio, or write their true shift in the data folder's file frame_shift."
+            f"the audio gives {max(snipped, 0)} frames of {shift_seconds:g} s, but the features have {count}. Make "
+            "them from this audio, or write their true shift in the data folder's file frame_shift."
         )
-    before = length // 2 - shift // 2 if centred else 0
-    padded = np.pad(samples, (max(before, 0), length + LENGTH_TOLERANCE * shift), "symmetric")
-    return sliding_window_view(padded, length)[::shift][:count]
+    before = length // 2 - int(shift // 2) if centred else 0
+    padded = np.pad(samples, (max(before, 0), length + int(LENGTH_TOLERANCE * shift) + 1), "symmetric")
+    windows = sliding_window_view(padded, length)
+    if shift == int(shift):
+        return windows[:: int(shift)][:count]
+    return windows[np.rint(shift * np.arange(count)).astype(int)]
 
 
 def lpc_log_spectrum(frames: Floats, rate: int, order: int, points: int) -> Floats:

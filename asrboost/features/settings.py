@@ -1,5 +1,6 @@
 """The options of MFCCs, PLP and filter banks, under the names of Kaldi's flags."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -100,10 +101,41 @@ def check_options(wanted: dict[str, Any] | None, data: Path, kind: str) -> None:
             )
 
 
+def recorded_frontend(folder: Path) -> dict[str, Any] | None:
+    """Return the options that a folder records, for whichever kind of features it has."""
+    for kind in FLAGS:
+        if options := recorded_options(folder, kind):
+            return options
+    return None
+
+
 def check_same_frontend(model: Path, data: Path) -> None:
     """Refuse data whose folder records other feature options than the model's folder does."""
     for kind in FLAGS:
         check_options(recorded_options(model, kind), data, kind)
+    check_same_rate(model, data)
+
+
+def check_same_rate(model: Path, data: Path) -> None:
+    """Refuse features of audio at another rate than the model's, unless their mel bins cover the same band.
+
+    Kaldi keeps no options beside a model, so they are then sought in the conf folder beside its exp.
+    """
+    folders = [model]
+    if not recorded_frontend(model):
+        folders = [parent.parent for parent in model.absolute().parents if parent.name == "exp"][:1]
+    for folder, kind in product(folders, FLAGS):
+        wanted = recorded_options(folder, kind)
+        found = recorded_options(data, kind)
+        if not wanted or not found or wanted["sample_frequency"] == found["sample_frequency"]:
+            continue
+        if highest_frequency(wanted) != highest_frequency(found):
+            raise InputError(
+                f"{data} has features of audio at {found['sample_frequency']:g} Hz, but by {folder}/conf/{kind}.conf "
+                f"the model is for {wanted['sample_frequency']:g} Hz. Compute them with --sample-frequency="
+                f"{wanted['sample_frequency']:g} and --allow-downsample, or put the model's true options in "
+                f"{model}/conf/{kind}.conf."
+            )
 
 
 def _are_sound(options: dict[str, Any]) -> bool:

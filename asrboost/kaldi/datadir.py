@@ -16,6 +16,10 @@ from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.tables import read_scp_entry
 
 
+class BadSegmentError(InputError):
+    """A line of ``segments`` that cannot be used. It costs that utterance alone, as in Kaldi."""
+
+
 def read_speakers(name: str | Path) -> dict[str, str]:
     speakers = {}
     for place, key, speaker in read_keyed_lines(name):
@@ -104,39 +108,62 @@ class DataDir:
         raise InputError(f"{self.folder / 'cmvn.scp'} lacks speaker {speaker}. Compute the statistics again.")
 
     @cached_property
-    def recordings(self) -> dict[str, Recording]:
-        """The audio of each utterance, from wav.scp and, where there is one, ``segments``."""
-        whole = self._index("wav.scp", "It must list the audio.")
-        if self._segments is None:
-            return {key: Recording(*entry) for key, entry in whole.items()}
-        for part in self._segments.values():
-            if part.recording not in whole:
-                raise InputError(
-                    f"{part.place}: wav.scp has no recording {part.recording}. Add it, or remove this line."
-                )
-        return {
-            key: Recording(*whole[part.recording], part.start, part.end, part.channel)
-            for key, part in self._segments.items()
-        }
+    def audio_keys(self) -> list[str]:
+        """The sorted utterances of ``segments``, sound or not, or else of wav.scp."""
+        whole = self._audio_index
+        return sorted(whole if self._segment_lines is None else self._segment_lines)
+
+    @cached_property
+    def _audio_index(self) -> dict[str, tuple[str, str]]:
+        return self._index("wav.scp", "It must list the audio.")
+
+    @cached_property
+    def _segment_lines(self) -> dict[str, tuple[str, str]] | None:
+        return self._index("segments", "") if (self.folder / "segments").exists() else None
 
     def segment(self, utterance: str) -> Segment | None:
         """Return None for an utterance that is a recording of its own."""
-        return (self._segments or {}).get(utterance)
-
-    @cached_property
-    def _segments(self) -> dict[str, Segment] | None:
-        if not (path := self.folder / "segments").exists():
+        if self._segment_lines is None:
             return None
-        return {key: _parse_segment(place, split_fields(rest)) for place, key, rest in read_keyed_lines(path)}
+        if utterance not in self._segment_lines:
+            raise BadSegmentError(f"{self.folder / 'segments'} lacks {utterance}. Add it with its times.")
+        place, rest = self._segment_lines[utterance]
+        return _parse_segment(place, split_fields(rest))
 
     def recording(self, utterance: str) -> Recording:
-        if utterance not in self.recordings:
-            raise InputError(f"{self.folder} names no audio for {utterance}. Add it to wav.scp, or to segments.")
-        return self.recordings[utterance]
+        """Return where the audio is, from wav.scp and, where there is one, ``segments``."""
+        whole = self._audio_index
+        part = self.segment(utterance)
+        if part is None:
+            if utterance not in whole:
+                raise InputError(f"{self.folder} names no audio for {utterance}. Add it to wav.scp, or to segments.")
+            return Recording(*whole[utterance])
+        if part.recording not in whole:
+            raise BadSegmentError(
+                f"{part.place}: wav.scp has no recording {part.recording}. Add it, or remove this line."
+            )
+        return Recording(*whole[part.recording], part.start, part.end, part.channel)
+
+    def file_and_channel(self, recording: str) -> tuple[str, str] | None:
+        """Return what NIST's files call a recording, or None if the folder has no reco2file_and_channel."""
+        if self._channel_lines is None:
+            return None
+        if recording not in self._channel_lines:
+            raise InputError(f"{self.folder / 'reco2file_and_channel'} lacks {recording}. Add its file and channel.")
+        place, rest = self._channel_lines[recording]
+        fields = split_fields(rest)
+        if len(fields) != 2:
+            raise InputError(f"{place}: expected 'recording file channel', such as 'sw02001-A sw02001 A'. Mend it.")
+        return fields[0], fields[1]
+
+    @cached_property
+    def _channel_lines(self) -> dict[str, tuple[str, str]] | None:
+        name = "reco2file_and_channel"
+        return self._index(name, "") if (self.folder / name).exists() else None
 
     @cached_property
     def frame_shift(self) -> float:
-        """Seconds between frames: Kaldi's default, unless the folder has the file ``frame_shift``."""
+        """The nominal seconds between frames: Kaldi's default, unless the folder has the file ``frame_shift``."""
         path = self.folder / "frame_shift"
         try:
             shift = float(read_text(path)) if path.exists() else 0.01
@@ -164,7 +191,7 @@ def _parse_segment(place: str, fields: list[str]) -> Segment:
         if len(fields) > 4 or channel < 0 or not 0 <= start < math.inf or not (start < end < math.inf or end == -1):
             raise ValueError
     except (IndexError, ValueError):
-        raise InputError(
+        raise BadSegmentError(
             f"{place}: expected 'utterance recording start end [channel]', in seconds, with the end after "
             "the start or -1. Mend the line."
         ) from None

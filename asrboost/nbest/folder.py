@@ -25,6 +25,7 @@ from asrboost.nbest.weights import Weights
 
 T = TypeVar("T")
 FORMAT, VERSION = "asrboost-nbest", 1
+_ALIGNMENT_FILES = ("paths.ark", "segments.ark")
 _KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
 
 
@@ -141,26 +142,36 @@ def with_alignments(
 def write_nbest(
     folder: Path, first_pass: Weights, *, aligned: bool = True
 ) -> Iterator[Callable[[NBest, Segmentation | None], None]]:
-    """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error."""
+    """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error.
+
+    The folder has alignments only if every list came with them.
+    """
     is_data = any((folder / name).exists() for name in ("utt2spk", "wav.scp", "feats.scp"))
     if is_data and (folder / "text").exists() and not is_nbest_folder(folder):
         raise InputError(f"{folder} is a data folder, whose text would be overwritten. Name a new folder.")
-    with draft_folder(folder, stale=("paths.ark", "segments.ark"), last="text") as draft, ExitStack() as stack:
-        text, *costs = (stack.enter_context(open_output(draft / name)) for name in ("text", "lm_cost", "ac_cost"))
-        if aligned:
-            write_segments = stack.enter_context(write_table(draft / "segments.ark", SEGMENTS))
-            write_paths = stack.enter_context(write_table(draft / "paths.ark", INT_VECTOR))
+    with draft_folder(folder, stale=_ALIGNMENT_FILES, last="text") as draft:
+        with ExitStack() as stack:
+            text, *costs = (stack.enter_context(open_output(draft / name)) for name in ("text", "lm_cost", "ac_cost"))
+            if aligned:
+                write_segments = stack.enter_context(write_table(draft / "segments.ark", SEGMENTS))
+                write_paths = stack.enter_context(write_table(draft / "paths.ark", INT_VECTOR))
 
-        def write(nbest: NBest, segmentation: Segmentation | None) -> None:
-            keys = nbest.keys
-            text.write(b"".join(map(format_transcript, keys, nbest.sentences)))
-            for sink, values in zip(costs, (nbest.lm_costs, nbest.ac_costs), strict=True):
-                sink.write("".join(map("{} {:.10g}\n".format, keys, values.tolist())).encode())
-            if segmentation:
-                write_segments(nbest.utterance, segmentation.segments)
-                write_paths(nbest.utterance, segmentation.pack_paths())
+            def write(nbest: NBest, segmentation: Segmentation | None) -> None:
+                nonlocal aligned
+                keys = nbest.keys
+                text.write(b"".join(map(format_transcript, keys, nbest.sentences)))
+                for sink, values in zip(costs, (nbest.lm_costs, nbest.ac_costs), strict=True):
+                    sink.write("".join(map("{} {:.10g}\n".format, keys, values.tolist())).encode())
+                if aligned and segmentation:
+                    write_segments(nbest.utterance, segmentation.segments)
+                    write_paths(nbest.utterance, segmentation.pack_paths())
+                else:
+                    aligned = False
 
-        yield write
+            yield write
+        if not aligned:
+            for name in _ALIGNMENT_FILES:
+                (draft / name).unlink(missing_ok=True)
         write_versioned_yaml(draft / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
 
 

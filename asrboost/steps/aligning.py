@@ -9,10 +9,11 @@ import numpy as np
 from asrboost.base.arrays import Ints
 from asrboost.base.folders import draft_folder
 from asrboost.base.outputs import make_folder, open_output, write_text
+from asrboost.features.clock import Clock
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.textgrid import format_textgrid, textgrid_name
 from asrboost.hmm.timings import Timer
-from asrboost.kaldi.ctm import format_ctm
+from asrboost.kaldi.ctm import Origin, format_ctm, origin_of, sort_ctm
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.kaldi.transitions import TransitionModel
@@ -54,21 +55,37 @@ class TimeWriter:
         ctms: tuple[str | None, str | None],
         textgrids: Path | None,
     ) -> None:
-        self._timer = Timer(lang, data.frame_shift * subsampling) if any(ctms) or textgrids else None
+        self._clock = Clock(data)
+        self._timer = Timer(lang, self._clock.period * subsampling) if any(ctms) or textgrids else None
+        self._lines: tuple[list[bytes], list[bytes]] = ([], [])
         self._sinks = [stack.enter_context(open_output(name)) if name else None for name in ctms]
         self._aligner, self._data, self._textgrids = aligner, data, None
         if textgrids:
             make_folder(textgrids)  # Jobs share it, so none may take it for its own and remove it.
             self._textgrids = stack.enter_context(draft_folder(textgrids))
 
-    def write(self, key: str, words: list[str], ids: Ints) -> None:
+    def write(self, utterance: str, key: str, words: list[str], ids: Ints) -> None:
+        """``key`` is the utterance's, or that of one of its hypotheses, whose times count from the utterance."""
         if not self._timer:
             return
         rows = segments_of(self._aligner.transitions, ids, 1)
         known = self._aligner.vocabulary.known(words)
         timings = self._timer.time(rows[:, PHONE], rows[:, START], rows[:, END], known, words)
-        for sink, intervals in zip(self._sinks, (timings.words, timings.phones), strict=True):
-            if sink:
-                sink.write(format_ctm(key, self._data.segment(key), intervals))
+        origin = origin_of(self._data, utterance) if key == utterance else Origin(key)
+        duration = aligned = timings.phones[-1][1]
+        ends_in_word = bool(timings.words) and timings.words[-1][1] == aligned
+        if self._textgrids or self._sinks[1] or ends_in_word:  # Otherwise the audio need not be read.
+            duration = self._clock.duration(utterance, aligned)
+        for sink, held, intervals in zip(self._sinks, self._lines, (timings.words, timings.phones), strict=True):
+            if sink and key == utterance:
+                held.extend(format_ctm(origin, intervals, duration))
+            elif sink:
+                sink.write(b"".join(format_ctm(origin, intervals, duration)))
         if self._textgrids:
-            write_text(self._textgrids / textgrid_name(key), format_textgrid(timings))
+            write_text(self._textgrids / textgrid_name(key), format_textgrid(timings, duration))
+
+    def finish(self) -> None:
+        """Write the utterances' CTM lines, in the order that sclite needs."""
+        for sink, held in zip(self._sinks, self._lines, strict=True):
+            if sink:
+                sink.write(sort_ctm(held))

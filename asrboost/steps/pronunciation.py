@@ -12,6 +12,7 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.modelfile import read_bundle
 from asrboost.bbf import klhmm
 from asrboost.bbf.inputs import InputReader
+from asrboost.features.clock import Clock
 from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import END, PHONE, START, length_of
@@ -40,6 +41,12 @@ class PhoneScorer:
             | {"phone": names[label], "score": score, "heard": names[heard]}
             for (start, end), label, score, heard in zip(times, labels, own, logs.argmax(axis=1), strict=True)
         ]
+
+
+def cut_to_audio(row: dict[str, Any], clock: Clock, utterance: str, aligned: float) -> None:
+    """End the last phone's row with the audio, if the frames, which end at ``aligned`` seconds, run past it."""
+    if float(row["end"]) > aligned - 0.001 and (duration := clock.duration(utterance, aligned)) < aligned:
+        row["end"] = f"{max(int(1000 * duration) / 1000, float(row['start'])):.3f}"
 
 
 def load_phone_scorer(model: Path, data: Path, fbanks: Path | None, transform_dir: Path | None) -> PhoneScorer:

@@ -9,9 +9,11 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import located
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
-from asrboost.features.audio import check_rate, read_audio
+from asrboost.features.audio import Resampler, check_rate, first_rate, read_audio
+from asrboost.features.clock import Clock
 from asrboost.features.frames import FrameOptions, Frames
 from asrboost.features.lpc import cut_frames, lpc_log_spectrum
+from asrboost.features.settings import check_same_rate, is_sound_rate, recorded_frontend
 from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.segments import END, SECOND, START, THIRD, length_of
 
@@ -37,8 +39,9 @@ class SegfeatOptions:
 
 
 def options_for(experiment: Path, data: DataDir, adapted: bool, spectrum: bool) -> SegfeatOptions:
-    frames, first = FrameOptions.of(experiment, data, adapted), min(data.feature_index)
-    return SegfeatOptions(frames, read_audio(first, data.recording(first))[1] if spectrum else None)
+    frames = FrameOptions.of(experiment, data, adapted)
+    check_same_rate(experiment, data.folder)
+    return SegfeatOptions(frames, first_rate(data, sorted(data.feature_index)) if spectrum else None)
 
 
 def save_options(name: str | Path, options: SegfeatOptions) -> None:
@@ -53,7 +56,12 @@ def load_options(name: str | Path) -> SegfeatOptions:
 
 class SegmentFeatures:
     def __init__(self, options: SegfeatOptions, data: DataDir, transform_dir: Path | None) -> None:
-        self._options, self._data, self._frames = options, data, Frames(options.frames, data, transform_dir)
+        self._options = options
+        self._data = data
+        self._frames = Frames(options.frames, data, transform_dir)
+        self._clock = Clock(data)
+        self._resampler = Resampler(options.sample_rate or 0)
+        self._frontend = recorded_frontend(data.folder)
 
     def compute(self, utterance: str, segments: Ints) -> Floats:
         """Return float32 (segments, features)."""
@@ -63,10 +71,19 @@ class SegmentFeatures:
         recording = self._data.recording(utterance)
         samples, rate = read_audio(utterance, recording)
         with located(f"{recording.place}: {utterance}"):
+            if self._may_resample(rate, self._options.sample_rate):
+                samples = self._resampler.convert(samples, rate)
+                rate = self._options.sample_rate
             check_rate(rate, self._options.sample_rate)
-            windows = cut_frames(samples, rate, self._options.frames.frame_shift, len(frames))
+            windows = cut_frames(samples, rate, self._clock.period, len(frames))
         spectrum = lpc_log_spectrum(windows, rate, LPC_ORDER, MEL_BLOCKS * _POINTS_PER_BLOCK)
         return segment_features(frames, spectrum.reshape(len(frames), MEL_BLOCKS, -1), segments)
+
+    def _may_resample(self, rate: int, wanted: int) -> bool:
+        """The spectrum follows features that were themselves computed from audio resampled to the model's rate."""
+        if rate == wanted or not is_sound_rate(rate) or not self._frontend:
+            return False
+        return bool(self._frontend["sample_frequency"] == wanted)
 
 
 def segment_features(frames: Floats, spectrum: Floats | None, segments: Ints) -> Floats:

@@ -42,6 +42,11 @@ keep_on_failure() {
   trap 'exit 143' TERM
 }
 
+# The files of a model or alignment folder, for keep_on_failure.
+# shellcheck disable=SC2034
+model_files=('final.*' full.mat tree phones.txt '*_opts' frame_subsampling_factor 'conf/*.conf' 'ali.*.gz' 'trans.*'
+  num_jobs)
+
 # matching_names DIR PATTERN... prints the names in the folder that match, each with a NUL after it.
 matching_names() (
   CDPATH='' cd -- "$1" || exit

@@ -5,7 +5,7 @@
 #  e.g.: align.sh data/train data/lang exp/tri1 exp/tri1_ali
 #
 # ALI_DIR gets ali.N.gz, a copy of the model, and the words' times in the file ctm. If DATA has no
-# features, they are computed into ALI_DIR/data.
+# features, they are computed into ALI_DIR/data, at the model's sample rate.
 #
 # Options:
 #   --textgrids           also write ALI_DIR/textgrids, for Praat
@@ -22,23 +22,42 @@ textgrids=false transform_dir='' config=''
 parse_options "textgrids transform_dir config max_lost" 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} ali=${arguments[3]}
 own_folder "$ali"
+keep_on_failure "${model_files[@]}" ctm 'ctm.[0-9]*' 'textgrids/*.TextGrid' 'data/[!l]*' # All but data/log.
+
+# In Kaldi, a config that names no rate means 16 kHz. Later lines override earlier ones.
+with_model_rate() {
+  echo --sample-frequency=16000 --allow-downsample=true
+  cat -- "$1"
+}
 
 if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
-  front_end=()
-  for file in conf/mfcc.conf "$source"/conf/{fbank,plp,mfcc}.conf; do
-    if [ -f "$file" ]; then front_end=(--type "$(basename "$file" .conf)" --kaldi-config "$file"); fi
+  model_config='' front_end=()
+  for file in "$source/../../conf/mfcc.conf" conf/mfcc.conf "$source"/conf/{fbank,plp,mfcc}.conf; do
+    if [ -f "$file" ]; then model_config=$file; fi
   done
-  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} "${jobs[@]}" --config "$config" "$data" "$ali/data"
+  if [ -n "$model_config" ]; then
+    mkdir -p "$ali/log"
+    write_whole "$ali/log/features.conf" with_model_rate "$model_config"
+    front_end=(--type "$(basename "$model_config" .conf)" --kaldi-config "$ali/log/features.conf")
+  else
+    say "WARNING: there is no $source/conf/mfcc.conf, so the audio is taken to have the model's sample rate."
+  fi
+  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} "${jobs[@]}" --config "$config" \
+    ${max_lost:+--max-lost "$max_lost"} "$data" "$ali/data"
   data=$ali/data
 fi
 asrboost copy-model ${config:+--config "$config"} ${transform_dir:+--transform-dir "$transform_dir"} \
   "$source" "$data" "$ali"
 rm -f "$ali/ctm" "$ali"/textgrids/*.TextGrid
-echo "$nj" >"$ali/num_jobs"
+write_whole "$ali/num_jobs" echo "$nj"
 ctm='' grids=''
 if [ -f "$lang/phones/align_lexicon.txt" ]; then ctm=$ali/ctm; fi
 if $textgrids; then grids=$ali/textgrids; fi
 run_shares "$ali/log/align" asrboost align ${config:+--config "$config"} --part "$job/$nj" \
   ${ctm:+--ctm "$ctm.$job"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.$job.gz"
-[ -z "$ctm" ] || join_shares "$ctm.$job" "$ctm"
+if [ -n "$ctm" ]; then
+  numbered "$ctm.$job"
+  write_whole "$ctm" env LC_ALL=C sort -s -k1,1 -k2,2 -k3,3n -- "${parts[@]}" # As sclite needs.
+  rm -- "${parts[@]}"
+fi
 say "done: $ali"

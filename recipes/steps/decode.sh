@@ -21,8 +21,9 @@ model=$(dirname "$decode")
 
 [ -f "$model/final.mdl" ] || die "$model has no final.mdl. Put the decode folder inside the model's."
 own_folder "$decode"
+keep_on_failure 'lat.*.gz' num_jobs
 rm -f "$decode"/lat.*.gz
-echo "$nj" >"$decode/num_jobs"
+write_whole "$decode/num_jobs" echo "$nj"
 run_shares "$decode/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
   ${transform_dir:+--transform-dir "$transform_dir"} "$model" "$graph/HCLG.fst" "$data" "ark:$decode/lat.$job.gz"
 say "done: $decode"

@@ -26,6 +26,8 @@ parse_options "folds alignments keep_lm dev_text n weights config" 3 "$@"
 data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 [[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
 own_folder "$out"
+keep_on_failure nbest '[0-9]*'/{held_out,train,lm.arpa,nbest,tri/graph,'tri/decode/lat.*.gz',tri/decode/num_jobs} \
+  "${model_files[@]/#/[0-9]*/mono/}" "${model_files[@]/#/[0-9]*/tri/}"
 shared=("${jobs[@]}" --config "$config")
 
 if [ -n "$dev_text" ] && [ -f "$lang/G.fst" ] && ! $keep_lm; then

@@ -8,7 +8,7 @@
 #   --type KIND           mfcc (default), plp or fbank
 #   --kaldi-config FILE   options in Kaldi's form, such as conf/mfcc.conf
 #   --config YAML         options for the stages
-#   --max-lost SHARE      fail if more of the utterances are too short (default: 0.2)
+#   --max-lost SHARE      fail if more of the utterances are too short, or bad segments (default: 0.2)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
 #   --encoding NAME       of text files that are not UTF-8
 #   --no-pipes            refuse the shell commands that inputs name
@@ -19,20 +19,37 @@ type=mfcc kaldi_config='' config=''
 parse_options "type kaldi_config config max_lost" 2 "$@"
 data=${arguments[1]}
 own_folder "$data"
+keep_on_failure text utt2spk spk2utt segments wav.scp reco2file_and_channel feats.scp cmvn.scp cmvn.ark vad.scp \
+  frame_shift utt2num_frames utt2dur reco2dur 'split[0-9]*' 'conf/*.conf' 'data/feats.*'
+# The copy replaces the folder's record of its options, which may be the very file to follow.
+for file in "$data"/conf/*.conf; do
+  if [ "$kaldi_config" -ef "$file" ] && [ ! -L "$file" ] && [ ! "${arguments[0]}" -ef "$data" ]; then
+    kaldi_config=$snapshot/files/conf/${file##*/}
+  fi
+done
+lengths=(utt2num_frames utt2dur)
+if [ -f "$data/reco2dur" ]; then lengths+=(reco2dur); fi
 
 run "$data/log/copy.log" asrboost copy-data ${config:+--config "$config"} "${arguments[0]}" "$data"
 data=$(cd "$data" && pwd)
 [[ $data != *,* ]] || die "Kaldi's ark,scp cannot name $data, for its comma. Choose another folder."
-rm -f "$data"/{feats.scp,cmvn.scp} "$data"/data/feats.*
+rm -f "$data"/{feats.scp,cmvn.scp,cmvn.ark} "$data"/data/feats.*
 mkdir -p "$data/data" "$data/conf"
+length_options=()
+for name in "${lengths[@]}"; do length_options+=("--write-${name//_/-}" "$data/data/feats.$job.$name"); done
 run_shares "$data/log/features" asrboost compute-features --type "$type" --part "$job/$nj" \
-  ${config:+--config "$config"} \
+  ${config:+--config "$config"} "${length_options[@]}" \
   ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
   "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
 rm -f "$data"/conf/{mfcc,plp,fbank}.conf
 copy_whole "$data/data/feats.1.conf" "$data/conf/$type.conf"
 # shellcheck disable=SC2016
 write_whole "$data/frame_shift" awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf"
+for name in "${lengths[@]}"; do
+  numbered "$data/data/feats.$job.$name"
+  write_whole "$data/$name" env LC_ALL=C sort -u -k1,1 -- "${parts[@]}"
+  rm -- "${parts[@]}"
+done
 join_shares "$data/data/feats.$job.scp" "$data/data/feats.scp"
 run "$data/log/cmvn.log" asrboost sum-speaker-stats ${config:+--config "$config"} \
   "$data/utt2spk" "scp:$data/data/feats.scp" "ark,scp:$data/cmvn.ark,$data/cmvn.scp"

@@ -22,6 +22,7 @@ alignments='' weights='' growth='' seed='' config=''
 parse_options "alignments weights growth seed config" 3 "$@"
 log=${arguments[2]}/log/train.log
 own_folder "${arguments[2]}"
+keep_on_failure "${model_files[@]}"
 
 run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
   ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \
