@@ -107,6 +107,8 @@ def _unwrap(source: Source) -> Source:
     if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         encoding = "utf-32" if source.peek(4) == codecs.BOM_UTF32_LE else "utf-16"
         return recode(source, source.rest(), encoding)
+    if start == b"\0\0" and source.peek(4) == codecs.BOM_UTF32_BE:
+        return recode(source, source.rest(), "utf-32")
     if start == codecs.BOM_UTF8[:2] and source.peek(3) == codecs.BOM_UTF8:
         source.take(3)
     return source

@@ -12,6 +12,7 @@ MAX_WORD_BYTES = 1 << 16
 
 _NOT_SPACE = re.compile(rb"\S")
 _SPACE = re.compile(rb"\s")
+_LINE_END = re.compile(rb"\n|\r\r?\n?")
 
 
 class Source:
@@ -78,11 +79,22 @@ class Source:
         return self.take(end + 1 - self.pos)
 
     def line(self) -> bytes:
-        return self.until(b"\n")
+        """Consume one line, which may end in LF, CRLF or CR."""
+        while not (found := _LINE_END.search(self.data, self.pos)) or self._may_go_on(found):
+            if not self.grow():
+                found = _LINE_END.search(self.data, self.pos)
+                break
+        if not found:
+            return self.rest()
+        end = found.end() if found[0].endswith(b"\n") else found.start() + 1
+        return self.take(end - self.pos)
+
+    def _may_go_on(self, line_end: re.Match[bytes]) -> bool:
+        return line_end.end() == len(self.data) and line_end[0].endswith(b"\r")
 
     def lines(self) -> bytes:
         """Consume one line, and every further whole line that has been fetched already."""
-        first = self.line()
+        first = self.until(b"\n")
         return first + self.take(max(self.data.rfind(b"\n", self.pos) + 1 - self.pos, 0))
 
     def rest(self) -> bytes:

@@ -25,10 +25,13 @@ def split_fields(text: str, limit: int = 0) -> list[str]:
     return _GAP.split(text, maxsplit=limit) if text else []
 
 
-def read_raw_lines(name: str | Path) -> Iterator[tuple[str, str]]:
-    """Yield every line as ``("file:number", text)``, without its line end."""
+def read_raw_lines(name: str | Path, encoding: str | None = None) -> Iterator[tuple[str, str]]:
+    """Yield every line as ``("file:number", text)``, without its line end.
+
+    A file that is not UTF-8 is in the encoding of --encoding, or else in ``encoding``.
+    """
     with open_input(name) as opened:
-        source = _apply_encoding(opened)
+        source = apply_encoding(opened, policy.encoding or encoding)
         number = 0
         while block := source.lines():
             for line in _plain_lines(block):
@@ -37,9 +40,9 @@ def read_raw_lines(name: str | Path) -> Iterator[tuple[str, str]]:
                 yield place, line if isinstance(line, str) else _decode(line, place).removeprefix("\ufeff")
 
 
-def read_lines(name: str | Path) -> Iterator[tuple[str, str]]:
+def read_lines(name: str | Path, encoding: str | None = None) -> Iterator[tuple[str, str]]:
     """Yield each line that is not blank, trimmed, as ``("file:number", text)``."""
-    for place, line in read_raw_lines(name):
+    for place, line in read_raw_lines(name, encoding):
         if line := line.strip(SPACE):
             yield place, line
 
@@ -77,22 +80,23 @@ def _plain_lines(block: bytes) -> list[str] | list[bytes]:
     return [part for line in block.split(b"\n") for part in line.rstrip(b"\r").split(b"\r")]  # A CR alone ends a line.
 
 
-def _apply_encoding(source: Source) -> Source:
+def apply_encoding(source: Source, encoding: str | None) -> Source:
+    """Return the text in UTF-8. It is taken to be in ``encoding`` only if it is not UTF-8 already."""
     # One run reads the user's legacy files and our own UTF-8 ones, so each file is judged as a whole.
-    if policy.encoding is None:
+    if encoding is None:
         return source
     data = source.rest()
-    try:
-        return recode(source, data, "utf-8")
-    except InputError:
-        return recode(source, data, policy.encoding)
+    if b"\0" not in data and b"\x1b" not in data:  # With these, UTF-16 and ISO-2022 would pass for UTF-8.
+        with suppress(InputError):
+            return recode(source, data, "utf-8")
+    return recode(source, data, encoding)
 
 
 def _decode(raw: bytes, place: str) -> str:
     if b"\0" in raw:
         raise InputError(
             f"{place}: a NUL byte where text belongs. This is a binary file, or UTF-16 with no byte-order "
-            "mark. Give a text file in UTF-8."
+            "mark. Give a text file in UTF-8, or name its encoding, as in --encoding utf-16-le."
         )
     try:
         return raw.decode()

@@ -61,7 +61,7 @@ def read_matrix(reader: TokenReader) -> Floats:
 def read_vector(reader: TokenReader) -> Floats:
     if not reader.binary:
         text = reader.bracketed()
-        if b"\n" not in text.strip():
+        if len(text.strip().splitlines()) <= 1:
             return to_single(parse_floats(text.split()))
     elif (kind := _type_token(reader)) in _VECTORS:
         dtype = np.dtype(_VECTORS[kind])

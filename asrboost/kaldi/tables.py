@@ -1,6 +1,8 @@
 """Read and write Kaldi tables, one entry at a time."""
 
+import codecs
 import logging
+import re
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,9 +15,10 @@ from asrboost.base.errors import InputError, located
 from asrboost.base.keys import SeenKeys
 from asrboost.base.outputs import open_output
 from asrboost.base.policy import policy
-from asrboost.base.source import Source
-from asrboost.base.textfile import read_keyed_lines
+from asrboost.base.source import CHUNK, Source
+from asrboost.base.textfile import apply_encoding, read_keyed_lines
 from asrboost.kaldi.codecs import Codec
+from asrboost.kaldi.fst import MAGIC
 from asrboost.kaldi.specifiers import (
     expand_star,
     open_rxfile,
@@ -27,6 +30,8 @@ from asrboost.kaldi.specifiers import (
 from asrboost.kaldi.tokens import shown
 
 T = TypeVar("T")
+_BINARY_ENTRY = re.compile(rb"\s*\S+[ \t](?:\0B|%s)" % re.escape(MAGIC))
+_NOT_PLAIN_ASCII = re.compile(rb"[\0\x1b\x80-\xff]")
 log = logging.getLogger(__name__)
 
 
@@ -77,7 +82,8 @@ def read_scp_entry(place: str, key: str, target: str, codec: Codec[T]) -> T:
 
 
 def _read_ark(name: str | Path, codec: Codec[T], permissive: bool) -> Iterator[tuple[str, T]]:
-    with open_rxfile(name) as source:
+    with open_rxfile(name) as opened:
+        source = _recode_text(opened)
         last = None
         while True:
             for last, value in codec.read_run(source):
@@ -98,14 +104,27 @@ def _read_ark(name: str | Path, codec: Codec[T], permissive: bool) -> Iterator[t
             last = key
 
 
+def _recode_text(source: Source) -> Source:
+    """Apply --encoding to a text archive as to any text file, so that their keys agree. Others still stream."""
+    if policy.encoding is None:
+        return source
+    start = source.peek(CHUNK)
+    if _BINARY_ENTRY.match(start) or not _NOT_PLAIN_ASCII.search(start):
+        return source
+    return apply_encoding(source, policy.encoding)
+
+
 def _read_key(source: Source) -> str | None:
-    raw = source.word().removeprefix(b"\xef\xbb\xbf")
+    raw = source.word()
+    while raw.startswith(codecs.BOM_UTF8):  # `cat` of two files can leave one before a key or a blank line.
+        raw = raw.removeprefix(codecs.BOM_UTF8) or source.word()
     if not raw:
         return None
     if raw.startswith((b"\0B", b"[")):
         raise InputError("a value with no key. If the file holds one object, name it without 'ark:'.")
     if min(raw) < 0x20:
-        raise InputError(f"{shown(raw)} is not a key. Is this a Kaldi archive of the right kind?")
+        hint = " If it is UTF-16 with no byte-order mark, name its --encoding." if b"\0" in raw else ""
+        raise InputError(f"{shown(raw)} is not a key. Is this a Kaldi archive of the right kind?{hint}")
     if source.peek(1) in (b" ", b"\t"):
         source.take(1)
     for encoding in ("utf-8", policy.encoding or "utf-8"):
