@@ -22,6 +22,7 @@ def command(
     """
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts, write_transcripts
+    from asrboost.kaldi.trn_ids import match_ids
     from asrboost.nbest.fusion import rescore_lists
 
     tally, best, changed = Tally(max_lost), {}, 0
@@ -29,7 +30,7 @@ def command(
         best[item.nbest.utterance] = item.words
         changed += item.winner != 0
         tally.done += 1
-    for key in read_transcripts(utterances) if utterances else ():
+    for key in match_ids(read_transcripts(utterances), best) if utterances else ():
         if key not in best:
             tally.lose(key, "no list, so its hypothesis is empty")
             best[key] = []

@@ -35,10 +35,12 @@ def command(
     from asrboost.nbest.confidence import cues_of, fit_confidence, grade_words, write_confidence
     from asrboost.nbest.folder import first_pass_weights
     from asrboost.nbest.fusion import rescore_lists
+    from asrboost.nbest.graded import match_lists
     from asrboost.scoring.wer import Metric
 
     lists, first_pass = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
-    references, tally, cues, chosen = read_transcripts(ref_text), Tally(max_lost), {}, {}
+    references = match_lists(read_transcripts(ref_text), nbest_dir)
+    tally, cues, chosen = Tally(max_lost), {}, {}
     for item in progress(lists):
         if (key := item.nbest.utterance) not in references:
             tally.lose(key, "no reference")

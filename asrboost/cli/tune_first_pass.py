@@ -23,6 +23,7 @@ def command(
     """
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts
+    from asrboost.kaldi.trn_ids import match_ids
     from asrboost.nbest.first_pass import grid_of_lattices, grid_of_lists
     from asrboost.nbest.weights import write_weights
     from asrboost.scoring.wer import Metric
@@ -31,6 +32,7 @@ def command(
         raise click.UsageError("Got an unexpected extra argument.")
     references, tally = read_transcripts(ref_text), Tally(max_lost)
     grid = grid_of_lattices(source[0], source[1], progress) if len(source) == 2 else grid_of_lists(Path(source[0]))
+    references = match_ids(references, grid.sentences)
     counts = Metric(cer, filter_dir).errors(references, grid.sentences, (ref_text, source[-1]))
     tally.done = len(counts)
     for key in sorted(references.keys() ^ grid.sentences.keys()):

@@ -10,6 +10,7 @@ from asrboost.base.keys import SeenKeys
 from asrboost.base.outputs import open_output
 from asrboost.base.textfile import SPACE, read_lines, split_fields
 from asrboost.kaldi.specifiers import text_input, text_output
+from asrboost.kaldi.trn_ids import TrnId
 
 Transcripts = dict[str, list[str]]
 _TRN_ID = re.compile(rf"\(([^(){SPACE}]+)\)$")
@@ -31,6 +32,14 @@ def read_transcripts(name: str | Path) -> Transcripts:
     return {fields[0]: fields[1:] for _, fields in entries}
 
 
+def read_sentences(name: str | Path) -> list[list[str]]:
+    """Read plain text, with one sentence a line and no ids."""
+    sentences = [split_fields(line) for _, line in read_lines(text_input(name))]
+    if not sentences:
+        empties.names.append(str(name))
+    return sentences
+
+
 def format_transcript(key: str, words: Sequence[str]) -> bytes:
     return (" ".join([key, *words]) + "\n").encode()
 
@@ -48,7 +57,7 @@ def _trn_fields(place: str, line: str) -> list[str]:
     words = split_fields(line[: found.start()])
     if re.search(r"\{.*/.*\}", line):
         raise InputError(f"{place}: alternatives such as '{{ A / B }}' cannot be scored. Keep one of them.")
-    return [found[1], *(word for word in words if word not in ("<s>", "</s>"))]  # as Sphinx writes them
+    return [TrnId(found[1]), *(word for word in words if word not in ("<s>", "</s>"))]  # as Sphinx writes them
 
 
 def write_transcripts(name: str, texts: Transcripts) -> None:

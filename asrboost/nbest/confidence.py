@@ -14,7 +14,6 @@ from asrboost.nbest.folder import NBest
 from asrboost.nbest.fusion import Ranked, first_pass_totals
 from asrboost.nbest.posteriors import posteriors_of
 from asrboost.nbest.weights import Weights
-from asrboost.scoring.filters import apply_filter, find_filter
 from asrboost.scoring.wer import Metric, Names, Texts, check_comparable
 
 FORMAT, VERSION = "asrboost-confidence", 1
@@ -37,7 +36,7 @@ def grade_words(chosen: Texts, references: Texts, metric: Metric, names: Names) 
     references = metric.filtered(references, "ref")
     check_comparable(references, metric.filtered(chosen, "hyp"), names)
     singles = [(key, [word]) for key, words in chosen.items() for word in words]
-    filtered, grades = iter(apply_filter(find_filter(metric.filter_dir, "hyp"), singles)), []
+    filtered, grades = iter(metric.filter_lines(singles, "hyp")), []
     for key, words in chosen.items():
         parts = [metric.tokens(next(filtered)) for _ in words]
         same = iter(agreement([token for part in parts for token in part], metric.tokens(references[key])))

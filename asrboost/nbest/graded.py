@@ -8,7 +8,8 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.tally import Tally
-from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.kaldi.transcripts import Transcripts, read_transcripts
+from asrboost.kaldi.trn_ids import has_trn_ids, match_ids
 from asrboost.nbest.folder import NBest, first_pass_weights, read_nbest
 from asrboost.nbest.fusion import Scores, first_pass_totals, join_scores
 from asrboost.scoring.wer import Metric
@@ -27,14 +28,22 @@ class Graded:
         return Graded(self.nbest.top(count), self.base[:count], scores, self.errors[:count])
 
 
+def match_lists(references: Transcripts, folder: Path) -> Transcripts:
+    """Return the references under the ids of an N-best folder, which those of a trn file may differ from."""
+    if not has_trn_ids(references):
+        return references
+    return match_ids(references, {nbest.utterance for nbest in read_nbest(folder)})
+
+
 def read_graded(
     folder: Path, text: str | Path, tables: dict[str, str], metric: Metric, tally: Tally
 ) -> Iterator[Graded]:
     """Yield the lists that have a reference in ``text``. Their scores are in the order of the tables' names."""
     weights = first_pass_weights(folder)
     lists = join_scores(read_nbest(folder, settled=True), dict(sorted(tables.items())))
+    references = match_lists(read_transcripts(text), folder)
     counted = metric.stream_errors(
-        read_transcripts(text), lists, lambda item: (item[0].utterance, item[0].sentences), (text, folder)
+        references, lists, lambda item: (item[0].utterance, item[0].sentences), (text, folder)
     )
     unmatched = []
     for (nbest, scores), errors in counted:

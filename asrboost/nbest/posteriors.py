@@ -7,6 +7,7 @@ from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
 from asrboost.base.arrays import Floats
+from asrboost.scoring.characters import characters_of
 
 _EVIDENCE, _BEAM = 100, 8.0
 
@@ -27,5 +28,5 @@ def least_risk(sentences: Sequence[Sequence[str]], totals: Floats, characters: b
     """Return the index of the sentence with the fewest expected errors, among the likeliest."""
     likely = np.argsort(-totals, kind="stable")[:_EVIDENCE]
     likely = likely[totals[likely] > totals[likely[0]] - _BEAM]
-    tokens = ["".join(sentences[index]) if characters else sentences[index] for index in likely]
+    tokens = [characters_of(sentences[index]) if characters else sentences[index] for index in likely]
     return int(likely[expected_errors(tokens, posteriors_of(totals[likely])).argmin()])

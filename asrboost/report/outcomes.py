@@ -10,6 +10,7 @@ from asrboost.base.arrays import Ints
 from asrboost.kaldi.transcripts import Transcripts
 from asrboost.nbest.folder import read_nbest
 from asrboost.nbest.fusion import first_pass_totals, join_scores, rank
+from asrboost.nbest.graded import match_lists
 from asrboost.nbest.weights import Weights
 from asrboost.scoring.wer import Metric, Texts
 
@@ -39,6 +40,7 @@ def gather_outcomes(
     baseline: str = FIRST_PASS,
 ) -> Outcomes:
     """An utterance with no list counts as an empty hypothesis. The texts of ``baseline`` are kept as ``before``."""
+    references = match_lists(references, folder)
     wanted = metric.filtered(dict(sorted(references.items())), "ref")
     tokens, places = (
         np.array([len(metric.tokens(words)) for words in wanted.values()]),

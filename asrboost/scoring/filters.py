@@ -21,6 +21,14 @@ def find_filter(folder: Path | None, side: str) -> Path | None:
     return next((path.absolute() for path in paths if path.is_file() and os.access(path, os.X_OK)), None)
 
 
+def find_tokenizer(folder: Path | None) -> Path | None:
+    """Return the executable that splits words into characters in place of the usual rule, if there is one."""
+    if folder is None:
+        return None
+    path = folder / "character_tokenizer"
+    return path.absolute() if path.is_file() and os.access(path, os.X_OK) else None
+
+
 def apply_filter(program: Path | None, lines: Sequence[tuple[str, Sentence]]) -> list[Sentence]:
     """Send lines of an utterance's id and its words through the program. Ids may repeat."""
     if not program:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
@@ -12,7 +13,9 @@ from rapidfuzz.distance import Levenshtein
 
 from asrboost.base.batches import batches
 from asrboost.base.errors import InputError
-from asrboost.scoring.filters import Sentence, apply_filter, find_filter
+from asrboost.kaldi.trn_ids import match_ids
+from asrboost.scoring.characters import characters_of
+from asrboost.scoring.filters import Sentence, apply_filter, find_filter, find_tokenizer
 
 T = TypeVar("T")
 _BATCH = 20_000
@@ -54,10 +57,15 @@ class Metric:
 
     characters: bool = False
     filter_dir: Path | None = None
-    """A folder that may hold Kaldi's wer_ref_filter, wer_hyp_filter or wer_output_filter."""
+    """A folder that may hold Kaldi's wer_ref_filter, wer_hyp_filter, wer_output_filter or character_tokenizer."""
+
+    @cached_property
+    def _tokenizer(self) -> Path | None:
+        return find_tokenizer(self.filter_dir) if self.characters else None
 
     def tokens(self, words: Sequence[str]) -> list[str]:
-        return list("".join(words) if self.characters else words)
+        """Return what is counted in a sentence that has been filtered."""
+        return characters_of(words) if self.characters and not self._tokenizer else list(words)
 
     def count(self, reference: Sequence[str], hypothesis: Sequence[str]) -> Counts:
         wanted, found = self.tokens(reference), self.tokens(hypothesis)
@@ -68,11 +76,18 @@ class Metric:
 
     def filtered(self, texts: Texts, side: str) -> Texts:
         """Apply the filter of ``side``, 'ref' or 'hyp'."""
-        return dict(zip(texts, apply_filter(find_filter(self.filter_dir, side), list(texts.items())), strict=True))
+        return dict(zip(texts, self.filter_lines(list(texts.items()), side), strict=True))
+
+    def filter_lines(self, lines: Sequence[tuple[str, Sentence]], side: str) -> list[Sentence]:
+        """Apply the filter of ``side``, and then any tokenizer, to lines of an id and its words. Ids may repeat."""
+        sentences = apply_filter(find_filter(self.filter_dir, side), lines)
+        if not self._tokenizer:
+            return sentences
+        return apply_filter(self._tokenizer, [(key, words) for (key, _), words in zip(lines, sentences, strict=True)])
 
     def errors(self, references: Texts, lists: Mapping[str, Sequence[Sentence]], names: Names) -> dict[str, list[int]]:
         """Count the errors of each candidate of each utterance that has a reference."""
-        counted = self.stream_errors(references, lists, lambda key: (key, lists[key]), names)
+        counted = self.stream_errors(match_ids(references, lists), lists, lambda key: (key, lists[key]), names)
         return {key: errors for key, errors in counted if errors is not None}
 
     def stream_errors(
@@ -82,11 +97,11 @@ class Metric:
 
         ``listed`` gives an item's utterance and candidates. Texts that do not belong together are refused at the end.
         """
-        references, program = self.filtered(references, "ref"), find_filter(self.filter_dir, "hyp")
+        references = self.filtered(references, "ref")
         firsts = {}
         for batch in batches(items, lambda item: len(listed(item)[1]), _BATCH):
             lists = [listed(item) for item in batch]
-            found = iter(apply_filter(program, [(key, words) for key, sentences in lists for words in sentences]))
+            found = iter(self.filter_lines([(key, words) for key, sentences in lists for words in sentences], "hyp"))
             for item, (key, sentences) in zip(batch, lists, strict=True):
                 candidates = list(islice(found, len(sentences)))
                 firsts[key] = candidates[0]
@@ -101,7 +116,8 @@ class Metric:
 
 def count_all(references: Texts, hypotheses: Texts, metric: Metric, names: Names) -> list[Counts]:
     """Score each reference, in the order of the keys. One with no hypothesis gets an empty one."""
-    references, hypotheses = metric.filtered(references, "ref"), metric.filtered(hypotheses, "hyp")
+    hypotheses = metric.filtered(match_ids(hypotheses, references), "hyp")
+    references = metric.filtered(references, "ref")
     check_comparable(references, hypotheses, names)
     for key in references:
         if key not in hypotheses:
@@ -121,7 +137,7 @@ def check_comparable(references: Texts, hypotheses: Texts, names: Names) -> None
             f"{names[0]} and {names[1]} share no key: they begin with {first} and {second}. Give the same "
             "utterances, under the same ids."
         )
-    if not any(references.values()):
+    if not any("".join(words).strip() for words in references.values()):
         raise InputError(f"{names[0]} has no words, so there is no error rate. Give the transcripts.")
     exact = folded = 0
     for key in shared:
