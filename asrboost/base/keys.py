@@ -3,6 +3,10 @@
 from asrboost.base.errors import InputError
 
 
+class DuplicateKeyError(InputError):
+    """A table has two entries under one key."""
+
+
 class SeenKeys:
     """A set of keys that holds ``u-1``, ``u-2`` … ``u-1000`` as one count, so N-best tables stream."""
 
@@ -15,7 +19,7 @@ class SeenKeys:
         ranked = bool(stem) and digits.isascii() and digits.isdigit() and digits[0] != "0" and len(digits) < 10
         rank, count = (int(digits), self._counts.get(stem, 0)) if ranked else (0, -2)
         if rank <= count or key in self._others:
-            raise InputError(f"{place}: duplicate key {key}. Keep one entry for each key.")
+            raise DuplicateKeyError(f"{place}: duplicate key {key}. Keep one entry for each key.")
         if rank == count + 1:
             self._counts[stem] = rank
         else:

@@ -20,12 +20,14 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     from asrboost.base.folders import copy_matching, draft_folder
     from asrboost.hmm.graphs import decoding_graph
     from asrboost.kaldi.fst import read_fst, write_fst
+    from asrboost.kaldi.lang import check_supported
     from asrboost.kaldi.symbols import check_same_phones, read_phones, read_symbols
     from asrboost.kaldi.transitions import load_transition_model
     from asrboost.kaldi.tree import read_tree
     from asrboost.lm.arpa import read_arpa
     from asrboost.lm.grammar import grammar_fst
 
+    check_supported(lang)
     phones, words = read_phones(lang / "phones.txt"), read_symbols(lang / "words.txt")
     check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")
     transitions, tree = load_transition_model(model_dir / "final.mdl"), read_tree(model_dir / "tree")

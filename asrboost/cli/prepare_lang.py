@@ -22,7 +22,8 @@ def command(
 ) -> None:
     """Make a Kaldi lang folder from a dict folder or a lexicon.
 
-    A lexicon has a word and its phones on each line. It gets the silence SIL, and <UNK> with the noise SPN.
+    A lexicon has a word, perhaps its probabilities, and its phones on each line, as in Kaldi, CMUdict and Montreal
+    Forced Aligner. It gets the silence SIL, and <UNK> with the noise SPN.
     Phones that differ only by a final digit, such as AH0 and AH1, are taken as variants of one.
     """
     import logging

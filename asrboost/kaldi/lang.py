@@ -7,12 +7,13 @@ from pathlib import Path
 from asrboost.base.errors import InputError, located
 from asrboost.base.inputs import open_input
 from asrboost.base.textfile import read_lines, split_fields
-from asrboost.kaldi.symbols import read_phones
+from asrboost.kaldi.symbols import read_phones, read_symbols
 from asrboost.kaldi.tokens import TokenReader, take_binary_mark
 from asrboost.kaldi.topology import Topology, read_topology
 
 _POSITION = re.compile(r"(?<=.)_[BEIS]$")
 _STRESS_OR_TONE = re.compile(r"(?<=[^0-9_])_?[0-9]+$")
+_UNK_PLACEHOLDER = re.compile(rb"[ \t]#[0-9]+(?:_[BEIS])?[ \t]*(?:[\r\n]|$)")
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,35 @@ def load_lang(folder: Path) -> Lang:
     for required in ("phones.txt", "phones/silence.txt"):
         if not (folder / required).is_file():
             raise InputError(f"{folder} has no {required}. Name a Kaldi lang folder, such as data/lang.")
+    check_supported(folder)
     phones = read_phones(folder / "phones.txt")
     silences = frozenset(phone for line in _read_sets(folder, "silence", phones) for phone in line)
     return Lang(folder, phones, _base_names(phones, _read_sets(folder, "sets", phones), silences), silences)
+
+
+def check_supported(folder: Path) -> None:
+    """Refuse a lang folder whose lexicon is more than words and their phones."""
+    phones = folder / "phones.txt"
+    if phones.is_file() and any(name.startswith("#nonterm") for name in read_symbols(phones).values()):
+        raise InputError(
+            f"{folder} has the nonterminals of Kaldi's grammar decoding (#nonterm in phones.txt), which are not "
+            "supported. Give a lang folder made from a dict without nonterminals.txt."
+        )
+    lexicon = folder / "phones/align_lexicon.txt"
+    if not lexicon.is_file():
+        return
+    # With --unk-fst, prepare_lang.sh spells the unknown word in disambiguation symbols.
+    with open_input(lexicon) as source:
+        if _UNK_PLACEHOLDER.search(source.rest()):
+            raise unk_fst_error(folder)
+
+
+def unk_fst_error(folder: Path) -> InputError:
+    """Return the refusal of a lang folder that models unknown words by a language model of phones."""
+    return InputError(
+        f"{folder} was made with prepare_lang.sh --unk-fst, which is not supported: its unknown word has no fixed "
+        "phones. Give the lang folder made from the same dict without --unk-fst."
+    )
 
 
 def without_marks(phone: str) -> str:

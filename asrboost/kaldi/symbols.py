@@ -6,7 +6,7 @@ from pathlib import Path
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_keyed_lines
 
-_DISAMBIGUATION = re.compile(r"#[0-9]+|#nonterm.*")
+_DISAMBIGUATION = re.compile(r"#.+")
 MAX_PHONE_ID = 1 << 20
 
 

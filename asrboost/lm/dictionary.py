@@ -1,24 +1,17 @@
 """A pronouncing dictionary: a Kaldi dict folder, or a bare lexicon."""
 
-import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_lines, split_fields
+from asrboost.lm.entries import BAD_PHONE, Entry, read_entries
 
-_RESERVED = re.compile(r"<eps>|<s>|</s>|#0")
-_BAD_PHONE = re.compile(r"<eps>|#.*|.*_[BEIS]")
+_LEXICONS = {"lexicon.txt": 0, "lexiconp.txt": 1, "lexiconp_silprob.txt": 4}
+"""The lexicons of a dict folder, each made from the one before, and their columns of probabilities."""
 _VARIANT = re.compile(r"(?<=.)\([0-9]+\)$")
 _STRESS = re.compile(r"(?<=[^0-9])[0-9]$")
-
-
-@dataclass(frozen=True)
-class Entry:
-    word: str
-    phones: tuple[str, ...]
-    probability: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -41,15 +34,14 @@ def _load_folder(folder: Path, oov: str | None) -> Dictionary:
         _read_rows(folder / f"{name}.txt") for name in ("silence_phones", "nonsilence_phones", "optional_silence")
     )
     phones = [phone for row in silences + nonsilences for phone in row]
-    if wrong := [phone for phone in phones if phones.count(phone) > 1 or _BAD_PHONE.fullmatch(phone)]:
+    if wrong := [phone for phone in phones if phones.count(phone) > 1 or BAD_PHONE.fullmatch(phone)]:
         raise InputError(f"{folder}: the phone {wrong[0]} is listed twice, or has a reserved name. Mend the lists.")
     if len(optional) != 1 or len(optional[0]) != 1 or not any(optional[0][0] in row for row in silences):
         raise InputError(f"{folder / 'optional_silence.txt'} must name one phone of silence_phones.txt.")
     questions = _read_rows(folder / "extra_questions.txt") if (folder / "extra_questions.txt").exists() else []
     if unknown := [phone for row in questions for phone in row if phone not in phones]:
         raise InputError(f"{folder / 'extra_questions.txt'}: {unknown[0]} is in neither list of phones. Add it to one.")
-    weighted = (folder / "lexiconp.txt").exists()
-    entries = _read_entries(folder / ("lexiconp.txt" if weighted else "lexicon.txt"), weighted, set(phones))
+    entries = _read_lexicons(folder, set(phones))
     if not (found := _find_oov(entries, oov)):
         raise InputError(
             f"the lexicon in {folder} has no {oov or '<UNK>'}. Add it, or name its word for others with --oov."
@@ -59,7 +51,11 @@ def _load_folder(folder: Path, oov: str | None) -> Dictionary:
 
 def _load_lexicon(path: Path, oov: str | None) -> Dictionary:
     """Add silence and a noise phone for unknown words. Phones that differ by a stress digit are variants."""
-    entries = list(dict.fromkeys(Entry(_VARIANT.sub("", entry.word), entry.phones) for entry in _read_entries(path)))
+    distinct: dict[tuple[str, tuple[str, ...]], Entry] = {}
+    for entry in read_entries(path):
+        word = _VARIANT.sub("", entry.word)
+        distinct.setdefault((word, entry.phones), replace(entry, word=word))
+    entries = list(distinct.values())
     phones = sorted({phone for entry in entries for phone in entry.phones})
     silence, noise = (name.lower() if name.lower() in phones else name for name in ("SIL", "SPN"))
     if not (found := _find_oov(entries, oov)):
@@ -86,35 +82,18 @@ def _read_rows(path: Path) -> list[list[str]]:
     return [split_fields(line) for _, line in read_lines(path)]
 
 
-def _read_entries(path: Path, weighted: bool = False, known: set[str] | None = None) -> list[Entry]:
-    entries: dict[tuple[str, tuple[str, ...]], Entry] = {}
-    for place, line in read_lines(path):
-        if line.startswith(";;;"):  # a comment of CMUdict
-            continue
-        word, *phones = split_fields(line)
-        probability = _probability(place, phones.pop(0)) if weighted and phones else 1.0
-        if not phones or _RESERVED.fullmatch(word):
-            raise InputError(f"{place}: expected a word and its phones. <s>, </s>, <eps> and #0 are not words.")
-        for phone in phones:
-            if known is not None and phone not in known:
-                raise InputError(f"{place}: {phone} is in neither list of phones. Add it to one.")
-            if _BAD_PHONE.fullmatch(phone) or (known is None and re.fullmatch(r"[0-9]*\.[0-9]+", phone)):
-                raise InputError(
-                    f"{place}: {phone} cannot name a phone. Probabilities belong in a dict's lexiconp.txt."
-                )
-        entries.setdefault((word, tuple(phones)), Entry(word, tuple(phones), probability))
-    if not entries:
-        raise InputError(f"{path} has no words. Write a word and its phones on each line.")
-    return list(entries.values())
-
-
-def _probability(place: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 < value <= 1:
-        raise InputError(
-            f"{place}: '{text}' is not a probability above 0. Write a word, its probability and its phones."
-        )
-    return value
+def _read_lexicons(folder: Path, phones: set[str]) -> list[Entry]:
+    """Return the entries of the most detailed lexicon. All that the folder has must agree."""
+    first, *others = [name for name in _LEXICONS if (folder / name).exists()] or ["lexicon.txt"]
+    entries = read_entries(folder / first, _LEXICONS[first], phones)
+    source = {(entry.word, *entry.phones) for entry in entries}
+    for name in others:
+        entries = read_entries(folder / name, _LEXICONS[name], phones)
+        derived = {(entry.word, *entry.phones) for entry in entries}
+        if derived != source:
+            odd = min(derived ^ source)
+            raise InputError(
+                f"{folder / name} does not fit {first}: only {first if odd in source else name} has "
+                f"'{' '.join(odd)}'. Delete the one that is out of date, or make the same change in both."
+            )
+    return entries

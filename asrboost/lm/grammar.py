@@ -46,7 +46,7 @@ def grammar_fst(model: Ngrams, words: dict[int, str]) -> Fst:
     symbols = {BEGIN: max(words) + 1, END: max(words) + 2} | symbols
     with tempfile.TemporaryDirectory() as folder:
         arpa, table, grammar = (Path(folder, name) for name in ("arpa", "words", "fst"))
-        write_text(arpa, format_arpa([level for level in kept if level]))
+        write_text(arpa, format_arpa(kept))
         write_text(table, "".join(f"{name} {index}\n" for name, index in symbols.items()))
         with _without_chatter():
             kaldilm.arpa2fst(str(arpa), str(grammar), disambig_symbol="#0", read_symbol_table=str(table))

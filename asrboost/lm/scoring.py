@@ -28,6 +28,8 @@ class SentenceScorer:
     def _follow(self, history: tuple[str, ...], word: str) -> tuple[tuple[str, ...], float, bool]:
         """Where the model has no <unk>, a word that it lacks costs only the backing off."""
         model, unknown = self._model, (word,) not in self._model[0]
+        if unknown:  # A filter may have removed a word's unigram, and left its longer n-grams.
+            unknown = not any((*history[start:], word) in model[len(history) - start] for start in range(len(history)))
         whole, log10 = (*history, self._unknown if unknown else word), 0.0
         for start in range(len(whole)):
             if found := model[len(ngram := whole[start:]) - 1].get(ngram):

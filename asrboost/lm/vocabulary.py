@@ -6,17 +6,28 @@ from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_text
-from asrboost.kaldi.fst import OUTPUT, Fst, read_fst
+from asrboost.kaldi.fst import INPUT, OUTPUT, Fst, read_fst
+from asrboost.kaldi.lang import check_supported, unk_fst_error
 from asrboost.kaldi.symbols import read_symbols
 
 log = logging.getLogger(__name__)
 
 
+def _check_lexicon(lang: Path, lexicon: Fst) -> None:
+    check_supported(lang)
+    if (lang / "phones.txt").is_file():
+        symbols = read_symbols(lang / "phones.txt")
+        if any(symbols.get(label) in ("#1", "#3") for label in set(lexicon.arcs[:, INPUT].tolist())):
+            raise unk_fst_error(lang)
+
+
 class Vocabulary:
     """A lang folder's words and lexicon. A word that it cannot pronounce becomes that of ``oov.txt``."""
 
-    def __init__(self, lang: Path) -> None:
+    def __init__(self, lang: Path, *, only_words: bool = False) -> None:
         self.lexicon: Fst = read_fst(lang / "L.fst")
+        if not only_words:
+            _check_lexicon(lang, self.lexicon)
         spoken = set(self.lexicon.arcs[:, OUTPUT].tolist()) - {0}
         self.words = {index: word for index, word in read_symbols(lang / "words.txt").items() if index in spoken}
         if len(self.words) < len(spoken):

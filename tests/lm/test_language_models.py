@@ -64,10 +64,10 @@ def test_grammar_gives_a_sentence_its_probability(order):
     ("lexicon", "arpa", "words"),
     [
         ("A a\nB\n", ARPA, "lexicon:2: expected a word and its phones"),
-        ("A 0.5 a\n", ARPA, "lexiconp.txt"),
+        ("A a 0.5\n", ARPA, "the number 0.5 stands among the phones"),
         ("a a\n", ARPA, "no word of the lexicon"),
         ("A a\n", ARPA[:-6], "truncated"),
-        ("A a\n", ARPA.replace("1=3", "1=4"), "declares [4] n-grams but holds [3]"),
+        ("A a\n", ARPA.replace("1=3", "1=2"), "declares [2] n-grams but holds [3]"),
         ("A a\n", ARPA.replace("-1 A", "nan A"), "lm:8: expected a log probability"),
     ],
 )
