@@ -30,7 +30,7 @@ _ARCHIVE_MARK = b"AUDIO"
 """Opens an entry of the audio archives that ESPnet writes with kaldiio."""
 
 
-class _Stream(soundfile.SoundFile):
+class _Stream(soundfile.SoundFile):  # type: ignore[misc]
     """Audio that is read without seeking, which fails at the end of a FLAC whose header gives no length."""
 
     def seekable(self) -> bool:

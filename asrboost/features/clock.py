@@ -75,9 +75,10 @@ class Clock:
                 return nominal
             snipped = 1 + (len(samples) - int(rate * _WINDOW)) // shift
             centred = (len(samples) + shift // 2) // shift
-            if not has_features or len(self._data.features(key)) in (snipped, centred):
-                return shift / rate
-            break
+            with suppress(InputError):  # Times need no features, whose archives may be gone.
+                if has_features and len(self._data.features(key)) not in (snipped, centred):
+                    return nominal
+            return shift / rate
         return nominal
 
     def _audio(self, utterance: str) -> tuple[Floats, int] | None:
