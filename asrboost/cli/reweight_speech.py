@@ -21,6 +21,11 @@ from asrboost.cli.stage import progress, stage
 @click.option(
     "--power", type=options.Number(0, 1, min_open=True), default=0.35, help="Evens the weights out. The paper's is 1."
 )
+@click.option(
+    "--pad-rivals/--no-pad-rivals",
+    default=True,
+    help="Pad short lists with rivals of posterior 0, so that the length of a list adds no weight.",
+)
 @click.option("--previous", metavar="RSPEC", help="The weights that this model was trained with, for the pseudo-loss.")
 @click.option("--data", type=options.PATH, help="Give this folder's other utterances the weight of a sure one.")
 @options.seed
@@ -31,6 +36,7 @@ def command(
     level: str,
     copies: bool,
     power: float,
+    pad_rivals: bool,
     previous: str | None,
     data: Path | None,
     seed: int,
@@ -49,7 +55,7 @@ def command(
 
     from asrboost.base.errors import located
     from asrboost.base.tally import Tally
-    from asrboost.ensemble.reweight import as_copies, averaging_one, judge, new_weights, write_round
+    from asrboost.ensemble.reweight import as_copies, averaging_one, judge, most_rivals, new_weights, write_round
     from asrboost.ensemble.rivals import FRAMES, check_rivals
     from asrboost.hmm.corpus import frame_weights
     from asrboost.kaldi.codecs import MATRIX, SCORES, VECTOR
@@ -66,9 +72,11 @@ def command(
     trained_with = {key: frame_weights(table, key, int(rivals[key][0, FRAMES])) for key in sorted(rivals)}
     if table:
         table.finish()
-    result, folder = judge(rivals, level, trained_with), DataDir(data) if data else None
-    weighting = {key: new_weights(rivals[key], result.importance, level) ** power for key in sorted(rivals)}
-    if folder:
+    padding = most_rivals(rivals) if pad_rivals else None
+    result = judge(rivals, level, trained_with, padding)
+    weighting = {key: new_weights(rivals[key], result.importance, level, padding) ** power for key in sorted(rivals)}
+    if data:
+        folder = DataDir(data)
         weighting |= {key: np.ones(len(folder.features(key))) for key in sorted(folder.feature_index.keys() - rivals)}
     weighting = as_copies(weighting, level, np.random.default_rng(seed)) if copies else averaging_one(weighting)
     with write_table(weights_wspec, VECTOR) as write:

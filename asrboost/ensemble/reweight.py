@@ -29,12 +29,33 @@ class Round:
     """Boosting cannot go on: no utterance is wrong, or the model is no better than chance."""
 
 
-def judge(rivals: Rivals, level: str, previous: Weighting) -> Round:
+@dataclass(frozen=True)
+class RivalCounts:
+    """How many rivals every utterance, and every frame, is taken to have.
+
+    The paper's lists have one length. Ours end where the lattice does, so the shorter ones are padded with rivals of
+    posterior 0. Without that, an item would be heavy for the length of its list, however sure and right it is.
+    """
+
+    utterance: int
+    frame: int
+
+
+def most_rivals(rivals: Rivals) -> RivalCounts:
+    """Return the most rivals that any utterance has, and the most that any frame has."""
+    counts = [(matrix[:, RIVALS] >= 0).sum(axis=1) for matrix in rivals.values()]
+    return RivalCounts(
+        utterance=max(int(rows[0]) for rows in counts),
+        frame=max(int(rows[1:].max()) for rows in counts),
+    )
+
+
+def judge(rivals: Rivals, level: str, previous: Weighting, padding: RivalCounts | None) -> Round:
     """The loss is a mean over utterances or frames, each as heavy as the model's training made it."""
     sums = np.zeros((2, 2))
     for key, matrix in rivals.items():
-        present = matrix[:, RIVALS] >= 0
-        losses = (present * (1 - _margins(matrix)) / 2).sum(axis=1) / present.sum(axis=1)
+        pair_losses, counts = _pair_losses(matrix, padding)
+        losses = np.average(pair_losses, axis=1, weights=counts)
         weights = previous[key]
         sums += [[weights.mean() * losses[0], weights.mean()], [weights @ _by_frame(matrix, losses), weights.sum()]]
     if not sums[:, 1].all():
@@ -46,9 +67,15 @@ def judge(rivals: Rivals, level: str, previous: Weighting) -> Round:
     return Round(loss, math.log((1 - usable) / usable), not wrong or loss >= 0.5)
 
 
-def new_weights(matrix: Floats, importance: float, level: str) -> Floats:
-    """Return each frame's Σ c^(½(1 + P(correct) − P(rival))) over c, so that a sure one weighs 1."""
-    sums = ((matrix[:, RIVALS] >= 0) * np.exp(importance * (1 - _margins(matrix)) / 2)).sum(axis=1)
+def new_weights(matrix: Floats, importance: float, level: str, padding: RivalCounts | None) -> Floats:
+    """Return each frame's Σ c^(½(1 + P(correct) − P(rival))), scaled so that a sure, right one weighs 1.
+
+    With no ``padding``, the sum is over the listed rivals alone, and a sure, right item weighs 1 for each.
+    """
+    pair_losses, counts = _pair_losses(matrix, padding)
+    sums = (counts * np.exp(importance * pair_losses)).sum(axis=1)
+    if padding:
+        sums /= counts.sum(axis=1)
     frames = _by_frame(matrix, sums)
     return {"utterance": np.full(len(frames), sums[0]), "frame": frames, "both": np.sqrt(sums[0] * frames)}[level]
 
@@ -89,8 +116,15 @@ def read_importances(names: tuple[str, ...], count: int) -> Floats:
     return np.maximum(votes, 1e-9)
 
 
-def _margins(matrix: Floats) -> Floats:
-    return matrix[:, CORRECT, None].astype(np.float64) - matrix[:, RIVALS].clip(0)
+def _pair_losses(matrix: Floats, padding: RivalCounts | None) -> tuple[Floats, Floats]:
+    """Return ½(1 − P(correct) + P(rival)), and how often each counts. The last column stands for the padding."""
+    posteriors = np.pad(matrix[:, RIVALS].astype(np.float64), ((0, 0), (0, 1)), constant_values=-1)
+    counts = (posteriors >= 0).astype(np.float64)
+    if padding:
+        listed = counts.sum(axis=1)
+        counts[0, -1] = padding.utterance - listed[0]
+        counts[1:, -1] = padding.frame - listed[1:]
+    return (1 - matrix[:, CORRECT, None] + posteriors.clip(0)) / 2, counts
 
 
 def _by_frame(matrix: Floats, values: Floats) -> Floats:

@@ -9,7 +9,8 @@
 #
 # Options:
 #   --models K            default: 4
-#   --level WHAT          weigh each utterance (the default), frame, or both; or bagging, for random samples
+#   --level WHAT          weigh each utterance, frame, or both; or bagging, for random samples (default: the
+#                         config's, under reweight-speech, or else utterance)
 #   --copies              resample utterances or duplicate frames, as the paper does, instead of weighing them
 #   --growth N            give each model N times the usual number of Gaussians
 #   --first DIR           take the first model and its training lists from this ENSEMBLE_DIR
@@ -23,11 +24,11 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
 
-models=4 level=utterance copies=false first='' weights='' n=20 growth=''
+models=4 level='' copies=false first='' weights='' n=20 growth=''
 parse_options "models level copies first weights n growth config" 4 "$@"
 data=$(as_path "${arguments[0]}") lang=$(as_path "${arguments[1]}") ali=$(as_path "${arguments[2]}") work=${arguments[3]}
 [[ $models =~ ^[1-9][0-9]{0,2}$ ]] || die "--models is a whole number above 0, not '$models'."
-[[ $level =~ ^(utterance|frame|both|bagging)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
+[[ $level =~ ^(utterance|frame|both|bagging|)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
 [ -f "$lang/G.fst" ] || die "$lang has no G.fst. Give a lang folder that can decode, such as data/lang_test."
 [ -z "$first" ] || [ -f "$first/models" ] || die "$first is not a finished ensemble. Drop --first."
 begin_recipe ensemble
@@ -58,7 +59,7 @@ find_rivals() {
 
 # reweight LEVEL COPIES SEED PREVIOUS_WEIGHTS RIVALS ROUND_DIR
 reweight() {
-  local options=(--level "$1" --seed "$3" --data "$data" ${4:+--previous "ark:$4"})
+  local options=(${1:+--level "$1"} --seed "$3" --data "$data" ${4:+--previous "ark:$4"})
   if $2; then options+=(--copies); fi
   mkdir -p "$6"
   stage_job reweight-speech "${options[@]}" "ark:$5" "$6/importance.yaml" "ark:$6/weights.ark"
