@@ -13,26 +13,59 @@ from asrboost.cli.stage import progress, stage
     default="risk",
     help="Rank by the paper's vote among the models' best hypotheses, or by the expected word errors.",
 )
+@click.option("--text-out", metavar="FILE", help="Also write one hypothesis for each utterance.")
+@click.option(
+    "--combine",
+    type=click.Choice(["words", "lists"]),
+    default="words",
+    help="Make that text by a vote on each word of the models' best hypotheses, or from the top of the pooled lists.",
+)
+@options.utterances
 @options.importance
 @options.beta
 @click.argument("sources", nargs=-1, required=True, type=options.PATH)
 @click.argument("nbest_dir", type=options.PATH)
-def command(method: str, importance: tuple[str, ...], beta: float, sources: tuple[Path, ...], nbest_dir: Path) -> None:
+def command(
+    method: str,
+    text_out: str | None,
+    combine: str,
+    utterances: str | None,
+    importance: tuple[str, ...],
+    beta: float,
+    sources: tuple[Path, ...],
+    nbest_dir: Path,
+) -> None:
     """Pool several models' N-best folders of the same speech into one, which other scorers can rescore.
 
     The new ac_cost is minus the log of the pooled posterior, or the expected errors. The new lm_cost is 0.
     Alignments are kept if all have them; the models must then share their phones.
     """
     from asrboost.base.tally import Tally
-    from asrboost.ensemble.combine import combine, read_ballots
+    from asrboost.ensemble.combine import combine as pool_lists
+    from asrboost.ensemble.combine import read_ballots, vote_on_best
     from asrboost.ensemble.reweight import read_importances
+    from asrboost.kaldi.transcripts import read_transcripts, write_transcripts
     from asrboost.nbest.folder import has_alignments, write_nbest
     from asrboost.nbest.weights import Weights
 
-    votes, tally, partial = read_importances(importance, len(sources)), Tally(), 0
+    if utterances and not text_out:
+        raise click.UsageError("--utterances applies to the text. Pass --text-out too.")
+    votes = read_importances(importance, len(sources))
+    expected = read_transcripts(utterances) if utterances else {}
+    tally = Tally()
+    partial = 0
+    chosen = {}
     with write_nbest(nbest_dir, Weights(), aligned=all(map(has_alignments, sources))) as write:
         for ballots in progress(read_ballots(sources, beta, aligned=True)):
-            write(*combine(ballots, votes, method))
+            nbest, paths = pool_lists(ballots, votes, method)
+            write(nbest, paths)
+            if text_out:
+                chosen[nbest.utterance] = vote_on_best(ballots, votes) if combine == "words" else nbest.sentences[0]
             tally.done += 1
             partial += len(ballots) < len(sources)
+        for key in sorted(expected.keys() - chosen.keys()):
+            tally.lose(key, "no model has a list, so its hypothesis is empty")
+            chosen[key] = []
         tally.finish(f"{partial} lack some model's list")
+        if text_out:
+            write_transcripts(text_out, chosen)

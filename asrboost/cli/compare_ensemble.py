@@ -23,7 +23,11 @@ def command(
     sources: tuple[Path, ...],
     table_out: str,
 ) -> None:
-    """Count the errors of the K-th model alone, and of the first K under each way of combining them."""
+    """Count the errors of the K-th model alone, and of the first K under each way of combining them.
+
+    The column 'alone' is the model's best path, and 'alone_mbr' is its own MBR choice. An ensemble's gain is measured
+    against whichever of the two is better on dev.
+    """
     import logging
 
     from asrboost.base.outputs import write_tsv

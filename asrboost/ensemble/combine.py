@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Floats, offsets_of
+from asrboost.ensemble.rover import vote_words
 from asrboost.nbest.folder import NBest, first_pass_weights, has_alignments, read_lists
 from asrboost.nbest.fusion import first_pass_totals
 from asrboost.nbest.posteriors import expected_errors, posteriors_of
@@ -45,6 +46,11 @@ def read_ballots(folders: Sequence[Path], beta: float, aligned: bool) -> Iterato
                 yield sorted(waiting.pop(key), key=lambda ballot: ballot.model)
     for rest in waiting.values():
         yield sorted(rest, key=lambda ballot: ballot.model)
+
+
+def vote_on_best(ballots: list[Ballot], importances: Floats) -> list[str]:
+    """Return the sentence that a vote on each word makes of the models' best hypotheses."""
+    return vote_words([ballot.winner for ballot in ballots], [importances[ballot.model] for ballot in ballots])
 
 
 def combine(ballots: list[Ballot], importances: Floats, method: str) -> tuple[NBest, Segmentation | None]:

@@ -4,22 +4,27 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from asrboost.base.arrays import Floats
-from asrboost.ensemble.combine import Ballot, combine
-from asrboost.ensemble.rover import vote_words
+from asrboost.ensemble.combine import Ballot, combine, vote_on_best
 from asrboost.kaldi.transcripts import Transcripts
 
-METHODS = ("alone", "vote", "words", "risk")
+METHODS = ("alone", "vote", "words", "risk", "alone_mbr")
 
 
 def choices_by_size(utterances: Iterable[list[Ballot]], votes: Floats) -> list[dict[str, Transcripts]]:
-    """Return, for each K, the hypotheses of each of ``METHODS``. 'alone' is the K-th model by itself."""
+    """Return, for each K, the hypotheses of each of ``METHODS``.
+
+    'alone' is the K-th model's best path. 'alone_mbr' is its own MBR choice, which needs no ensemble either.
+    """
     texts: list[dict[str, Transcripts]] = [defaultdict(dict) for _ in votes]
     for ballots in utterances:
         key = ballots[0].nbest.utterance
         for model in range(ballots[0].model, len(votes)):
-            first, found = [ballot for ballot in ballots if ballot.model <= model], texts[model]
-            found["alone"][key] = first[-1].winner if first[-1].model == model else []
-            found["words"][key] = vote_words([item.winner for item in first], [votes[item.model] for item in first])
+            first = [ballot for ballot in ballots if ballot.model <= model]
+            found = texts[model]
+            decoded = first[-1].model == model
+            found["alone"][key] = first[-1].winner if decoded else []
+            found["alone_mbr"][key] = combine(first[-1:], votes, "risk")[0].sentences[0] if decoded else []
+            found["words"][key] = vote_on_best(first, votes)
             for method in ("vote", "risk"):
                 found[method][key] = combine(first, votes, method)[0].sentences[0]
     return texts

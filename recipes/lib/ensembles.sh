@@ -7,7 +7,7 @@ compare_ensembles() {
   local weights=$dir/first_pass.yaml shared=("${jobs[@]}" --config "$config")
   mkdir -p "$dir"
   task tune_on "$lang" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$weights"
-  printf 'training\tset\tmodels\talone\tvote\twords\trisk\n' >"$dir/table.tsv"
+  printf 'training\tset\tmodels\talone\tvote\twords\trisk\talone_mbr\n' >"$dir/table.tsv"
   for name in utt frame bagging large; do
     options=(--level "${name/utt/utterance}" --first "$first")
     [ "$name" != large ] || options=(--level bagging --models 1 --growth 4)

@@ -5,10 +5,12 @@
 #  e.g.: decode_ensemble.sh exp/boosted data/test exp/boosted/test
 #
 # It writes OUT_DIR/text, and OUT_DIR/nbest, which train_rescorer.sh and rescore.sh take for a decode folder. If DATA
-# has a text, OUT_DIR/table.tsv counts the errors of the first K models under each way of combining them.
+# has a text, OUT_DIR/table.tsv counts the errors of the first K models under each way of combining them, and
+# those of each model alone, by its best path and by MBR. A run that fails leaves these three as they were.
 #
 # Options:
-#   --combine HOW         words (the default), for a vote on each word; or lists, for the best of OUT_DIR/nbest
+#   --combine HOW         words, for a vote on each word; or lists, for the best of OUT_DIR/nbest (default: the
+#                         config's, under combine-nbest, or else words)
 #   --weights YAML        rank each model's lists by this output of tune-first-pass
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --config YAML         options for the stages, such as the method of combine-nbest
@@ -19,12 +21,13 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
 
-weights='' combine=words
+weights='' combine=''
 parse_options "combine weights filter_dir config" 3 "$@"
 ensemble=${arguments[0]} data=$(as_path "${arguments[1]}") work=${arguments[2]}
 [ -f "$ensemble/models" ] || die "$ensemble is not a finished ensemble. Run boost_gmm.sh."
-[[ $combine =~ ^(words|lists)$ ]] || die "--combine is words or lists, not '$combine'."
+[[ $combine =~ ^(words|lists|)$ ]] || die "--combine is words or lists, not '$combine'."
 begin_recipe ensemble
+keep_on_failure text table.tsv nbest
 
 # decode_member MODEL_DIR GRAPH_DIR DATA WEIGHTS NBEST_DIR
 decode_member() {
@@ -44,12 +47,8 @@ for ((number = 1; number <= $(cat "$ensemble/models"); number++)); do
   lists+=("$work/$number")
   [ ! -f "$dir/round/importance.yaml" ] || votes+=(--importance "$dir/round/importance.yaml")
 done
-stage_job combine-nbest ${votes[@]+"${votes[@]}"} "${lists[@]}" "$work/nbest"
-if [ "$combine" = words ]; then
-  stage_job vote-words --utterances "$data/utt2spk" ${votes[@]+"${votes[@]}"} "${lists[@]/%//best}" "$work/text"
-else
-  stage_job rescore-nbest --utterances "$data/utt2spk" "$work/nbest" "$work/text"
-fi
+stage_job combine-nbest ${combine:+--combine "$combine"} --utterances "$data/utt2spk" --text-out "$work/text" \
+  ${votes[@]+"${votes[@]}"} "${lists[@]}" "$work/nbest"
 if [ -f "$data/text" ]; then
   stage_job compare-ensemble ${filter_dir:+--filter-dir "$filter_dir"} ${votes[@]+"${votes[@]}"} \
     "$data/text" "${lists[@]}" "$work/table.tsv"

@@ -35,10 +35,29 @@ def test_utterance_weights_by_hand(stage):
     loss = ((1 - 0.3 + 0.5) + (1 - 0.3 + 0.2)) / 2 / 2 / 2  # two rivals, the half, two utterances
     c = loss / (1 - loss)
     assert (result["pseudo_loss"], result["importance"]) == pytest.approx((loss, math.log(1 / c)))
-    assert weights["hard"] / weights["sure"][0] == pytest.approx([(c**0.4 + c**0.55) / c] * 4)
+    assert weights["hard"] / weights["sure"][0] == pytest.approx([(c**0.4 + c**0.55) / 2 / c] * 4)
     assert np.concatenate(list(weights.values())).mean() == pytest.approx(1) and not result["last"]
     again = reweight(stage, "--previous", f"ark:{put('old', 'hard 1' + chr(10) + 'sure 3')}", hard=HARD, sure=SURE)
     assert again[0]["pseudo_loss"] == pytest.approx(loss / 2)
+
+
+def one_frame(*posteriors):
+    """Return the rivals of an utterance whose first hypothesis is right, and whose hypotheses all differ."""
+    return rivals_of(np.array(posteriors), np.arange(len(posteriors))[:, None], 0)
+
+
+@pytest.mark.parametrize("level", ["utterance", "frame", "both"])
+def test_the_length_of_a_list_adds_no_weight(stage, level):
+    rivals = {"long": one_frame(1.0, *[0.0] * 19), "short": one_frame(1.0), "wrong": one_frame(0.2, 0.8)}
+    result, weights, _ = reweight(stage, "--level", level, **rivals)
+    loss = (0.8 + 18 * 0.4) / 19 / 3
+    c = loss / (1 - loss)
+    assert result["pseudo_loss"] == pytest.approx(loss)
+    assert weights["long"] == pytest.approx(weights["short"])
+    assert weights["wrong"] / weights["long"] == pytest.approx((c**0.2 + 18 * c**0.6) / 19 / c)
+    assert weights["wrong"] > weights["long"]
+    plain = reweight(stage, "--level", level, "--no-pad-rivals", **rivals)[1]
+    assert plain["long"] / plain["short"] == pytest.approx(19)
 
 
 def test_previous_weights_from_a_pipe_that_fails_late_are_refused(stage):
@@ -59,7 +78,8 @@ def test_frame_weights_by_hand(stage):
 def test_resampling_draws_as_many_utterances_and_prefers_hard_ones(stage):
     rivals = {f"u{index:03}": SURE if index % 2 else HARD for index in range(200)}
     counts = [weights[0] for weights in reweight(stage, "--copies", **rivals)[1].values()]
-    assert sum(counts) == 200 and sum(counts[::2]) > 140
+    assert sum(counts) == 200
+    assert sum(counts[::2]) == pytest.approx(200 * 1.725 / 2.725, abs=14)  # A hard one weighs 1.725 sure ones.
 
 
 def test_a_set_with_no_errors_ends_boosting(stage):
@@ -84,6 +104,15 @@ def test_the_vote_and_the_least_risk_by_hand(stage):
         stage("combine-nbest", "--beta", 1, "--method", *options, "one", "two", "both")
         assert stage("rescore-nbest", "both", "-").out == f"u {wanted}\n"
     assert float(Path("both/ac_cost").read_text().split()[1]) == pytest.approx((0.65 + 0.25 + 0.45) / 2)
+    for combine, wanted in [("lists", "A B"), ("words", "A X")]:
+        stage("combine-nbest", "--beta", 1, "--combine", combine, "--text-out", "text", "one", "two", "both")
+        assert Path("text").read_text() == f"u {wanted}\n"
+    stage("compare-ensemble", "--beta", 1, put("ref", "u A B\n"), "one", "two", "table")
+    header, first, _ = (line.split("\t") for line in Path("table").read_text().splitlines())
+    assert header == ["models", "alone", "vote", "words", "risk", "alone_mbr"]
+    assert first == ["1", "1", "1", "1", "0", "0"]
+    stage("compare-ensemble", "--beta", 1, put("ref", "u Y B\n"), "one", "two", "table")
+    assert Path("table").read_text().splitlines()[2].split("\t") == ["2", "0", "2", "2", "1", "1"]
 
 
 def test_a_word_vote_can_make_a_new_sentence(stage):

@@ -48,6 +48,13 @@ def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignm
         assert len(paths.offsets) == len(nbest.ranks) + 1
         assert all(len(paths.path(at)) >= 2 * len(words) for at, words in enumerate(nbest.sentences))
 
+    outputs = [Path("out/text"), Path("out/table.tsv"), Path("out/nbest/text")]
+    before = [path.read_bytes() for path in outputs]
+    shutil.copytree("data/dev", "speech", dirs_exist_ok=True)
+    shutil.copy("data/train/text", "speech/text")  # The last stage fails, after the new text is written.
+    script("steps/decode_ensemble.sh", *options, "boosted", "speech", "out", fails="speech/text")
+    assert [path.read_bytes() for path in outputs] == before
+
 
 def test_the_words_of_an_unfinished_path_get_times(trained):
     ids = {name: index for index, name in read_phones(Path("lang/phones.txt")).items()}
