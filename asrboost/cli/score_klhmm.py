@@ -8,6 +8,12 @@ from asrboost.cli.stage import progress, stage
 
 @stage("score-klhmm", "--fbanks data/dev_fbank final.klhmm data/dev nbest ark:klhmm.scores")
 @options.fbanks
+@click.option(
+    "--columns",
+    type=click.Choice(["all", "paper"]),
+    default="all",
+    help="Write all seven columns, or the paper's one: minus the divergence.",
+)
 @options.transform_dir
 @options.part
 @click.argument("model")
@@ -16,6 +22,7 @@ from asrboost.cli.stage import progress, stage
 @click.argument("scores_wspec")
 def command(
     fbanks: Path | None,
+    columns: str,
     transform_dir: Path | None,
     part: tuple[int, int] | None,
     model: str,
@@ -36,11 +43,12 @@ def command(
 
     klhmm = load_klhmm(model)
     reader = InputReader(klhmm.estimator.inputs, data, fbanks, transform_dir)
+    wanted = slice(1) if columns == "paper" else slice(None)
     write_scores(
         nbest_dir,
         lambda key, paths: klhmm.score(
             klhmm.estimator.log_posteriors(reader.read(key, length_of(paths.segments))), paths
-        ),
+        )[:, wanted],
         scores_wspec,
         in_part(reader.data.feature_index, part) if part else None,
         progress,

@@ -1,7 +1,12 @@
-# The paper's section 4: the model alone, on 13 static features with their differences, and 5-best lists.
-# It gives no step or slope, so those are ours. The weights of gpd-ssm --weights-out apply the model alone.
+# The paper's section 4: 13 static features with their differences, 5-best lists, and GPD on the model alone.
+# It gives no step or slope, so those are ours. The steps add the model's score to the first pass's.
+# The paper ranks by the model alone, as the weights of gpd-ssm --weights-out do.
+init-rescorer:
+  scorers: ssm
 extract-nbest:
   n: 5
+merge-nbest:
+  keep: 5
 train-ssm:
   samples: 10
   mixtures: 3
@@ -15,3 +20,9 @@ gpd-ssm:
   margin: 0
   variance-rate: 0.1
   tying: 0
+  durations: false
+score-ssm:
+  columns: paper
+tune-weights:
+  risk: false  # no MBR
+  min-evidence: -1000  # no test of significance before the score gets a weight

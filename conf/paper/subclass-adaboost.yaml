@@ -1,10 +1,18 @@
-# Fujimura, Shinohara and Masuko (Interspeech 2013), section 4. Train one scorer at a time, and pass
-# --train-decode for the error segments. The paper's 600 and 1,200 rounds are the scorers' defaults.
+# Fujimura, Shinohara and Masuko (Interspeech 2013), section 4. Its 600 and 1,200 rounds are the scorers' defaults.
+# For the paper's error segments, pass --train-decode with lattices of the training set, or --error-segments.
+init-rescorer:
+  scorers: subclass  # The paper's baseline is --scorers adaboost.
 extract-nbest:
   n: 1000
+merge-nbest:
+  keep: 1000
 train-subclass-boost:
   bins: 256  # the finest search; the paper tries every threshold
+  exact: true
   learning-rate: 1.0
   silence-class: false
 pool-scores:
   pooling: paper
+tune-weights:
+  risk: false  # no MBR
+  min-evidence: -1000  # no test of significance before the score gets a weight
