@@ -3,9 +3,7 @@
 init-rescorer:
   scorers: klhmm
   binary-features: true
-select-bbf:
-  features: 40
-  frames: 80000
+select-bbf:  # The paper's 40 features a phone and 80,000 frames are the defaults.
   subset: 0.05
   patch-context: 8
   cmvn: false

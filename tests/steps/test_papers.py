@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from asrboost.base.yamlfile import read_yaml, write_yaml
+from asrboost.cli.config import resolve_config
 from asrboost.cli.main import STAGE_NAMES
 from asrboost.kaldi.codecs import SCORES, VECTOR
 from asrboost.nbest.folder import read_nbest
@@ -55,6 +56,12 @@ def test_subclass_adaboost_has_one_score_and_the_exact_search(toy):
     check_only_score("subclass", columns=1)
     assert config["train-subclass-boost"]["exact"] is True
     assert longest_list() > 100
+
+
+def test_binary_features_are_selected_at_the_papers_size():
+    config = resolve_config(str(PAPERS / "boosted-binary-features.yaml"), ["select-bbf"])
+    assert config["select-bbf"]["features"] == 40
+    assert config["select-bbf"]["frames"] == 80000
 
 
 def test_binary_features_go_without_cepstra_or_dropout(trained):
