@@ -3,8 +3,12 @@
 init-rescorer:
   binary-features: false
   realign: chain
+compute-features:
+  type: mfcc
+  max-lost: 0.2
 train-ngram:
   order: 3
+  ids: true
 train-gmm:
   growth: 1
   min-gain: 300.0
@@ -29,7 +33,9 @@ tune-first-pass:
 extract-nbest:
   n: 100
   max-lost: 0.2
-merge-nbest: {}
+merge-nbest:
+  case: keep
+  punctuation: true
 split-alignments:
   max-lost: 0.2
 add-error-segments: {}
@@ -57,7 +63,9 @@ train-ssm:
 gpd-ssm:
   first-pass: true
   passes: 6
-  step: [1.0, 3.0]
+  step:
+  - 1.0
+  - 3.0
   gamma: 0.5
   margin: 100.0
   variance-rate: 0.3
@@ -67,7 +75,8 @@ gpd-ssm:
   seed: 0
   cer: false
   max-lost: 0.2
-score-ssm: {}
+score-ssm:
+  columns: all
 select-bbf:
   features: 40
   frames: 80000
@@ -97,53 +106,78 @@ train-klhmm:
   min-count: 3
   realignments: 0
   max-lost: 0.2
-score-klhmm: {}
+score-klhmm:
+  columns: all
 train-perceptron:
   order: 2
   units: words
   min-lists: 1
   max-rank: 20
-  shrinkage: [1.0, 0.5, 0.25]
+  shrinkage:
+  - 1.0
+  - 0.5
+  - 0.25
   early-stop: true
   cer: false
   max-lost: 0.2
   epochs: 40
-  learning-rate: [0.03, 0.1, 0.3]
+  learning-rate:
+  - 0.03
+  - 0.1
+  - 0.3
   margin: 2.0
 train-rankboost:
   order: 2
   units: words
   min-lists: 2
   max-rank: 20
-  shrinkage: [1.0, 0.5, 0.25]
+  shrinkage:
+  - 1.0
+  - 0.5
+  - 0.25
   early-stop: true
   cer: false
   max-lost: 0.2
   rounds: 2000
-  smoothing: [0.0025, 0.01]
+  smoothing:
+  - 0.0025
+  - 0.01
 train-msr:
   order: 2
   units: words
   min-lists: 2
   max-rank: 20
-  shrinkage: [1.0, 0.5, 0.25]
+  shrinkage:
+  - 1.0
+  - 0.5
+  - 0.25
   early-stop: true
   cer: false
   max-lost: 0.2
   features: 2000
   epochs: 2
-  window: [0.5, 2.0]
+  window:
+  - 0.5
+  - 2.0
 train-ranksvm:
   order: 2
   units: words
   min-lists: 1
   max-rank: 20
-  shrinkage: [1.0, 0.5, 0.25]
+  shrinkage:
+  - 1.0
+  - 0.5
+  - 0.25
   early-stop: true
   cer: false
   max-lost: 0.2
   epochs: 200
-  cost: [0.01, 0.03, 0.1, 0.3, 1.0]
+  cost:
+  - 0.01
+  - 0.03
+  - 0.1
+  - 0.3
+  - 1.0
   seed: 0
 score-text: {}
 score-ngram: {}

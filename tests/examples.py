@@ -48,6 +48,13 @@ BEFORE = {
         "init-rescorer --scorers ngram data/train data/lang - data/dev exp/tri1/decode_dev exp/tri1/rescorer",
         f"$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml && mkdir {OUT} && cp -R nbest_test {OUT}/nbest",
     ],
+    "check-jobs": [
+        "$ mkdir -p log",
+        *(
+            f"align --part {job}/2 --status-out log/align.{job}.status tri data/lang data/dev ark:part"
+            for job in (1, 2)
+        ),
+    ],
     "check-decode": [
         "$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml",
         "$ echo 'scores: {subclass: 0, adaboost: 0, klhmm: 0, ngram: 0}' >>exp/tri1/rescorer/weights.yaml",

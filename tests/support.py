@@ -1,5 +1,6 @@
 """Paths and small helpers for the tests."""
 
+import json
 import re
 import shlex
 import signal
@@ -41,6 +42,21 @@ def script(name, *arguments, fails=None, **settings):
     assert (done.returncode != 0) == (fails is not None), done.stderr
     assert (fails or "") in done.stderr and "Traceback" not in done.stderr
     return done
+
+
+def toy_lists(name, count, seed, style=" ".join):
+    """Write NAME.jsonl and NAME.ref, from a recogniser that often hears FOR in place of FOUR."""
+    generator = np.random.default_rng(seed)
+    lists, references = [], []
+    for index in range(count):
+        key = f"{name}{index % 10}-{index:04}"
+        said = ["GATE", "FOUR", *generator.choice(["ONE", "SIX", "NINE", "TEN"], 3)]
+        heard = ["GATE", "FOR", *said[2:]]
+        scores = generator.uniform(-6, -5), generator.uniform(-5.8, -4.8)
+        hyps = [{"text": style(words), "score": score} for words, score in zip((said, heard), scores, strict=True)]
+        lists.append(json.dumps({"id": key, "hyps": hyps}) + "\n")
+        references.append(f"{key} {' '.join(said)}\n")
+    return put(f"{name}.jsonl", "".join(lists)), put(f"{name}.ref", "".join(references))
 
 
 def heed_ctrl_c():

@@ -2,6 +2,7 @@
 
 import logging
 
+from asrboost.base import status
 from asrboost.base.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,9 @@ class Tally:
 
     def check(self, *, may_be_empty: bool = False) -> None:
         if self._share:
+            status.current.done = self.done
+            status.current.lost = self.lost
+            status.current.max_lost = self._max_lost
             return
         total = self.done + self.lost
         if total == 0 and not may_be_empty:

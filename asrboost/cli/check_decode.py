@@ -30,6 +30,7 @@ def command(
     from asrboost.base.errors import InputError
     from asrboost.base.policy import policy
     from asrboost.cli.config import option_values
+    from asrboost.features.settings import check_same_rate
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.symbols import read_phones
     from asrboost.nbest.folder import is_nbest_folder
@@ -54,6 +55,7 @@ def command(
     check_own_folder(out_dir, (model_dir, data))
     if rescorer.acoustic:
         DataDir(data).file("utt2spk")
+        check_same_rate(model_dir, data)
     elif str(data) != "-" and not data.exists():
         raise InputError(f"there is no {data}. Name a data folder or transcripts, or give '-' for neither.")
     transforms = transform_dir or decode_dir

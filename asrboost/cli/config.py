@@ -1,5 +1,6 @@
 """Options from a YAML file. A key is an option's name, or a stage's name over its own options."""
 
+import logging
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain
@@ -12,6 +13,7 @@ from asrboost.base.yamlfile import read_yaml
 from asrboost.cli.main import STAGE_NAMES, load_stage
 
 Settings = dict[str, Any]
+log = logging.getLogger(__name__)
 
 
 def stage_settings(path: str, command: click.Command) -> Settings:
@@ -41,19 +43,40 @@ def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Setti
     for name, options in known.items():
         settings[name] = {flag: value for flag, value in loose.items() if flag in options}
         _check(path, settings[name], options, ())
-    # One file may serve a whole recipe, so another stage's option is no mistake.
-    if others := {flag: value for flag, value in loose.items() if all(flag not in found for found in known.values())}:
-        everyone = [options_of(load_stage(name)) for name in STAGE_NAMES]
-        for flag, value in others.items():
-            _check_for_any(path, flag, value, everyone)
+    everyone = {name: options_of(load_stage(name)) for name in STAGE_NAMES} if loose else {}
+    for flag, value in loose.items():
+        if any(flag in options for options in known.values()):
+            _warn_if_ambiguous(path, flag, everyone)
+        else:  # One file may serve a whole recipe, so another stage's option is no mistake.
+            _check_for_any(path, flag, value, list(everyone.values()))
     return {name: given | sections.get(name, {}) for name, given in settings.items()}
 
 
-def resolve_config(path: str | None, stages: Iterable[str]) -> dict[str, Settings]:
-    """Return the stages' defaults, overridden by a file. Stored, they outlast a change of the defaults."""
+def resolve_config(path: str | None, stages: Iterable[str], inherited: str | None = None) -> dict[str, Settings]:
+    """Return the stages' defaults, overridden by ``inherited`` and then by ``path``.
+
+    Stored, they outlast a change of the defaults.
+    """
     commands = {name: load_stage(name) for name in stages}
-    given = read_config(path, commands.values()) if path else {}
-    return {name: defaults_of(command) | given.get(name, {}) for name, command in commands.items()}
+    resolved = {name: defaults_of(command) for name, command in commands.items()}
+    for file in filter(None, (inherited, path)):
+        for name, settings in read_config(file, commands.values()).items():
+            resolved[name] |= settings
+    return resolved
+
+
+def warn_of_overridden(context: click.Context) -> None:
+    """Warn of each value of the config that has no effect, because the step that runs the stage gives a flag."""
+    for flag, option in options_of(context.command).items():
+        name = str(option.name)
+        is_flag = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
+        if not is_flag or option.multiple or name not in (context.default_map or {}):
+            continue
+        configured = option.type_cast_value(context, (context.default_map or {})[name])
+        if configured not in (context.params[name], option.default):
+            log.warning(
+                "the config's '%s: %s' has no effect here, where the step sets --%s itself", flag, configured, flag
+            )
 
 
 def input_settings(path: str | None) -> Settings:
@@ -90,6 +113,18 @@ def _by_flag(content: dict[Any, Any], path: str, first_names: dict[str, str]) ->
             raise InputError(f"{path} gives {flag} twice, once as '{key}'. Keep one.")
         settings[flag] = value
     return settings
+
+
+def _warn_if_ambiguous(path: str, flag: str, stages: dict[str, dict[str, click.Option]]) -> None:
+    """An option that means the same to several stages has the same help in each."""
+    meanings = {name: options[flag].help for name, options in stages.items() if flag in options}
+    if len(set(meanings.values())) > 1:
+        log.warning(
+            "%s: '%s' is set for all of %s, and means different things to them. Put it under the stage that you mean.",
+            path,
+            flag,
+            ", ".join(meanings),
+        )
 
 
 def _check_for_any(path: str, flag: str, value: Any, stages: list[dict[str, click.Option]]) -> None:

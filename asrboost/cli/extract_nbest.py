@@ -11,6 +11,7 @@ from asrboost.cli.stage import progress, stage
     "--n 100 --acoustic-scale 0.05 exp/tri1/final.mdl data/lang/words.txt 'ark:exp/tri1/decode_dev/lat.*.gz' nbest",
 )
 @click.option("--n", "count", type=click.IntRange(1, 1_000_000), default=100, help="Hypotheses for each utterance.")
+@click.option("--max-n", type=click.IntRange(1), help="Take no more hypotheses than this, whatever --n is.")
 @click.option("--acoustic-scale", type=options.Number(0), help="One over the LM weight.  [default: 0.1]")
 @click.option("--word-penalty", type=options.Number(), help="Cost of each word.  [default: 0]")
 @click.option("--weights", metavar="YAML", help="Take both defaults from this output of tune-first-pass.")
@@ -22,6 +23,7 @@ from asrboost.cli.stage import progress, stage
 @click.argument("nbest_dir", type=options.PATH)
 def command(
     count: int,
+    max_n: int | None,
     acoustic_scale: float | None,
     word_penalty: float | None,
     weights: str | None,
@@ -57,6 +59,7 @@ def command(
     factor = frame_subsampling_factor or subsampling_beside(model)
     tally, hypotheses = Tally(max_lost), 0
     unaligned = []
+    count = min(count, max_n or count)
     with write_nbest(nbest_dir, first_pass) as write:
         for key, lattice in progress(read_table(lattice_rspec, LATTICE)):
             with located(f"{lattice_rspec}: {key}"):

@@ -7,8 +7,7 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("import-nbest", "exp/asr/decode_asr/dev imported")
-@click.option("--case", type=click.Choice(["keep", "upper", "lower"]), default="keep", help="Letter case of the text.")
-@click.option("--punctuation/--no-punctuation", default=True, help="Keep the marks that stand outside words.")
+@options.text_style
 @options.max_lost
 @click.argument("source")
 @click.argument("nbest_dir", type=options.PATH)
@@ -17,7 +16,7 @@ def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_di
 
     SOURCE is an ESPnet decode folder, with Kbest_recog/text and score in it or in logdir/output.N. Or it is
     JSON Lines: {"id": "u1", "hyps": [{"text": "A B", "score": -12.5}, ...]}. A higher score is better.
-    Hypotheses are ranked by score, and a repeated sentence is kept once.
+    Hypotheses are ranked by score, and a repeated sentence is kept once. Lists with no scores keep their order.
     """
     import logging
 
@@ -25,6 +24,7 @@ def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_di
     from asrboost.nbest.folder import write_nbest
     from asrboost.nbest.foreign import as_nbest, read_foreign
     from asrboost.nbest.normalise import normalise
+    from asrboost.nbest.style import Style, write_style
     from asrboost.nbest.weights import Weights
     from asrboost.steps.experiment import check_own_folder
 
@@ -45,3 +45,4 @@ def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_di
                 "in %d lists the first hypothesis has not the highest score. If these are costs, negate them.", changed
             )
         tally.finish(f"{count} hypotheses")
+    write_style(nbest_dir, Style(case, punctuation))

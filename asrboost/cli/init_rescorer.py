@@ -7,6 +7,7 @@ from asrboost.cli.stage import stage
 
 USED_STAGES = (
     "init-rescorer",
+    "compute-features",
     "train-ngram",
     "train-gmm",
     "align",
@@ -44,6 +45,7 @@ USED_STAGES = (
 
 @stage("init-rescorer", "data/train data/lang exp/tri1_ali data/dev exp/tri1/decode_dev exp/tri1/rescorer")
 @click.option("--scorers", help="The scorers to train, separated by commas.  [default: as train_rescorer.sh says]")
+@click.option("--default-scorers", help="Train these scorers if neither a flag nor the config names any.")
 @click.option("--settings", metavar="YAML", help="Options for the stages that train and rescore.")
 @click.option("--train-decode", type=options.PATH, help="A decode folder or an N-best folder of the training set.")
 @click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: LANG's]")
@@ -66,6 +68,7 @@ USED_STAGES = (
 @click.argument("model_dir", type=options.PATH)
 def command(
     scorers: str | None,
+    default_scorers: str | None,
     settings: str | None,
     train_decode: Path | None,
     words: Path | None,
@@ -87,8 +90,24 @@ def command(
     """
     from asrboost.cli.config import input_settings, resolve_config
     from asrboost.steps.begin import Inputs, begin_rescorer
+    from asrboost.steps.rescorer import read_rescorer
+    from asrboost.steps.settings import check_same_training, with_style
 
     inputs = Inputs(train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse)
-    config = input_settings(settings) | resolve_config(settings, USED_STAGES)
-    config["init-rescorer"] = {"binary-features": binary_features, "realign": realign}
-    click.echo(begin_rescorer(model_dir, inputs, scorers, config).plan)
+    stages = (*USED_STAGES, "import-nbest")
+    inherited = None
+    if reuse:
+        read_rescorer(reuse)
+        inherited = str(reuse / "config.yaml")
+    config = resolve_config(settings, stages, inherited)
+    own = {flag: config["init-rescorer"][flag] for flag in ("binary-features", "realign")}
+    source_of = click.get_current_context().get_parameter_source
+    if source_of("binary_features") is not click.core.ParameterSource.DEFAULT:
+        own["binary-features"] = binary_features
+    if source_of("realign") is not click.core.ParameterSource.DEFAULT:
+        own["realign"] = realign
+    config["init-rescorer"] = own
+    if inherited:
+        check_same_training(config, resolve_config(inherited, stages), inherited)
+    config = input_settings(inherited) | input_settings(settings) | with_style(config, dev_decode)
+    click.echo(begin_rescorer(model_dir, inputs, scorers or (None if reuse else default_scorers), config).plan)

@@ -73,7 +73,7 @@ STAGES = {
     "Rescoring": ("tune-weights", "rescore-nbest", "score-wer"),
     "Further output": ("rescore-lattices", "train-confidence", "write-ctm", "score-phones", "write-report"),
     "Recipes and corpora": ("copy-recipes", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj"),
-    "Called by the steps": ("init-rescorer", "check-decode", "copy-model"),
+    "Called by the steps": ("init-rescorer", "check-decode", "check-jobs", "copy-model"),
 }
 STAGE_NAMES = tuple(name for names in STAGES.values() for name in names)
 

@@ -102,7 +102,8 @@ filter_dir = click.option(
     "--filter-dir",
     type=PATH,
     metavar="DIR",
-    help="Pass the texts through this folder's wer_ref_filter and wer_hyp_filter, or its wer_output_filter.",
+    help="Pass the texts through this folder's wer_ref_filter and wer_hyp_filter, or its wer_output_filter. "
+    "A character_tokenizer there splits them for --cer.",
 )
 seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers.")
 max_lost = click.option(
@@ -125,3 +126,12 @@ utterances = click.option(
 )
 weights = click.option("--weights", metavar="YAML", help="From tune-weights.  [default: the first pass's own]")
 transform_dir = click.option("--transform-dir", type=PATH, help="Folder of the speakers' fMLLR transforms, trans.*.")
+text_style = stack(
+    click.option(
+        "--case",
+        type=click.Choice(["keep", "upper", "lower"]),
+        default="keep",
+        help="Put the text in this letter case.",
+    ),
+    click.option("--punctuation/--no-punctuation", default=True, help="Keep the marks that stand outside words."),
+)

@@ -29,9 +29,7 @@ def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
         click.option(
             "--min-lists", type=click.IntRange(1), default=min_lists, help="Drop n-grams that fewer lists have."
         ),
-        click.option(
-            "--max-rank", type=click.IntRange(2), default=20, help="Train on so many hypotheses of each list."
-        ),
+        click.option("--max-rank", type=click.IntRange(2), default=20, help="Use so many hypotheses of each list."),
         options.choice_on_dev("--shrinkage", (1.0, 0.5, 0.25), "Factor on the learnt weights."),
         click.option("--early-stop/--no-early-stop", default=True, help="Keep the best iteration on dev, or the last."),
         options.score_tables("--scores", "Another scorer's table for the training lists, as further features."),
@@ -64,6 +62,7 @@ def train(name: str, values: dict[str, Any]) -> None:
     from asrboost.base.tally import Tally
     from asrboost.nbest.folder import first_pass_weights
     from asrboost.nbest.graded import read_graded
+    from asrboost.nbest.overlap import OverlapCheck
     from asrboost.nbest.weights import write_weights
     from asrboost.rerank.model import save_reranker
     from asrboost.rerank.train import Learner, Training
@@ -74,11 +73,13 @@ def train(name: str, values: dict[str, Any]) -> None:
     dev_nbest: Path = values["dev_nbest"]
     first_pass, metric = first_pass_weights(dev_nbest), Metric(values["cer"], values["filter_dir"])
     tally = Tally(values["max_lost"])
+    train_lists = read_graded(values["train_nbest"], values["train_text"], values["scores"], metric, tally)
+    dev_lists = read_graded(dev_nbest, values["dev_text"], values["dev_scores"], metric, Tally(values["max_lost"]))
+    overlap = OverlapCheck()
     training = Training(
-        Learner.of(name, values),
-        progress(read_graded(values["train_nbest"], values["train_text"], values["scores"], metric, tally)),
-        read_graded(dev_nbest, values["dev_text"], values["dev_scores"], metric, Tally(values["max_lost"])),
+        Learner.of(name, values), progress(overlap.watch("train", train_lists)), overlap.watch("dev", dev_lists)
     )
+    overlap.report()
     line = "setting %g, iteration %d, shrinkage %g: %d dev errors"
     log = logging.getLogger(__name__)
     kept = training.run(lambda step, errors: log.info(line, step.setting, step.iteration, step.shrinkage, errors))

@@ -10,6 +10,12 @@ from asrboost.cli.stage import stage
 @options.cer
 @options.filter_dir
 @click.option("--baseline", metavar="TEXT", help="Compare with these hypotheses, by a paired bootstrap.")
+@click.option("--mbr-baseline", metavar="TEXT", help="Also score the first pass with MBR, and print all three systems.")
+@click.option(
+    "--baseline-from",
+    metavar="WEIGHTS",
+    help="Count the gain from the baseline that these weights found better on dev.",
+)
 @click.option("--oracle", type=options.PATH, metavar="NBEST_DIR", help="Also score the best of each list.")
 @click.option("--replications", type=click.IntRange(100, 1_000_000), default=10_000, help="Of the bootstrap.")
 @options.seed
@@ -19,6 +25,8 @@ def command(
     cer: bool,
     filter_dir: Path | None,
     baseline: str | None,
+    mbr_baseline: str | None,
+    baseline_from: str | None,
     oracle: Path | None,
     replications: int,
     seed: int,
@@ -31,30 +39,36 @@ def command(
     as in Kaldi's recipes, so that the same scripts read them.
     """
     from asrboost.kaldi.transcripts import read_transcripts
+    from asrboost.kaldi.trn_ids import match_ids
     from asrboost.nbest.folder import read_nbest
+    from asrboost.nbest.weights import read_weights
+    from asrboost.scoring import summary
     from asrboost.scoring.significance import paired_bootstrap
     from asrboost.scoring.wer import Metric, count_all, total
 
-    metric, references, hypotheses = Metric(cer, filter_dir), read_transcripts(ref_text), read_transcripts(hyp_text)
+    if (mbr_baseline and not baseline) or (baseline_from and not mbr_baseline):
+        raise click.UsageError("--baseline-from needs --mbr-baseline, which needs --baseline.")
+    metric = Metric(cer, filter_dir)
+    references = read_transcripts(ref_text)
+    hypotheses = read_transcripts(hyp_text)
     counts = count_all(references, hypotheses, metric, (ref_text, hyp_text))
-    wrong, absent = sum(count.errors > 0 for count in counts), len(references.keys() - hypotheses.keys())
-    lines = [
-        f"%WER {total(counts)}",
-        f"%SER {100 * wrong / len(counts):.2f} [ {wrong} / {len(counts)} ]",
-        f"Scored {len(counts)} sentences{' by character' if cer else ''}, {absent} not present in hyp.",
-    ]
+    absent = references.keys() - match_ids(hypotheses, references).keys()
+    lines = summary.kaldi_lines(counts, len(absent), cer)
     if oracle:
         lists = {nbest.utterance: nbest.sentences for nbest in read_nbest(oracle)}
         errors = metric.errors(references, lists, (ref_text, oracle))
         best = {key: lists[key][found.index(min(found))] for key, found in errors.items()}
         lines.append(f"%WER {total(count_all(references, best, metric, (ref_text, oracle)))} oracle")
-    if baseline:
-        before = count_all(references, read_transcripts(baseline), metric, (ref_text, baseline))
-        old, new, sure = total(before), total(counts), paired_bootstrap(counts, before, replications, seed)
-        relative = f", {100 * (old.errors - new.errors) / old.errors:.1f}% relative" if old.errors else ""
-        lines += [
-            f"%WER {old} baseline",
-            f"Gain {old.percent - new.percent:.2f} points{relative}; 95% confidence interval {sure.low:.2f} to "
-            f"{sure.high:.2f}; probability of improvement {100 * sure.probability:.1f}%",
-        ]
+
+    systems = {}
+    for name, text in ((summary.FIRST_PASS, baseline), (summary.FIRST_PASS_MBR, mbr_baseline)):
+        if text:
+            systems[name] = count_all(references, read_transcripts(text), metric, (ref_text, text))
+    if systems:
+        uses_mbr = read_weights(baseline_from).has_mbr_baseline if baseline_from else bool(mbr_baseline)
+        chosen = summary.FIRST_PASS_MBR if uses_mbr else summary.FIRST_PASS
+        comparison = paired_bootstrap(counts, systems[chosen], replications, seed)
+        lines += summary.gain_lines(counts, systems[chosen], comparison)
+        if mbr_baseline:
+            lines += summary.system_rows(systems | {summary.RESCORED: counts}, chosen)
     click.echo("\n".join(lines))

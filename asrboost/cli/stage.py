@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -9,7 +11,6 @@ import click
 from asrboost.base.errors import InputError
 
 T = TypeVar("T")
-SHARED_OPTIONS = ("config", "encoding", "pipes")
 _TRUTH = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
 
 
@@ -31,12 +32,14 @@ class Stage(click.Command):
             ),
             click.Option(["--encoding"], metavar="NAME", help="Encoding of text files that are not UTF-8."),
             click.Option(["--pipes/--no-pipes"], default=True, help="Run the shell commands that inputs name."),
+            click.Option(["--status-out"], metavar="FILE", help="Write any warnings and counts here, for check-jobs."),
         ]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args:
             click.echo(self.get_help(ctx), err=True)
             ctx.exit(2)
+        _start_log(str(self.name))
         opposites: dict[str, str] = {}
         for option in self.params:
             for on, off in zip(option.opts, option.secondary_opts, strict=False):
@@ -50,11 +53,19 @@ class Stage(click.Command):
         return super().parse_args(ctx, spelt)
 
     def invoke(self, ctx: click.Context) -> None:
+        from asrboost.base import status
         from asrboost.base.policy import policy
 
-        policy.encoding, policy.pipes = _text_encoding(ctx.params.pop("encoding")), ctx.params.pop("pipes")
-        _start_log(str(self.name))
+        status_out = ctx.params.pop("status_out")
+        if status_out and ctx.default_map:
+            from asrboost.cli.config import warn_of_overridden
+
+            warn_of_overridden(ctx)
+        policy.encoding = _text_encoding(ctx.params.pop("encoding"))
+        policy.pipes = ctx.params.pop("pipes")
         super().invoke(ctx)
+        if status_out:
+            status.write_status(Path(status_out), status.current)
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         import inspect
@@ -99,12 +110,19 @@ def _text_encoding(name: str | None) -> str | None:
 def _start_log(name: str) -> None:
     import logging
 
-    class Format(logging.Formatter):
-        def format(self, record: logging.LogRecord) -> str:
-            return f"{name}: {'WARNING: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}"
+    from asrboost.base import status
 
-    handler = logging.StreamHandler()
-    handler.setFormatter(Format())
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            is_warning = record.levelno >= logging.WARNING
+            line = f"{name}: {'WARNING: ' if is_warning else ''}{record.getMessage()}"
+            if is_warning:
+                status.current.warnings.append(line)
+            with suppress(OSError):  # A log that cannot be written must not cost the results.
+                print(line, file=sys.stderr, flush=True)
+
+    status.current.clear()
+    handler = Handler()
     log = logging.getLogger("asrboost")
     log.handlers, log.propagate = [handler], False
     log.setLevel(logging.INFO)

@@ -49,38 +49,52 @@ def command(
 ) -> None:
     """Tune the weights of score tables, and of the first pass's costs, on dev lists.
 
-    It minimises the expected errors, with a pull toward the first pass whose strength is cross-validated.
-    A table that does not clearly help gets no weight.
+    It minimises the expected errors (MWER), with L2 regularisation toward the first pass whose strength is
+    cross-validated. A table that does not clearly help gets no weight. The baseline is the first pass, with MBR if
+    that is better on dev, and it is kept unless the tables beat it.
     """
     import logging
     from dataclasses import replace
 
     from asrboost.base.tally import Tally
     from asrboost.kaldi.datadir import read_speakers
+    from asrboost.nbest.crossval import DevList
     from asrboost.nbest.folder import first_pass_weights
     from asrboost.nbest.graded import read_graded
-    from asrboost.nbest.tuning import DevList, Screen, tune_weights, write_tuning
-    from asrboost.nbest.weights import Risk, write_weights
+    from asrboost.nbest.tuning import TuningOptions, tune_weights
+    from asrboost.nbest.tuning_record import write_tuning
+    from asrboost.nbest.weights import write_weights
     from asrboost.scoring.wer import Metric
 
     if not set(fallback) <= scores.keys():
         raise click.UsageError("--fallback names a table that --scores does not give.")
-    speakers, tally, dev = read_speakers(utt2spk) if utt2spk else {}, Tally(max_lost), {}
+    log = logging.getLogger(__name__)
+    speakers = read_speakers(utt2spk) if utt2spk else {}
+    tally = Tally(max_lost)
+    dev = []
     for item in progress(read_graded(nbest_dir, ref_text, scores, Metric(cer, filter_dir), tally)):
         key = item.nbest.utterance
-        dev[key] = DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key))
-    lists, screen = [dev[key] for key in sorted(dev)], Screen(min_evidence, trusted)
-    tuning = tune_weights(
-        lists, first_pass_weights(nbest_dir), screen, seed, Risk(1, cer) if risk else None, bool(details)
-    )
+        dev.append(DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key)))
+    dev.sort(key=lambda item: item.nbest.utterance)
+
+    first_pass = first_pass_weights(nbest_dir)
+    settings = TuningOptions(min_evidence, trusted, mbr=risk, characters=cer, seed=seed, ablations=bool(details))
+    tuning = tune_weights(dev, first_pass, settings)
+    weights = tuning.weights
     for name, evidence in tuning.evidence.items():
-        verdict = "weighted" if any(tuning.weights.scores[name]) else "no weight"
-        logging.getLogger(__name__).info("%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
-    if tuning.held_out_errors == tuning.first_pass_errors:
-        logging.getLogger(__name__).info("cross-validation on dev shows no gain, so the first pass is kept")
+        verdict = "weighted" if any(weights.scores[name]) else "no weight"
+        log.info("%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
+    if tuning.held_out_errors == tuning.baseline_errors:
+        with_mbr = ", with MBR" if weights.has_mbr_baseline else ""
+        log.info("cross-validation on dev shows no gain, so the first pass is kept%s", with_mbr)
+    if fallback:
+        fewer = [replace(item, scores={name: item.scores[name] for name in fallback}) for item in dev]
+        settings = replace(settings, trusted=(), ablations=False)
+        weights = replace(weights, fallback=tune_weights(fewer, first_pass, settings).weights)
     if details:
         write_tuning(details, tuning)
-    fewer = [replace(item, scores={name: item.scores[name] for name in fallback}) for item in lists]
-    other = tune_weights(fewer, first_pass_weights(nbest_dir), Screen(min_evidence), seed, None) if fallback else None
-    write_weights(weights_out, replace(tuning.weights, fallback=other.weights if other else None))
-    tally.finish(f"errors {tuning.first_pass_errors} in the first pass, {tuning.held_out_errors} cross-validated")
+    write_weights(weights_out, weights)
+    tally.finish(
+        f"errors {tuning.first_pass_errors} in the first pass, {tuning.held_out_errors} cross-validated; "
+        f"{tuning.mbr_errors} in the first pass with MBR"
+    )

@@ -40,12 +40,14 @@ def command(
     from asrboost.hmm.timings import Timer
     from asrboost.kaldi.ctm import format_ctm, origin_of, sort_ctm
     from asrboost.kaldi.datadir import BadSegmentError, DataDir
+    from asrboost.kaldi.lang import check_supported
     from asrboost.nbest.confidence import confidences, read_confidence
     from asrboost.nbest.folder import first_pass_weights, with_alignments
     from asrboost.nbest.fusion import rescore_lists
     from asrboost.nbest.segments import END, PHONE, START
 
     lists, first_pass, folder = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir), DataDir(data)
+    check_supported(lang)
     clock = Clock(folder)
     timer = Timer(lang, clock.period)
     model = read_confidence(confidence) if confidence else None

@@ -1,163 +1,119 @@
 """Choose the weights of any number of score tables on a small dev set, without fitting its noise.
 
-Every choice is judged by cross-validation. A table that does not clearly help gets a weight of
-exactly zero, and if the whole does not beat the first pass, the first pass is kept.
+Every choice is judged by cross-validation. A table that does not clearly help gets a weight of exactly zero. If the
+whole does not beat the baseline, which is the first pass with or without MBR, the baseline is kept.
 """
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from functools import cache
-from pathlib import Path
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, Ints
-from asrboost.base.versions import interpreting
-from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
-from asrboost.nbest.folder import NBest
-from asrboost.nbest.fusion import Scores, first_pass_terms
-from asrboost.nbest.posteriors import least_risk
-from asrboost.nbest.risk import Lists
-from asrboost.nbest.weights import Risk, Weights
+from asrboost.nbest.crossval import FOLDS, CrossValidation, DevList
+from asrboost.nbest.tuning_record import Tuning
+from asrboost.nbest.weights import Weights
 
-FORMAT, VERSION = "asrboost-tuning", 1
-FOLDS = 5
-_PULLS = (30.0, 10.0, 3.0, 1.0)
-_SCREENING_PULL = 3.0
-_SHARPNESS = 4
-"""Held-out posteriors are sharpened, so that their risk is a smoothed count of the winners' errors."""
+_L2_STRENGTHS = (30.0, 10.0, 3.0, 1.0)
+_SELECTION_L2 = 3.0
+"""The L2 strength at which tables are compared."""
 
 
 @dataclass(frozen=True)
-class DevList:
-    nbest: NBest
-    scores: Scores
-    errors: list[int]
-    speaker: str
-
-
-@dataclass(frozen=True)
-class Screen:
-    min_evidence: float
+class TuningOptions:
+    min_evidence: float = 2.0
+    """The standard errors by which a table must lower the held-out errors."""
     trusted: Collection[str] = ()
     """Tables that are known to help elsewhere. Once another has passed, any held-out gain will do for them."""
+    mbr: bool = True
+    characters: bool = False
+    """Whether MBR counts characters instead of words."""
+    seed: int = 0
+    ablations: bool = False
+    """Whether to fit ``Tuning.alone`` and ``Tuning.without``, which costs two more fits a table."""
 
 
-@dataclass(frozen=True)
-class Tuning:
-    weights: Weights
-    evidence: dict[str, float]
-    """By table, its held-out gain in standard errors."""
-    first_pass_errors: int
-    held_out_errors: int
-    alone: dict[str, Weights] = field(default_factory=dict)
-    without: dict[str, Weights] = field(default_factory=dict)
-    """For each table that has a weight: the weights with it alone, and with the others alone."""
+def tune_weights(dev: Sequence[DevList], first_pass: Weights, options: TuningOptions) -> Tuning:
+    """Return the weights with the fewest held-out errors, and the evidence for them."""
+    validation = CrossValidation(dev, first_pass, options.seed, options.characters)
+    untuned = _choose_baseline(validation, first_pass, options)
+    if len(dev) < FOLDS:
+        return untuned
+    tables, evidence = _select_tables(validation, options)
+    untuned = replace(untuned, evidence=evidence)
+    if not tables:
+        return untuned
+
+    l2 = min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())
+    scores = validation.held_out_scores(tables, l2)
+    best_path_errors = validation.best_path_errors(scores)
+    mbr_errors = validation.mbr_errors(scores) if options.mbr else best_path_errors
+    errors = min(best_path_errors, mbr_errors)
+    if errors >= untuned.held_out_errors:
+        return untuned
+
+    risk = validation.risk if mbr_errors < best_path_errors else None
+    alone = {}
+    without = {}
+    for name in tables if options.ablations else ():
+        others = [other for other in tables if other != name]
+        alone[name] = validation.fit([name], l2, risk)
+        without[name] = validation.fit(others, l2, risk)
+    weights = replace(
+        validation.fit(tables, l2, risk),
+        first_pass_mbr=untuned.weights.first_pass_mbr,
+        baseline=untuned.weights.baseline,
+    )
+    return replace(untuned, weights=weights, held_out_errors=errors, alone=alone, without=without)
 
 
-def tune_weights(
-    dev: Sequence[DevList], first_pass: Weights, screen: Screen, seed: int, risk: Risk | None, details: bool = False
-) -> Tuning:
-    """With ``risk``, the least expected errors decide, unless the highest total does better on held-out lists.
+def _choose_baseline(validation: CrossValidation, first_pass: Weights, options: TuningOptions) -> Tuning:
+    """Return the tuning that gives no table a weight: the first pass, with MBR if that is better on dev."""
+    best_path_errors = validation.best_path_errors(validation.first_pass_scores)
+    mbr, mbr_errors = _tune_first_pass_mbr(validation, first_pass)
+    zeros = validation.zero_weights()
+    if options.mbr and mbr_errors < best_path_errors:
+        weights = replace(mbr, scores=zeros, first_pass_mbr=mbr, baseline="first_pass_mbr")
+        errors = mbr_errors
+    else:
+        weights = replace(first_pass, scores=zeros, first_pass_mbr=mbr, baseline="first_pass")
+        errors = best_path_errors
+    return Tuning(weights, dict.fromkeys(zeros, 0.0), best_path_errors, mbr_errors, errors)
 
-    ``details`` asks for ``Tuning.alone`` and ``Tuning.without``, which cost two more fits a table.
+
+def _tune_first_pass_mbr(validation: CrossValidation, first_pass: Weights) -> tuple[Weights, int]:
+    """Return the first pass's weights for MBR, and their dev errors.
+
+    The rescored system has its LM weight and word penalty tuned again, so the baseline may too.
     """
-    start = np.array(first_pass.scales)
-    terms = np.vstack([first_pass_terms(item.nbest) for item in dev])
-    tables = {name: np.vstack([item.scores[name] for item in dev]) for name in sorted(dev[0].scores)}
-    sizes, errors = np.array([len(item.errors) for item in dev]), np.concatenate([item.errors for item in dev])
-    lists = Lists(sizes, errors.astype(float), (terms * start).sum(axis=1), terms)
-    before, scale = int(lists.winners_errors(lists.base).sum()), lists.calibration()
-    folds = assign_folds([item.speaker for item in dev], seed)
-    zeros = {name: [0.0] * table.shape[1] for name, table in tables.items()}
-
-    def using(names: Sequence[str]) -> Lists:
-        return replace(lists, base=scale * lists.base, columns=np.hstack([terms, *(tables[name] for name in names)]))
-
-    @cache
-    def held_out(names: tuple[str, ...], pull: float = _SCREENING_PULL) -> tuple[Floats, Floats]:
-        """Return each utterance's smoothed errors, and the hypotheses' scores."""
-        scores = _held_out(using(names), folds, pull)
-        return lists.risks(_SHARPNESS * scores), scores
-
-    def gain(name: str, beside: tuple[str, ...]) -> float:
-        return _standard_gain(held_out(beside)[0] - held_out(tuple(sorted([*beside, name])))[0])
-
-    kept, evidence = _screen(list(tables), gain, screen) if len(dev) >= FOLDS else ((), dict.fromkeys(tables, 0.0))
-    if not kept:
-        return Tuning(replace(first_pass, scores=zeros), evidence, before, before)
-    pull = min(_PULLS, key=lambda pull: held_out(kept, pull)[0].sum())
-    after = int(lists.winners_errors(scores := held_out(kept, pull)[1]).sum())
-    if risk:
-        parts = zip(dev, np.split(risk.scale * scores, np.cumsum(sizes)[:-1]), strict=True)
-        careful = sum(item.errors[least_risk(item.nbest.sentences, part, risk.characters)] for item, part in parts)
-        after, risk = (
-            (careful, replace(risk, scale=float(f"{risk.scale * scale:.6g}"))) if careful < after else (after, None)
-        )
-    if after >= before:
-        return Tuning(replace(first_pass, scores=zeros), evidence, before, before)
-
-    def fitted(names: Sequence[str]) -> Weights:
-        ends = np.cumsum([len(start), *(tables[name].shape[1] for name in names)])
-        shift, *parts = np.split(using(names).fit(pull) / scale, ends[:-1])
-        lm_scale, acoustic_scale, word_penalty = _rounded(start + shift)
-        scores = zeros | {name: _rounded(part) for name, part in zip(names, parts, strict=True)}
-        return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk)
-
-    alone = {name: fitted([name]) for name in kept if details}
-    without = {name: fitted([other for other in kept if other != name]) for name in alone}
-    return Tuning(fitted(kept), evidence, before, after, alone, without)
+    errors = validation.mbr_errors(validation.first_pass_scores)
+    if validation.num_lists >= FOLDS:
+        retuned_errors = validation.mbr_errors(validation.held_out_scores((), _SELECTION_L2))
+        if retuned_errors < errors:
+            return replace(validation.fit((), _SELECTION_L2, validation.risk), scores={}), retuned_errors
+    return replace(first_pass, risk=validation.risk), errors
 
 
-def _screen(
-    names: list[str], gain: Callable[[str, tuple[str, ...]], float], screen: Screen
-) -> tuple[tuple[str, ...], dict[str, float]]:
-    """A table is tried alone, and if it fails, once more beside those that passed."""
-    evidence = {name: gain(name, ()) for name in names}
-    passed = tuple(name for name in names if evidence[name] >= screen.min_evidence)
+def _select_tables(validation: CrossValidation, options: TuningOptions) -> tuple[tuple[str, ...], dict[str, float]]:
+    """Return the tables that help, and each one's evidence. One that fails alone is tried beside those that passed."""
+    evidence = {name: _evidence_for(validation, name, ()) for name in validation.names}
+    passed = tuple(name for name in evidence if evidence[name] >= options.min_evidence)
     if not passed:
         return passed, evidence
-    evidence |= {name: gain(name, passed) for name in names if name not in passed}
-    needed = {name: min(screen.min_evidence, 1e-9) if name in screen.trusted else screen.min_evidence for name in names}
-    return tuple(name for name in names if evidence[name] >= needed[name]), evidence
+    selected = list(passed)
+    for name in validation.names:
+        if name in passed:
+            continue
+        evidence[name] = _evidence_for(validation, name, passed)
+        is_trusted_gain = name in options.trusted and evidence[name] > 0
+        if is_trusted_gain or evidence[name] >= options.min_evidence:
+            selected.append(name)
+    return tuple(sorted(selected)), evidence
 
 
-def write_tuning(name: str | Path, tuning: Tuning) -> None:
-    content = {key: value for key, value in asdict(tuning).items() if key != "weights"}
-    write_versioned_yaml(
-        name, FORMAT, VERSION, content | {"evidence": {k: round(v, 2) for k, v in tuning.evidence.items()}}
-    )
-
-
-def read_tuning(name: Path, weights: Weights) -> Tuning:
-    content = read_versioned_yaml(name, FORMAT, VERSION)
-    with interpreting(str(name)):
-        alone, without = (
-            {table: Weights.from_mapping(found) for table, found in content[key].items()}
-            for key in ("alone", "without")
-        )
-        evidence = {table: float(value) for table, value in content["evidence"].items()}
-        return Tuning(
-            weights, evidence, int(content["first_pass_errors"]), int(content["held_out_errors"]), alone, without
-        )
-
-
-def assign_folds(speakers: list[str], seed: int) -> Ints:
-    """Keep each speaker in one fold, where there are enough speakers."""
-    groups = np.unique(speakers, return_inverse=True)[1] if len(set(speakers)) >= FOLDS else np.arange(len(speakers))
-    return np.random.default_rng(seed).permutation(groups.max() + 1)[groups] % FOLDS
-
-
-def _held_out(lists: Lists, folds: Ints, pull: float) -> Floats:
-    """Return each hypothesis's score under weights that were fitted to the other folds."""
-    weights = np.array([lists.select(folds != fold).fit(pull) for fold in range(FOLDS)])
-    return lists.base + (lists.columns * weights[np.repeat(folds, lists.sizes)]).sum(axis=1)
-
-
-def _standard_gain(gains: Floats) -> float:
+def _evidence_for(validation: CrossValidation, name: str, others: tuple[str, ...]) -> float:
+    """Return the held-out gain from adding a table to others, in standard errors."""
+    before = validation.smoothed_errors(others, _SELECTION_L2)
+    after = validation.smoothed_errors(tuple(sorted([*others, name])), _SELECTION_L2)
+    gains = before - after
     # The added 1 keeps a gain of a fraction of one error, however steady, from counting as evidence.
     return float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))
-
-
-def _rounded(values: Floats) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]

@@ -1,7 +1,7 @@
 """The weights that turn a hypothesis's costs and scores into one number."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,10 @@ from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 
-FORMAT, VERSION = "asrboost-weights", 2
+FORMAT, VERSION = "asrboost-weights", 3
 _SCALES = ("lm_scale", "acoustic_scale", "word_penalty")
+_KEYS = (*_SCALES, "scores", "risk", "fallback", "first_pass_mbr", "baseline")
+_BASELINES = ("first_pass", "first_pass_mbr")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Weights:
     risk: Risk | None = None
     fallback: "Weights | None" = None
     """For a caller that has only some of the tables."""
+    first_pass_mbr: "Weights | None" = None
+    """The weights with which the first pass alone chooses by MBR."""
+    baseline: str | None = None
+    """The one of 'first_pass' and 'first_pass_mbr' that was better on dev."""
 
     @property
     def scales(self) -> tuple[float, float, float]:
@@ -45,23 +51,54 @@ class Weights:
         """Return weights for ``factor`` times this first pass, plus ``scores``."""
         return Weights(factor * self.lm_scale, factor * self.acoustic_scale, factor * self.word_penalty, scores)
 
+    def scales_only(self) -> "Weights":
+        """Return the weights of the first pass's costs, choosing by the best path."""
+        return Weights(*self.scales)
+
+    def mbr_baseline(self, first_pass: "Weights") -> "Weights":
+        """Return the weights of the first pass with MBR. Weights that record none lend it their posterior scale."""
+        return self.first_pass_mbr or replace(first_pass, risk=self.risk or Risk(1.0, characters=False))
+
+    @property
+    def has_mbr_baseline(self) -> bool:
+        """Whether the gain counts from the first pass with MBR. If dev did not choose, it does where these use MBR."""
+        return self.baseline == "first_pass_mbr" if self.baseline else self.risk is not None
+
     def to_mapping(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if name in _SCALES or value}
+        mapping: dict[str, Any] = dict(zip(_SCALES, self.scales, strict=True))
+        optional = {
+            "scores": {name: list(values) for name, values in self.scores.items()},
+            "risk": self.risk and asdict(self.risk),
+            "fallback": self.fallback and self.fallback.to_mapping(),
+            "first_pass_mbr": self.first_pass_mbr and self.first_pass_mbr.to_mapping(),
+            "baseline": self.baseline,
+        }
+        return mapping | {key: value for key, value in optional.items() if value}
 
     @staticmethod
-    def from_mapping(content: dict[Any, Any]) -> "Weights":
-        if unknown := sorted(map(str, set(content) - {"format", "version", "scores", "risk", "fallback", *_SCALES})):
-            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_SCALES)}, scores, risk and fallback.")
-        scores = {
-            str(name): [_finite(value) for value in (values if isinstance(values, list) else [values])]
-            for name, values in (content.get("scores") or {}).items()
-        }
+    def from_mapping(content: dict[Any, Any], depth: int = 0) -> "Weights":
+        if unknown := sorted(map(str, set(content) - {"format", "version", *_KEYS})):
+            raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_KEYS)}.")
+        if content.get("baseline") not in (None, *_BASELINES):
+            raise InputError(f"the baseline is {content['baseline']}. Write {' or '.join(_BASELINES)}.")
+        scores = {}
+        for name, values in (content.get("scores") or {}).items():
+            scores[str(name)] = [_finite(value) for value in (values if isinstance(values, list) else [values])]
+        nested = {}
+        for key in ("fallback", "first_pass_mbr"):
+            if content.get(key) and depth < 2:
+                nested[key] = Weights.from_mapping(content[key], depth + 1)
         lm_scale, acoustic_scale, word_penalty = (_finite(content[name]) for name in _SCALES)
-        risk = Risk(_finite(given["scale"]), bool(given["characters"])) if (given := content.get("risk")) else None
-        if risk and risk.scale <= 0:
-            raise InputError("the scale of the risk is not above 0. Mend it, or remove the risk.")
-        fallback = Weights.from_mapping(given | {"fallback": None}) if (given := content.get("fallback")) else None
-        return Weights(lm_scale, acoustic_scale, word_penalty, scores, risk, fallback)
+        return Weights(
+            lm_scale,
+            acoustic_scale,
+            word_penalty,
+            scores,
+            risk=_parse_risk(content["risk"]) if content.get("risk") else None,
+            fallback=nested.get("fallback"),
+            first_pass_mbr=nested.get("first_pass_mbr"),
+            baseline=content.get("baseline"),
+        )
 
 
 def read_weights(name: str | Path) -> Weights:
@@ -71,7 +108,21 @@ def read_weights(name: str | Path) -> Weights:
 
 
 def write_weights(name: str | Path, weights: Weights) -> None:
-    write_versioned_yaml(name, FORMAT, VERSION if weights.risk or weights.fallback else 1, weights.to_mapping())
+    """Write the oldest version of the format that can hold the weights."""
+    content = weights.to_mapping()
+    version = 1
+    if "risk" in content or "fallback" in content:
+        version = 2
+    if "first_pass_mbr" in content:
+        version = 3
+    write_versioned_yaml(name, FORMAT, version, content)
+
+
+def _parse_risk(content: dict[Any, Any]) -> Risk:
+    risk = Risk(_finite(content["scale"]), bool(content["characters"]))
+    if risk.scale <= 0:
+        raise InputError("the scale of the risk is not above 0. Fix it, or remove the risk.")
+    return risk
 
 
 def _finite(value: Any) -> float:

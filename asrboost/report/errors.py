@@ -7,20 +7,21 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from asrboost.base.arrays import Ints
-from asrboost.nbest.tuning import Tuning
+from asrboost.nbest.tuning_record import Tuning
 from asrboost.report.markup import Html, join, line_chart, side_by_side, table, tag
-from asrboost.report.outcomes import FIRST_PASS, RESCORED, Outcomes
+from asrboost.report.outcomes import Outcomes
 from asrboost.scoring.significance import Comparison, paired_bootstrap
+from asrboost.scoring.summary import RESCORED
 from asrboost.scoring.wer import Counts
 
 _SHOWN = 100
 
 
-def error_rates(found: Outcomes, rate: str) -> Html:
+def error_rates(found: Outcomes, baseline: str, rate: str) -> Html:
     before, after, sure = (
-        found.errors[FIRST_PASS].sum(),
+        found.errors[baseline].sum(),
         found.errors[RESCORED].sum(),
-        _compare(found, RESCORED, FIRST_PASS),
+        _compare(found, RESCORED, baseline),
     )
     change = f"{abs(before - after) / max(before, 1):.1%} {'fewer' if after <= before else 'more'}"
     lead = f"Rescoring took the errors from {before:,} to {after:,}, {change}."
@@ -28,8 +29,8 @@ def error_rates(found: Outcomes, rate: str) -> Html:
     rows = []
     for name, errors in found.errors.items():
         if not name.startswith("without "):
-            span, gain = _bootstrap(0 * errors, errors, found.tokens), _compare(found, name, FIRST_PASS)
-            gained = "" if name == FIRST_PASS else f"{gain.low:.2f} to {gain.high:.2f}"
+            span, gain = _bootstrap(0 * errors, errors, found.tokens), _compare(found, name, baseline)
+            gained = "" if name == baseline else f"{gain.low:.2f} to {gain.high:.2f}"
             rows.append(
                 [
                     name,
@@ -40,7 +41,7 @@ def error_rates(found: Outcomes, rate: str) -> Html:
                 ]
             )
     note = f"{len(found.tokens):,} utterances, {found.tokens.sum():,} tokens."
-    note += " Intervals are 95%, from a bootstrap over the utterances."
+    note += f" Gains count from the {baseline}. Intervals are 95%, from a bootstrap over the utterances."
     return join(
         [
             tag("p", tag("strong", lead)),
@@ -61,11 +62,11 @@ def contributions(found: Outcomes, tuning: Tuning) -> Html:
                 f"{sure.low:.2f} to {sure.high:.2f}",
             ]
         rows.append([name, f"{evidence:.1f}", *row])
-    note = f"On dev, cross-validation took the errors from {tuning.first_pass_errors:,} to {tuning.held_out_errors:,}."
+    note = f"On dev, cross-validation took the errors from {tuning.baseline_errors:,} to {tuning.held_out_errors:,}."
     note += (
         " Without a scorer, the others are tuned again."
         if tuning.alone
-        else " That is no gain, so the first pass is kept."
+        else " That is no gain, so the baseline is kept."
     )
     header = ["Scorer", "Gain on dev, in standard errors", "Errors without it", "Its gain, in points"]
     return join([tag("h2", "What each scorer adds"), table(header, rows), tag("p", note)])
@@ -79,11 +80,11 @@ def oracle(found: Outcomes, rate: str) -> Html:
     return join([tag("h2", "The oracle"), tag("p", note), line_chart(series, "N", log_x=True)])
 
 
-def speakers(found: Outcomes, speaker_of: Mapping[str, str]) -> Html:
+def speakers(found: Outcomes, baseline: str, speaker_of: Mapping[str, str]) -> Html:
     names, groups = np.unique([speaker_of.get(key, key) for key in found.references], return_inverse=True)
     tokens, before, after = (
         np.bincount(groups, values).astype(int)
-        for values in (found.tokens, found.errors[FIRST_PASS], found.errors[RESCORED])
+        for values in (found.tokens, found.errors[baseline], found.errors[RESCORED])
     )
     order = np.argsort((after - before) / np.maximum(tokens, 1), kind="stable")
     rows = [
@@ -97,7 +98,7 @@ def speakers(found: Outcomes, speaker_of: Mapping[str, str]) -> Html:
         for at in order
     ]
     summary = f"{(after < before).sum()} gained, {(after > before).sum()} lost, and {(after == before).sum()} stayed"
-    listed = table(["Speaker", "Tokens", "First pass %", "Rescored %", "Errors"], rows)
+    listed = table(["Speaker", "Tokens", "Baseline %", "Rescored %", "Errors"], rows)
     return join(
         [
             tag("h2", "Speakers"),
@@ -120,13 +121,13 @@ def confusions(found: Outcomes, spellings: Mapping[str, list[str]]) -> Html:
                 edits = Levenshtein.editops(said, heard)
                 count.update((said[edit.src_pos], heard[edit.dest_pos]) for edit in edits if edit.tag == "replace")
         rows = [[*pair, counts[0][pair], counts[1][pair]] for pair, _ in (counts[0] + counts[1]).most_common(15)]
-        figures[title] = table(["Said", "Heard", "First pass", "Rescored"], rows)
+        figures[title] = table(["Said", "Heard", "Baseline", "Rescored"], rows)
     note = "The commonest substitutions. Phones are those of each word's first pronunciation."
     return join([tag("h2", "Confusions"), tag("p", note), side_by_side(figures)])
 
 
-def changes(found: Outcomes) -> Html:
-    keys, gains = list(found.references), found.errors[FIRST_PASS] - found.errors[RESCORED]
+def changes(found: Outcomes, baseline: str) -> Html:
+    keys, gains = list(found.references), found.errors[baseline] - found.errors[RESCORED]
     parts = [
         tag("h2", "Utterances"),
         tag("p", "A wrong word is ", tag("mark", "marked"), ", and a missing one ", tag("del", "struck out"), "."),
@@ -137,7 +138,7 @@ def changes(found: Outcomes) -> Html:
             said = found.references[key := keys[at]]
             rows = [
                 ("reference", " ".join(said)),
-                (FIRST_PASS, _diff(said, found.before[key])),
+                (baseline, _diff(said, found.before[key])),
                 (RESCORED, _diff(said, found.after[key])),
             ]
             cases.append(table([f"{-gains[at]:+}", key], rows, "words"))

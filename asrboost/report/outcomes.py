@@ -12,9 +12,9 @@ from asrboost.nbest.folder import read_nbest
 from asrboost.nbest.fusion import first_pass_totals, join_scores, rank
 from asrboost.nbest.graded import match_lists
 from asrboost.nbest.weights import Weights
+from asrboost.scoring.summary import FIRST_PASS, RESCORED
 from asrboost.scoring.wer import Metric, Texts
 
-FIRST_PASS, RESCORED = "first pass", "rescored"
 DEPTHS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
 
 

@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from asrboost.base.errors import InputError
+from asrboost.base.folders import copy_matching
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.base.textfile import read_text
 from asrboost.base.yamlfile import write_yaml
-from asrboost.features.audio import read_audio
+from asrboost.features.audio import first_rate
+from asrboost.features.settings import check_same_rate, recorded_frontend
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.symbols import check_same_phones
+from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
+from asrboost.nbest.overlap import warn_of_overlap
 from asrboost.steps.experiment import check_decode, check_jobs, check_lists, check_own_folder, transcripts_of
 from asrboost.steps.realign import keep_aligner, should_realign
 from asrboost.steps.rescorer import (
@@ -85,18 +89,24 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: str | None, config: di
         check_own_folder(folder, [inputs.reuse])
         if read_rescorer(inputs.reuse) != rescorer:
             raise InputError(f"{inputs.reuse} has other scorers or features. Drop --reuse.")
+        if inputs.train_decode:
+            log.warning("--reuse trains nothing, so --train-decode has no effect")
+    _warn_of_overlap(inputs)
     realigns = rescorer.acoustic and should_realign(realign, inputs.dev_decode, inputs.alignments, inputs.lang)
     make_folder(folder)
-    for stale in _OPTIONAL:
-        if stale not in symbols:
-            (folder / stale).unlink(missing_ok=True)
+    for name in _OPTIONAL:
+        if name not in symbols:
+            (folder / name).unlink(missing_ok=True)
     for name, text in (symbols | ({"fbank.conf": fbank} if fbank else {})).items():
         make_folder((folder / name).parent)
         write_text(folder / name, text)
+    for stale in folder.glob("conf/*.conf"):
+        stale.unlink()
     shutil.rmtree(folder / "aligner", ignore_errors=True)
     if realigns:
         keep_aligner(folder / "aligner", inputs.alignments, inputs.lang)
     if rescorer.acoustic:
+        copy_matching(inputs.train_data, ("conf/*.conf",), folder)
         save_options(folder / "segfeat.opts", features)
     write_yaml(folder / "config.yaml", config)
     write_rescorer(folder, rescorer)
@@ -109,6 +119,15 @@ def _default_scorers(inputs: Inputs, only_text: bool) -> str:
     if only_text:
         return DEFAULT_RERANKERS
     return DEFAULT_SCORERS + (",ngram" if (inputs.train_data / "text").exists() else "")
+
+
+def _warn_of_overlap(inputs: Inputs) -> None:
+    """Two sets may number their utterances alike, so an id counts only with the same transcript."""
+    if not (inputs.train_data.is_file() or (inputs.train_data / "text").is_file()):
+        return
+    train = read_transcripts(transcripts_of(inputs.train_data, ""))
+    dev = read_transcripts(transcripts_of(inputs.dev_data, ""))
+    warn_of_overlap(sum(train.get(key) == words for key, words in dev.items()), len(dev))
 
 
 def _check_lattices(inputs: Inputs, needs_alignments: bool) -> dict[str, str]:
@@ -132,6 +151,7 @@ def _check_lattices(inputs: Inputs, needs_alignments: bool) -> dict[str, str]:
 def _check_features(inputs: Inputs, segfeat: dict[str, Any]) -> None:
     for data in (inputs.train_data, inputs.dev_data):
         DataDir(data).file("feats.scp", "Compute the features first.")
+        check_same_rate(inputs.train_data, data)
         if segfeat["spectrum"] and not (data / "wav.scp").exists():
             log.warning("%s has no wav.scp, so the features go without the LPC spectrum", data)
             segfeat["spectrum"] = False
@@ -145,5 +165,7 @@ def _fbank_config(inputs: Inputs, settings: dict[str, Any]) -> str:
         log.warning("%s has no wav.scp, so klhmm goes without binary features", lacking[0])
         return ""
     data = DataDir(inputs.train_data)
-    rate = read_audio(first := min(data.feature_index), data.recording(first))[1]
-    return f"--num-mel-bins=24\n--sample-frequency={rate}\n--frame-shift={1000 * data.frame_shift:g}\n"
+    recorded = recorded_frontend(data.folder)
+    rate = recorded["sample_frequency"] if recorded else first_rate(data, sorted(data.feature_index))
+    options = {"num-mel-bins": 24, "sample-frequency": f"{rate:g}", "frame-shift": f"{1000 * data.frame_shift:g}"}
+    return "".join(f"--{flag}={value}\n" for flag, value in options.items()) + "--allow-downsample=true\n"

@@ -34,11 +34,12 @@ class Rescorer:
 
 
 def parse_scorers(text: str) -> list[str]:
-    names = list(dict.fromkeys(name.strip() for name in text.split(",")))
+    """Return the scorers in one order, however they were spelt."""
+    names = [name.strip() for name in text.split(",")]
     for name in names:
         if name not in SCORERS:
             raise InputError(f"there is no scorer '{name}'. {suggest(name, SCORERS)}")
-    return names
+    return [name for name in SCORERS if name in names]
 
 
 def can_adapt(alignments: Path, transforms: Path) -> bool:

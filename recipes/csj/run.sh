@@ -37,7 +37,7 @@ fi
 config=${config:-$conf/csj.yaml}
 begin_recipe csj
 corpus=${arguments[0]:-$work/corpus}
-test_sets=(eval1 eval2 eval3) filter_dir=$here/local classify=true scorers=subclass,adaboost
+test_sets=(eval1 eval2 eval3) filter_dir=$here/local classify=true default_scorers=subclass,adaboost
 if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic; fi
 
 if [ -d "$corpus/data/lang" ]; then

@@ -4,6 +4,8 @@
 # classify_phones TRAIN_DATA LANG ALI_DIR MODEL_DIR writes WORK/classification.tsv, for force-aligned test sets.
 classify_phones() {
   local set dir=$work/exp/classification transforms rows=()
+  [[ -f $4/subclass.boost && -f $4/adaboost.boost ]] ||
+    die "phone classification needs the scorers subclass and adaboost. Name both in the config, or pass --stop-stage 7."
   task train_control "$1" "$2" "$3" "$dir/context.boost"
   for set in "${test_sets[@]}"; do
     transforms=''

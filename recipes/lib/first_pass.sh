@@ -50,7 +50,7 @@ best_paths() {
   local scratch=${6%.txt}.scratch
   mkdir -p "$scratch"
   tune_on "$1" "$2" "$3" "$scratch/weights.yaml"
-  stage_job extract-nbest --n 1 --weights "$scratch/weights.yaml" "$5/../final.mdl" "$1/words.txt" "ark:$5/lat.*.gz" \
+  stage_job extract-nbest --max-n 1 --weights "$scratch/weights.yaml" "$5/../final.mdl" "$1/words.txt" "ark:$5/lat.*.gz" \
     "$scratch/nbest"
   stage_job rescore-nbest --utterances "$4/utt2spk" "$scratch/nbest" "$6"
   rm -r "$scratch"

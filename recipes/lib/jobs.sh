@@ -30,9 +30,9 @@ quote_word() {
   fi
 }
 
-# run [RUNNER_OPTION VALUE]... [JOB=1:N] LOG WORD... runs a command through --cmd.
+# run [RUNNER_OPTION VALUE]... [JOB=1:N] LOG WORD... runs a command through --cmd, and repeats a stage's warnings.
 run() {
-  local head=() spelt_words=() word name=JOB runner=("$ASRBOOST" run-jobs)
+  local count=1 parts head=() spelt_words=() word name=JOB runner=("$ASRBOOST" run-jobs)
   while [[ $1 == --* ]]; do
     head+=("$1" "$2")
     shift 2
@@ -41,14 +41,17 @@ run() {
     # The runner replaces the counter's name wherever it stands, so take one that no path holds.
     while [[ "${*:2} $ASRBOOST" == *$name* ]]; do name+=_; done
     head+=("$name=${1#JOB=}")
+    count=${1##*:}
     shift
   fi
+  local status_file=${1%.log}.status
   head+=("${1//$job/$name}")
   shift
   local call=("$@") at
   for ((at = 0; at < $#; at++)); do
     [ "${call[at]}" = asrboost ] || continue
-    call=("${call[@]:0:at}" "$ASRBOOST" "${call[@]:at+1:1}" ${input_options[@]+"${input_options[@]}"} "${call[@]:at+2}")
+    call=("${call[@]:0:at}" "$ASRBOOST" "${call[@]:at+1:1}" --status-out "$status_file"
+      ${input_options[@]+"${input_options[@]}"} "${call[@]:at+2}")
     break # A later one is the name of a file.
   done
   for word in "${call[@]}"; do
@@ -56,26 +59,25 @@ run() {
     spelt_words+=("${word//$job/$name}")
   done
   [ -z "$cmd" ] || read -r -a runner <<<"$cmd"
-  "${runner[@]}" "${head[@]}" "${spelt_words[@]}"
+  numbered "$status_file" "$count"
+  rm -f -- "${parts[@]}"
+  "${runner[@]}" "${head[@]}" "${spelt_words[@]}" || return
+  check_jobs "${parts[@]}"
 }
 
-show_warnings() {
-  awk '/: WARNING: / && !seen[$0]++ && ++count <= 20 { print }
-    END { if (count > 20) print count - 20, "more warnings are in the logs" }' >&2
+# The step's --max-lost. Where it is empty, each stage's own holds, which a config may set.
+max_lost=''
+
+# check_jobs STATUS_FILE... repeats the jobs' warnings, and fails if together they lost too many utterances.
+check_jobs() {
+  local file written=()
+  for file in "$@"; do
+    if [ -f "$file" ]; then written+=("$file"); fi
+  done
+  [ ${#written[@]} -gt 0 ] || return 0
+  asrboost check-jobs ${max_lost:+--step-max-lost "$max_lost"} -- "${written[@]}" || return
+  rm -- "${written[@]}"
 }
 
-# run_shares STEM WORD... runs nj jobs, with the logs STEM.N.log, that each take a share of the
-# utterances. It fails if between them they lose more than max_lost, or finish none.
-max_lost=0.2
-run_shares() {
-  local parts
-  numbered "$1.$job.log"
-  run JOB=1:"$nj" "$1.$job.log" "${@:2}"
-  cat -- "${parts[@]}" | show_warnings
-  cat -- "${parts[@]}" | awk -v most="$max_lost" -v me="$me" '
-    $2 == "done" && $4 == "utterances," { done += $3; lost += $5 }
-    END {
-      if (lost) print me ": " lost " of " done + lost " utterances failed"
-      exit !done || lost > most * (done + lost)
-    }' >&2 || die "too few utterances are left. Check that the inputs belong together; see $1.*.log."
-}
+# run_shares STEM WORD... runs nj jobs, with the logs STEM.N.log, that each take a part of the utterances.
+run_shares() { run JOB=1:"$nj" "$1.$job.log" "${@:2}"; }

@@ -1,9 +1,9 @@
 # shellcheck shell=bash disable=SC2154,SC2317
 # Stages 6 and 7: the rescorers, and each scorer by itself. Sourced by experiment.sh.
 
-# With no scorers named, the config or train_rescorer.sh chooses.
-scorers=''
-scorers_wanted() { if $all; then echo subclass,adaboost,ssm,klhmm,ngram,perceptron,rankboost,msr,ranksvm; else echo "$scorers"; fi; }
+# Without --all the config names the scorers, or else the recipe's default_scorers, or else train_rescorer.sh.
+default_scorers=''
+scorers_wanted() { if $all; then echo subclass,adaboost,ssm,klhmm,ngram,perceptron,rankboost,msr,ranksvm; fi; }
 scorers_trained() { sed -n 's/^- //p' "$(rescorer_of "$(dev_of "${test_sets[0]}")")/rescorer.yaml"; }
 
 # train_rescorers TRAIN_DATA LANG ALI_DIR DEV_SET... trains the scorers once, and tunes them on each set.
@@ -12,7 +12,7 @@ train_rescorers() {
   for dev in "${@:4}"; do
     model=$(rescorer_of "$dev")
     task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --reuse "$first" \
-      --scorers "$(scorers_wanted)" --error-segments "$error_segments" \
+      --scorers "$(scorers_wanted)" --default-scorers "$default_scorers" --error-segments "$error_segments" \
       "$1" "$2" "$3" "$(data_of "$dev")" "$(decode_of tri "$dev")" "$model"
     first=${first:-$model}
     for scorer in $(scorers_trained); do
@@ -31,6 +31,7 @@ rescore_set() {
     "$(decode_of tri "$set")" "$scored"
   copy_whole "$scored/text" "$work/hypotheses/fused.$set.txt"
   copy_whole "$scored/text.first_pass" "$work/hypotheses/tri.$set.txt"
+  copy_whole "$scored/text.first_pass_mbr" "$work/hypotheses/tri_mbr.$set.txt"
   [ ! -f "$scored/report.html" ] || copy_whole "$scored/report.html" "$work/report.$set.html"
   for scorer in $(scorers_trained); do
     task rescore_alone "$scorer" "$model/alone/$scorer.yaml" "$scored" "$(data_of "$set")" \

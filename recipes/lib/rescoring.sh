@@ -4,7 +4,6 @@
 # Runs a stage with the rescorer's options, and repeats its warnings: [threads=N] logged LOG STAGE ARGUMENT...
 logged() {
   run ${threads:+--num-threads "$threads"} "$1" asrboost "$2" --config "$model/config.yaml" "${@:3}"
-  show_warnings <"$1"
 }
 
 # Prints the final.mdl that made a decode folder.
@@ -133,21 +132,21 @@ score_with_boosters() {
   rm -r "$scratch"
 }
 
-# choose_texts DATA OUT_DIR writes both systems' hypotheses and, given references, their error rates.
+# choose_texts DATA OUT_DIR writes the three systems' hypotheses and, given references, their error rates.
 choose_texts() {
   local data=$1 out=$2 config=$model/config.yaml text file utterances=''
   text=$(text_of "$data")
   for file in "$text" "$data/utt2spk"; do
     if [ -f "$file" ]; then utterances=$file; fi
   done
-  logged "$out/log/first_pass.log" rescore-nbest ${utterances:+--utterances "$utterances"} \
-    "$out/nbest" "$out/text.first_pass"
   logged "$out/log/rescore.log" rescore-nbest ${utterances:+--utterances "$utterances"} \
+    --first-pass-out "$out/text.first_pass" --first-pass-mbr-out "$out/text.first_pass_mbr" \
     --weights "$model/weights.yaml" "${tables[@]}" "$out/nbest" "$out/text"
   [ -f "$text" ] || return 0
   local report
   report=$(asrboost score-wer --config "$config" ${filter_dir:+--filter-dir "$filter_dir"} \
-    --baseline "$out/text.first_pass" --oracle "$out/nbest" "$text" "$out/text")
+    --baseline "$out/text.first_pass" --mbr-baseline "$out/text.first_pass_mbr" --baseline-from "$model/weights.yaml" \
+    --oracle "$out/nbest" "$text" "$out/text")
   # best_wer.sh takes the lowest rate in any wer_* file, so the oracle's stays out of it.
   write_whole "$out/wer_rescored" head -n 3 <<<"$report"
   write_whole "$out/report.txt" echo "$report"

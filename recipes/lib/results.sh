@@ -5,7 +5,7 @@
 write_results() {
   [ "$stop_stage" -ge 5 ] || return 0
   local systems=("$@")
-  [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* $(scorers_trained | xargs) fused"
+  [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* tri_mbr $(scorers_trained | xargs) fused"
   if $all; then systems+=({bbf,rand,plp,other}-{slp,mlp}-{ci,cd} amboost-{utt,frame}); fi
   write_whole "$work/results.tsv" score_systems "${systems[@]}"
 }
@@ -16,7 +16,7 @@ score_systems() {
   for system in "$@"; do
     for set in ${dev_sets[@]+"${dev_sets[@]}"} "${test_sets[@]}"; do
       text=hypotheses/$system.$set.txt
-      [[ -f $work/$text || $system != *-* ]] || continue
+      [[ -f $work/$text || $system != *[-_]* ]] || continue
       asrboost score-wer ${config:+--config "$config"} ${filter_dir:+--filter-dir "$filter_dir"} \
         "$(data_of "$set")/text" "$work/$text" |
         awk -v OFS='\t' -v name="$system" -v set="$set" -v text="$text${speech:+$'\t'$speech}" \

@@ -77,5 +77,4 @@ stage_job() {
   local log
   log=$(log_of "${!#}")
   run ${threads:+--num-threads "$threads"} "$log" asrboost "$1" ${config:+--config "$config"} "${@:2}"
-  show_warnings <"$log"
 }

@@ -9,7 +9,7 @@
 #
 # Options:
 #   --test-text FILE      references of the test lists, to print the error rates
-#   --scorers A,B         from perceptron, rankboost, msr and ranksvm (default: perceptron,ranksvm)
+#   --scorers A,B         from perceptron, rankboost, msr and ranksvm (default: the config's, or perceptron,ranksvm)
 #   --config YAML         options for the stages, such as 'case: upper', 'cer: true' or 'units: characters'
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
@@ -19,7 +19,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
 
-test_text='' scorers=perceptron,ranksvm config=''
+test_text='' scorers='' config=''
 parse_options "test_text scorers config filter_dir" 6 "$@"
 train_text=${arguments[1]} dev_text=${arguments[3]} out=${arguments[5]}
 shared=("${jobs[@]}" --filter-dir "$filter_dir")
@@ -30,17 +30,17 @@ for text in "$train_text" "$dev_text" ${test_text:+"$test_text"}; do
 done
 
 own_folder "$out/lists"
+keep_on_failure train dev test
 lists=()
 for set in train:0 dev:2 test:4; do
   source=${arguments[${set#*:}]} set=${set%:*}
   [ ! "$source" -ef "$out" ] || die "$out is also an input, whose files would be overwritten. Name a new folder."
   if ! is_lists "$source"; then
     run "$out/log/import_$set.log" asrboost import-nbest ${config:+--config "$config"} "$source" "$out/lists/$set"
-    show_warnings <"$out/log/import_$set.log"
     source=$out/lists/$set
   fi
   lists+=("$source")
 done
-"$here/train_rescorer.sh" "${shared[@]}" --scorers "$scorers" --config "$config" --train-decode "${lists[0]}" \
-  "$train_text" - - "$dev_text" "${lists[1]}" "$out/model" >&2
+"$here/train_rescorer.sh" "${shared[@]}" --scorers "$scorers" --default-scorers perceptron,ranksvm --config "$config" \
+  --train-decode "${lists[0]}" "$train_text" - - "$dev_text" "${lists[1]}" "$out/model" >&2
 "$here/rescore.sh" "${shared[@]}" "$out/model" "${test_text:--}" "${lists[2]}" "$out"

@@ -4,9 +4,9 @@
 # Usage: rescore.sh [OPTIONS] MODEL_DIR DATA DECODE_DIR OUT_DIR
 #  e.g.: rescore.sh exp/tri1/rescorer data/test exp/tri1/decode_test exp/tri1/decode_test_rescored
 #
-# It writes OUT_DIR/text, the tuned first pass as text.first_pass, the lattices lat.1.gz, and a ctm with confidences.
-# If DATA has a text, it prints both error rates, the oracle's and the confidence in the gain, and writes wer_rescored
-# and report.html.
+# It writes OUT_DIR/text, the tuned first pass as text.first_pass, its MBR choice as text.first_pass_mbr, the lattices
+# lat.1.gz, and a ctm with confidences. If DATA has a text, it prints the three error rates, the oracle's and the
+# confidence in the gain, and writes wer_rescored and report.html.
 #
 # DECODE_DIR may be an N-best folder. With rerankers alone, DATA may be a file of transcripts, or '-'.
 #
@@ -29,6 +29,8 @@ parse_options "scores only_text words transform_dir filter_dir" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
 check_own_tables
 own_folder "$out"
+keep_on_failure text text.first_pass text.first_pass_mbr wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz \
+  num_jobs ctm 'log/*.cksum'
 
 plan=$(asrboost check-decode ${words:+--words "$words"} ${transform_dir:+--transform-dir "$transform_dir"} \
   ${own_options[@]+"${own_options[@]}"} "$model" "$data" "$decode" "$out")
@@ -36,7 +38,7 @@ read_plan "$plan"
 transforms=''
 if [ "${plan%% *}" = adapted ]; then transforms=${transform_dir:-$decode}; fi
 
-rm -f "$out"/{text,text.first_pass,wer_rescored,report.txt,report.html}
+rm -f "$out"/{text,text.first_pass,text.first_pass_mbr,wer_rescored,report.txt,report.html}
 # Lattices or a CTM that something else wrote here are left alone.
 lattices=$out/lat.1.gz ctm=$out/ctm
 for file in "$lattices" "$ctm"; do

@@ -11,6 +11,7 @@
 #   --scorers A,B         from subclass, adaboost, ssm, klhmm, ngram, and the rerankers perceptron, rankboost, msr
 #                         and ranksvm (default: subclass,adaboost,klhmm,ngram; for lists with no alignments,
 #                         perceptron,ranksvm)
+#   --default-scorers A,B the default, if the config names no scorers either
 #   --scores NAME=RSPEC   your own table for MODEL_DIR/dev/nbest, which is read once that is made. Repeatable.
 #   --train-decode DIR    lattices or N-best lists of the training set. Rerankers and ssm learn from them, and
 #                         their wrong phones become negatives (default for the former: decode_folds.sh makes lists)
@@ -18,7 +19,7 @@
 #   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
-#   --reuse DIR           take the scorers of this MODEL_DIR, and only tune them on another dev set
+#   --reuse DIR           take the scorers of this MODEL_DIR, with its options, and only tune them on another dev set
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N                parallel jobs, and threads for boosting (default: the CPUs, up to 8)
 #   --cmd CMD             a runner such as run.pl or queue.pl (default: run on this machine)
@@ -28,14 +29,17 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
 
-scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse=''
-parse_options "scorers scores train_decode config words transform_dir error_segments filter_dir reuse" 6 "$@"
+scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse=''
+parse_options "scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse" 6 "$@"
 train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 dev=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 check_own_tables
 own_folder "$model"
+keep_on_failure {weights,tuning,confidence,first_pass,config,rescorer}.yaml {phones,words}.txt phones conf aligner dev folds \
+  segfeat.opts fbank.conf ngram.arpa '*.bbf' '*.boost' '*.model' '*.rerank'
 
 plan=$(asrboost init-rescorer ${scorers:+--scorers "$scorers"} ${config:+--config "$config" --settings "$config"} \
+  ${default_scorers:+--default-scorers "$default_scorers"} \
   ${train_decode:+--train-decode "$train_decode"} ${words:+--words "$words"} \
   ${reuse:+--reuse "$reuse"} ${transform_dir:+--transform-dir "$transform_dir"} \
   "$train" "$lang" "$ali" "$dev" "$decode" "$model")
@@ -56,7 +60,7 @@ make_training_lists() {
       [ ! -f "$train_decode/segments.ark" ] || wrong_phones=$train_decode
     elif [ -n "$boosters" ]; then
       wrong_phones=$scratch/top
-      make_lists "$model/words.txt" "$train_decode" "$wrong_phones" "$log/nbest_top.log" --n 10
+      make_lists "$model/words.txt" "$train_decode" "$wrong_phones" "$log/nbest_top.log" --max-n 10
     fi
   elif needs_lists || $error_segments; then
     train_lists=$model/folds/nbest
@@ -89,7 +93,6 @@ train_boosters() {
       --config "$model/config.yaml" --scorer "$scorer" --num-threads "$each" --part "$job/$shares" \
       --checkpoint "$model/$scorer.$job.checkpoint" --feature-options "$model/segfeat.opts" \
       "$lang" "$segments" "ark:$scratch/segfeat.*.ark" "$scratch/$job.boost"
-    show_warnings <"$log/train_$scorer.1.log"
     numbered "$log/train_$scorer.$job.log" "$shares"
     cat -- "${parts[@]}" >"$log/train_$scorer.log"
     numbered "$scratch/$job.boost" "$shares"

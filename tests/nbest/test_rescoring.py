@@ -3,9 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from asrboost.nbest.crossval import DevList
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.fusion import rank
-from asrboost.nbest.tuning import DevList, Screen, tune_weights
+from asrboost.nbest.tuning import TuningOptions, tune_weights
 from asrboost.nbest.weights import Weights
 
 from support import put
@@ -33,7 +34,7 @@ def tune(seed, names, count=200):
         DevList(nbest, {name: scores[name] for name in names}, errors, "s")
         for nbest, scores, errors in simulate(seed, count)
     ]
-    return tune_weights(dev, Weights(), Screen(2), 0, None).weights
+    return tune_weights(dev, Weights(), TuningOptions(mbr=False)).weights
 
 
 def test_useful_table_helps_unseen_lists_and_useless_ones_get_no_weight():
@@ -94,7 +95,7 @@ def test_utterance_without_a_list_is_empty_and_counted(stage, lists):
         ("weights", "{x: 0.6}", "{x: [1, 2]}", "1 columns, but 2 weights"),
         ("weights", "{x: 0.6}", "{y: 1}", "the table x has no weight"),
         ("weights", "{x: 0.6}", "{x: 1, y: 1}", "Pass --scores y=RSPEC"),
-        ("weights", "version: 1", "version: 3", "Upgrade asrboost"),
+        ("weights", "version: 1", "version: 99", "Upgrade asrboost"),
     ],
 )
 def test_inputs_that_do_not_fit_are_refused(stage, lists, name, old, new, words):

@@ -19,7 +19,7 @@ paper_tables() {
   echo "Table 2: phone classification error, %${speech:+ (eval1-3 are $speech speech)}"
   paper_table "$work/classification.tsv" 5 "context adaboost subclass" "- 17.46 8.12"
   echo "Table 3: word error rate, %${speech:+ (eval1-3 are $speech speech)}"
-  paper_table "$work/results.tsv" 5 "tri adaboost subclass" "19.08 18.76 18.70"
+  paper_table "$work/results.tsv" 5 "tri tri_mbr adaboost subclass" "19.08 - 18.76 18.70"
   echo "The paper tuned its weights on the set that it reports. These were tuned on another."
   echo
 }

@@ -1,0 +1,44 @@
+"""The text normalisation that lists were given, which their folder and a model trained on them remember."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from asrboost.base.textfile import split_fields
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
+from asrboost.nbest.folder import NBest
+from asrboost.nbest.normalise import normalise
+
+FORMAT, VERSION = "asrboost-style", 1
+_NAME = "style.yaml"
+
+
+@dataclass(frozen=True)
+class Style:
+    case: str = "keep"
+    punctuation: bool = True
+
+    def apply(self, nbest: NBest) -> NBest:
+        """Normalise the sentences. Their keys stay, so a table of scores for the list still fits."""
+        if self == Style():
+            return nbest
+        texts = (normalise(" ".join(words), self.case, self.punctuation) for words in nbest.sentences)
+        return replace(nbest, sentences=[split_fields(text) for text in texts])
+
+
+def read_style(folder: Path) -> Style:
+    path = folder / _NAME
+    if not path.is_file():
+        return Style()
+    content = read_versioned_yaml(path, FORMAT, VERSION)
+    with interpreting(str(path)):
+        if content["case"] not in ("keep", "upper", "lower"):
+            raise ValueError("its case is not keep, upper or lower")
+        return Style(content["case"], bool(content["punctuation"]))
+
+
+def write_style(folder: Path, style: Style) -> None:
+    if style == Style():
+        (folder / _NAME).unlink(missing_ok=True)
+    else:
+        write_versioned_yaml(folder / _NAME, FORMAT, VERSION, asdict(style))
