@@ -62,7 +62,11 @@ def combine(ballots: list[Ballot], importances: Floats, method: str) -> tuple[NB
             votes.setdefault(tuple(words), []).append((share, place, rank))
     sentences, sums = [list(words) for words in votes], np.array([sum(v[0] for v in cast) for cast in votes.values()])
     posteriors = sums / sums.sum()
-    costs = expected_errors(sentences, posteriors) if method == "risk" else -np.log(np.maximum(posteriors, 1e-300))
+    if method == "risk":
+        # Homophones tie, and the order of the lists must settle that, not the importances' rounding errors.
+        costs = expected_errors(sentences, posteriors).round(9)
+    else:
+        costs = -np.log(np.maximum(posteriors, 1e-300))
     if method == "vote":  # Eq. (2), among the models' best hypotheses. The others follow the winner.
         winners = [ballot.winner for ballot in ballots]
         running = np.array([words in winners for words in sentences])
