@@ -7,9 +7,11 @@ AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 KALDI ?= build/kaldi/bin
 
-.PHONY: all test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench docs clean
+.PHONY: all test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench generate docs clean
 
+# Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built
+	@.venv/bin/python -m compileall -q asrboost
 
 .venv/bin/python:
 	$(PYTHON) -m venv .venv
@@ -56,8 +58,8 @@ lint: all
 demo: all
 	@recipes/demo.sh --work "$(WORK)" $(if $(AN4),"$(AN4)")
 
-docs: all
-	.venv/bin/python docs/make_reference.py >docs/reference.md
+generate docs: all
+	.venv/bin/python -m asrboost.cli.generate
 
 bench: .venv/bench
 	.venv/bin/python bench/stump_search.py

@@ -18,12 +18,12 @@ from scipy.ndimage import gaussian_filter
 from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.tally import Tally
 from asrboost.bbf.boost import best_stump, draw_patches
-from asrboost.bbf.labels import frame_labels, true_segments
-from asrboost.bbf.patches import STEPS, PatchShape, Spectra
+from asrboost.features.patches import STEPS, PatchShape, Spectra
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.tables import read_table, write_table
+from asrboost.nbest.frame_labels import frame_labels, true_segments
 from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import SEGMENTS
 from asrboost.stumps.isa import choose_isa

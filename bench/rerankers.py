@@ -18,16 +18,16 @@ from sklearn.svm import LinearSVC
 
 from asrboost.base.arrays import Floats
 from asrboost.base.tally import Tally
+from asrboost.fusion.scored_lists import read_scored_lists
+from asrboost.fusion.weights import Weights
 from asrboost.kaldi.transcripts import format_transcript
+from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import write_nbest
 from asrboost.nbest.foreign import as_nbest
-from asrboost.nbest.graded import read_graded
-from asrboost.nbest.weights import Weights
 from asrboost.rerank.ngrams import Ngrams
 from asrboost.rerank.ranksvm import solve, svm_pairs
 from asrboost.rerank.sample import training_sample
 from asrboost.rerank.train import LEARNERS
-from asrboost.scoring.wer import Metric
 
 PAPER = Path(__file__).parent.parent / "conf/paper/nbest-reranking.yaml"
 VOCABULARY, HYPOTHESES, DOUBTS, COST = 60_000, 20, 7, 0.1
@@ -53,7 +53,7 @@ def generate(folder: Path, count: int, seed: int) -> None:
 
 
 def compare_solvers(folder: Path) -> None:
-    lists = read_graded(folder, folder / "ref", {}, Metric(), Tally())
+    lists = read_scored_lists(folder, folder / "ref", {}, Metric(), Tally())
     pairs = svm_pairs(training_sample(lists, Ngrams(2, characters=False, binary=False), 1)[0]).astype(np.float64)
 
     def report(name: str, started: float, weights: Floats) -> None:

@@ -1,19 +1,17 @@
 # The defaults of the stages that the steps run. Copy the lines to change, and pass the file with --config.
-# A key outside any section, such as 'rounds: 300', goes to every stage that has that option.
+# A key outside any section, such as 'max-lost: 0.5', goes to every stage that has that option.
 init-rescorer:
   binary-features: false
   realign: chain
-compute-features:
-  type: mfcc
-  max-lost: 0.2
-train-ngram:
-  order: 3
-  ids: true
+  error-segments: false
 train-gmm:
   growth: 1
   min-gain: 300.0
   seed: 0
   max-lost: 0.2
+train-ngram:
+  order: 3
+  ids: true
 align:
   acoustic-scale: 0.1
   beam: 10.0
@@ -38,10 +36,24 @@ merge-nbest:
   punctuation: true
 split-alignments:
   max-lost: 0.2
-add-error-segments: {}
-extract-segfeat:
-  spectrum: true
+tune-weights:
+  min-evidence: 2.0
+  risk: true
+  cer: false
+  seed: 0
   max-lost: 0.2
+rescore-nbest:
+  max-lost: 0.2
+score-wer:
+  cer: false
+  replications: 10000
+  seed: 0
+train-confidence:
+  cer: false
+  max-lost: 0.2
+write-report:
+  cer: false
+add-error-segments: {}
 train-subclass-boost:
   scorer: subclass
   bins: 32
@@ -50,6 +62,9 @@ train-subclass-boost:
   silence-class: false
   exact: false
   checkpoint-seconds: 60.0
+  max-lost: 0.2
+extract-segfeat:
+  spectrum: true
   max-lost: 0.2
 score-segments:
   max-lost: 0.2
@@ -106,8 +121,12 @@ train-klhmm:
   min-count: 3
   realignments: 0
   max-lost: 0.2
+compute-features:
+  type: mfcc
+  max-lost: 0.2
 score-klhmm:
   columns: all
+score-ngram: {}
 train-perceptron:
   order: 2
   units: words
@@ -126,6 +145,7 @@ train-perceptron:
   - 0.1
   - 0.3
   margin: 2.0
+score-text: {}
 train-rankboost:
   order: 2
   units: words
@@ -179,22 +199,3 @@ train-ranksvm:
   - 0.3
   - 1.0
   seed: 0
-score-text: {}
-score-ngram: {}
-tune-weights:
-  min-evidence: 2.0
-  risk: true
-  cer: false
-  seed: 0
-  max-lost: 0.2
-rescore-nbest:
-  max-lost: 0.2
-score-wer:
-  cer: false
-  replications: 10000
-  seed: 0
-train-confidence:
-  cer: false
-  max-lost: 0.2
-write-report:
-  cer: false

@@ -3,7 +3,7 @@
 import shlex
 import subprocess
 
-from asrboost.cli.main import STAGE_NAMES
+from asrboost.cli.catalogue import STAGE_NAMES
 
 from support import example_of, put
 

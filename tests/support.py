@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from asrboost.cli.main import load_stage
+from asrboost.cli.catalogue import load_stage
 from asrboost.kaldi.tables import read_table, write_table
 from asrboost.kaldi.topology import NO_PDF, HmmState, Topology
 from asrboost.kaldi.transitions import TransitionModel

@@ -1,4 +1,4 @@
-"""What a job hands back to the step that ran it: its warnings, and the utterances that it finished and lost."""
+"""What a job hands back to the step that ran it: its warnings and notices, and the utterances that it finished and lost."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -8,10 +8,13 @@ from asrboost.base.outputs import write_text
 from asrboost.base.textfile import read_text
 from asrboost.base.versions import interpreting
 
+NOTICE = 25
+"""The level of a log line that is no warning, but that the step shows too."""
+
 
 @dataclass
 class Status:
-    warnings: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
     done: int = 0
     lost: int = 0
     max_lost: float | None = None
@@ -36,4 +39,4 @@ def read_status(path: Path) -> Status:
     with interpreting(str(path)):
         content = json.loads(text)
         max_lost = None if content["max_lost"] is None else float(content["max_lost"])
-        return Status(list(map(str, content["warnings"])), int(content["done"]), int(content["lost"]), max_lost)
+        return Status(list(map(str, content["messages"])), int(content["done"]), int(content["lost"]), max_lost)

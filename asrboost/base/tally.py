@@ -9,9 +9,9 @@ log = logging.getLogger(__name__)
 
 
 class Tally:
-    def __init__(self, max_lost: float = 0.2, *, share: bool = False) -> None:
-        """A job's ``share`` is too small to judge: the step that joins the shares does that."""
-        self._share = share
+    def __init__(self, max_lost: float = 0.2, *, partial: bool = False) -> None:
+        """A ``partial`` tally is of one job among several. check-jobs judges their losses together."""
+        self._partial = partial
         self.done = 0
         self.lost = 0
         self._max_lost = max_lost
@@ -20,13 +20,13 @@ class Tally:
         self.lost += 1
         log.warning("%s: %s", key, reason)
 
-    def finish(self, detail: str = "", *, may_be_empty: bool = False) -> None:
+    def finish(self, detail: str = "", *, may_be_empty: bool = False, level: int = logging.INFO) -> None:
         """Log the counts, or fail if too few are left. Call it before the outputs are closed."""
         self.check(may_be_empty=may_be_empty)
-        log.info("done %d utterances, %d failed%s", self.done, self.lost, f"; {detail}" if detail else "")
+        log.log(level, "done %d utterances, %d failed%s", self.done, self.lost, f"; {detail}" if detail else "")
 
     def check(self, *, may_be_empty: bool = False) -> None:
-        if self._share:
+        if self._partial:
             status.current.done = self.done
             status.current.lost = self.lost
             status.current.max_lost = self._max_lost

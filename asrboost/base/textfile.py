@@ -55,7 +55,7 @@ def read_count(path: Path, most: int) -> int:
     """Read a file such as Kaldi's num_jobs."""
     text = read_text(path).strip()
     if not (re.fullmatch("[0-9]{1,9}", text) and 1 <= int(text) <= most):
-        raise InputError(f"{path} must hold one whole number, from 1 to {most:,}. Mend it.")
+        raise InputError(f"{path} must hold one whole number, from 1 to {most:,}. Fix it.")
     return int(text)
 
 

@@ -19,7 +19,7 @@ def share(count: int, part: int, parts: int) -> tuple[int, int]:
     return count * part // parts, count * (part + 1) // parts
 
 
-class Team:
+class ThreadPool:
     """A fixed number of workers, of which the calling thread is the first."""
 
     def __init__(self, size: int | None) -> None:
@@ -46,7 +46,7 @@ class Team:
         finally:
             deque(left, maxlen=0)  # After a failure, the other workers find nothing more to do.
 
-    def __enter__(self) -> "Team":
+    def __enter__(self) -> "ThreadPool":
         return self
 
     def __exit__(

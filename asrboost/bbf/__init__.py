@@ -1,1 +1,1 @@
-"""Boosted binary features, phone posteriors and the KL-HMM."""
+"""The selection of binary features by boosting."""

@@ -8,9 +8,3 @@ def search(
     patches: int16 (samples, bins), within ±16383. The rows ``positives`` and ``negatives`` are searched, under 65,000.
     means, covariances: float32, of the bins. They speed the search, and cannot change its result.
     """
-
-def compare_bins(bands: Ints, frames: int, places: Ints, thresholds: Ints) -> Ints:
-    """Return Eq. (1) as uint8 (frames, bytes), packed as ``np.packbits`` does.
-
-    bands: int16 (bands, frames + width − 1). places: int32 (features, 4), a band and a time twice.
-    """

@@ -7,9 +7,9 @@ import numpy as np
 
 from asrboost.base.arrays import Bools, Ints, offsets_of
 from asrboost.base.errors import InputError
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.bbf import _pairs
-from asrboost.bbf.patches import Spectra
+from asrboost.features.patches import Spectra
 from asrboost.stumps.isa import choose_isa
 
 MAX_SUBSET = 60_000
@@ -48,7 +48,7 @@ def draw_patches(labels: Mapping[str, Ints], spectra: Spectra, count: int, seed:
     return patches, np.concatenate([labels[key][frames] for key, frames in picks])
 
 
-def select_features(patches: Ints, labels: Ints, phones: list[int], search: Search, team: Team) -> Ints:
+def select_features(patches: Ints, labels: Ints, phones: list[int], search: Search, pool: ThreadPool) -> Ints:
     """Return the tests of each phone in turn. A phone's do not depend on which others are selected with it."""
     found: dict[int, Ints] = {}
     subset = min(max(round(search.subset * len(labels)), 2), MAX_SUBSET)
@@ -60,7 +60,7 @@ def select_features(patches: Ints, labels: Ints, phones: list[int], search: Sear
         else:
             found[phone] = boost_phone(patches, labels == phone, search.features, subset, generator)
 
-    team.map(select, phones)
+    pool.map(select, phones)
     return np.vstack([np.zeros((0, 3), np.int32), *(found[phone] for phone in phones)])
 
 

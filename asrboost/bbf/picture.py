@@ -4,7 +4,7 @@ from html import escape
 
 import numpy as np
 
-from asrboost.bbf.selection import Selection
+from asrboost.features.binary import Selection
 
 _CELL, _GAP, _COLUMNS = 7, 24, 8
 

@@ -10,7 +10,7 @@ import click
 
 from asrboost.base.errors import InputError, suggest
 from asrboost.base.yamlfile import read_yaml
-from asrboost.cli.main import STAGE_NAMES, load_stage
+from asrboost.cli.catalogue import FORMER_NAMES, STAGE_NAMES, load_stage
 
 Settings = dict[str, Any]
 log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ def stage_settings(path: str, command: click.Command) -> Settings:
 
 def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Settings]:
     """Return each command's settings, by flag. A key outside the sections goes to all that have it."""
-    content = _by_flag(read_yaml(path), path, {})
+    content = _by_flag(read_yaml(path), path, FORMER_NAMES)
     loose = {flag: value for flag, value in content.items() if flag not in STAGE_NAMES}
     sections = {}
     for name in content.keys() - loose.keys():
@@ -99,7 +99,7 @@ def options_of(command: click.Command) -> dict[str, click.Option]:
 
 def defaults_of(command: click.Command) -> Settings:
     """Return the defaults that are values, leaving out the options that are unset or name files."""
-    defaults = {flag: option.default for flag, option in options_of(command).items() if flag != "pipes"}
+    defaults = {flag: option.default for flag, option in options_of(command).items() if flag not in ("pipes", "shell")}
     plain = {flag: list(value) if isinstance(value, tuple) else value for flag, value in defaults.items()}
     return {flag: value for flag, value in plain.items() if isinstance(value, bool | int | float | str | list)}
 
@@ -151,5 +151,5 @@ def _check(place: str, settings: Settings, options: dict[str, click.Option], oth
             for item in values:
                 option.type.convert(str(item), option, None)
         except click.BadParameter as error:
-            raise InputError(f"{place}: {flag}: {error.message} Mend the value.") from None
+            raise InputError(f"{place}: {flag}: {error.message} Fix the value.") from None
         settings[flag] = [str(item) for item in values] if option.multiple else value

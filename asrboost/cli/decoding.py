@@ -43,7 +43,7 @@ def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Flo
     from asrboost.kaldi.transitions import load_transition_model
 
     transitions, fst = load_transition_model(model_dir / "final.mdl"), read_fst(values["graph"])
-    tally = Tally(values["max_lost"], share=values["part"] is not None)
+    tally = Tally(values["max_lost"], partial=values["part"] is not None)
     search = DecodeOptions(*(values[name] for name in ("acoustic_scale", "beam", "lattice_beam", "max_active")))
     with located(values["graph"]):
         decoder = LatticeDecoder(fst, transitions, search)

@@ -3,83 +3,13 @@
 import os
 import signal
 import sys
-from importlib import import_module
 
 import click
 
 import asrboost
 from asrboost.base import empties
 from asrboost.base.errors import InputError, suggest
-
-STAGES = {
-    "Tables and jobs": ("copy-table", "copy-data", "run-jobs", "run-slurm"),
-    "The first pass": (
-        "compute-features",
-        "sum-speaker-stats",
-        "prepare-lang",
-        "train-ngram",
-        "measure-perplexity",
-        "train-gmm",
-        "align",
-        "build-graph",
-        "score-states",
-        "decode-speech",
-    ),
-    "Lists and segments": (
-        "tune-first-pass",
-        "extract-nbest",
-        "import-nbest",
-        "merge-nbest",
-        "split-alignments",
-        "add-error-segments",
-    ),
-    "Subclass AdaBoost": (
-        "extract-segfeat",
-        "train-subclass-boost",
-        "merge-boost",
-        "score-segments",
-        "classify-segments",
-        "pool-scores",
-    ),
-    "Segment models": ("train-ssm", "gpd-ssm", "score-ssm", "compare-ssm"),
-    "Binary features and the KL-HMM": (
-        "select-bbf",
-        "merge-bbf",
-        "apply-bbf",
-        "draw-bbf",
-        "train-posteriors",
-        "train-klhmm",
-        "score-klhmm",
-        "decode-klhmm",
-    ),
-    "Rerankers": (
-        "train-perceptron",
-        "train-rankboost",
-        "train-msr",
-        "train-ranksvm",
-        "score-text",
-        "score-ngram",
-        "list-ngrams",
-        "compare-rerankers",
-    ),
-    "Boosted acoustic models": (
-        "find-rivals",
-        "reweight-speech",
-        "resample-speech",
-        "combine-nbest",
-        "vote-words",
-        "compare-ensemble",
-    ),
-    "Rescoring": ("tune-weights", "rescore-nbest", "score-wer"),
-    "Further output": ("rescore-lattices", "train-confidence", "write-ctm", "score-phones", "write-report"),
-    "Recipes and corpora": ("copy-recipes", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj"),
-    "Called by the steps": ("init-rescorer", "check-decode", "check-jobs", "copy-model"),
-}
-STAGE_NAMES = tuple(name for names in STAGES.values() for name in names)
-
-
-def load_stage(name: str) -> click.Command:
-    return import_module(f"asrboost.cli.{name.replace('-', '_')}").command
+from asrboost.cli.catalogue import COMMAND_NAMES, GROUPS, MAIN_STAGES, STAGE_NAMES, load_stage
 
 
 def main() -> None:
@@ -91,7 +21,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     program = os.path.basename(sys.argv[0])
     try:
-        status = run([program, *sys.argv[1:]] if program in STAGE_NAMES else sys.argv[1:])
+        status = run([program, *sys.argv[1:]] if program in COMMAND_NAMES else sys.argv[1:])
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader has all that it wants, which is no error.
@@ -109,7 +39,7 @@ def run(arguments: list[str]) -> int:
     if name in ("", "-h", "--help"):
         click.echo(_overview(), err=not name)
         return 0 if name else 2
-    if name not in STAGE_NAMES:
+    if name not in COMMAND_NAMES:
         return _fail("asrboost", f"there is no stage '{name}'. {suggest(name, STAGE_NAMES)}", 2)
     empties.names.clear()
     try:
@@ -145,6 +75,8 @@ def _overview() -> str:
         "Usage: asrboost STAGE [OPTIONS] INPUTS... OUTPUTS...",
         " e.g.: asrboost score-wer --help",
     ]
-    for heading, names in STAGES.items():
-        lines += ["", f"{heading}:", *(f"  {name:22}{load_stage(name).get_short_help_str(200)}" for name in names)]
+    sections = {"Main stages": list(MAIN_STAGES)} | {group.title: group.stages for group in GROUPS}
+    for title, names in sections.items():
+        lines += ["", f"{title}:"]
+        lines += [f"  {name:22}{load_stage(name).get_short_help_str(200)}" for name in names]
     return "\n".join(lines)

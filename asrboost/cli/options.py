@@ -82,7 +82,7 @@ def stack(*decorators: Decorator) -> Decorator:
 
 
 POSITIVE = Number(0, 1e6, min_open=True)
-SHARE = _Part()
+PART = _Part()
 SIZE = _Size()
 beta = click.option(
     "--beta",
@@ -111,7 +111,7 @@ max_lost = click.option(
 )
 num_threads = click.option("--num-threads", type=click.IntRange(1, 1024), help="Threads.  [default: all usable CPUs]")
 part = click.option(
-    "--part", type=SHARE, help="Do only the J-th of N shares of the utterances. A share never fails for losses."
+    "--part", type=PART, help="Do only the J-th of N shares of the utterances. A share never fails for losses."
 )
 scores = score_tables("--scores", "A table from hypothesis to a score or a vector of them.")
 subsampling = click.option(
@@ -134,4 +134,8 @@ text_style = stack(
         help="Put the text in this letter case.",
     ),
     click.option("--punctuation/--no-punctuation", default=True, help="Keep the marks that stand outside words."),
+)
+curves_out = click.option("--curves-out", metavar="TSV", help="Write the learning curves to this file, for the report.")
+shell = click.option(
+    "--shell/--no-shell", default=False, help="Print the whole plan of the step, as the shell's variables."
 )

@@ -15,11 +15,15 @@ _TRUTH = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": F
 
 
 class Stage(click.Command):
-    """A command whose docstring is one sentence, then details. ``example`` holds its arguments."""
+    """A command whose docstring is one sentence, then details. ``example`` holds its arguments.
 
-    def __init__(self, *args: Any, example: str, **kwargs: Any) -> None:
+    With no arguments it prints its help, unless it ``runs_bare``.
+    """
+
+    def __init__(self, *args: Any, example: str, runs_bare: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.example = example
+        self.runs_bare = runs_bare
         self.context_settings.update(help_option_names=["-h", "--help"], show_default=True, max_content_width=110)
         self.params += [
             click.Option(
@@ -36,7 +40,7 @@ class Stage(click.Command):
         ]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args:
+        if not args and not self.runs_bare:
             click.echo(self.get_help(ctx), err=True)
             ctx.exit(2)
         _start_log(str(self.name))
@@ -79,8 +83,8 @@ class Stage(click.Command):
         self.format_options(ctx, formatter)
 
 
-def stage(name: str, example: str, **settings: Any) -> Callable[[Callable[..., None]], Stage]:
-    return click.command(name, cls=Stage, example=example, context_settings=settings)
+def stage(name: str, example: str, runs_bare: bool = False, **settings: Any) -> Callable[[Callable[..., None]], Stage]:
+    return click.command(name, cls=Stage, example=example, runs_bare=runs_bare, context_settings=settings)
 
 
 def progress(items: Iterable[T]) -> Iterable[T]:
@@ -116,8 +120,8 @@ def _start_log(name: str) -> None:
         def emit(self, record: logging.LogRecord) -> None:
             is_warning = record.levelno >= logging.WARNING
             line = f"{name}: {'WARNING: ' if is_warning else ''}{record.getMessage()}"
-            if is_warning:
-                status.current.warnings.append(line)
+            if record.levelno >= status.NOTICE:
+                status.current.messages.append(line)
             with suppress(OSError):  # A log that cannot be written must not cost the results.
                 print(line, file=sys.stderr, flush=True)
 

@@ -79,7 +79,7 @@ def _read_set(corpus: Path, name: str) -> list[Utterance]:
     for place, line in read_lines(corpus / f"etc/an4_{name}.transcription"):
         found = re.fullmatch(r"(.*)\(((\w+)-(\w+)-(\w+))\)", line)
         if not found or found[2] not in stems:
-            raise InputError(f"{place}: expected words, and in brackets an id of an4_{name}.fileids. Mend the line.")
+            raise InputError(f"{place}: expected words, and in brackets an id of an4_{name}.fileids. Fix the line.")
         stem = corpus / "wav" / stems.pop(found[2])
         audio = next(
             (path for suffix in (".wav", ".flac", ".sph") if (path := stem.with_suffix(suffix)).exists()), None

@@ -8,16 +8,16 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.ensemble.rivals import rivals_of
+from asrboost.fusion.combine import first_pass_totals
+from asrboost.fusion.mbr import posteriors_of
+from asrboost.fusion.weights import Weights
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.timings import Timer
 from asrboost.kaldi.fst import read_fst
+from asrboost.lattice.lists import extract_nbest
 from asrboost.lm.perplexity import SentenceCosts
 from asrboost.nbest.folder import NBest
-from asrboost.nbest.fusion import first_pass_totals
-from asrboost.nbest.lattices import extract_nbest
-from asrboost.nbest.posteriors import posteriors_of
 from asrboost.nbest.segments import END, PHONE, START, Segmentation
-from asrboost.nbest.weights import Weights
 
 
 class RivalFinder:

@@ -45,12 +45,12 @@ def read_audio(key: str, recording: Recording) -> tuple[Floats, int]:
     channel = recording.channel
     if channel >= samples.shape[1]:
         raise BadSegmentError(
-            f"{place}: the audio has no channel {channel}. Channels count from 0: mend the segments file."
+            f"{place}: the audio has no channel {channel}. Channels count from 0: fix the segments file."
         )
     seconds = len(samples) / rate
     if recording.start > seconds or (recording.end or 0) > seconds + _MAX_OVERSHOOT:
         raise BadSegmentError(
-            f"{place}: the segment lies beyond the audio's {seconds:.2f} seconds. Mend the segments file."
+            f"{place}: the segment lies beyond the audio's {seconds:.2f} seconds. Fix the segments file."
         )
     end = len(samples) if recording.end is None else int(recording.end * rate + 0.5)
     return samples[int(recording.start * rate + 0.5) : end, channel] * 32768, rate

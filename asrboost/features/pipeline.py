@@ -62,7 +62,7 @@ def load_pipeline(folder: Path) -> Pipeline:
     options |= read_options(folder / "delta_opts", {"delta_order": 2, "delta_window": 2})
     options |= read_options(folder / "splice_opts", {"left_context": 4, "right_context": 4})
     if not all(0 <= value <= 100 for value in options.values()) or not options["delta_window"]:
-        raise InputError(f"{folder}: delta_opts or splice_opts has a value outside 0 to 100. Mend it.")
+        raise InputError(f"{folder}: delta_opts or splice_opts has a value outside 0 to 100. Fix it.")
     lda = read_object(folder / "final.mat", MATRIX) if (folder / "final.mat").exists() else None
     return Pipeline(**options, lda=lda)
 

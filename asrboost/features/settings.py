@@ -63,7 +63,7 @@ def read_settings(kind: str, config: Path | None, rate: int) -> dict[str, Any]:
     resamples = options["allow_downsample"] or options["allow_upsample"]
     options["sample_frequency"] = options["sample_frequency"] or (_KALDI_RATE if resamples else float(rate))
     if not _are_sound(options):
-        raise InputError(f"{config or 'the sample rate'}: the frames, window or mel bins are impossible. Mend it.")
+        raise InputError(f"{config or 'the sample rate'}: the frames, window or mel bins are impossible. Fix it.")
     return options
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints, offsets_of
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.hmm.likelihoods import Likelihoods, moments
 from asrboost.kaldi.gmm import Gmms
 from asrboost.kaldi.transitions import TRANSITION_STATE, TransitionModel
@@ -27,7 +27,7 @@ class Stats:
     log_likelihood: float
 
 
-def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, team: Team) -> Stats:
+def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, pool: ThreadPool) -> Stats:
     """``pdfs`` and ``weights`` go with the rows of ``frames``."""
     coefficients = Likelihoods(gmms).coefficients
     used = np.flatnonzero(weights)
@@ -48,7 +48,7 @@ def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, team: Te
             sums[gmms.rows(pdf)] += (terms * (weights[chosen] / total)) @ rows
             totals[pdf] += float((best + np.log(total)) @ weights[chosen])
 
-    team.map(add, range(gmms.num_pdfs))
+    pool.map(add, range(gmms.num_pdfs))
     return Stats(sums, float(totals.sum()))
 
 

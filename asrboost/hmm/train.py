@@ -7,7 +7,7 @@ import numpy as np
 
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.hmm.corpus import Corpus
 from asrboost.hmm.estimate import accumulate, update_mixtures, update_transitions
 from asrboost.hmm.graphs import TranscriptGraphs
@@ -55,7 +55,7 @@ class Schedule:
 
 
 def train(
-    model: AcousticModel, ids: Ints, corpus: Corpus, lexicon: Fst, schedule: Schedule, seed: int, team: Team
+    model: AcousticModel, ids: Ints, corpus: Corpus, lexicon: Fst, schedule: Schedule, seed: int, pool: ThreadPool
 ) -> tuple[AcousticModel, Ints]:
     """Return the model, and the corpus's alignment by it. An utterance that could not be aligned has zeros."""
     compiler = TranscriptGraphs(lexicon, model.transitions, model.tree)
@@ -63,11 +63,11 @@ def train(
     floor, generator = variance_floor(corpus), np.random.default_rng(seed)
     for iteration in range(schedule.iterations):
         if schedule.realigns(iteration):
-            ids = _align_all(model, corpus, graphs, team)
+            ids = _align_all(model, corpus, graphs, pool)
         weights = corpus.weights * (ids > 0)
         if not weights.any():
             raise InputError("no utterance could be aligned. Are the transcripts too long for their audio?")
-        stats = accumulate(model.gmms, corpus.frames, model.transitions.table[:, PDF][ids], weights, team)
+        stats = accumulate(model.gmms, corpus.frames, model.transitions.table[:, PDF][ids], weights, pool)
         log.info(
             "iteration %d: log-likelihood %.3f a frame, with %d Gaussians",
             iteration + 1,
@@ -77,10 +77,10 @@ def train(
         target = schedule.gaussians_after(iteration, model.gmms.num_pdfs)
         gmms = update_mixtures(model.gmms, stats, floor * schedule.floor_factor(iteration), target, generator)
         model = AcousticModel(model.tree, update_transitions(model.transitions, ids, weights), gmms)
-    return model, _align_all(model, corpus, graphs, team)
+    return model, _align_all(model, corpus, graphs, pool)
 
 
-def _align_all(model: AcousticModel, corpus: Corpus, graphs: list[Fst], team: Team) -> Ints:
+def _align_all(model: AcousticModel, corpus: Corpus, graphs: list[Fst], pool: ThreadPool) -> Ints:
     aligner, likelihoods = Aligner(model.transitions, AlignOptions()), Likelihoods(model.gmms)
     ids = np.zeros(len(corpus.frames), np.int32)
 
@@ -89,5 +89,5 @@ def _align_all(model: AcousticModel, corpus: Corpus, graphs: list[Fst], team: Te
         found, _ = aligner.align(graphs[index], lambda pdfs: likelihoods.score(corpus.frames[span], pdfs))
         ids[span] = 0 if found is None else found
 
-    team.map(align, range(len(graphs)))
+    pool.map(align, range(len(graphs)))
     return ids

@@ -105,7 +105,7 @@ def _read_scalar(reader: TokenReader) -> float:
 def parse_scalar(text: bytes) -> float:
     fields = _TENSOR.sub(rb"\1", text.strip()).split()
     if len(fields) != 1:
-        raise InputError(f"expected one number after the key, and found {len(fields)} fields. Mend the line.")
+        raise InputError(f"expected one number after the key, and found {len(fields)} fields. Fix the line.")
     return float(parse_floats(fields)[0])
 
 

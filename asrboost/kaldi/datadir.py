@@ -153,7 +153,7 @@ class DataDir:
         place, rest = self._channel_lines[recording]
         fields = split_fields(rest)
         if len(fields) != 2:
-            raise InputError(f"{place}: expected 'recording file channel', such as 'sw02001-A sw02001 A'. Mend it.")
+            raise InputError(f"{place}: expected 'recording file channel', such as 'sw02001-A sw02001 A'. Fix it.")
         return fields[0], fields[1]
 
     @cached_property
@@ -170,7 +170,7 @@ class DataDir:
         except ValueError:
             shift = math.nan
         if not 0.001 <= shift <= 1:
-            raise InputError(f"{path} must hold the seconds between frames, such as 0.01. Mend it.")
+            raise InputError(f"{path} must hold the seconds between frames, such as 0.01. Fix it.")
         return shift
 
     def _index(self, name: str, remedy: str) -> dict[str, tuple[str, str]]:
@@ -193,6 +193,6 @@ def _parse_segment(place: str, fields: list[str]) -> Segment:
     except (IndexError, ValueError):
         raise BadSegmentError(
             f"{place}: expected 'utterance recording start end [channel]', in seconds, with the end after "
-            "the start or -1. Mend the line."
+            "the start or -1. Fix the line."
         ) from None
     return Segment(place, name, start, None if end == -1 else end, channel)

@@ -28,7 +28,7 @@ def read_files(data: DataDir, audio_root: Path | None) -> Files:
     if "utt2spk" not in files:
         files["utt2spk"] = {key: key for key in utterances}
     elif unmatched := sorted(data.speakers.keys() ^ set(utterances)):
-        raise InputError(f"{data.folder}: {unmatched[0]} has a speaker but no audio, or audio but no speaker. Mend it.")
+        raise InputError(f"{data.folder}: {unmatched[0]} has a speaker but no audio, or audio but no speaker. Fix it.")
     if stray := sorted(files.get("text", {}).keys() - set(utterances)):
         raise InputError(f"{data.folder}: {stray[0]} has a transcript but no audio. Add it, or remove the line.")
     for key, target in files.get("wav.scp", {}).items():

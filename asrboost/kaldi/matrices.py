@@ -101,5 +101,5 @@ def _parse_text_matrix(text: bytes) -> Floats:
         return np.zeros((0, 0), np.float32)
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
-            raise InputError(f"row {number} has {len(row)} values but row 1 has {len(rows[0])}. Mend the matrix.")
+            raise InputError(f"row {number} has {len(row)} values but row 1 has {len(rows[0])}. Fix the matrix.")
     return to_single(np.array([parse_floats(row) for row in rows]))

@@ -53,7 +53,7 @@ def _is_trn(name: str, lines: list[str]) -> bool:
 
 def _trn_fields(place: str, line: str) -> list[str]:
     if not (found := _TRN_ID.search(line)):
-        raise InputError(f"{place}: a line of a trn file ends in its utterance's id, as in 'A B (u1)'. Mend the line.")
+        raise InputError(f"{place}: a line of a trn file ends in its utterance's id, as in 'A B (u1)'. Fix the line.")
     words = split_fields(line[: found.start()])
     if re.search(r"\{.*/.*\}", line):
         raise InputError(f"{place}: alternatives such as '{{ A / B }}' cannot be scored. Keep one of them.")

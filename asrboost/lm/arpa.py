@@ -53,7 +53,7 @@ def _check_counts(name: str | Path, declared: Counter[int], found: Counter[int])
     orders = range(1, max([1, *declared, *found]) + 1)
     difference = f"{name} declares {[declared[n] for n in orders]} n-grams but holds {[found[n] for n in orders]}"
     if not found or found - declared:
-        raise InputError(f"{difference}. Make it again, or mend its lines 'ngram ORDER=COUNT'.")
+        raise InputError(f"{difference}. Make it again, or fix its lines 'ngram ORDER=COUNT'.")
     if declared - found:
         log.warning("%s", difference)
 
@@ -102,5 +102,5 @@ def _parse_ngram(place: str, fields: list[str], order: int) -> tuple[tuple[str, 
     except ValueError:
         probability = backoff = math.nan
     if not (order < len(fields) <= order + 2 and math.isfinite(probability + backoff)):
-        raise InputError(f"{place}: expected a log probability, {order} words and perhaps a back-off. Mend the line.")
+        raise InputError(f"{place}: expected a log probability, {order} words and perhaps a back-off. Fix the line.")
     return tuple(fields[1 : order + 1]), (probability, backoff)

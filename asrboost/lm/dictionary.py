@@ -35,7 +35,7 @@ def _load_folder(folder: Path, oov: str | None) -> Dictionary:
     )
     phones = [phone for row in silences + nonsilences for phone in row]
     if wrong := [phone for phone in phones if phones.count(phone) > 1 or BAD_PHONE.fullmatch(phone)]:
-        raise InputError(f"{folder}: the phone {wrong[0]} is listed twice, or has a reserved name. Mend the lists.")
+        raise InputError(f"{folder}: the phone {wrong[0]} is listed twice, or has a reserved name. Fix the lists.")
     if len(optional) != 1 or len(optional[0]) != 1 or not any(optional[0][0] in row for row in silences):
         raise InputError(f"{folder / 'optional_silence.txt'} must name one phone of silence_phones.txt.")
     questions = _read_rows(folder / "extra_questions.txt") if (folder / "extra_questions.txt").exists() else []

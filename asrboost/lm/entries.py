@@ -114,7 +114,7 @@ def _probability(place: str, numbers: list[str]) -> float:
     if not numbers:
         return 1.0
     if len(numbers) > _MOST_COLUMNS:
-        raise InputError(f"{place}: expected at most {_MOST_COLUMNS} probabilities before the phones. Mend the line.")
+        raise InputError(f"{place}: expected at most {_MOST_COLUMNS} probabilities before the phones. Fix the line.")
     wrong = [text for text in numbers if "," in text or not _NUMBER.fullmatch(text)]
     if wrong or not 0 < float(numbers[0]) <= 1:
         raise InputError(

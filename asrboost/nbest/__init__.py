@@ -1,1 +1,1 @@
-"""N-best lists, their phone segments, and the fusion of scores over them."""
+"""N-best lists, their phone segments, and the readers of other recognisers' lists."""

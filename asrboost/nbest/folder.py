@@ -12,7 +12,7 @@ import numpy as np
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
-from asrboost.base.folders import draft_folder
+from asrboost.base.folders import copy_matching, draft_folder
 from asrboost.base.outputs import open_output
 from asrboost.base.textfile import read_keyed_lines, read_lines, split_fields
 from asrboost.base.versions import interpreting
@@ -20,8 +20,8 @@ from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.kaldi.codecs import INT_VECTOR, SCALAR
 from asrboost.kaldi.tables import TableLookup, read_table, write_table
 from asrboost.kaldi.transcripts import format_transcript
+from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales
 from asrboost.nbest.segments import SEGMENTS, Segmentation
-from asrboost.nbest.weights import Weights
 
 T = TypeVar("T")
 FORMAT, VERSION = "asrboost-nbest", 1
@@ -48,14 +48,14 @@ class NBest:
         return NBest(self.utterance, self.ranks[head], self.sentences[head], self.lm_costs[head], self.ac_costs[head])
 
 
-def first_pass_weights(folder: Path) -> Weights:
-    """Return the weights that the lists were ranked with. A folder made by hand adds its two costs."""
+def read_scales(folder: Path) -> Scales:
+    """Return the scales that the lists were ranked with. A folder made by hand adds its two costs."""
     path = folder / "nbest.yaml"
     if not path.exists():
-        return Weights()
+        return Scales()
     content = read_versioned_yaml(path, FORMAT, VERSION)
     with interpreting(str(path)):
-        return Weights.from_mapping(content)
+        return parse_scales(content)
 
 
 def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
@@ -64,7 +64,7 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     What a learner finds depends on the order of its lists. A ``settled`` order does not depend on that of the lines: it
     is that of the alignments, or else of the keys.
     """
-    first_pass_weights(folder)
+    read_scales(folder)
     for name in ("text", "lm_cost", "ac_cost"):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest or import-nbest makes.")
@@ -103,7 +103,7 @@ def has_alignments(folder: Path) -> bool:
 
 def read_segmentations(folder: Path) -> Iterator[tuple[str, Segmentation]]:
     """Yield each utterance's alignments. Hypothesis h, from 0, has the rank h + 1."""
-    first_pass_weights(folder)
+    read_scales(folder)
     if not has_alignments(folder):
         raise InputError(f"{folder} has no alignments (paths.ark). Make it from lattices that have them.")
     segments = TableLookup(folder / "segments.ark", SEGMENTS)
@@ -140,15 +140,13 @@ def with_alignments(
 
 @contextmanager
 def write_nbest(
-    folder: Path, first_pass: Weights, *, aligned: bool = True
+    folder: Path, first_pass: Scales, *, aligned: bool = True
 ) -> Iterator[Callable[[NBest, Segmentation | None], None]]:
     """Give a function ``write(list, alignments)``. Files appear only if the block ends without an error.
 
     The folder has alignments only if every list came with them.
     """
-    is_data = any((folder / name).exists() for name in ("utt2spk", "wav.scp", "feats.scp"))
-    if is_data and (folder / "text").exists() and not is_nbest_folder(folder):
-        raise InputError(f"{folder} is a data folder, whose text would be overwritten. Name a new folder.")
+    _check_not_data(folder)
     with draft_folder(folder, stale=_ALIGNMENT_FILES, last="text") as draft:
         with ExitStack() as stack:
             text, *costs = (stack.enter_context(open_output(draft / name)) for name in ("text", "lm_cost", "ac_cost"))
@@ -172,7 +170,23 @@ def write_nbest(
         if not aligned:
             for name in _ALIGNMENT_FILES:
                 (draft / name).unlink(missing_ok=True)
-        write_versioned_yaml(draft / "nbest.yaml", FORMAT, VERSION, first_pass.to_mapping())
+        write_versioned_yaml(
+            draft / "nbest.yaml", FORMAT, VERSION, dict(zip(SCALE_NAMES, first_pass.scales, strict=True))
+        )
+
+
+def copy_nbest(source: Path, target: Path) -> None:
+    """Copy the files of an N-best folder."""
+    _check_not_data(target)
+    names = ("text", "lm_cost", "ac_cost", "nbest.yaml", "style.yaml", *_ALIGNMENT_FILES)
+    with draft_folder(target, stale=names, last="text") as draft:
+        copy_matching(source, names, draft)
+
+
+def _check_not_data(folder: Path) -> None:
+    is_data = any((folder / name).exists() for name in ("utt2spk", "wav.scp", "feats.scp"))
+    if is_data and (folder / "text").exists() and not is_nbest_folder(folder):
+        raise InputError(f"{folder} is a data folder, whose text would be overwritten. Name a new folder.")
 
 
 def _settled_order(folder: Path, utterances: Iterable[str]) -> list[str]:

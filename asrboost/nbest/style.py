@@ -7,7 +7,7 @@ from asrboost.base.textfile import split_fields
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.nbest.folder import NBest
-from asrboost.nbest.normalise import normalise
+from asrboost.text.normalise import normalise
 
 FORMAT, VERSION = "asrboost-style", 1
 _NAME = "style.yaml"

@@ -2,21 +2,20 @@
 
 from pathlib import Path
 
+from asrboost.experiment.checks import transcripts_of
+from asrboost.experiment.rescorer import read_rescorer
+from asrboost.fusion.tuning_record import read_tuning
+from asrboost.fusion.weights import first_pass_weights, read_weights
 from asrboost.hmm.timings import read_spellings
 from asrboost.kaldi.datadir import read_speakers
 from asrboost.kaldi.lang import without_marks
 from asrboost.kaldi.transcripts import read_transcripts
-from asrboost.nbest.folder import first_pass_weights
-from asrboost.nbest.tuning_record import read_tuning
-from asrboost.nbest.weights import read_weights
+from asrboost.metrics.summary import FIRST_PASS, FIRST_PASS_MBR, RESCORED
+from asrboost.metrics.wer import Metric
 from asrboost.report import errors
-from asrboost.report.learning import what_was_learnt
+from asrboost.report.learning import weights_table, what_was_learnt
 from asrboost.report.markup import page, tag
 from asrboost.report.outcomes import gather_outcomes
-from asrboost.scoring.summary import FIRST_PASS, FIRST_PASS_MBR, RESCORED
-from asrboost.scoring.wer import Metric
-from asrboost.steps.experiment import transcripts_of
-from asrboost.steps.rescorer import read_rescorer
 
 
 def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) -> str:
@@ -37,7 +36,12 @@ def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) 
     rate = "CER" if metric.characters else "WER"
     sections = [tag("h1", title), errors.error_rates(found, baseline, rate)]
     sections += [errors.contributions(found, tuning)] if tuning else []
-    sections += [errors.oracle(found, rate), what_was_learnt(model, scorers), errors.confusions(found, spellings)]
+    sections += [
+        weights_table(weights),
+        errors.oracle(found, rate),
+        what_was_learnt(model, scorers),
+        errors.confusions(found, spellings),
+    ]
     sections += (
         [errors.speakers(found, baseline, read_speakers(data / "utt2spk"))] if (data / "utt2spk").exists() else []
     )

@@ -7,12 +7,12 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from asrboost.base.arrays import Ints
-from asrboost.nbest.tuning_record import Tuning
+from asrboost.fusion.tuning_record import Tuning
+from asrboost.metrics.significance import Comparison, paired_bootstrap
+from asrboost.metrics.summary import RESCORED
+from asrboost.metrics.wer import Counts
 from asrboost.report.markup import Html, join, line_chart, side_by_side, table, tag
 from asrboost.report.outcomes import Outcomes
-from asrboost.scoring.significance import Comparison, paired_bootstrap
-from asrboost.scoring.summary import RESCORED
-from asrboost.scoring.wer import Counts
 
 _SHOWN = 100
 
@@ -132,7 +132,7 @@ def changes(found: Outcomes, baseline: str) -> Html:
         tag("h2", "Utterances"),
         tag("p", "A wrong word is ", tag("mark", "marked"), ", and a missing one ", tag("del", "struck out"), "."),
     ]
-    for title, sizes in (("mended", gains), ("broken", -gains)):
+    for title, sizes in (("fixed", gains), ("broken", -gains)):
         order, cases = [at for at in np.argsort(-sizes, kind="stable") if sizes[at] > 0], []
         for at in order[:_SHOWN]:
             said = found.references[key := keys[at]]

@@ -1,83 +1,71 @@
 """The sections on what the scorers learnt."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
-from asrboost.base.arrays import Floats
 from asrboost.bbf.picture import draw_selection
-from asrboost.bbf.selection import load_selection
+from asrboost.features.binary import load_selection
+from asrboost.fusion.weights import Weights
+from asrboost.nbest.scales import SCALE_NAMES
 from asrboost.report.markup import Html, heat_map, join, line_chart, side_by_side, table, tag
+from asrboost.scorers import column_names
+from asrboost.scorers._interface import Scorer
 from asrboost.stumps.model import parts_of
 from asrboost.subclass.classifier import PhoneClassifier, load_classifier
 from asrboost.subclass.segfeat import MEL_BLOCKS
 
-_RERANKER = r"setting (?P<run>\S+), iteration (?P<x>\d+), shrinkage 1: (?P<y>\d+) dev errors"
-_LOGS = {
-    "klhmm": ("train_posteriors", "frame accuracy %", "epoch", r"(?P<run>)epoch (?P<x>\d+) at .*: (?P<y>[\d.]+)% of"),
-    "ssm": (
-        "gpd_ssm",
-        "loss on dev, by step size",
-        "pass",
-        r": step (?P<run>\S+), pass (?P<x>\d+): .* and (?P<y>[\d.]+) on dev;",
-    ),
-}
+
+def weights_table(weights: Weights) -> Html:
+    """Return the section that names each column with its weight."""
+    rows = [["first pass", name, f"{value:.4g}"] for name, value in zip(SCALE_NAMES, weights.scales, strict=True)]
+    for name, values in weights.scores.items():
+        columns = weights.columns.get(name, [])
+        if len(columns) != len(values):
+            columns = column_names(name, len(values))
+        rows += [[name, column, f"{value:.4g}"] for column, value in zip(columns, values, strict=True) if value]
+    listed = table(["Table", "Column", "Weight"], rows, "words")
+    return join([tag("h2", "Weights"), tag("details", tag("summary", f"{len(rows)} columns have a weight"), listed)])
 
 
-def what_was_learnt(folder: Path, scorers: list[str]) -> Html:
-    boosted = {name: load_classifier(folder / f"{name}.boost") for name in scorers if name in ("subclass", "adaboost")}
-    curves = (
-        {
-            "Boosting: log10 of the training loss": line_chart(
-                {name: _loss(model) for name, model in boosted.items()}, "round"
-            )
-        }
-        if boosted
-        else {}
-    )
-    for name in scorers:
-        stem, meaning, x_label, pattern = _LOGS.get(
-            name, (f"train_{name}", "dev errors, by setting", "iteration", _RERANKER)
-        )
-        if series := _logged(folder / "log" / f"{stem}.log", pattern):
-            curves[f"{name}: {meaning}"] = line_chart(series, x_label)
-    parts = [tag("h2", "Learning curves"), side_by_side(curves)] if curves else []
-    figures = {
-        f"{name}: time and frequency": _regions(model)
-        for name, model in boosted.items()
-        if model.features and model.features.sample_rate
-    }
-    if "subclass" in boosted:
-        figures["subclass: questions about the neighbours"] = _questions(boosted["subclass"])
-    if figures:
-        parts += [
-            tag("h2", "What boosting chose"),
-            tag("p", "Each choice counts by its vote. Darker is more."),
-            side_by_side(figures),
-        ]
-    if (folder / "klhmm.bbf").exists():
-        parts += [tag("h2", "Binary features"), Html(draw_selection(load_selection(folder / "klhmm.bbf")))]
+def what_was_learnt(folder: Path, scorers: list[Scorer]) -> Html:
+    """Return the sections on the scorers' learning curves, and on the models whose kind can be drawn."""
+    files = [folder / name for scorer in scorers for name in scorer.files if (folder / name).exists()]
+    parts = _learning_curves(folder, scorers)
+    parts += _boosted_choices([path for path in files if path.suffix == ".boost"])
+    for path in files:
+        if path.suffix == ".bbf":
+            parts += [tag("h2", "Binary features"), Html(draw_selection(load_selection(path)))]
     return join(parts)
 
 
-def _loss(model: PhoneClassifier) -> tuple[Floats, Floats]:
-    """A round with the vote α divides the exponential loss by cosh α, if the learning rate is 1."""
-    votes = abs(parts_of(model.boost)[1].votes[:, :, 0]).astype(float)
-    logs = -np.log10(np.cosh(votes)).cumsum(axis=1)
-    steps = np.unique(np.linspace(0, votes.shape[1] - 1, 100).astype(int))
-    return steps + 1.0, np.median(logs, axis=0)[steps]
+def _learning_curves(folder: Path, scorers: list[Scorer]) -> list[Html]:
+    charts = {}
+    for scorer in scorers:
+        if not scorer.curves:
+            continue
+        series = {}
+        for name, points in scorer.curves.read(folder, scorer.name).items():
+            if len(points) > 1:
+                xs, ys = np.array(points, float).T
+                series[name] = (xs, ys)
+        if series:
+            charts[f"{scorer.name}: {scorer.curves.title}"] = line_chart(series, scorer.curves.x_label)
+    return [tag("h2", "Learning curves"), side_by_side(charts)] if charts else []
 
 
-def _logged(path: Path, pattern: str) -> dict[str, tuple[Floats, Floats]]:
-    runs: dict[str, dict[float, float]] = {}
-    for found in re.finditer(pattern, path.read_text(errors="replace") if path.exists() else ""):
-        runs.setdefault(found["run"], {})[float(found["x"])] = float(found["y"])
-    return {
-        run: (np.array(list(points)), np.array(list(points.values())))
-        for run, points in runs.items()
-        if len(points) > 1
-    }
+def _boosted_choices(paths: list[Path]) -> list[Html]:
+    figures = {}
+    for path in paths:
+        model = load_classifier(path)
+        if model.features and model.features.sample_rate:
+            figures[f"{path.stem}: time and frequency"] = _regions(model)
+        if parts_of(model.boost)[0].questions:
+            figures[f"{path.stem}: questions about the neighbours"] = _questions(model)
+    if not figures:
+        return []
+    note = tag("p", "Each choice counts by its vote. Darker is more.")
+    return [tag("h2", "What boosting chose"), note, side_by_side(figures)]
 
 
 def _regions(model: PhoneClassifier) -> Html:

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Ints
+from asrboost.fusion.combine import first_pass_totals, join_scores, rank
+from asrboost.fusion.scored_lists import match_lists
+from asrboost.fusion.weights import Weights
 from asrboost.kaldi.transcripts import Transcripts
+from asrboost.metrics.summary import FIRST_PASS, RESCORED
+from asrboost.metrics.wer import Metric, Texts
 from asrboost.nbest.folder import read_nbest
-from asrboost.nbest.fusion import first_pass_totals, join_scores, rank
-from asrboost.nbest.graded import match_lists
-from asrboost.nbest.weights import Weights
-from asrboost.scoring.summary import FIRST_PASS, RESCORED
-from asrboost.scoring.wer import Metric, Texts
 
 DEPTHS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
 

@@ -9,7 +9,7 @@ class LineSearch:
     def best_step(self, feature: int, window: float) -> tuple[float, float]:
         """Return the least change of a weight that minimises the errors, averaged over ±window, and its gain."""
 
-    def mended(self, feature: int, step: float) -> Ints:
+    def fixed(self, feature: int, step: float) -> Ints:
         """Return the lists whose winner would have fewer errors after this change."""
 
     def move(self, feature: int, step: float) -> None: ...

@@ -101,7 +101,7 @@ cdef class LineSearch:
                 step = kink
         return step, here - least
 
-    def mended(self, int64_t feature, double step):
+    def fixed(self, int64_t feature, double step):
         cdef vector[int32_t] items
         cdef int64_t at = self.first[feature]
         cdef int32_t item

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from asrboost.base.errors import InputError
-from asrboost.nbest.graded import Graded
+from asrboost.fusion.scored_lists import ScoredList
 from asrboost.rerank.sample import Step
 from asrboost.rerank.train import Learner, Training
 
@@ -15,12 +15,14 @@ Row = dict[str, str | int | float]
 @dataclass(frozen=True)
 class Split:
     domain: str
-    train: list[Graded]
-    dev: list[Graded]
-    tests: dict[str, list[Graded]]
+    train: list[ScoredList]
+    dev: list[ScoredList]
+    tests: dict[str, list[ScoredList]]
 
 
-def splits(train: list[Graded], dev: list[Graded], test: list[Graded], domains: dict[str, str] | None) -> list[Split]:
+def splits(
+    train: list[ScoredList], dev: list[ScoredList], test: list[ScoredList], domains: dict[str, str] | None
+) -> list[Split]:
     """Make a split for each domain that all three sets have. Without ``domains``, all is one."""
     if domains is None:
         return [Split("all", train, dev, {"in": test})]
@@ -28,7 +30,7 @@ def splits(train: list[Graded], dev: list[Graded], test: list[Graded], domains: 
         if item.nbest.utterance not in domains:
             raise InputError(f"{item.nbest.utterance} has no domain. Add a line for it.")
 
-    def within(lists: list[Graded], domain: str, inside: bool = True) -> list[Graded]:
+    def within(lists: list[ScoredList], domain: str, inside: bool = True) -> list[ScoredList]:
         return [item for item in lists if (domains[item.nbest.utterance] == domain) == inside]
 
     made = [

@@ -10,9 +10,9 @@ from asrboost.base.arrays import Array, Floats, offsets_of
 from asrboost.base.errors import InputError
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
+from asrboost.fusion.combine import Scores
+from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
-from asrboost.nbest.fusion import Scores
-from asrboost.nbest.weights import Weights
 from asrboost.rerank.ngrams import MAX_ORDER, Feature, Ngrams
 
 FORMAT, VERSION = "asrboost-reranker", 1

@@ -34,20 +34,20 @@ def select_features(search: LineSearch, features: int, lists: int, wanted: int, 
     pool = np.argsort(-gains.round(6), kind="stable")[: min(_POOL * wanted, np.count_nonzero(gains))]
     if not len(pool):
         return []
-    mended = _unit_rows([search.mended(feature, steps[feature]) for feature in pool], lists)
-    by_list = mended.T.tocsr()
+    fixed = _unit_rows([search.fixed(feature, steps[feature]) for feature in pool], lists)
+    by_list = fixed.T.tocsr()
     merits, correlations = _GAIN_SHARE * gains[pool] / gains.max(), np.zeros(len(pool))
     chosen: list[int] = []
     for _ in range(min(wanted, len(pool))):
         best = int((merits - (1 - _GAIN_SHARE) * correlations / max(len(chosen), 1)).round(9).argmax())
         chosen.append(int(pool[best]))
         merits[best] = -np.inf
-        correlations += (mended[[best]] @ by_list).toarray()[0]
+        correlations += (fixed[[best]] @ by_list).toarray()[0]
     return chosen
 
 
 def _unit_rows(members: list[Ints], width: int) -> csr_array:
-    """Two features correlate by the cosine between the sets of lists that they mend."""
+    """Two features correlate by the cosine between the sets of lists that they fix."""
     sizes = np.array([len(row) for row in members])
     return csr_array(
         (1 / np.sqrt(np.repeat(sizes, sizes)), np.concatenate(members), offsets_of(sizes)), (len(sizes), width)

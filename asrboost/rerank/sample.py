@@ -9,8 +9,8 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from asrboost.base.arrays import Floats, Ints, offsets_of
 from asrboost.base.batches import batches
-from asrboost.nbest.graded import Graded
-from asrboost.nbest.risk import Lists
+from asrboost.fusion.mwer import FlatLists
+from asrboost.fusion.scored_lists import ScoredList
 from asrboost.rerank.ngrams import Feature, Ngrams
 
 _BATCH = 50_000
@@ -20,7 +20,7 @@ _BATCH = 50_000
 class Sample:
     """The best hypothesis of a list is the first with the fewest errors. Its base, columns and row are all 0."""
 
-    lists: Lists
+    lists: FlatLists
     """``base`` is the recogniser's score f₀, and ``columns`` are the other scorers'."""
     ngrams: csr_array
     """float32, (hypotheses, features)."""
@@ -65,7 +65,7 @@ def is_checkpoint(iteration: int, last: int) -> bool:
     return iteration == last or iteration % (1 if iteration <= 5 else 5 if iteration <= 50 else 50) == 0
 
 
-def training_sample(lists: Iterable[Graded], ngrams: Ngrams, min_lists: int) -> tuple[Sample, list[Feature]]:
+def training_sample(lists: Iterable[ScoredList], ngrams: Ngrams, min_lists: int) -> tuple[Sample, list[Feature]]:
     """Keep the features that occur in ``min_lists`` lists or more, and that tell some hypotheses apart."""
     numbers: dict[Feature, int] = {}
     sample, seen = _build(lists, ngrams, lambda feature: numbers.setdefault(feature, len(numbers)), numbers)
@@ -74,13 +74,13 @@ def training_sample(lists: Iterable[Graded], ngrams: Ngrams, min_lists: int) -> 
     return Sample(sample.lists, sample.ngrams[:, kept]), [features[index] for index in kept]
 
 
-def held_out_sample(lists: Iterable[Graded], ngrams: Ngrams, features: list[Feature]) -> Sample:
+def held_out_sample(lists: Iterable[ScoredList], ngrams: Ngrams, features: list[Feature]) -> Sample:
     numbers = {feature: index for index, feature in enumerate(features)}
     return _build(lists, ngrams, lambda feature: numbers.get(feature, -1), numbers)[0]
 
 
 def _build(
-    lists: Iterable[Graded], ngrams: Ngrams, number: Callable[[Feature], int], numbers: dict[Feature, int]
+    lists: Iterable[ScoredList], ngrams: Ngrams, number: Callable[[Feature], int], numbers: dict[Feature, int]
 ) -> tuple[Sample, Ints]:
     """Also count the lists that have each feature. ``number`` may add to ``numbers``, or drop a feature by -1."""
     sizes, dense, blocks, occurrences = [], [], [], []
@@ -100,5 +100,5 @@ def _build(
         blocks.append((counts.data.copy(), columns[counts.indices], counts.indptr))  # The copy drops spare room.
     table = np.vstack(dense)
     rows = vstack([csr_array(block, (len(block[2]) - 1, len(numbers))) for block in blocks], "csr")
-    joined = Lists(np.concatenate(sizes), table[:, 0].copy(), table[:, 1].copy(), table[:, 2:].copy())
+    joined = FlatLists(np.concatenate(sizes), table[:, 0].copy(), table[:, 1].copy(), table[:, 2:].copy())
     return Sample(joined, rows), np.bincount(np.concatenate(occurrences), minlength=len(numbers))

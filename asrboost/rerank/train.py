@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from asrboost.base.errors import InputError
-from asrboost.nbest.graded import Graded
+from asrboost.fusion.scored_lists import ScoredList
 from asrboost.rerank.model import Reranker
 from asrboost.rerank.msr import msr
 from asrboost.rerank.ngrams import Ngrams
@@ -56,7 +56,7 @@ class Training:
     scorer to a spread of 1.
     """
 
-    def __init__(self, learner: Learner, train: Iterable[Graded], dev: Iterable[Graded]) -> None:
+    def __init__(self, learner: Learner, train: Iterable[ScoredList], dev: Iterable[ScoredList]) -> None:
         self._learner = learner
         self._widths: dict[str, int] = {}
         tops = (item.top(learner.max_rank) for item in self._same_tables(train))
@@ -67,7 +67,7 @@ class Training:
         self.train, self.dev = sample.scaled(*self._scales), held_out.scaled(*self._scales)
         self.first_pass = Step(0.0, 0, 1.0, np.zeros(self.train.rows.shape[1]))
 
-    def held_out(self, lists: Iterable[Graded]) -> Sample:
+    def held_out(self, lists: Iterable[ScoredList]) -> Sample:
         return held_out_sample(self._same_tables(lists), self._learner.ngrams, self._features).scaled(*self._scales)
 
     def run(self, watch: Callable[[Step, int], object] = lambda *_: None) -> Step:
@@ -94,7 +94,7 @@ class Training:
         weights = {feature: weight for feature, weight in pairs if weight}
         return Reranker(self._learner.name, self._learner.ngrams, weights, tables, step.base * base)
 
-    def _same_tables(self, lists: Iterable[Graded]) -> Iterator[Graded]:
+    def _same_tables(self, lists: Iterable[ScoredList]) -> Iterator[ScoredList]:
         for item in lists:
             for name, columns in item.scores.items():
                 if columns.shape[1] != self._widths.setdefault(name, columns.shape[1]):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from asrboost.ssm.gpd import Descent, Judged, train_gpd
+from asrboost.ssm.gpd import Descent, SsmScoredLists, train_gpd
 from asrboost.ssm.lists import SegmentedLists
 from asrboost.ssm.model import SegmentModel
 
@@ -16,6 +16,6 @@ def compare(model: SegmentModel, sets: dict[str, SegmentedLists], descent: Desce
             "training": training,
         }
         for name, lists in sets.items():
-            errors = Judged(lists, found.model).errors(found.discriminant)
+            errors = SsmScoredLists(lists, found.model).errors(found.discriminant)
             row |= {f"{name}_words": int(errors.sum()), f"{name}_sentences": int((errors > 0).sum())}
         yield row

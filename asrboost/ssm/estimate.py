@@ -22,14 +22,16 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Spoken:
+class TrainingSegments:
     """A training set's frames, end to end, and its rows of a class, a start and a length."""
 
     frames: Floats
     rows: Ints
 
 
-def load_spoken(table: Iterable[tuple[str, Ints]], source: Frames, classes: PhoneClasses, tally: Tally) -> Spoken:
+def load_training_segments(
+    table: Iterable[tuple[str, Ints]], source: Frames, classes: PhoneClasses, tally: Tally
+) -> TrainingSegments:
     frames, rows = [], []
     for key, segments in sorted(table, key=lambda entry: entry[0]):
         if key not in source.data.feature_index:
@@ -43,11 +45,11 @@ def load_spoken(table: Iterable[tuple[str, Ints]], source: Frames, classes: Phon
         part[:, START] += start
     if not sum(map(len, rows)):
         raise InputError("the table holds no segments. Check the stage that made it.")
-    return Spoken(np.vstack(frames), np.vstack(rows))
+    return TrainingSegments(np.vstack(frames), np.vstack(rows))
 
 
 def estimate(
-    spoken: Spoken, classes: PhoneClasses, features: FrameOptions, sampling: Sampling, mixtures: int
+    spoken: TrainingSegments, classes: PhoneClasses, features: FrameOptions, sampling: Sampling, mixtures: int
 ) -> SegmentModel:
     """One phone's samples are in memory at a time."""
     frames, rows = sampling.cut(spoken.frames), spoken.rows

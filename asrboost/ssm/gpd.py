@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from asrboost.base.arrays import Floats
-from asrboost.nbest.weights import Weights
+from asrboost.fusion.weights import Weights
 from asrboost.ssm._core import Densities
 from asrboost.ssm.lists import SegmentedLists
 from asrboost.ssm.model import CORRECTION, SCORE, Mixtures, SegmentModel
@@ -61,8 +61,8 @@ class Pass:
     errors: tuple[int, int]
 
 
-class Judged:
-    """Lists, with their score table under the mixtures at hand."""
+class SsmScoredLists:
+    """FlatLists, with their score table under the mixtures at hand."""
 
     def __init__(self, lists: SegmentedLists, model: SegmentModel) -> None:
         self.lists, self._model = replace(lists, frames=model.sampling.cut(lists.frames)), model
@@ -110,7 +110,7 @@ def descend(
     GPD has made, so training starts from the recogniser's own choices and works on its errors.
     """
     densities, generator = model.trained.densities(model.sampling), np.random.default_rng(descent.seed)
-    both, count = (Judged(train, model), Judged(dev, model)), len(train.lengths)
+    both, count = (SsmScoredLists(train, model), SsmScoredLists(dev, model)), len(train.lengths)
     trials = _discriminants(descent, dev)
 
     def tuned() -> Discriminant:

@@ -12,12 +12,12 @@ from scipy.sparse import csr_array
 from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
 from asrboost.base.tally import Tally
 from asrboost.features.frames import Frames, check_length
+from asrboost.fusion.mwer import FlatLists
+from asrboost.fusion.scored_lists import read_scored_lists
+from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import with_alignments
-from asrboost.nbest.graded import read_graded
 from asrboost.nbest.phones import PhoneClasses
-from asrboost.nbest.risk import Lists
 from asrboost.nbest.segments import WRONG, length_of
-from asrboost.scoring.wer import Metric
 from asrboost.ssm.units import units_of
 
 log = logging.getLogger(__name__)
@@ -55,8 +55,8 @@ class SegmentedLists:
         return csr_array(parts, (len(self.errors), len(self.segments)))
 
     @cached_property
-    def graded(self) -> Lists:
-        return Lists(np.diff(self.first_path), self.errors, self.first_pass, np.zeros((len(self.errors), 0)))
+    def graded(self) -> FlatLists:
+        return FlatLists(np.diff(self.first_path), self.errors, self.first_pass, np.zeros((len(self.errors), 0)))
 
     def winners_errors(self, scores: Floats) -> Floats:
         """An added reference cannot win: the recogniser did not offer it."""
@@ -74,7 +74,7 @@ def load_lists(
 ) -> SegmentedLists:
     """A list with no correct hypothesis gets its segments from ``references``, and its last first-pass score."""
     text = source.data.file("text", "GPD needs the transcripts.")
-    found = with_alignments(read_graded(folder, text, {}, metric, tally), lambda item: item.nbest, folder)
+    found = with_alignments(read_scored_lists(folder, text, {}, metric, tally), lambda item: item.nbest, folder)
     frames, rows, segmentations, tables, start = [], [], [], [], 0
     for item, paths in sorted(
         ((item.top(max_rank), paths) for item, paths in found), key=lambda pair: pair[0].nbest.utterance

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Bools, Floats, Ints
-from asrboost.base.threads import Team, share
+from asrboost.base.threads import ThreadPool, share
 from asrboost.stumps import _core
 from asrboost.stumps.isa import choose_isa
 from asrboost.stumps.layout import Layout
@@ -37,7 +37,7 @@ class Binned:
             self.mapping.madvise(mmap.MADV_DONTNEED)
 
 
-def choose_thresholds(features: Floats, bins: int, team: Team, rows: Bools | slice = _ALL) -> Floats:
+def choose_thresholds(features: Floats, bins: int, pool: ThreadPool, rows: Bools | slice = _ALL) -> Floats:
     """Cut float32 (samples, features) at its quantiles, or between values where there are few."""
     thresholds = np.full((features.shape[1], bins), np.inf, np.float32)
 
@@ -47,25 +47,27 @@ def choose_thresholds(features: Floats, bins: int, team: Team, rows: Bools | sli
             cuts = find_thresholds(values, bins)
             row[: len(cuts)] = cuts
 
-    team.map(cut, range(0, len(thresholds), 16))
+    pool.map(cut, range(0, len(thresholds), 16))
     return np.ascontiguousarray(thresholds[:, : int(np.isfinite(thresholds).sum(axis=1).max()) + 1])
 
 
-def bin_in_memory(blocks: Blocks, thresholds: Floats, layout: Layout, team: Team) -> Binned:
+def bin_in_memory(blocks: Blocks, thresholds: Floats, layout: Layout, pool: ThreadPool) -> Binned:
     tiles = np.zeros((-(-len(thresholds) // TILE), layout.contexts.shape[1], TILE), np.uint8)
     for start, rows in blocks:
-        tiles[:, start : start + len(rows)] = _assign(rows, thresholds, team)
+        tiles[:, start : start + len(rows)] = _assign(rows, thresholds, pool)
     for tile in tiles.view(np.uint32):
         tile[:] = layout.arrange(tile)
     return Binned(thresholds, tiles)
 
 
-def bin_on_disk(blocks: Blocks, thresholds: Floats, layout: Layout, team: Team, folder: Path, window: int) -> Binned:
+def bin_on_disk(
+    blocks: Blocks, thresholds: Floats, layout: Layout, pool: ThreadPool, folder: Path, window: int
+) -> Binned:
     """Keep about ``window`` bytes in memory. The file has no name, so that it goes when the process does."""
     count, num_tiles = layout.contexts.shape[1], -(-len(thresholds) // TILE)
     with tempfile.TemporaryFile(dir=folder) as file:
         for start, rows in blocks:
-            for index, part in enumerate(_assign(rows, thresholds, team)):
+            for index, part in enumerate(_assign(rows, thresholds, pool)):
                 file.seek(TILE * (index * count + start))
                 file.write(part.data)
         for index in range(num_tiles if layout.order is not None else 0):
@@ -79,10 +81,10 @@ def bin_on_disk(blocks: Blocks, thresholds: Floats, layout: Layout, team: Team, 
     return Binned(thresholds, tiles, mapping, -(-tiles.nbytes // window))
 
 
-def _assign(rows: Floats, thresholds: Floats, team: Team) -> Ints:
+def _assign(rows: Floats, thresholds: Floats, pool: ThreadPool) -> Ints:
     tiles = np.zeros((-(-len(thresholds) // TILE), len(rows), TILE), np.uint8)
-    team.run(
-        lambda worker: _core.assign_bins(choose_isa(), rows, thresholds, *share(len(tiles), worker, team.size), tiles)
+    pool.run(
+        lambda worker: _core.assign_bins(choose_isa(), rows, thresholds, *share(len(tiles), worker, pool.size), tiles)
     )
     return tiles
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from asrboost.base.arrays import Array
 from asrboost.base.errors import InputError
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.stumps.binning import MAX_BINS, bin_in_memory, choose_thresholds
 from asrboost.stumps.checks import as_features, as_values, check_count
 from asrboost.stumps.history import History
@@ -66,10 +66,10 @@ def train_boost(
 
     layout = lay_out(values, asked)
     course = Course(classes, rounds, learning_rate, can_be_short(layout, bins, exact))
-    with Team(num_threads) as team:
+    with ThreadPool(num_threads) as pool:
         blocks = ((start, matrix[start : start + 16_384]) for start in range(0, count, 16_384))
-        binned = bin_in_memory(blocks, choose_thresholds(matrix, bins, team), layout, team)
-        stumps = run_rounds(binned, layout, names, false, course, History(len(classes), rounds), team, progress)
+        binned = bin_in_memory(blocks, choose_thresholds(matrix, bins, pool), layout, pool)
+        stumps = run_rounds(binned, layout, names, false, course, History(len(classes), rounds), pool, progress)
     return BoostModel(classes, matrix.shape[1], asked, stumps)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from asrboost.base.errors import InputError
 from asrboost.stumps.binning import TILE
 from asrboost.stumps.layout import Layout
-from asrboost.stumps.search import panel_bytes
+from asrboost.stumps.search import search_bytes
 
 _FIXED = 260 << 20
 """The interpreter, the sample that sets the thresholds, and a block of features."""
@@ -32,7 +32,7 @@ def plan_memory(limit: int, layout: Layout, shape: tuple[int, ...], classes: int
     tiles = count * -(-shape[0] // TILE) * TILE
     window = min(tiles, 3 * TILE * count * threads + (32 << 20))
     for lanes in (48, 32, 16):
-        need = _FIXED + count * _INDEX + panel_bytes(layout, min(lanes, classes), shape[1], short, threads)
+        need = _FIXED + count * _INDEX + search_bytes(layout, min(lanes, classes), shape[1], short, threads)
         if need + tiles <= limit:
             return Plan(lanes, None, need + tiles)
         if need + window <= limit:

@@ -10,13 +10,13 @@ import numpy as np
 
 from asrboost.base.arrays import Array, Bools, Floats, Ints
 from asrboost.base.errors import InputError
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.stumps.binning import Binned
 from asrboost.stumps.checks import check_count
 from asrboost.stumps.history import History
 from asrboost.stumps.layout import Layout
 from asrboost.stumps.model import Stumps
-from asrboost.stumps.search import MAX_LANES, TOTAL_WEIGHT, Panel
+from asrboost.stumps.search import MAX_LANES, TOTAL_WEIGHT, StumpSearch
 
 MAX_SAMPLES = 1 << 26
 """Beyond this, a weight that is rounded to an integer would keep too few digits."""
@@ -56,7 +56,7 @@ def run_rounds(
     false: Bools,
     course: Course,
     history: History,
-    team: Team,
+    pool: ThreadPool,
     progress: Callable[[float], object] | None,
 ) -> Stumps:
     """The rounds that ``history`` holds are replayed, which rebuilds the weights with no search."""
@@ -65,7 +65,7 @@ def run_rounds(
     # Where no recount follows the 16-bit search, its rounding can hide more.
     least_error = 1 << 22 if course.short and layout.order is not None else 0
     for group in _group_classes(len(classes), course.lanes):
-        panel = Panel(binned, layout, group.stop - group.start, course.short, team)
+        panel = StumpSearch(binned, layout, group.stop - group.start, course.short, pool)
         panel.begin(partial(_first_weights, labels, false, classes[group], _shares(labels, false, classes[group])))
         started = time.perf_counter()
         for step in range(course.rounds):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints, aligned_zeros, offsets_of
-from asrboost.base.threads import Team, share
+from asrboost.base.threads import ThreadPool, share
 from asrboost.stumps import _core
 from asrboost.stumps.binning import TILE, Binned
 from asrboost.stumps.isa import choose_isa
@@ -40,7 +40,7 @@ def lanes_for(classes: int) -> int:
     return -(-classes // width) * width
 
 
-def panel_bytes(layout: Layout, classes: int, bins: int, short: bool, threads: int) -> int:
+def search_bytes(layout: Layout, classes: int, bins: int, short: bool, threads: int) -> int:
     lanes, widest = lanes_for(classes), max(column.members.shape[1] for column in layout.columns)
     each = 4 * lanes + (32 * -(-classes // 16) * len(layout.columns) if short else 4 * lanes)
     return (
@@ -55,21 +55,21 @@ def _features_at_a_time(layout: Layout, bins: int, lanes: int) -> int:
     return TILE * min(max(room // (widest * TILE * bins * lanes * 4), 2), 12)
 
 
-class Panel:
+class StumpSearch:
     """The weights of some classes, side by side, and the scratch space to search with them.
 
     A ``short`` panel searches with 16-bit weights. Without questions, it then counts the close rivals again in full.
     """
 
-    def __init__(self, binned: Binned, layout: Layout, classes: int, short: bool, team: Team) -> None:
-        self._binned, self._layout, self._team, self._isa = binned, layout, team, choose_isa()
+    def __init__(self, binned: Binned, layout: Layout, classes: int, short: bool, pool: ThreadPool) -> None:
+        self._binned, self._layout, self._pool, self._isa = binned, layout, pool, choose_isa()
         self._num_classes, self._short, columns = classes, short, layout.columns
         (features, bins), count, lanes = binned.thresholds.shape, binned.tiles.shape[1], lanes_for(classes)
         self._weights = aligned_zeros((count, lanes), np.float32)
         self._rounded = aligned_zeros((0 if short else count, lanes), np.int32)
         self._shorts = [aligned_zeros((count if short else 0, -(-lanes // 16) * 16), np.int16) for _ in columns]
         self._scales = [np.zeros((len(column.batches) - 1, lanes), np.int32) for column in columns]
-        self._totals = np.zeros((team.size, 64), np.uint32)
+        self._totals = np.zeros((pool.size, 64), np.uint32)
 
         sizes = [len(column.members) for column in columns]
         widest = max(column.members.shape[1] for column in columns)
@@ -79,9 +79,9 @@ class Panel:
         for column, first in zip(columns, self._first_question, strict=False):
             self._outside[first : first + len(column.members), : column.members.shape[1]] = ~column.members
         group = _features_at_a_time(layout, bins, lanes)
-        self._histograms = aligned_zeros((team.size, widest, group, bins, lanes), np.int32)
-        self._sums = aligned_zeros((team.size, max(sizes) + 2, bins, lanes), np.int32)
-        self._leaders = aligned_zeros((team.size, sum(sizes), 2, 4, MAX_LANES), np.int32)
+        self._histograms = aligned_zeros((pool.size, widest, group, bins, lanes), np.int32)
+        self._sums = aligned_zeros((pool.size, max(sizes) + 2, bins, lanes), np.int32)
+        self._leaders = aligned_zeros((pool.size, sum(sizes), 2, 4, MAX_LANES), np.int32)
         self._sizes = aligned_zeros((features, lanes), np.int32)
 
     def begin(self, weights_of: Callable[[slice], Floats]) -> None:
@@ -125,8 +125,8 @@ class Panel:
 
     def _share_out(self, count: int, work: Callable[[int, int, int], None], light: bool = True) -> None:
         """Hand out the tiles or the samples in pieces, in order, to whichever worker is free."""
-        alone = self._team.size == 1 or (light and len(self._weights) < _WORTH_WAKING)
-        pieces = self._binned.pieces if alone else max(self._binned.pieces, 4) * self._team.size
+        alone = self._pool.size == 1 or (light and len(self._weights) < _WORTH_WAKING)
+        pieces = self._binned.pieces if alone else max(self._binned.pieces, 4) * self._pool.size
         left = iter(range(pieces))
 
         def run(worker: int) -> None:
@@ -137,7 +137,7 @@ class Panel:
         if alone:
             run(0)
         else:
-            self._team.run(run)
+            self._pool.run(run)
 
     def _shorten(self, index: int, _: int, first: int, end: int) -> None:
         column = self._layout.columns[index]
@@ -156,7 +156,7 @@ class Panel:
         variances = np.diff(self._layout.columns[0].runs).ravel() @ (scales**2 * (scales > 1))
         doubt = _DEVIATIONS * np.sqrt(variances) + 1e-6 * TOTAL_WEIGHT  # The last term covers float32's own rounding.
         pairs = np.ascontiguousarray(np.argwhere(sizes >= (sizes.max(axis=1) - doubt)[:, None]), np.int64)
-        counts = np.zeros((self._team.size, len(pairs), self._sums.shape[2]), np.int32)
+        counts = np.zeros((self._pool.size, len(pairs), self._sums.shape[2]), np.int32)
         work = partial(_core.recount, self._isa, self._binned.tiles, self._weights, pairs)
         self._share_out(len(self._weights), lambda worker, start, end: work(start, end, counts[worker]))
         below = counts.sum(axis=0).cumsum(axis=1)

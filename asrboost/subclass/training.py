@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.arrays import Array
-from asrboost.base.threads import Team, share
+from asrboost.base.threads import ThreadPool, share
 from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.stumps.binning import Binned, bin_in_memory, bin_on_disk, choose_thresholds
 from asrboost.stumps.history import Checkpointed, History
@@ -40,7 +40,7 @@ class Settings:
 class Resources:
     """None of these changes the model."""
 
-    team: Team
+    pool: ThreadPool
     memory: int
     cache_dir: Path
     checkpoint: Path | None
@@ -56,7 +56,7 @@ def train_classifier(
     progress: Callable[[float], object],
 ) -> PhoneClassifier:
     """Each phone alone is a question, and so is each of ``sets``."""
-    kept, team = (examples.labels != SILENCE) | settings.silence_class, resources.team
+    kept, pool = (examples.labels != SILENCE) | settings.silence_class, resources.pool
     labels, wrong, neighbours = examples.labels[kept], examples.wrong[kept], examples.contexts[kept]
     trained, counts = classes_to_train(labels, wrong), np.bincount(labels[~wrong], minlength=len(classes.names))
     if settings.part:  # With more jobs than phones, some train the same one.
@@ -70,16 +70,16 @@ def train_classifier(
         thresholds = np.tile(np.array([0.5, np.inf], np.float32), (2 * len(classes.names), 1))
         blocks = ((at, neighbour_features(neighbours[at : at + 8192], classes)) for at in range(0, len(labels), 8192))
     else:
-        thresholds = choose_thresholds(examples.sample, settings.bins, team, kept[examples.sampled])
+        thresholds = choose_thresholds(examples.sample, settings.bins, pool, kept[examples.sampled])
 
     short, shape = can_be_short(layout, settings.bins, settings.exact), (len(labels), len(thresholds))
-    plan = plan_memory(resources.memory - examples.held_bytes, layout, thresholds.shape, len(trained), short, team.size)
+    plan = plan_memory(resources.memory - examples.held_bytes, layout, thresholds.shape, len(trained), short, pool.size)
     where = f", and a cache in {resources.cache_dir}" if plan.window else ""
     log.info("training on %d segments of %d features needs up to %d MB%s", *shape, plan.need >> 20, where)
     if plan.window:
-        binned = bin_on_disk(blocks, thresholds, layout, team, resources.cache_dir, plan.window)
+        binned = bin_on_disk(blocks, thresholds, layout, pool, resources.cache_dir, plan.window)
     else:
-        binned = bin_in_memory(blocks, thresholds, layout, team)
+        binned = bin_in_memory(blocks, thresholds, layout, pool)
     course = Course(trained, settings.rounds, settings.learning_rate, short, plan.lanes)
     history = History(len(trained), settings.rounds)
     if resources.checkpoint:
@@ -88,7 +88,7 @@ def train_classifier(
         history = Checkpointed(
             len(trained), settings.rounds, resources.checkpoint, resources.checkpoint_seconds, digest, limits
         )
-    stumps = run_rounds(binned, layout, labels, wrong, course, history, team, progress)
+    stumps = run_rounds(binned, layout, labels, wrong, course, history, pool, progress)
     return PhoneClassifier(settings.kind, classes, counts, BoostModel(trained, len(thresholds), asked, stumps), None)
 
 

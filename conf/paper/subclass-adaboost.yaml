@@ -1,7 +1,7 @@
 # Fujimura, Shinohara and Masuko (Interspeech 2013), section 4. Its 600 and 1,200 rounds are the scorers' defaults.
-# For the paper's error segments, pass --train-decode with lattices of the training set, or --error-segments.
 init-rescorer:
   scorers: subclass  # The paper's baseline is --scorers adaboost.
+  error-segments: true  # from --train-decode, or else from decoding the training set in folds
 extract-nbest:
   n: 1000
 merge-nbest:

@@ -64,9 +64,9 @@ train_estimator() {
   [ -z "$3" ] || options=(--cepstra none --selection "$3")
   [ "$2" = mlp ] || options+=(--layers 0)
   config=${config:-$1} threads=2 stage_job train-posteriors --num-threads 2 --targets phones --splice-step 1 \
-    "${options[@]}" \
+    "${options[@]}" --curves-out "${model%.net}.curves" \
     --dev-data "$8" --dev-segments "ark:$9" "$4" "$6" "$5" "ark:$7" "$model"
-  sed -n 's/.*; dev frame accuracy //p' "$(log_of "$model")" >"${model%.net}.accuracy"
+  awk 'NR > 1 && $3 > best { best = $3 } END { printf "%.1f\n", best }' "${model%.net}.curves" >"${model%.net}.accuracy"
 }
 
 # train_kl_hmm PAPER_CONFIG ci|cd ESTIMATOR DATA LANG SEGMENTS MODEL_DIR
@@ -81,6 +81,6 @@ train_kl_hmm() {
 decode_kl_hmm() {
   mkdir -p "$3"
   rm -f "$3"/lat.*.gz
-  run_shares "$3/log/decode" asrboost decode-klhmm ${config:+--config "$config"} --part "$job/$nj" \
+  run_parts "$3/log/decode" asrboost decode-klhmm ${config:+--config "$config"} --part "$job/$nj" \
     "$1/final.klhmm" "$1" "$1/graph/HCLG.fst" "$2" "ark:$3/lat.$job.gz"
 }

@@ -1,15 +1,17 @@
-# shellcheck shell=bash disable=SC2154,SC2317
+# shellcheck shell=bash disable=SC2034,SC2154,SC2317
 # The subclass AdaBoost paper's Table 2: errors on force-aligned phones. Sourced by experiment.sh.
 
 # classify_phones TRAIN_DATA LANG ALI_DIR MODEL_DIR writes WORK/classification.tsv, for force-aligned test sets.
 classify_phones() {
-  local set dir=$work/exp/classification transforms rows=()
+  local set dir=$work/exp/classification transforms rows=() plan adapted scorer_names
   [[ -f $4/subclass.boost && -f $4/adaboost.boost ]] ||
     die "phone classification needs the scorers subclass and adaboost. Name both in the config, or pass --stop-stage 7."
+  plan=$(asrboost list-scorers --format shell "$4")
+  eval "$plan"
   task train_control "$1" "$2" "$3" "$dir/context.boost"
   for set in "${test_sets[@]}"; do
     transforms=''
-    if grep -q '^adapted: true' "$4/rescorer.yaml"; then transforms=$(decode_of tri "$set"); fi
+    if $adapted; then transforms=$(decode_of tri "$set"); fi
     task "$steps/align.sh" --config "$config" --transform-dir "$transforms" "$(data_of "$set")" "$2" "$3" "$dir/$set"
     task classify_set "$set" "$(data_of "$set")" "$transforms" "$4" "$dir/context.boost" "$dir/$set" "$dir/$set.tsv"
     rows+=("$dir/$set.tsv")

@@ -25,7 +25,7 @@ run_experiment() {
   write_results mono tri
   local table
   for table in "$work"/{classification,rerankers/table,segment_models,frame_accuracy,ensembles}.tsv; do
-    if $all && [ -f "$table" ]; then cat "$table" && echo; fi
+    if $all && [ -f "$table" ]; then print_table "$table" && echo; fi
   done
   print_results
 }

@@ -79,5 +79,5 @@ check_jobs() {
   rm -- "${written[@]}"
 }
 
-# run_shares STEM WORD... runs nj jobs, with the logs STEM.N.log, that each take a part of the utterances.
-run_shares() { run JOB=1:"$nj" "$1.$job.log" "${@:2}"; }
+# run_parts STEM WORD... runs nj jobs, with the logs STEM.N.log, that each take a part of the utterances.
+run_parts() { run JOB=1:"$nj" "$1.$job.log" "${@:2}"; }

@@ -86,7 +86,7 @@ drop_snapshot() {
 # write_whole FILE COMMAND... puts what the command prints in the file. If it fails, the file stays as it was.
 write_whole() (
   whole_file=$1 whole_draft=$(dirname -- "$1")/.${1##*/}.part
-  trap 'rm -f -- "$whole_draft"; say "$whole_file was not written. Mend the fault above, and run again."' EXIT
+  trap 'rm -f -- "$whole_draft"; say "$whole_file was not written. Fix the fault above, and run again."' EXIT
   "${@:2}" >"$whole_draft" # Within || or if, set -e would be off for a function.
   mv -- "$whole_draft" "$whole_file"
   trap - EXIT
@@ -94,10 +94,24 @@ write_whole() (
 
 copy_whole() { write_whole "$2" cat -- "$1"; }
 
-# join_shares NAME FILE joins the files that the jobs wrote under that name, and removes them.
-join_shares() {
+# join_parts NAME FILE joins the files that the jobs wrote under that name, and removes them.
+join_parts() {
   local parts
   numbered "$1"
   write_whole "$2" cat -- "${parts[@]}"
   rm -- "${parts[@]}"
+}
+
+# print_table TSV prints the file as it is, but on a terminal with its columns aligned and numbers to the right.
+print_table() {
+  [ -t 1 ] || { cat -- "$1"; return; }
+  awk -F '\t' '
+    NR == FNR {
+      for (i = 1; i <= NF; i++) {
+        if (length($i) > width[i]) width[i] = length($i)
+        if (FNR > 1 && $i !~ /^[-0-9.]*$/) is_text[i] = 1
+      }
+      next
+    }
+    { for (i = 1; i <= NF; i++) printf "%" (is_text[i] ? "-" : "") width[i] "s%s", $i, i < NF ? "  " : "\n" }' "$1" "$1"
 }

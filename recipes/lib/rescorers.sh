@@ -3,8 +3,8 @@
 
 # Without --all the config names the scorers, or else the recipe's default_scorers, or else train_rescorer.sh.
 default_scorers=''
-scorers_wanted() { if $all; then echo subclass,adaboost,ssm,klhmm,ngram,perceptron,rankboost,msr,ranksvm; fi; }
-scorers_trained() { sed -n 's/^- //p' "$(rescorer_of "$(dev_of "${test_sets[0]}")")/rescorer.yaml"; }
+scorers_wanted() { if $all; then asrboost list-scorers --format names | paste -s -d , -; fi; }
+scorers_trained() { asrboost list-scorers --format names "$(rescorer_of "$(dev_of "${test_sets[0]}")")"; }
 
 # train_rescorers TRAIN_DATA LANG ALI_DIR DEV_SET... trains the scorers once, and tunes them on each set.
 train_rescorers() {

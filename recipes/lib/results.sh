@@ -28,5 +28,5 @@ score_systems() {
 print_results() {
   [ "$stop_stage" -ge 7 ] || say "stopped after stage $stop_stage"
   [ -z "$speech" ] || say "the speech is $speech, so these figures say nothing about real speech"
-  [ "$stop_stage" -lt 5 ] || [ ! -f "$work/results.tsv" ] || cat "$work/results.tsv"
+  [ "$stop_stage" -lt 5 ] || [ ! -f "$work/results.tsv" ] || print_table "$work/results.tsv"
 }

@@ -53,7 +53,7 @@ write_whole "$ali/num_jobs" echo "$nj"
 ctm='' grids=''
 if [ -f "$lang/phones/align_lexicon.txt" ]; then ctm=$ali/ctm; fi
 if $textgrids; then grids=$ali/textgrids; fi
-run_shares "$ali/log/align" asrboost align ${config:+--config "$config"} --part "$job/$nj" \
+run_parts "$ali/log/align" asrboost align ${config:+--config "$config"} --part "$job/$nj" \
   ${ctm:+--ctm "$ctm.$job"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.$job.gz"
 if [ -n "$ctm" ]; then
   numbered "$ctm.$job"

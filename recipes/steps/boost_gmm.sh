@@ -51,9 +51,9 @@ find_rivals() {
   "$here/decode.sh" "${jobs[@]}" --nj "$nj" --config "$config" "$2" "$3" "$decode"
   run JOB=1:"$nj" "$decode/log/nbest.$job.log" asrboost extract-nbest ${config:+--config "$config"} --n "$6" \
     ${5:+--weights "$5"} "$1/final.mdl" "$4/words.txt" "ark:$decode/lat.$job.gz" "$decode/nbest.$job"
-  run_shares "$decode/log/rivals" asrboost find-rivals ${config:+--config "$config"} --part 1/1 \
+  run_parts "$decode/log/rivals" asrboost find-rivals ${config:+--config "$config"} --part 1/1 \
     "$1" "$4" "$3" "$decode/nbest.$job" "ark:$decode/rivals.$job"
-  join_shares "$decode/rivals.$job" "$7"
+  join_parts "$decode/rivals.$job" "$7"
   rm -r "$decode"
 }
 
@@ -62,7 +62,8 @@ reweight() {
   local options=(${1:+--level "$1"} --seed "$3" --data "$data" ${4:+--previous "ark:$4"})
   if $2; then options+=(--copies); fi
   mkdir -p "$6"
-  stage_job reweight-speech "${options[@]}" "ark:$5" "$6/importance.yaml" "ark:$6/weights.ark"
+  rm -f "$6/last"
+  stage_job reweight-speech "${options[@]}" --stop-file "$6/last" "ark:$5" "$6/importance.yaml" "ark:$6/weights.ark"
 }
 
 rm -f "$work/models"
@@ -89,7 +90,7 @@ for ((number = 1; number <= models; number++)); do
       task find_rivals "$dir" "$dir/graph" "$data" "$lang" "$weights" "$n" "$rivals"
     fi
     task reweight "$level" "$copies" "$number" "$previous" "$rivals" "$dir/round"
-    if grep -q '^last: true' "$dir/round/importance.yaml"; then break; fi
+    if [ -f "$dir/round/last" ]; then break; fi
   fi
   previous=$dir/round/weights.ark
 done

@@ -24,6 +24,6 @@ own_folder "$decode"
 keep_on_failure 'lat.*.gz' num_jobs
 rm -f "$decode"/lat.*.gz
 write_whole "$decode/num_jobs" echo "$nj"
-run_shares "$decode/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
+run_parts "$decode/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
   ${transform_dir:+--transform-dir "$transform_dir"} "$model" "$graph/HCLG.fst" "$data" "ark:$decode/lat.$job.gz"
 say "done: $decode"

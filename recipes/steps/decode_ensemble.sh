@@ -31,7 +31,7 @@ keep_on_failure text table.tsv nbest
 
 # decode_member MODEL_DIR GRAPH_DIR DATA WEIGHTS NBEST_DIR
 decode_member() {
-  run_shares "$5/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
+  run_parts "$5/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
     "$1" "$2/HCLG.fst" "$3" "ark:$5/log/lat.$job.gz"
   stage_job extract-nbest ${4:+--weights "$4"} "$1/final.mdl" "$2/words.txt" "ark:$5/log/lat.*.gz" "$5"
   stage_job rescore-nbest "$5" "$5/best"
@@ -52,6 +52,6 @@ stage_job combine-nbest ${combine:+--combine "$combine"} --utterances "$data/utt
 if [ -f "$data/text" ]; then
   stage_job compare-ensemble ${filter_dir:+--filter-dir "$filter_dir"} ${votes[@]+"${votes[@]}"} \
     "$data/text" "${lists[@]}" "$work/table.tsv"
-  cat "$work/table.tsv"
+  print_table "$work/table.tsv"
 fi
 say "done: $work/text"

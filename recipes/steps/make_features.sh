@@ -37,7 +37,7 @@ rm -f "$data"/{feats.scp,cmvn.scp,cmvn.ark} "$data"/data/feats.*
 mkdir -p "$data/data" "$data/conf"
 length_options=()
 for name in "${lengths[@]}"; do length_options+=("--write-${name//_/-}" "$data/data/feats.$job.$name"); done
-run_shares "$data/log/features" asrboost compute-features --type "$type" --part "$job/$nj" \
+run_parts "$data/log/features" asrboost compute-features --type "$type" --part "$job/$nj" \
   ${config:+--config "$config"} "${length_options[@]}" \
   ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
   "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
@@ -50,7 +50,7 @@ for name in "${lengths[@]}"; do
   write_whole "$data/$name" env LC_ALL=C sort -u -k1,1 -- "${parts[@]}"
   rm -- "${parts[@]}"
 done
-join_shares "$data/data/feats.$job.scp" "$data/data/feats.scp"
+join_parts "$data/data/feats.$job.scp" "$data/data/feats.scp"
 run "$data/log/cmvn.log" asrboost sum-speaker-stats ${config:+--config "$config"} \
   "$data/utt2spk" "scp:$data/data/feats.scp" "ark,scp:$data/cmvn.ark,$data/cmvn.scp"
 mv "$data/data/feats.scp" "$data/feats.scp"

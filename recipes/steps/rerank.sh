@@ -9,7 +9,8 @@
 #
 # Options:
 #   --test-text FILE      references of the test lists, to print the error rates
-#   --scorers A,B         from perceptron, rankboost, msr and ranksvm (default: the config's, or perceptron,ranksvm)
+#   --scorers A,B         the scorers to train; 'asrboost list-scorers' names them (default: the config's, or those
+#                         for lists of text)
 #   --config YAML         options for the stages, such as 'case: upper', 'cer: true' or 'units: characters'
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --nj N, --cmd CMD     parallel jobs, and their runner
@@ -17,7 +18,6 @@
 #   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
-. "$here/../lib/rescoring.sh"
 
 test_text='' scorers='' config=''
 parse_options "test_text scorers config filter_dir" 6 "$@"
@@ -25,22 +25,19 @@ train_text=${arguments[1]} dev_text=${arguments[3]} out=${arguments[5]}
 shared=("${jobs[@]}" --filter-dir "$filter_dir")
 
 for text in "$train_text" "$dev_text" ${test_text:+"$test_text"}; do
-  [ -f "$(text_of "$text")" ] || die "cannot read the references $text. Check the path."
-  [ ! "$(text_of "$text")" -ef "$out/text" ] || die "$out/text would be overwritten. Name a new folder."
+  [ ! -d "$text" ] || text=$text/text
+  [ -f "$text" ] || die "cannot read the references $text. Check the path."
+  [ ! "$text" -ef "$out/text" ] || die "$out/text would be overwritten. Name a new folder."
 done
 
 own_folder "$out/lists"
 keep_on_failure train dev test
-lists=()
 for set in train:0 dev:2 test:4; do
   source=${arguments[${set#*:}]} set=${set%:*}
   [ ! "$source" -ef "$out" ] || die "$out is also an input, whose files would be overwritten. Name a new folder."
-  if ! is_lists "$source"; then
+  [ "$source" -ef "$out/lists/$set" ] ||
     run "$out/log/import_$set.log" asrboost import-nbest ${config:+--config "$config"} "$source" "$out/lists/$set"
-    source=$out/lists/$set
-  fi
-  lists+=("$source")
 done
-"$here/train_rescorer.sh" "${shared[@]}" --scorers "$scorers" --default-scorers perceptron,ranksvm --config "$config" \
-  --train-decode "${lists[0]}" "$train_text" - - "$dev_text" "${lists[1]}" "$out/model" >&2
-"$here/rescore.sh" "${shared[@]}" "$out/model" "${test_text:--}" "${lists[2]}" "$out"
+"$here/train_rescorer.sh" "${shared[@]}" --scorers "$scorers" --config "$config" --train-decode "$out/lists/train" \
+  "$train_text" - - "$dev_text" "$out/lists/dev" "$out/model" >&2
+"$here/rescore.sh" "${shared[@]}" "$out/model" "${test_text:--}" "$out/lists/test" "$out"

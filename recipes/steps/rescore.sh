@@ -23,45 +23,28 @@
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
+. "$here/../lib/further_output.sh"
 
 words='' transform_dir='' only_text=false
 parse_options "scores only_text words transform_dir filter_dir" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
-check_own_tables
+word_list=${words:-$model/words.txt}
 own_folder "$out"
-keep_on_failure text text.first_pass text.first_pass_mbr wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz \
-  num_jobs ctm 'log/*.cksum'
+keep_on_failure text text.first_pass{,_mbr} wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz num_jobs ctm \
+  'log/*.cksum'
 
-plan=$(asrboost check-decode ${words:+--words "$words"} ${transform_dir:+--transform-dir "$transform_dir"} \
-  ${own_options[@]+"${own_options[@]}"} "$model" "$data" "$decode" "$out")
-read_plan "$plan"
-transforms=''
-if [ "${plan%% *}" = adapted ]; then transforms=${transform_dir:-$decode}; fi
+follow_plan check-decode "$model" "$data" "$decode" "$out"
+rm -f "$out"/{text,text.first_pass{,_mbr},wer_rescored,report.txt,report.html}
+remove_if_ours lat.1.gz
+remove_if_ours ctm
 
-rm -f "$out"/{text,text.first_pass,text.first_pass_mbr,wer_rescored,report.txt,report.html}
-# Lattices or a CTM that something else wrote here are left alone.
-lattices=$out/lat.1.gz ctm=$out/ctm
-for file in "$lattices" "$ctm"; do
-  record=$out/log/${file##*/}.cksum
-  if [[ -f $file && -f $record && ! $out -ef $decode && $(cksum <"$file") == "$(cat "$record")" ]]; then rm "$file"; fi
-done
-if compgen -G "$out/lat.*.gz" >/dev/null || [ -e "$lattices" ] || is_lists "$decode" || $only_text; then lattices=''; fi
-if [ -e "$ctm" ] || [ ! -f "$model/confidence.yaml" ] || [ ! -d "$data" ] || $only_text; then ctm=''; fi
-make_lists "${words:-$model/words.txt}" "$decode" "$out/nbest" "$out/log/nbest.log"
-score_lists "$data" "$transforms" "$out"
-choose_texts "$data" "$out"
-fused=(--weights "$model/weights.yaml" "${tables[@]}")
-if [ -n "$lattices" ]; then
-  logged "$out/log/lattices.log" rescore-lattices "${fused[@]}" "${words:-$model/words.txt}" "ark:$decode/lat.*.gz" \
-    "$out/nbest" "ark:$lattices"
-  cksum <"$lattices" >"$out/log/lat.1.gz.cksum"
-  echo 1 >"$out/num_jobs"
-fi
-if [ -n "$ctm" ] && has_times "$out"; then
-  logged "$out/log/ctm.log" write-ctm "${fused[@]}" --confidence "$model/confidence.yaml" "$model" "$data" "$out/nbest" "$ctm"
-  cksum <"$ctm" >"$out/log/ctm.cksum"
-fi
-if [ -f "$out/report.txt" ] && ! $only_text; then
-  logged "$out/log/report.log" write-report ${filter_dir:+--filter-dir "$filter_dir"} "$model" "$data" "$out" "$out/report.html"
+make_lists "$decoder_model" "$decode" "$out/nbest" "$out/log/nbest.log"
+score_lists
+choose_texts
+print_error_rates
+if ! $only_text; then
+  write_list_lattices
+  write_ctm
+  write_report
 fi
 say "done: $out/text"

@@ -27,4 +27,3 @@ keep_on_failure "${model_files[@]}"
 run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
   ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \
   ${seed:+--seed "$seed"} "${arguments[@]}"
-grep '^train-gmm: done' "$log" >&2

@@ -5,13 +5,13 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import log_softmax, rel_entr, softmax
 
-from asrboost.bbf._adam import adam_step
 from asrboost.bbf.boost import best_stump, boost_phone, random_pairs
-from asrboost.bbf.divergence import DIVERGENCES, centroids, coefficients, moments
-from asrboost.bbf.network import Network
-from asrboost.bbf.patches import PatchShape
-from asrboost.bbf.selection import Selection
-from asrboost.bbf.units import CONTEXTS, Units
+from asrboost.features.binary import Selection
+from asrboost.features.patches import PatchShape
+from asrboost.klhmm._adam import adam_step
+from asrboost.klhmm.divergence import DIVERGENCES, centroids, coefficients, moments
+from asrboost.klhmm.network import Network
+from asrboost.klhmm.units import CONTEXTS, Units
 from asrboost.nbest.phones import PhoneClasses
 from asrboost.stumps.isa import available_isas
 

@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from asrboost import InputError
-from asrboost.base.yamlfile import read_yaml
+from asrboost.cli.catalogue import COMMAND_NAMES, MAIN_STAGES, STAGE_NAMES, load_stage
 from asrboost.cli.config import option_values, resolve_config
-from asrboost.cli.init_rescorer import USED_STAGES
-from asrboost.cli.main import STAGE_NAMES, load_stage
+from asrboost.cli.generate import default_config
+from asrboost.experiment.settings import configured_stages
 
 from support import ROOT, example_of, put
 
@@ -22,13 +22,18 @@ def test_help_opens_with_a_sentence_the_usage_and_an_example_that_parses(stage, 
 
 
 def test_bin_has_every_stage_and_a_link_runs_its_own():
-    assert {path.name for path in (ROOT / "bin").iterdir()} == {"asrboost", *STAGE_NAMES}
+    assert {path.name for path in (ROOT / "bin").iterdir()} == {"asrboost", *COMMAND_NAMES}, "run `make generate`"
     assert "Usage: score-wer" in subprocess.check_output([ROOT / "bin/score-wer", "--help"], text=True)
 
 
 def test_help_loads_no_heavy_library():
     code = "from asrboost.cli.main import run, sys; run(['--help']); assert not {'numpy', 'yaml'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+def test_help_leads_with_the_main_stages(stage):
+    listed = [line.split()[0] for line in stage("--help").out.splitlines() if line.startswith("  ")]
+    assert listed[:6] == list(MAIN_STAGES) and set(listed) == set(STAGE_NAMES)
 
 
 def test_unknown_stage_gets_a_suggestion(stage):
@@ -58,11 +63,11 @@ def test_bad_config_is_refused(stage, config, words):
 
 
 def test_conf_holds_the_defaults():
-    assert read_yaml(ROOT / "conf/default.yaml") == resolve_config(None, USED_STAGES)
+    assert (ROOT / "conf/default.yaml").read_text() == default_config(), "run `make generate`"
 
 
 def test_papers_settings_are_valid():
-    configs = {path.stem: resolve_config(str(path), USED_STAGES) for path in (ROOT / "conf/paper").iterdir()}
+    configs = {path.stem: resolve_config(str(path), configured_stages()) for path in (ROOT / "conf/paper").iterdir()}
     assert configs["subclass-adaboost"]["extract-nbest"]["n"] == 1000
     assert configs["nbest-reranking"]["train-msr"]["early-stop"] is False
 

@@ -4,8 +4,9 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
+
+from asrboost.cli.generate import reference
 
 from support import ROOT, blocks, put
 
@@ -38,8 +39,7 @@ def test_the_python_example():
 
 
 def test_reference_is_what_the_commands_say():
-    made = subprocess.check_output([sys.executable, ROOT / "docs/make_reference.py"], text=True)
-    assert made == (ROOT / "docs/reference.md").read_text(), "run `make docs`"
+    assert reference() == (ROOT / "docs/reference.md").read_text(), "run `make generate`"
 
 
 def test_links_lead_to_files():

@@ -5,15 +5,18 @@ from support import ROOT
 LAYERS = [
     "base",
     "kaldi",
-    "features stumps lm",
+    "features stumps lm text",
     "hmm",
-    "nbest scoring",
-    "subclass ssm bbf rerank ensemble corpora",
-    "steps",
+    "nbest metrics",
+    "lattice",
+    "fusion",
+    "neural",
+    "subclass ssm bbf klhmm rerank ensemble corpora",
+    "scorers",
+    "experiment",
     "report",
     "cli",
 ]
-PEERS = {("nbest", "scoring")}
 
 
 def test_imports_point_down_and_the_methods_do_not_know_each_other():
@@ -32,4 +35,4 @@ def test_imports_point_down_and_the_methods_do_not_know_each_other():
         if name.startswith("asrboost.")
     }
     assert len(edges) > 30
-    assert {(user, used) for user, used in edges if user != used and level[user] <= level[used]} == PEERS
+    assert not {(user, used) for user, used in edges if user != used and level[user] <= level[used]}

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from asrboost.cli.download_an4 import DIGEST
+from asrboost.cli.corpora.download_an4 import DIGEST
 from asrboost.corpora.an4 import content_digest
 
 from support import example_of, put, script

@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 from asrboost.ensemble.reference import RivalFinder
+from asrboost.fusion.weights import first_pass_weights
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.scorer import StateScorer
 from asrboost.hmm.search import AlignOptions
 from asrboost.hmm.timings import Timer
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.symbols import read_phones
-from asrboost.nbest.folder import first_pass_weights, read_aligned
+from asrboost.nbest.folder import read_aligned
 
 from support import put, script
 

@@ -161,7 +161,7 @@ def test_each_stage_gives_the_clean_result_or_names_the_cause(stage, trained, sh
     counts, faults = Counter(), []
     for number, words in enumerate(each_example(stage)):
         stage(*words)
-        if number % SHARES != share or words[0] in ("run-jobs", "copy-recipes"):  # They read no input.
+        if number % SHARES != share or words[0] in ("run-jobs", "copy-recipes", "list-scorers"):  # They read no input.
             continue
         kept = {path: Path(path).read_bytes() for path in files()}
         clean = attempt(words, kept)

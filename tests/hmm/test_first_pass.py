@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.hmm.estimate import accumulate
 from asrboost.kaldi.codecs import INT_VECTOR, MATRIX, VECTOR
 from asrboost.kaldi.gmm import Gmms
@@ -66,9 +66,9 @@ def test_a_weight_of_two_counts_a_frame_twice():
     generator = np.random.default_rng(0)
     gmms = Gmms.of([2, 1], np.array([0.5, 0.5, 1]), generator.normal(size=(3, 2)), np.ones((3, 2)))
     frames, pdfs, weights = generator.normal(size=(50, 2)), generator.integers(0, 2, 50), generator.integers(0, 3, 50)
-    with Team(2) as team:
-        weighted = accumulate(gmms, frames, pdfs, weights.astype(float), team)
-        repeated = accumulate(gmms, frames.repeat(weights, 0), pdfs.repeat(weights), np.ones(weights.sum()), team)
+    with ThreadPool(2) as pool:
+        weighted = accumulate(gmms, frames, pdfs, weights.astype(float), pool)
+        repeated = accumulate(gmms, frames.repeat(weights, 0), pdfs.repeat(weights), np.ones(weights.sum()), pool)
     np.testing.assert_allclose(weighted.sums, repeated.sums, atol=1e-5)
     np.testing.assert_allclose(weighted.sums[2, 1:3], (weights * pdfs) @ frames, atol=1e-5)
 

@@ -17,8 +17,8 @@ from asrboost.kaldi.fst import INPUT, OUTPUT, TARGET, make_fst, read_fst, write_
 from asrboost.kaldi.gmm import Gmms
 from asrboost.kaldi.transitions import PDF
 from asrboost.kaldi.tree import PDF_CLASS, Split, Table, Tree, read_tree, write_tree
+from asrboost.lattice._paths import Paths
 from asrboost.lm.lexicon import lexicon_fst
-from asrboost.nbest._paths import Paths
 
 from support import put, three_state_model
 

@@ -9,7 +9,7 @@ import pytest
 
 from asrboost.kaldi import transitions
 from asrboost.kaldi.codecs import LATTICE, MATRIX
-from asrboost.nbest._paths import Paths
+from asrboost.lattice._paths import Paths
 
 from support import load
 

@@ -9,7 +9,7 @@ from asrboost.lm.arpa import read_arpa
 from asrboost.lm.dictionary import load_dictionary
 from asrboost.lm.grammar import grammar_fst
 from asrboost.lm.perplexity import SentenceCosts
-from asrboost.lm.scoring import SentenceScorer
+from asrboost.lm.sentences import SentenceScorer
 from asrboost.lm.vocabulary import Vocabulary
 
 from support import put

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from asrboost.kaldi.transcripts import read_transcripts
-from asrboost.nbest.normalise import normalise
+from asrboost.text.normalise import normalise
 
 from support import put
 

@@ -8,7 +8,7 @@ from asrboost.kaldi.codecs import INT_PAIRS, INT_VECTOR, SCALAR
 from asrboost.kaldi.lattice import FINAL
 from asrboost.kaldi.lattice_io import from_arcs
 from asrboost.kaldi.symbols import read_symbols
-from asrboost.nbest._paths import Paths
+from asrboost.lattice._paths import Paths
 from asrboost.nbest.folder import read_nbest, read_segmentations
 from asrboost.nbest.segments import END, PHONE, SEGMENTS, START, Segmentation, split_alignments
 

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 from toy import WORDS
 
+from asrboost.fusion.confidence import chance_of, fit_confidence, grade_words
 from asrboost.kaldi.codecs import SCALAR
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.arpa import read_arpa
-from asrboost.lm.scoring import SentenceScorer
-from asrboost.nbest.confidence import chance_of, fit_confidence, grade_words
+from asrboost.lm.sentences import SentenceScorer
+from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import read_aligned, read_nbest
-from asrboost.scoring.wer import Metric
 
 from support import put, save, script
 
@@ -127,7 +127,7 @@ def test_the_report_keeps_words_as_text(stage):
     page.feed(Path("out/report.html").read_text())
     assert {"svg", "mark"} <= tags and not tags & {"script", "unk", "b"} and set(words) <= set(texts)
     assert "25" in texts and "50" not in texts  # The oracle starts at the first pass, whatever the keys' ranks.
-    assert "30 mended" in texts and any("from 30 to 0, 100.0% fewer" in text for text in texts)
+    assert "30 fixed" in texts and any("from 30 to 0, 100.0% fewer" in text for text in texts)
 
 
 def test_lists_with_no_alignments_are_realigned_and_take_a_table_of_the_users(stage, trained):

@@ -3,11 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asrboost.nbest.crossval import DevList
+from asrboost.fusion.combine import rank
+from asrboost.fusion.crossval import DevList
+from asrboost.fusion.tuning import TuningOptions, tune_weights
+from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
-from asrboost.nbest.fusion import rank
-from asrboost.nbest.tuning import TuningOptions, tune_weights
-from asrboost.nbest.weights import Weights
 
 from support import put
 

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from sklearn.svm import LinearSVC
 
 from asrboost.base.arrays import offsets_of
+from asrboost.fusion.scored_lists import ScoredList
 from asrboost.nbest.foreign import as_nbest
-from asrboost.nbest.graded import Graded
 from asrboost.rerank._line_search import LineSearch
 from asrboost.rerank.msr import msr, select_features
 from asrboost.rerank.ngrams import Ngrams
@@ -35,7 +35,7 @@ def random_lists(seed, count=25):
         ]
         nbest = as_nbest(f"u{index}", [(text, generator.normal()) for text in texts])
         errors = np.array([words.count("a") + generator.integers(2) for words in nbest.sentences])
-        lists.append(Graded(nbest, -nbest.ac_costs, {}, errors))
+        lists.append(ScoredList(nbest, -nbest.ac_costs, {}, errors))
     sample, features = training_sample(lists, Ngrams(2, characters=False, binary=False), 1)
     counts = [[[counted(words, 2)[name] for name, _ in features] for words in item.nbest.sentences] for item in lists]
     return sample, [(item.base, item.errors, np.array(rows)) for item, rows in zip(lists, counts, strict=True)]
@@ -103,7 +103,7 @@ def test_line_search_finds_the_least_smoothed_risk_of_a_fine_grid(seed):
         assert np.interp(step, centres, smooth) == pytest.approx(smooth.min(), abs=0.04)
         assert gain == pytest.approx(np.interp(0, centres, smooth) - smooth.min(), abs=0.04)
         better = [risk([item], step * np.eye(sample.rows.shape[1])[feature]) < item[1][0] for item in plain]
-        assert search.mended(feature, step).tolist() == np.flatnonzero(better).tolist()
+        assert search.fixed(feature, step).tolist() == np.flatnonzero(better).tolist()
 
 
 @SEEDS
@@ -111,8 +111,8 @@ def test_msr_selects_by_gain_less_correlation_and_lowers_the_risk(seed):
     sample, plain = random_lists(seed, 60)
     search, size = line_search(sample), sample.rows.shape[1]
     steps, gains = np.array([search.best_step(feature, 0.5) for feature in range(size)]).T
-    mended = np.array([np.isin(range(60), search.mended(feature, steps[feature])) for feature in range(size)])
-    unit, chosen = mended / np.maximum(np.linalg.norm(mended, axis=1, keepdims=True), 1), []
+    fixed = np.array([np.isin(range(60), search.fixed(feature, steps[feature])) for feature in range(size)])
+    unit, chosen = fixed / np.maximum(np.linalg.norm(fixed, axis=1, keepdims=True), 1), []
     for found in select_features(search, size, 60, 10, 0.5):
         merits = 0.8 * gains / gains.max() - 0.2 * (unit @ unit[chosen].T).sum(axis=1) / max(len(chosen), 1)
         merits[[*chosen, *np.flatnonzero(gains == 0)]] = -np.inf

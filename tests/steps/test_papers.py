@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from asrboost.base.yamlfile import read_yaml, write_yaml
+from asrboost.cli.catalogue import STAGE_NAMES
 from asrboost.cli.config import resolve_config
-from asrboost.cli.main import STAGE_NAMES
+from asrboost.fusion.weights import read_weights
 from asrboost.kaldi.codecs import SCORES, VECTOR
 from asrboost.nbest.folder import read_nbest
-from asrboost.nbest.weights import read_weights
 
 from support import ROOT, load, put, script
 
@@ -52,7 +52,9 @@ def test_every_key_is_in_a_stages_section(path):
 
 
 def test_subclass_adaboost_has_one_score_and_the_exact_search(toy):
-    config = rescore(shortened("subclass-adaboost", {"train-subclass-boost": {"rounds": 5}}))
+    options = shortened("subclass-adaboost", {"train-subclass-boost": {"rounds": 5}})
+    config = rescore((*options, "--train-decode", "exp/decode_train"))
+    assert config["init-rescorer"]["error-segments"] is True
     check_only_score("subclass", columns=1)
     assert config["train-subclass-boost"]["exact"] is True
     assert longest_list() > 100

@@ -17,7 +17,7 @@ def shell(code):
 @pytest.mark.parametrize(
     "code",
     [
-        'join_shares "share.$job" out',
+        'join_parts "share.$job" out',
         "half() { echo half; false; echo rest; }; write_whole out half",
         "ulimit -f 1; write_whole out head -c 9999 /dev/zero",
     ],

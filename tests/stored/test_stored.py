@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from asrboost import BoostModel
-from asrboost.bbf.estimator import load_estimator
 from asrboost.ensemble.reweight import read_importances
 from asrboost.kaldi.codecs import SCORES
+from asrboost.klhmm.estimator import load_estimator
 from asrboost.stumps.history import Checkpointed
 
 from support import ROOT, load, script

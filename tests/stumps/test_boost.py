@@ -5,7 +5,7 @@ import pytest
 
 from asrboost import BoostModel, InputError, train_boost
 from asrboost.base.modelfile import read_bundle, write_bundle
-from asrboost.base.threads import Team
+from asrboost.base.threads import ThreadPool
 from asrboost.stumps.binning import bin_in_memory, choose_thresholds
 from asrboost.stumps.isa import available_isas
 from asrboost.stumps.layout import lay_out
@@ -127,9 +127,9 @@ def test_16_bit_subclasses_are_near_exact_ones_and_the_same_everywhere(monkeypat
 def test_bins_are_even_and_agree_with_their_thresholds(bins):
     features = np.random.default_rng(bins).normal(size=(640, 5)).astype(np.float32)
     features[:500, 1], features[:, 2] = 0, 7
-    with Team(2) as team:
+    with ThreadPool(2) as pool:
         layout = lay_out(features, QuestionSet(0, ()))
-        binned = bin_in_memory([(0, features)], choose_thresholds(features, bins, team), layout, team)
+        binned = bin_in_memory([(0, features)], choose_thresholds(features, bins, pool), layout, pool)
     for feature, column in enumerate(features.T):
         assert np.array_equal(
             binned.tiles[feature // 4, :, feature % 4], np.searchsorted(binned.thresholds[feature], column)

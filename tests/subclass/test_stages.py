@@ -7,7 +7,7 @@ import soundfile
 from asrboost.base.modelfile import read_bundle, write_bundle
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.stumps.memory import Plan
-from asrboost.stumps.search import Panel
+from asrboost.stumps.search import StumpSearch
 from asrboost.subclass.classifier import load_classifier
 
 from support import load, put
@@ -103,14 +103,14 @@ def test_neither_memory_nor_shares_nor_a_kill_change_the_model(stage, features, 
     stage(*TRAIN, "--max-memory", "100M", *TABLES, fails="240 samples need at least")
 
     monkeypatch.setattr("asrboost.subclass.training.plan_memory", lambda *_: Plan(16, 9000, 0))
-    searches, search = iter(range(99)), Panel.search
+    searches, search = iter(range(99)), StumpSearch.search
 
     def dying(panel):
         if next(searches) == 6:
             raise KeyboardInterrupt
         return search(panel)
 
-    monkeypatch.setattr(Panel, "search", dying)
+    monkeypatch.setattr(StumpSearch, "search", dying)
     resumable = (*TRAIN, "--checkpoint", "saved", "--checkpoint-seconds", 0, *TABLES[:-1], "resumed")
     stage(*resumable, fails="interrupted")
     assert "has 30 of 75 weak classifiers" in stage(*resumable).err and next(searches) == 16

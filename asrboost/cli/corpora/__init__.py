@@ -1,0 +1,1 @@
+"""The stages that --help lists under "Recipes and corpora"."""

@@ -1,0 +1,96 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("align", "--ctm dev.ctm --textgrids grids exp/tri1 data/lang data/dev ark:dev.ali")
+@click.option("--ctm", metavar="FILE", help="Write the words' times.")
+@click.option("--phone-ctm", metavar="FILE", help="Write the phones' times.")
+@click.option("--textgrids", type=options.PATH, metavar="DIR", help="Write a Praat TextGrid for each utterance.")
+@click.option("--nbest", type=options.PATH, metavar="DIR", help="Align these hypotheses, instead of DATA's text.")
+@click.option("--nbest-out", type=options.PATH, metavar="DIR", help="Write the lists again, with phone segments.")
+@click.option("--acoustic-scale", type=options.Number(0, min_open=True), default=0.1, help="Scale of log-likelihoods.")
+@click.option("--beam", type=options.Number(0, min_open=True), default=10.0, help="Beam of the first try.")
+@click.option("--retry-beam", type=options.Number(0, min_open=True), default=100.0, help="Beam of the second try.")
+@options.transform_dir
+@options.part
+@options.max_lost
+@click.argument("model_dir", type=options.PATH)
+@click.argument("lang", type=options.PATH)
+@click.argument("data", type=options.PATH)
+@click.argument("ali_wspec")
+def command(
+    ctm: str | None,
+    phone_ctm: str | None,
+    textgrids: Path | None,
+    nbest: Path | None,
+    nbest_out: Path | None,
+    acoustic_scale: float,
+    beam: float,
+    retry_beam: float,
+    transform_dir: Path | None,
+    part: tuple[int, int] | None,
+    max_lost: float,
+    model_dir: Path,
+    lang: Path,
+    data: Path,
+    ali_wspec: str,
+) -> None:
+    """Align transcripts, or every hypothesis of N-best lists, with their speech.
+
+    MODEL_DIR holds a GMM's final.mdl and tree, ours or Kaldi's. Its speaker transforms are used if they cover
+    the data's speakers. Any pronunciation of a word may be chosen, and silence may come between words.
+    ALI_WSPEC gets transition-ids, by utterance, or with --nbest by hypothesis.
+    """
+    from contextlib import ExitStack
+
+    from asrboost.base.errors import InputError
+    from asrboost.base.tally import Tally
+    from asrboost.experiment.aligning import TimeWriter, aligned_part, transcript_lists
+    from asrboost.fusion.weights import first_pass_weights
+    from asrboost.hmm.align import SentenceAligner
+    from asrboost.hmm.scorer import StateScorer
+    from asrboost.hmm.search import AlignOptions
+    from asrboost.kaldi.codecs import INT_VECTOR
+    from asrboost.kaldi.datadir import BadSegmentError, DataDir, in_part
+    from asrboost.kaldi.tables import write_table
+    from asrboost.nbest.folder import read_nbest, write_nbest
+
+    if nbest_out and not nbest:
+        raise InputError("--nbest-out copies the lists of --nbest. Give both.")
+    folder = DataDir(data)
+    scorer = StateScorer(model_dir, folder, transform_dir)
+    aligner = SentenceAligner(model_dir, lang, scorer, AlignOptions(acoustic_scale, beam, retry_beam))
+    is_mine, tally = in_part(folder.feature_index, part), Tally(max_lost, partial=part is not None)
+    with ExitStack() as stack:
+        write = stack.enter_context(write_table(ali_wspec, INT_VECTOR))
+        times = TimeWriter(stack, aligner, lang, folder, scorer.subsampling, (ctm, phone_ctm), textgrids)
+        copy = stack.enter_context(write_nbest(nbest_out, first_pass_weights(nbest))) if nbest and nbest_out else None
+        for item in progress(read_nbest(nbest) if nbest else transcript_lists(folder)):
+            key = item.utterance
+            if not is_mine(key):
+                continue
+            if key not in folder.feature_index or not item.ranks:
+                tally.lose(key, "no features" if item.ranks else "no transcript")
+                continue
+            alignments = aligner.align(key, item.sentences)
+            for name, words, ids in zip(item.keys if nbest else [key], item.sentences, alignments, strict=True):
+                if ids is None:
+                    tally.lose(name, "no alignment, even with --retry-beam. Is the text too long for the audio?")
+                    continue
+                try:
+                    times.write(key, name, words, ids)
+                except BadSegmentError as error:
+                    tally.lose(name, str(error))
+                    continue
+                write(name, ids)
+                tally.done += 1
+            if copy and any(ids is not None for ids in alignments):
+                copy(*aligned_part(item, alignments, aligner.transitions, scorer.subsampling))
+        aligner.vocabulary.report()
+        tally.check()
+        times.finish()
+        tally.finish(f"retried {aligner.retried}")

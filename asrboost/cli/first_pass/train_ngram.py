@@ -1,0 +1,40 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("train-ngram", "--order 3 data/lang data/train/text lm.arpa")
+@click.option("--order", type=click.IntRange(1, 9), default=3, help="Words in the longest n-gram.")
+@click.option("--ids/--no-ids", default=True, help="Whether each line of TEXT begins with an utterance's id.")
+@click.argument("lang", type=options.PATH)
+@click.argument("text")
+@click.argument("arpa_out")
+def command(order: int, ids: bool, lang: Path, text: str, arpa_out: str) -> None:
+    """Estimate a Kneser-Ney language model from transcripts, over the words of a lang folder.
+
+    For plain sentences, one a line, pass --no-ids. If LANG is '-', the words are those of TEXT, and <unk>.
+    """
+    from asrboost.base.outputs import write_text
+    from asrboost.base.tally import Tally
+    from asrboost.lm.arpa import format_arpa
+    from asrboost.lm.corpus import read_corpus
+    from asrboost.lm.estimate import estimate_ngrams
+    from asrboost.lm.sentences import UNKNOWN
+    from asrboost.lm.vocabulary import Vocabulary
+
+    sentences = read_corpus(text, ids)
+    words = [UNKNOWN]
+    tally = Tally()
+    tally.done = len(sentences)
+    tally.check()
+    if str(lang) != "-":
+        vocabulary = Vocabulary(lang, only_words=True)
+        sentences = [[vocabulary.words[word] for word in vocabulary.encode(sentence)] for sentence in sentences]
+        vocabulary.report()
+        words = list(vocabulary.words.values())
+    model = estimate_ngrams(sentences, words, order)
+    write_text(arpa_out, format_arpa(model))
+    tally.finish(f"{sum(map(len, model))} n-grams")

@@ -1,0 +1,99 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("init-rescorer", "data/train data/lang exp/tri1_ali data/dev exp/tri1/decode_dev exp/tri1/rescorer")
+@click.option("--scorers", help="The scorers to train, separated by commas.  [default: as list-scorers says]")
+@click.option("--default-scorers", help="Train these scorers if neither a flag nor the config names any.")
+@click.option("--settings", metavar="YAML", help="Options for the stages that train and rescore.")
+@click.option("--train-decode", type=options.PATH, help="A decode folder or an N-best folder of the training set.")
+@click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: LANG's]")
+@click.option("--reuse", type=options.PATH, help="A rescorer whose scorers are to be copied, not trained.")
+@click.option(
+    "--binary-features/--no-binary-features", default=False, help="Give klhmm binary features beside the cepstra."
+)
+@click.option(
+    "--realign",
+    type=click.Choice(["chain", "always", "never"]),
+    default="chain",
+    help="When to find the hypotheses' phones again with ALI_DIR's GMM. Lists with no alignments need 'always'.",
+)
+@click.option(
+    "--error-segments/--no-error-segments",
+    default=False,
+    help="Decode the training set in folds for its wrong phones, if there is no --train-decode.",
+)
+@options.score_tables("--scores", "Check the name of this table of the user's own.")
+@options.transform_dir
+@options.shell
+@click.argument("train_data", type=options.PATH)
+@click.argument("lang", type=options.PATH)
+@click.argument("ali_dir", type=options.PATH)
+@click.argument("dev_data", type=options.PATH)
+@click.argument("dev_decode", type=options.PATH)
+@click.argument("model_dir", type=options.PATH)
+def command(
+    scorers: str | None,
+    default_scorers: str | None,
+    settings: str | None,
+    train_decode: Path | None,
+    words: Path | None,
+    reuse: Path | None,
+    binary_features: bool,
+    realign: str,
+    error_segments: bool,
+    scores: dict[str, str],
+    transform_dir: Path | None,
+    shell: bool,
+    train_data: Path,
+    lang: Path,
+    ali_dir: Path,
+    dev_data: Path,
+    dev_decode: Path,
+    model_dir: Path,
+) -> None:
+    """Check the inputs of train_rescorer.sh, and begin its folder.
+
+    It fixes every stage's options in MODEL_DIR/config.yaml, and prints 'adapted' or 'unadapted' and then
+    the scorers.
+    """
+    from asrboost.cli.config import input_settings, resolve_config
+    from asrboost.experiment.begin import begin_rescorer, choose_scorers
+    from asrboost.experiment.inputs import Inputs
+    from asrboost.experiment.plan import as_shell, check_table_names, training_plan
+    from asrboost.experiment.rescorer import read_rescorer
+    from asrboost.experiment.settings import check_same_training, configured_stages, with_style
+
+    check_table_names(scores)
+    inputs = Inputs(train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse)
+    stages = [*configured_stages(), "import-nbest"]
+    inherited = None
+    if reuse:
+        read_rescorer(reuse)
+        inherited = str(reuse / "config.yaml")
+    config = resolve_config(settings, stages, inherited)
+    config["init-rescorer"] = _own_options(config["init-rescorer"])
+    chosen = choose_scorers(inputs, scorers, default_scorers, config["init-rescorer"]["realign"])
+    if reuse:
+        check_same_training(config, resolve_config(inherited, stages), chosen, reuse)
+    config = input_settings(inherited) | input_settings(settings) | with_style(config, dev_decode)
+    rescorer = begin_rescorer(model_dir, inputs, chosen, config)
+    click.echo(
+        as_shell(training_plan(rescorer, model_dir, inputs, config["init-rescorer"])) if shell else rescorer.summary
+    )
+
+
+def _own_options(configured: dict[str, Any]) -> dict[str, Any]:
+    """Return the options of this stage that the folder stores. A flag overrides the configured value."""
+    context = click.get_current_context()
+    stored = {}
+    for flag in ("binary-features", "realign", "error-segments"):
+        name = flag.replace("-", "_")
+        is_given = context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
+        stored[flag] = context.params[name] if is_given else configured[flag]
+    return stored

@@ -1,0 +1,67 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage(
+    "compare-rerankers",
+    "--domains utt2domain nbest_train data/train/text nbest_dev data/dev/text nbest_test data/test/text comparison",
+)
+@click.option("--domains", metavar="FILE", help="Each utterance and its domain. Each domain is trained on in turn.")
+@click.option("--settings", metavar="YAML", help="Options of train-perceptron and the other three.")
+@options.cer
+@options.filter_dir
+@options.max_lost
+@click.argument("train", type=(options.PATH, str), metavar="TRAIN_NBEST TRAIN_TEXT")
+@click.argument("dev", type=(options.PATH, str), metavar="DEV_NBEST DEV_TEXT")
+@click.argument("test", type=(options.PATH, str), metavar="TEST_NBEST TEST_TEXT")
+@click.argument("out_dir", type=options.PATH)
+def command(
+    domains: str | None,
+    settings: str | None,
+    cer: bool,
+    filter_dir: Path | None,
+    max_lost: float,
+    train: tuple[Path, str],
+    dev: tuple[Path, str],
+    test: tuple[Path, str],
+    out_dir: Path,
+) -> None:
+    """Train all four rerankers, and count their test errors in the training domain and out of it.
+
+    OUT_DIR/table.tsv has the errors and training times of the models that dev chose, beside the first pass and
+    the oracle. OUT_DIR/curves.tsv has the errors against the iterations.
+    """
+    from asrboost.base.errors import located
+    from asrboost.base.folders import draft_folder
+    from asrboost.base.outputs import write_tsv
+    from asrboost.base.tally import Tally
+    from asrboost.cli.config import option_values
+    from asrboost.fusion.scored_lists import read_scored_lists
+    from asrboost.kaldi.datadir import read_speakers
+    from asrboost.metrics.wer import Metric
+    from asrboost.rerank.compare import bounds, compare, splits
+    from asrboost.rerank.train import LEARNERS, Learner
+
+    learners = [Learner.of(name, option_values(f"train-{name}", settings)) for name in LEARNERS]
+    tallies = [Tally(max_lost) for _ in range(3)]
+    train_lists, dev_lists, test_lists = (
+        list(read_scored_lists(folder, text, {}, Metric(cer, filter_dir), tally))
+        for (folder, text), tally in zip((train, dev, test), tallies, strict=True)
+    )
+    labels = read_speakers(domains) if domains else None
+    with located(str(domains)):
+        chosen = splits(train_lists, dev_lists, test_lists, labels)
+    table, curves = [], []
+    for split in chosen:
+        first_pass, oracle = bounds(split)
+        results = [compare(learner, split) for learner in learners]
+        table += [first_pass, *(row for row, _ in results), oracle]
+        curves += [point for _, curve in results for point in curve]
+    with draft_folder(out_dir) as draft:
+        write_tsv(draft / "curves.tsv", curves)
+        write_tsv(draft / "table.tsv", table)
+    tallies[0].finish(f"trained in {len(chosen)} domains")

@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("score-ngram", "lm.arpa nbest ark:ngram.scores")
+@click.argument("arpa")
+@click.argument("nbest_dir", type=options.PATH)
+@click.argument("scores_wspec")
+def command(arpa: str, nbest_dir: Path, scores_wspec: str) -> None:
+    """Score each hypothesis with an ARPA language model.
+
+    The columns are its natural log probability, and the number of its words that the model lacks.
+    """
+    import numpy as np
+
+    from asrboost.base.tally import Tally
+    from asrboost.kaldi.codecs import VECTOR
+    from asrboost.kaldi.tables import write_table
+    from asrboost.lm.arpa import read_arpa
+    from asrboost.lm.sentences import SentenceScorer
+    from asrboost.nbest.folder import read_nbest
+
+    scorer, tally = SentenceScorer(read_arpa(arpa)), Tally()
+    with write_table(scores_wspec, VECTOR) as write:
+        for nbest in progress(read_nbest(nbest_dir)):
+            for key, row in zip(
+                nbest.keys, np.array(list(map(scorer.score, nbest.sentences)), np.float32), strict=True
+            ):
+                write(key, row)
+            tally.done += 1
+        tally.finish()

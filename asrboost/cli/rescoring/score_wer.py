@@ -1,0 +1,74 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("score-wer", "--baseline text.first_pass --oracle nbest data/dev/text text")
+@options.cer
+@options.filter_dir
+@click.option("--baseline", metavar="TEXT", help="Compare with these hypotheses, by a paired bootstrap.")
+@click.option("--mbr-baseline", metavar="TEXT", help="Also score the first pass with MBR, and print all three systems.")
+@click.option(
+    "--baseline-from",
+    metavar="WEIGHTS",
+    help="Count the gain from the baseline that these weights found better on dev.",
+)
+@click.option("--oracle", type=options.PATH, metavar="NBEST_DIR", help="Also score the best of each list.")
+@click.option("--replications", type=click.IntRange(100, 1_000_000), default=10_000, help="Of the bootstrap.")
+@options.seed
+@click.argument("ref_text")
+@click.argument("hyp_text")
+def command(
+    cer: bool,
+    filter_dir: Path | None,
+    baseline: str | None,
+    mbr_baseline: str | None,
+    baseline_from: str | None,
+    oracle: Path | None,
+    replications: int,
+    seed: int,
+    ref_text: str,
+    hyp_text: str,
+) -> None:
+    """Print the word error rate, as Kaldi's compute-wer does.
+
+    A reference with no hypothesis is scored against an empty one. With --cer the lines keep the label %WER,
+    as in Kaldi's recipes, so that the same scripts read them.
+    """
+    from asrboost.fusion.weights import read_weights
+    from asrboost.kaldi.transcripts import read_transcripts
+    from asrboost.kaldi.trn_ids import match_ids
+    from asrboost.metrics import summary
+    from asrboost.metrics.significance import paired_bootstrap
+    from asrboost.metrics.wer import Metric, count_all, total
+    from asrboost.nbest.folder import read_nbest
+
+    if (mbr_baseline and not baseline) or (baseline_from and not mbr_baseline):
+        raise click.UsageError("--baseline-from needs --mbr-baseline, which needs --baseline.")
+    metric = Metric(cer, filter_dir)
+    references = read_transcripts(ref_text)
+    hypotheses = read_transcripts(hyp_text)
+    counts = count_all(references, hypotheses, metric, (ref_text, hyp_text))
+    absent = references.keys() - match_ids(hypotheses, references).keys()
+    lines = summary.kaldi_lines(counts, len(absent), cer)
+    if oracle:
+        lists = {nbest.utterance: nbest.sentences for nbest in read_nbest(oracle)}
+        errors = metric.errors(references, lists, (ref_text, oracle))
+        best = {key: lists[key][found.index(min(found))] for key, found in errors.items()}
+        lines.append(f"%WER {total(count_all(references, best, metric, (ref_text, oracle)))} oracle")
+
+    systems = {}
+    for name, text in ((summary.FIRST_PASS, baseline), (summary.FIRST_PASS_MBR, mbr_baseline)):
+        if text:
+            systems[name] = count_all(references, read_transcripts(text), metric, (ref_text, text))
+    if systems:
+        uses_mbr = read_weights(baseline_from).has_mbr_baseline if baseline_from else bool(mbr_baseline)
+        chosen = summary.FIRST_PASS_MBR if uses_mbr else summary.FIRST_PASS
+        comparison = paired_bootstrap(counts, systems[chosen], replications, seed)
+        lines += summary.gain_lines(counts, systems[chosen], comparison)
+        if mbr_baseline:
+            lines += summary.system_rows(systems | {summary.RESCORED: counts}, chosen)
+    click.echo("\n".join(lines))

@@ -1,0 +1,103 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("tune-weights", "--scores subclass=ark:dev.scores --utt2spk data/dev/utt2spk nbest data/dev/text weights.yaml")
+@options.scores
+@click.option("--utt2spk", metavar="FILE", help="Cross-validate over speakers, instead of utterances.")
+@click.option(
+    "--min-evidence",
+    type=options.Number(),
+    default=2.0,
+    help="Standard errors by which a table must lower the held-out errors to get any weight.",
+)
+@click.option(
+    "--trusted",
+    metavar="NAME",
+    multiple=True,
+    help="A table that is known to help elsewhere. Once another has passed, any held-out gain will do for it.",
+)
+@click.option("--risk/--no-risk", default=True, help="Choose by the expected errors, if that wins on held-out lists.")
+@click.option("--fallback", metavar="NAME", multiple=True, help="Also store weights for these tables alone.")
+@click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
+@options.cer
+@options.filter_dir
+@options.seed
+@options.max_lost
+@click.argument("nbest_dir", type=options.PATH)
+@click.argument("ref_text")
+@click.argument("weights_out")
+def command(
+    scores: dict[str, str],
+    utt2spk: str | None,
+    min_evidence: float,
+    trusted: tuple[str, ...],
+    risk: bool,
+    fallback: tuple[str, ...],
+    details: str | None,
+    cer: bool,
+    filter_dir: Path | None,
+    seed: int,
+    max_lost: float,
+    nbest_dir: Path,
+    ref_text: str,
+    weights_out: str,
+) -> None:
+    """Tune the weights of score tables, and of the first pass's costs, on dev lists.
+
+    It minimises the expected errors (MWER), with L2 regularisation toward the first pass whose strength is
+    cross-validated. A table that does not clearly help gets no weight. The baseline is the first pass, with MBR if
+    that is better on dev, and it is kept unless the tables beat it.
+    """
+    import logging
+    from dataclasses import replace
+
+    from asrboost.base.status import NOTICE
+    from asrboost.base.tally import Tally
+    from asrboost.fusion.crossval import DevList
+    from asrboost.fusion.scored_lists import read_scored_lists
+    from asrboost.fusion.tuning import TuningOptions, tune_weights
+    from asrboost.fusion.tuning_record import write_tuning
+    from asrboost.fusion.weights import first_pass_weights, write_weights
+    from asrboost.kaldi.datadir import read_speakers
+    from asrboost.metrics.wer import Metric
+    from asrboost.scorers import column_names
+
+    if not set(fallback) <= scores.keys():
+        raise click.UsageError("--fallback names a table that --scores does not give.")
+    log = logging.getLogger(__name__)
+    speakers = read_speakers(utt2spk) if utt2spk else {}
+    tally = Tally(max_lost)
+    dev = []
+    for item in progress(read_scored_lists(nbest_dir, ref_text, scores, Metric(cer, filter_dir), tally)):
+        key = item.nbest.utterance
+        dev.append(DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key)))
+    dev.sort(key=lambda item: item.nbest.utterance)
+
+    first_pass = first_pass_weights(nbest_dir)
+    settings = TuningOptions(min_evidence, trusted, mbr=risk, characters=cer, seed=seed, ablations=bool(details))
+    tuning = tune_weights(dev, first_pass, settings)
+    weights = tuning.weights
+    for name, evidence in tuning.evidence.items():
+        verdict = "weighted" if any(weights.scores[name]) else "no weight"
+        log.log(NOTICE, "%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
+    if tuning.held_out_errors == tuning.baseline_errors:
+        with_mbr = ", with MBR" if weights.has_mbr_baseline else ""
+        log.log(NOTICE, "cross-validation on dev shows no gain, so the first pass is kept%s", with_mbr)
+    if fallback:
+        fewer = [replace(item, scores={name: item.scores[name] for name in fallback}) for item in dev]
+        settings = replace(settings, trusted=(), ablations=False)
+        weights = replace(weights, fallback=tune_weights(fewer, first_pass, settings).weights)
+    if details:
+        write_tuning(details, tuning)
+    columns = {name: column_names(name, len(values)) for name, values in weights.scores.items()}
+    write_weights(weights_out, replace(weights, columns=columns))
+    tally.finish(
+        f"errors {tuning.first_pass_errors} in the first pass, {tuning.held_out_errors} cross-validated; "
+        f"{tuning.mbr_errors} in the first pass with MBR",
+        level=NOTICE,
+    )

@@ -1,0 +1,1 @@
+"""The stages that --help lists under "Segment models"."""

@@ -1,0 +1,64 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.ssm import _shared
+from asrboost.cli.stage import stage
+
+_SET = (options.PATH, options.PATH)
+
+
+@stage(
+    "compare-ssm",
+    "exp/tri1_ali data/lang data/train nbest_train data/dev nbest_dev data/test nbest_test segment_models.tsv",
+)
+@_shared.samples
+@click.option("--max-mixtures", type=click.IntRange(1, 64), default=4, help="Try from 1 to so many Gaussians.")
+@click.option("--dimension", type=click.IntRange(1), default=13, help="Use only so many features of a frame.")
+@_shared.descent(alone=True)
+@click.argument("ali_dir", type=options.PATH)
+@click.argument("lang", type=options.PATH)
+@click.argument("train", type=_SET, metavar="TRAIN_DATA TRAIN_NBEST")
+@click.argument("dev", type=_SET, metavar="DEV_DATA DEV_NBEST")
+@click.argument("test", type=_SET, metavar="TEST_DATA TEST_NBEST")
+@click.argument("tsv_out")
+def command(ali_dir: Path, lang: Path, tsv_out: str, **values: Any) -> None:
+    """Count the word and sentence errors of segment models alone, before and after GPD.
+
+    It tries each number of Gaussians with each kind of differences, on unadapted features.
+    """
+    from asrboost.base.outputs import write_tsv
+    from asrboost.base.tally import Tally
+    from asrboost.experiment.model_folder import read_segments
+    from asrboost.features.frames import FrameOptions, Frames
+    from asrboost.kaldi.datadir import DataDir
+    from asrboost.kaldi.lang import load_lang
+    from asrboost.metrics.wer import Metric
+    from asrboost.nbest.phones import PhoneClasses
+    from asrboost.ssm.compare import compare
+    from asrboost.ssm.estimate import estimate, load_training_segments
+    from asrboost.ssm.gpd import Descent
+    from asrboost.ssm.lists import load_lists
+    from asrboost.ssm.model import DIFFERENCES, Sampling
+
+    language, train, tally = load_lang(lang), DataDir(values["train"][0]), Tally(values["max_lost"])
+    classes, features = PhoneClasses.of(language, noises=True), FrameOptions.of(ali_dir, train, adapted=False)
+    references, metric = read_segments(ali_dir, language), Metric(values["cer"], values["filter_dir"])
+    spoken = load_training_segments(references.items(), Frames(features, train, None), classes, tally)
+    sets = {}
+    for name in ("train", "dev", "test"):
+        source, added = Frames(features, DataDir(values[name][0]), None), references if name == "train" else {}
+        sets[name] = load_lists(
+            values[name][1], source, classes, values["max_rank"], added, metric, Tally(values["max_lost"])
+        )
+    rows: list[dict[str, object]] = []
+    for differences in DIFFERENCES:
+        for mixtures in range(1, values["max_mixtures"] + 1):
+            model = estimate(
+                spoken, classes, features, Sampling(values["samples"], values["dimension"], differences), mixtures
+            )
+            rows += compare(model, sets, Descent.of(values | {"first_pass": False}))
+    write_tsv(tsv_out, rows)
+    tally.finish(f"{len(rows) // 2} models")

@@ -1,0 +1,60 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.ssm import _shared
+from asrboost.cli.stage import progress, stage
+
+
+@stage("train-ssm", "exp/tri1_ali data/train data/lang ark:train.segments ml.ssm")
+@_shared.samples
+@click.option("--mixtures", type=click.IntRange(1, 64), default=2, help="Gaussians for each phone.")
+@click.option(
+    "--differences",
+    type=_shared.DIFFERENCES,
+    default="none",
+    help="Add the differences between samples: as they are, or conditioned on the frames between them.",
+)
+@click.option("--dimension", type=click.IntRange(1), help="Use only so many features of a frame.  [default: all]")
+@options.transform_dir
+@options.max_lost
+@click.argument("ali_dir", type=options.PATH)
+@click.argument("data", type=options.PATH)
+@click.argument("lang", type=options.PATH)
+@click.argument("segments_rspec")
+@click.argument("model_out")
+def command(
+    samples: int,
+    mixtures: int,
+    differences: str,
+    dimension: int | None,
+    transform_dir: Path | None,
+    max_lost: float,
+    ali_dir: Path,
+    data: Path,
+    lang: Path,
+    segments_rspec: str,
+    model_out: str,
+) -> None:
+    """Train a stochastic segment model for each phone, by maximum likelihood.
+
+    The features follow ALI_DIR's pipeline. The segments come from split-alignments.
+    """
+    from asrboost.base.tally import Tally
+    from asrboost.features.frames import FrameOptions, Frames
+    from asrboost.kaldi.datadir import DataDir
+    from asrboost.kaldi.lang import load_lang
+    from asrboost.kaldi.tables import read_table
+    from asrboost.nbest.phones import PhoneClasses
+    from asrboost.nbest.segments import SEGMENTS
+    from asrboost.ssm.estimate import estimate, load_training_segments
+    from asrboost.ssm.model import Sampling, save_ssm
+
+    folder, classes, tally = DataDir(data), PhoneClasses.of(load_lang(lang), noises=True), Tally(max_lost)
+    features = FrameOptions.of(ali_dir, folder, bool(transform_dir))
+    table = progress(read_table(segments_rspec, SEGMENTS))
+    spoken = load_training_segments(table, Frames(features, folder, transform_dir), classes, tally)
+    sampling = Sampling(samples, dimension or spoken.frames.shape[1], differences)
+    save_ssm(model_out, estimate(spoken, classes, features, sampling, mixtures))
+    tally.finish(f"{len(spoken.rows)} segments")

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("pool-scores", "final.boost nbest ark:dev.margins ark:dev.scores")
+@click.option(
+    "--pooling",
+    type=click.Choice(["pooled", "paper"]),
+    default="pooled",
+    help="The paper's one score, the mean log share of each phone's margin; or that and nine sums and counts.",
+)
+@click.argument("model")
+@click.argument("nbest_dir", type=options.PATH)
+@click.argument("margins_rspec")
+@click.argument("scores_wspec")
+def command(pooling: str, model: str, nbest_dir: Path, margins_rspec: str, scores_wspec: str) -> None:
+    """Pool the margins from score-segments into a vector of scores for each hypothesis."""
+    from asrboost.base.arrays import Floats
+    from asrboost.base.errors import InputError, located
+    from asrboost.kaldi.codecs import MATRIX
+    from asrboost.kaldi.tables import TableLookup
+    from asrboost.nbest.score_tables import write_scores
+    from asrboost.nbest.segments import Segmentation
+    from asrboost.subclass.classifier import load_classifier
+    from asrboost.subclass.pooling import pool_scores
+
+    classifier, table = load_classifier(model), TableLookup(margins_rspec, MATRIX)
+
+    def pool(key: str, paths: Segmentation) -> Floats:
+        margins, shape = table.pop(key), (len(paths.segments), len(classifier.counts))
+        with located(f"{margins_rspec}: {key}"):
+            if margins is None:
+                raise InputError("the utterance has a list but no margins. Is it missing from the data folder?")
+            if margins.size != shape[0] * shape[1] or len(margins) != shape[0] or not (abs(margins) <= 1).all():
+                raise InputError("the margins do not fit. Run score-segments with this model and folder.")
+            return pool_scores(pooling, margins.reshape(shape), paths, classifier.classes, classifier.counts)
+
+    write_scores(nbest_dir, pool, scores_wspec, None, progress, table.finish)

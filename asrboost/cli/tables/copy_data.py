@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("copy-data", "--fold 1/5 data/train data/held_out")
+@click.option("--fold", type=options.PART, help="Copy only the J-th of N folds of the speakers.")
+@click.option("--others/--no-others", default=False, help="Copy all but that fold.")
+@click.option("--audio-root", type=options.PATH, metavar="DIR", help="Make wav.scp's paths absolute, from here.")
+@click.argument("source", type=options.PATH)
+@click.argument("target", type=options.PATH)
+def command(fold: tuple[int, int] | None, others: bool, audio_root: Path | None, source: Path, target: Path) -> None:
+    """Check a data folder, and copy it or some of its speakers, sorted and in UTF-8.
+
+    Without utt2spk, each utterance is its own speaker.
+    """
+    from asrboost.base.errors import InputError, located
+    from asrboost.base.tally import Tally
+    from asrboost.kaldi.datadir import DataDir
+    from asrboost.kaldi.datafiles import fold_of, read_files, write_files
+
+    files, tally = read_files(DataDir(source), audio_root), Tally()
+    if fold and source.resolve() == target.resolve():
+        raise InputError("a fold would replace the whole. Name another folder for it.")
+    with located(str(source)):
+        files = fold_of(files, *fold, others) if fold else files
+        tally.done = len(files["utt2spk"])
+        tally.check()
+    write_files(target, files, source)
+    tally.finish()

@@ -1,0 +1,1 @@
+"""The rescorer's folder, and the checks and decisions of the shell steps."""

@@ -1,0 +1,110 @@
+"""Choose the scorers of train_rescorer.sh, and begin its folder."""
+
+import logging
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.folders import copy_matching
+from asrboost.base.outputs import make_folder, write_text
+from asrboost.base.yamlfile import write_yaml
+from asrboost.experiment.checks import check_own_folder
+from asrboost.experiment.inputs import LEXICON, Inputs, check_inputs
+from asrboost.experiment.realign import keep_aligner, should_realign
+from asrboost.experiment.rescorer import Rescorer, can_adapt, read_rescorer, write_rescorer
+from asrboost.experiment.settings import Config
+from asrboost.kaldi.datadir import DataDir
+from asrboost.nbest.folder import is_nbest_folder
+from asrboost.scorers import all_scorers, find_scorers
+from asrboost.scorers._interface import Need, Scorer, Setup, Source
+from asrboost.subclass.segfeat import SegfeatOptions, options_for, save_options
+
+_STALE = ("weights.yaml", "tuning.yaml", "confidence.yaml", "phones.txt", "words.txt", LEXICON, "conf/*.conf")
+"""What an earlier training may have left, beside its scorers' files. The first says that it finished."""
+log = logging.getLogger(__name__)
+
+
+def choose_scorers(inputs: Inputs, named: str | None, default: str | None, realign: str) -> list[Scorer]:
+    """Return the scorers that were named, or else those to reuse, or else the caller's default, or else ours."""
+    if named:
+        return find_scorers(named.split(","))
+    if inputs.reuse:
+        return read_rescorer(inputs.reuse).scorers
+    if default:
+        return find_scorers(default.split(","))
+    source = Source.TEXT_ONLY if inputs.has_only_text(realign) else Source.ALIGNED
+    scorers = [scorer for scorer in all_scorers().values() if source in scorer.default_for]
+    if source is Source.ALIGNED and not inputs.has_training_text:
+        return [scorer for scorer in scorers if Need.TEXT not in scorer.needs]
+    return scorers
+
+
+def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: Config) -> Rescorer:
+    """Write all of the folder that needs no training. Nothing is written unless every check passes."""
+    options = config["init-rescorer"]
+    rescorer = Rescorer(scorers, adapted=False)
+    files = check_inputs(inputs, rescorer, options["realign"])
+    _check_own_folder(folder, inputs)
+    features = None
+    realigns = False
+    if rescorer.acoustic:
+        rescorer = replace(rescorer, adapted=can_adapt(inputs.alignments, inputs.transforms or inputs.dev_decode))
+        features = _feature_options(inputs, rescorer, config)
+        realigns = should_realign(options["realign"], inputs.dev_decode, inputs.alignments, inputs.lang)
+    if inputs.reuse:
+        _check_reuse(inputs.reuse, rescorer, inputs)
+    else:
+        for scorer in scorers:
+            files |= scorer.prepare(Setup(inputs.train_data, inputs.dev_data, options))
+
+    _clear(folder, scorers)
+    for name, text in files.items():
+        make_folder((folder / name).parent)
+        write_text(folder / name, text)
+    if realigns:
+        keep_aligner(folder / "aligner", inputs.alignments, inputs.lang)
+    if features:
+        save_options(folder / "segfeat.opts", features)
+        copy_matching(inputs.train_data, ("conf/*.conf",), folder)
+    if inputs.reuse:
+        copy_matching(inputs.reuse, ["segfeat.opts", *(name for scorer in scorers for name in scorer.files)], folder)
+    write_yaml(folder / "config.yaml", config)
+    write_rescorer(folder, rescorer)
+    return rescorer
+
+
+def _check_own_folder(folder: Path, inputs: Inputs) -> None:
+    sources = [inputs.train_data, inputs.lang, inputs.alignments, inputs.dev_data, inputs.dev_decode]
+    if inputs.train_decode and is_nbest_folder(inputs.train_decode):
+        sources.append(inputs.train_decode)
+    if inputs.reuse:
+        sources.append(inputs.reuse)
+    check_own_folder(folder, sources)
+
+
+def _check_reuse(origin: Path, rescorer: Rescorer, inputs: Inputs) -> None:
+    reused = read_rescorer(origin)
+    has_other_features = rescorer.acoustic and reused.adapted != rescorer.adapted
+    if has_other_features or not set(rescorer.names) <= set(reused.names):
+        raise InputError(f"{origin} has other scorers or features. Drop --reuse.")
+    if inputs.train_decode:
+        log.warning("--reuse trains nothing, so --train-decode has no effect")
+
+
+def _feature_options(inputs: Inputs, rescorer: Rescorer, config: Config) -> SegfeatOptions:
+    """Return how segments get their features. Where there is no audio, switch the spectrum off in the config."""
+    options = config["extract-segfeat"]
+    for data in (inputs.train_data, inputs.dev_data):
+        if options["spectrum"] and not (data / "wav.scp").exists():
+            log.warning("%s has no wav.scp, so the features go without the LPC spectrum", data)
+            options["spectrum"] = False
+    return options_for(inputs.alignments, DataDir(inputs.train_data), rescorer.adapted, options["spectrum"])
+
+
+def _clear(folder: Path, scorers: list[Scorer]) -> None:
+    make_folder(folder)
+    for pattern in (*_STALE, *(name for scorer in scorers for name in scorer.files)):
+        for path in folder.glob(pattern):
+            path.unlink()
+    shutil.rmtree(folder / "aligner", ignore_errors=True)

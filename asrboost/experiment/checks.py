@@ -1,0 +1,80 @@
+"""Find the parts of a Kaldi experiment, and check that they belong together."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.textfile import read_count
+from asrboost.features.pipeline import Pipeline, has_transforms, load_pipeline
+from asrboost.fusion.weights import first_pass_weights
+from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.symbols import check_same_phones, read_symbols
+from asrboost.nbest.folder import has_alignments
+
+
+def model_folder(decode: Path) -> Path:
+    """Return the folder of the final.mdl that made a decode folder: itself, or the one that holds it."""
+    for folder in (decode, decode / "..", decode.absolute().parent):
+        if (folder / "final.mdl").exists():
+            return folder
+    raise InputError(f"there is no final.mdl in {decode} or above it. Put there the model that decoded.")
+
+
+def check_jobs(folder: Path, stem: str, what: str) -> None:
+    """Check that a folder has ``STEM.1.gz`` and so on, exactly as many as its file ``num_jobs`` says."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Name {what}.")
+    found = {path.name for path in folder.glob(f"{stem}.*.gz") if path.name.count(".") == 2}
+    if not found:
+        raise InputError(f"{folder} has no {stem}.1.gz. Name {what}.")
+    if (folder / "num_jobs").exists():
+        jobs = read_count(folder / "num_jobs", 1_000_000)
+        wanted = {f"{stem}.{job}.gz" for job in range(1, jobs + 1)}
+        if missing := sorted(wanted - found):
+            raise InputError(f"{folder} lacks {missing[0]}, one of its {jobs} jobs. Run that job again.")
+        if stale := sorted(found - wanted):
+            raise InputError(f"{folder} has {jobs} jobs, but also {stale[0]} from an earlier run. Remove it.")
+
+
+def check_decode(decode: Path, phones: dict[int, str], origin: str, words: Path) -> None:
+    """Check a decode folder against the phones of ``origin`` and against a word list."""
+    check_jobs(decode, "lat", "a decode folder, such as exp/tri1/decode_dev, or an N-best folder")
+    folder = model_folder(decode)
+    check_same_phones(phones, origin, folder / "phones.txt")
+    graphs, ours = sorted(folder.glob("graph*/words.txt")), _words(words)
+    if graphs and all(_words(graph) != ours for graph in graphs):
+        raise InputError(
+            f"{words} numbers the words unlike {graphs[0]}. They come from different lang folders: pass the "
+            "words.txt of the graph that decoded with --words."
+        )
+
+
+def check_lists(folder: Path, aligned: bool) -> None:
+    """Check an N-best folder that stands for a decode folder."""
+    first_pass_weights(folder)
+    if aligned and not has_alignments(folder):
+        raise InputError(
+            f"{folder} has no alignments, which acoustic scorers need. Make the lists from lattices, or use only "
+            "rerankers, as with --scorers perceptron."
+        )
+
+
+def transcripts_of(data: Path, remedy: str) -> Path:
+    """A file of transcripts may stand for a data folder."""
+    return data if data.is_file() else DataDir(data).file("text", remedy)
+
+
+def check_own_folder(output: Path, inputs: Iterable[Path]) -> None:
+    for folder in inputs:
+        if output.resolve() == folder.resolve():
+            raise InputError(f"{output} is also an input, whose files would be overwritten. Name a new folder.")
+
+
+def suits_transforms(pipeline: Pipeline, folder: Path) -> bool:
+    """Tell whether a folder has speaker transforms that were made for the features of ``pipeline``."""
+    return has_transforms(folder) and pipeline.same_space(load_pipeline(model_folder(folder)))
+
+
+def _words(path: Path) -> dict[int, str]:
+    # These never stand on a lattice, and their numbers vary with the language model.
+    return {index: word for index, word in read_symbols(path).items() if word not in ("#0", "<s>", "</s>")}

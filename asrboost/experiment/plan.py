@@ -1,0 +1,82 @@
+"""Tell the shell steps what to do, as variables, so that they decide nothing themselves."""
+
+import shlex
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.errors import InputError
+from asrboost.experiment.checks import model_folder
+from asrboost.experiment.inputs import Inputs
+from asrboost.experiment.rescorer import Rescorer
+from asrboost.nbest.folder import is_nbest_folder
+from asrboost.scorers import all_scorers
+from asrboost.scorers._interface import Need
+
+Plan = dict[str, bool | str | Path | list[str] | None]
+
+
+def as_shell(plan: Plan) -> str:
+    """Return assignments for the shell's eval. None is an empty variable, and a list is an array."""
+    lines = []
+    for name, value in plan.items():
+        if isinstance(value, list):
+            lines.append(f"{name}=({shlex.join(value)})")
+        elif isinstance(value, bool):
+            lines.append(f"{name}={str(value).lower()}")
+        else:
+            lines.append(f"{name}={shlex.quote(str(value or ''))}")
+    return "\n".join(lines)
+
+
+def rescorer_plan(rescorer: Rescorer) -> Plan:
+    """Return what is true of a rescorer whatever it is applied to."""
+    return {"scorer_names": rescorer.names, "adapted": rescorer.adapted}
+
+
+def scoring_plan(rescorer: Rescorer, folder: Path, data: Path, decode: Path, transforms: Path | None) -> Plan:
+    """Return what scoring one set needs to know."""
+    references = _transcripts(data)
+    speakers = data / "utt2spk" if (data / "utt2spk").is_file() else None
+    return rescorer_plan(rescorer) | {
+        "decoder_model": _decoder_model(decode),
+        "transforms": (transforms or decode) if rescorer.adapted else None,
+        "realigns": (folder / "aligner").is_dir(),
+        "references": references,
+        "speakers": speakers,
+        "utterances": speakers or references,
+    }
+
+
+def training_plan(rescorer: Rescorer, folder: Path, inputs: Inputs, options: dict[str, Any]) -> Plan:
+    """Return what training needs to know, with the plan for scoring the dev set. ``options`` are init-rescorer's."""
+    fallback = [scorer.name for scorer in all_scorers().values() if scorer.in_fallback]
+    takes_error_segments = any(scorer.takes_error_segments for scorer in rescorer.scorers)
+    has_fallback = set(fallback) < set(rescorer.names)
+    return scoring_plan(rescorer, folder, inputs.dev_data, inputs.dev_decode, inputs.transforms) | {
+        "train_text": _transcripts(inputs.train_data),
+        "train_transforms": inputs.alignments if rescorer.adapted else None,
+        "train_decoder_model": _decoder_model(inputs.train_decode) if inputs.train_decode else None,
+        "needs_segments": rescorer.acoustic,
+        "needs_training_lists": rescorer.needs(Need.TRAINING_LISTS),
+        "takes_error_segments": takes_error_segments,
+        "error_segments": takes_error_segments and options["error-segments"],
+        "fallback_names": fallback if has_fallback else [],
+    }
+
+
+def check_table_names(names: Collection[str]) -> None:
+    """Refuse a table of the user's whose file would be a scorer's."""
+    for name in names:
+        if name in all_scorers():
+            raise InputError(f"{name} is the name of a scorer. Give the table another.")
+
+
+def _transcripts(data: Path) -> Path | None:
+    """A file of transcripts may stand for a data folder."""
+    return next((path for path in (data, data / "text") if path.is_file()), None)
+
+
+def _decoder_model(decode: Path) -> Path | None:
+    """Return the final.mdl that made a decode folder's lattices. An N-best folder has none."""
+    return None if is_nbest_folder(decode) else model_folder(decode) / "final.mdl"

@@ -1,0 +1,42 @@
+"""Keep a GMM in the rescorer's folder, to find the phones of hypotheses whose own alignments will not do."""
+
+import logging
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.base.folders import copy_matching
+from asrboost.experiment.checks import model_folder
+from asrboost.experiment.model_folder import MODEL_FILES
+from asrboost.kaldi.gmm import read_gmm_model
+from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
+from asrboost.nbest.folder import is_nbest_folder
+
+log = logging.getLogger(__name__)
+
+
+def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> bool:
+    """``choice`` is 'always', 'never', or 'chain': for a model that has one-state phones or skips frames."""
+    if choice == "never" or (choice == "chain" and (is_nbest_folder(decode) or not _is_chain(model_folder(decode)))):
+        return False
+    try:
+        read_gmm_model(alignments / "final.mdl")
+        if lacking := [path for path in (alignments / "tree", lang / "L.fst") if not path.exists()]:
+            raise InputError(f"realigning needs {lacking[0]}. Give a GMM's whole alignment and lang folders.")
+    except InputError as error:
+        if choice == "always":
+            raise
+        log.warning("the lattices' own alignments are used, because %s", error)
+        return False
+    return True
+
+
+def keep_aligner(folder: Path, alignments: Path, lang: Path) -> None:
+    """The folder then serves `align` as its model and as its lang."""
+    copy_matching(alignments, MODEL_FILES, folder)
+    copy_matching(lang, ("L.fst", "words.txt", "phones.txt", "oov.txt"), folder)
+
+
+def _is_chain(folder: Path) -> bool:
+    return (
+        subsampling_beside(folder / "final.mdl") > 1 or not load_transition_model(folder / "final.mdl").topology.is_hmm
+    )

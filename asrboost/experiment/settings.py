@@ -1,0 +1,70 @@
+"""The options that a rescorer's folder stores, in ``config.yaml``."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.errors import InputError
+from asrboost.nbest.style import Style, read_style
+from asrboost.scorers import all_scorers
+from asrboost.scorers._interface import Scorer
+
+Config = dict[str, dict[str, Any]]
+"""For each stage, its options by flag."""
+_STAGES_OF_THE_STEPS = (
+    "init-rescorer",
+    "train-gmm",
+    "train-ngram",
+    "align",
+    "build-graph",
+    "decode-speech",
+    "tune-first-pass",
+    "extract-nbest",
+    "merge-nbest",
+    "split-alignments",
+    "tune-weights",
+    "rescore-nbest",
+    "score-wer",
+    "train-confidence",
+    "write-report",
+)
+_NOT_OF_THE_MODEL = {"max-lost", "max-memory", "cache-dir", "checkpoint-seconds", "num-threads", "encoding", "pipes"}
+"""Options of a training stage that say how it runs, and not what it learns."""
+
+
+def configured_stages() -> list[str]:
+    """Return the stages whose options a rescorer stores: those of the two steps, and then the scorers'."""
+    stages = list(_STAGES_OF_THE_STEPS)
+    for scorer in all_scorers().values():
+        stages += [*scorer.training_stages, *scorer.scoring_stages]
+    return list(dict.fromkeys(stages))
+
+
+def with_style(config: Config, dev_lists: Path) -> Config:
+    """Have merge-nbest, through which all lists pass, normalise them as the config or the dev lists' folder says."""
+    config = dict(config)
+    imported = config.pop("import-nbest")
+    styles = [Style(section["case"], section["punctuation"]) for section in (config["merge-nbest"], imported)]
+    styles.append(read_style(dev_lists))
+    style = next((style for style in styles if style != Style()), Style())
+    config["merge-nbest"] = config["merge-nbest"] | asdict(style)
+    return config
+
+
+def check_same_training(config: Config, reused: Config, scorers: list[Scorer], origin: Path) -> None:
+    """Refuse options that could take effect only if the reused scorers were trained again."""
+    stages = [stage for scorer in scorers for stage in scorer.training_stages]
+    options = [(stage, flag) for stage in stages for flag in config[stage] if flag not in _NOT_OF_THE_MODEL]
+    for stage, flag in [("init-rescorer", "binary-features"), *options]:
+        wanted = config[stage][flag]
+        trained_with = reused[stage].get(flag, "its default")
+        if _as_numbers(wanted) != _as_numbers(trained_with):
+            raise InputError(
+                f"the config sets {flag} of {stage} to {wanted}, but the scorers of {origin} were trained with "
+                f"{trained_with}. Remove that line, or drop --reuse."
+            )
+
+
+def _as_numbers(value: Any) -> Any:
+    """A repeatable option holds its numbers as text when they come from a file."""
+    return [float(item) for item in value] if isinstance(value, list) else value

@@ -1,0 +1,116 @@
+"""Join N-best lists with score tables, and rank them."""
+
+import logging
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError
+from asrboost.fusion.mbr import least_risk
+from asrboost.fusion.weights import Weights, first_pass_weights, read_weights
+from asrboost.kaldi.codecs import SCORES
+from asrboost.kaldi.tables import TableLookup
+from asrboost.nbest.folder import NBest, read_nbest
+
+Scores = dict[str, Floats]
+"""By the name of a table, (hypotheses, columns)."""
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Ranked:
+    nbest: NBest
+    totals: Floats
+    winner: int
+    """Its index. If it won by its risk, it may not have the highest total."""
+
+    @property
+    def words(self) -> list[str]:
+        return self.nbest.sentences[self.winner]
+
+    @property
+    def costs(self) -> Floats:
+        """How far each hypothesis is behind the highest total. Only the winner's is 0, even in a tie."""
+        costs = self.totals.max() - self.totals + 0.001
+        costs[self.winner] = 0
+        return costs
+
+
+def join_scores(lists: Iterable[NBest], tables: dict[str, str]) -> Iterator[tuple[NBest, Scores]]:
+    """``tables`` gives each name's rspecifier. Each must score every hypothesis, with the same width."""
+    lookups = {name: TableLookup(rspecifier, SCORES) for name, rspecifier in tables.items()}
+    widths: dict[str, int] = {}
+    for nbest in lists:
+        scores: Scores = {}
+        keys = nbest.keys
+        for name, lookup in lookups.items():
+            rows = []
+            for key in keys:
+                row = lookup.pop(key)
+                if row is None or not len(row):
+                    raise InputError(f"{lookup.name} has no score for {key}. Was it made from this N-best folder?")
+                if len(row) != widths.setdefault(name, len(row)):
+                    raise InputError(
+                        f"{lookup.name}: {key} has {len(row)} scores, not {widths[name]}. Give all as many."
+                    )
+                rows.append(row)
+            scores[name] = np.array(rows, np.float64)
+            if not (finite := np.isfinite(scores[name]).all(axis=1)).all():
+                raise InputError(f"{lookup.name}: {keys[finite.argmin()]} is NaN or infinite. Give a finite score.")
+        yield nbest, scores
+    for lookup in lookups.values():
+        lookup.finish()
+
+
+def first_pass_terms(nbest: NBest) -> Floats:
+    """Return (hypotheses, 3): what ``lm_scale``, ``acoustic_scale`` and ``word_penalty`` multiply."""
+    return -np.column_stack([nbest.lm_costs, nbest.ac_costs, [len(words) for words in nbest.sentences]])
+
+
+def first_pass_totals(nbest: NBest, weights: Weights) -> Floats:
+    return (first_pass_terms(nbest) * weights.scales).sum(axis=1)
+
+
+def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
+    totals = first_pass_totals(nbest, weights)
+    for name, columns in scores.items():
+        if columns.shape[1] != len(weights.scores[name]):
+            raise InputError(
+                f"the table {name} has {columns.shape[1]} columns, but {len(weights.scores[name])} weights. "
+                "Make the scores as they were made for tuning."
+            )
+        totals += (columns * weights.scores[name]).sum(axis=1)
+    return totals
+
+
+def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
+    """Return the index of the winner. The first pass's order settles ties."""
+    return _choose(nbest, scores, weights).winner
+
+
+def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> Iterator[Ranked]:
+    """``weights`` names their file. They are checked at once, and the lists are read on demand."""
+    tuned = weights_for(folder, weights, tables)
+    return (_choose(nbest, scores, tuned) for nbest, scores in join_scores(read_nbest(folder), tables))
+
+
+def _choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
+    totals, risk = fused_totals(nbest, scores, weights), weights.risk
+    winner = least_risk(nbest.sentences, risk.scale * totals, risk.characters) if risk else int(totals.argmax())
+    return Ranked(nbest, totals, winner)
+
+
+def weights_for(folder: Path, name: str | None, tables: Collection[str]) -> Weights:
+    """Read weights that suit these tables. With no file, they are the first pass's."""
+    weights = read_weights(name) if name else first_pass_weights(folder)
+    if weights.fallback and weights.fallback.scores.keys() == set(tables):
+        log.warning("%s also weights other tables, so its fallback for these is used", name)
+        return weights.fallback
+    if unweighted := [table for table in tables if table not in weights.scores]:
+        raise InputError(f"the table {unweighted[0]} has no weight. Run tune-weights with it, and pass --weights.")
+    if missing := [table for table, values in weights.scores.items() if any(values) and table not in tables]:
+        raise InputError(f"{name} weights the table {missing[0]}. Pass --scores {missing[0]}=RSPEC.")
+    return weights

@@ -1,0 +1,1 @@
+"""The KL-HMM, and the network that estimates its phone posteriors."""

@@ -1,0 +1,71 @@
+"""From lattices to N-best lists, and back."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, offsets_of, ragged_range
+from asrboost.base.errors import InputError
+from asrboost.kaldi.lattice import FINAL, Lattice
+from asrboost.kaldi.transitions import TransitionModel
+from asrboost.lattice._paths import Paths
+from asrboost.nbest.folder import NBest
+from asrboost.nbest.scales import Scales
+from asrboost.nbest.segments import Segmentation, split_alignments
+
+
+def extract_nbest(
+    utterance: str,
+    lattice: Lattice,
+    count: int,
+    weights: Scales,
+    symbols: dict[int, str],
+    model: TransitionModel,
+    subsampling: int,
+) -> tuple[NBest, Segmentation]:
+    """Return the ``count`` best distinct sentences, each with its best alignment. There may be none."""
+    sentences, costs, ids, lengths = Paths(lattice).n_best(count, weights.acoustic_scale, weights.word_penalty)
+    ranks = list(range(1, len(sentences) + 1))
+    nbest = NBest(utterance, ranks, [spell(words, symbols) for words in sentences], costs[:, 0], costs[:, 1])
+    return nbest, split_alignments(model, ids, lengths, subsampling)
+
+
+def spell(words: Iterable[int], symbols: dict[int, str]) -> list[str]:
+    try:
+        return [symbols[word] for word in words]
+    except KeyError as error:
+        raise InputError(f"word {error} is not in the word list. Give the words.txt of the decoding graph.") from None
+
+
+def rescored_lattice(
+    lattice: Lattice, nbest: NBest, costs: Floats, first_pass: Scales, symbols: dict[int, str]
+) -> Lattice:
+    """Return a tree of the list's hypotheses, with their alignments. Each has its new cost as its only graph cost."""
+    sentences, lasts, steps = Paths(lattice).tree(nbest.ranks[-1], first_pass.acoustic_scale, first_pass.word_penalty)
+    last_of = {tuple(spell(words, symbols)): last for words, last in zip(sentences, lasts.tolist(), strict=True)}
+    ends = np.array([last_of.get(tuple(words), 0) for words in nbest.sentences])
+    if not ends.all():
+        raise InputError(
+            "the lattice lacks a hypothesis of the list. Give the lattices that the list was made from, and keep its "
+            "nbest.yaml."
+        )
+    used, front, weights = np.zeros(len(steps), bool), ends, np.zeros((len(steps), 2), np.float32)
+    while len(front := np.unique(front[(front > 0) & ~used[front]])):
+        used[front], front = True, steps[front, 0]
+    weights[ends, 0] = costs
+    inner = used & (lattice.targets[steps[:, 1]] != FINAL)
+    states, chosen = np.cumsum(inner, dtype=np.int32), np.flatnonzero(used)
+    chosen = chosen[np.lexsort((~inner[chosen], steps[chosen, 0]))]
+    arcs, targets = steps[chosen, 1], np.where(inner[chosen], states[chosen], FINAL).astype(np.int32)
+    lengths = np.diff(lattice.offsets)[arcs]
+    ids = lattice.transition_ids[ragged_range(lattice.offsets[arcs], lengths)]
+    return Lattice(
+        0,
+        int(states[-1]) + 1,
+        states[steps[chosen, 0]],
+        targets,
+        lattice.words[arcs],
+        weights[chosen],
+        offsets_of(lengths),
+        ids,
+    )

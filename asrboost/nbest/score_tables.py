@@ -1,0 +1,37 @@
+"""What every acoustic scorer does with an N-best folder."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asrboost.base.arrays import Floats
+from asrboost.base.tally import Tally
+from asrboost.kaldi.codecs import VECTOR
+from asrboost.kaldi.tables import write_table
+from asrboost.nbest.folder import read_segmentations
+from asrboost.nbest.segments import Segmentation
+
+
+def write_scores(
+    folder: Path,
+    score: Callable[[str, Segmentation], Floats],
+    wspecifier: str,
+    is_mine: Callable[[str], bool] | None,
+    progress: Callable[[Iterable[Any]], Iterable[Any]],
+    check: Callable[[], object] = lambda: None,
+) -> None:
+    """``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's share.
+
+    ``check`` runs at the end, before the table appears.
+    """
+    tally = Tally(partial=is_mine is not None)
+    with write_table(wspecifier, VECTOR) as write:
+        for key, paths in progress(read_segmentations(folder)):
+            if is_mine is None or is_mine(key):
+                for rank, row in enumerate(score(key, paths).astype(np.float32), 1):
+                    write(f"{key}-{rank}", row)
+                tally.done += 1
+        check()
+        tally.finish()

@@ -1,0 +1,75 @@
+"""What the steps and the report know of a scorer.
+
+A scorer reads hypotheses and writes one table of scores for them. Its functions ``train`` and ``score`` are in
+``recipes/scorers/NAME.sh``.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.curves import Series, read_curves
+
+
+class Need(Enum):
+    TEXT = "transcripts"
+    """The transcripts of the training set."""
+    TRAINING_LISTS = "training lists"
+    """The first pass's N-best lists of the training set."""
+    ALIGNMENTS = "alignments"
+    """The phone segments of the training set and of each hypothesis, and the features of their speech."""
+    AUDIO = "audio"
+    """The samples, where a data folder has them. The scorer does without them elsewhere."""
+
+
+class Source(Enum):
+    """What a first pass hands over."""
+
+    ALIGNED = "lattices or aligned lists"
+    TEXT_ONLY = "lists of text"
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A scorer's learning curves, as the report draws them."""
+
+    title: str
+    x_label: str
+    read: Callable[[Path, str], Series] = lambda folder, name: read_curves(folder / f"{name}.curves")
+    """Takes the rescorer's folder and the scorer's name. By default it reads the trainer's --curves-out, NAME.curves."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a scorer may look at before it is trained."""
+
+    train_data: Path
+    dev_data: Path
+    options: dict[str, Any]
+    """The options of init-rescorer, by flag."""
+
+
+@dataclass(frozen=True)
+class Scorer:
+    name: str
+    summary: str
+    needs: set[Need]
+    training_stages: tuple[str, ...]
+    scoring_stages: tuple[str, ...]
+    """The rescorer's folder stores the options of these and of the training stages."""
+    files: tuple[str, ...]
+    """What training may leave in the rescorer's folder."""
+    columns: tuple[str, ...]
+    """The names of its table's columns. A narrower table has the first of them."""
+    curves: Curves | None = None
+    default_for: tuple[Source, ...] = ()
+    position: int = 100
+    """Scorers are trained and shown from the lowest position up."""
+    takes_error_segments: bool = False
+    """Whether it learns from the wrong phones of the training lists, where there are any."""
+    in_fallback: bool = False
+    """Whether the weights also hold a fallback for the scorers that say so, for a script that has only their tables."""
+    prepare: Callable[[Setup], dict[str, str]] = lambda setup: {}
+    """Returns the text of any of its files that must be there before training, by name."""

@@ -1,0 +1,13 @@
+from asrboost.scorers._interface import Need, Scorer, Source
+
+SCORER = Scorer(
+    name="ngram",
+    summary="A Kneser-Ney language model of the training text.",
+    needs={Need.TEXT},
+    training_stages=("train-ngram",),
+    scoring_stages=("score-ngram",),
+    files=("ngram.arpa",),
+    columns=("log_prob", "unknown_words"),
+    default_for=(Source.ALIGNED,),
+    position=40,
+)

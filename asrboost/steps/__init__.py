@@ -1,1 +1,0 @@
-"""The decisions and checks behind recipes/steps."""
