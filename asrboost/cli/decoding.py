@@ -16,15 +16,32 @@ _POSITIVE = options.Number(0, min_open=True)
 
 
 def search_options(acoustic_scale: float) -> options.Decorator:
+    """Return the options of the beam search, with this default for the acoustic scale."""
     return options.stack(
         click.option(
-            "--acoustic-scale", type=_POSITIVE, default=acoustic_scale, help="Scale of the scores during the search."
+            "--acoustic-scale",
+            type=_POSITIVE,
+            default=acoustic_scale,
+            help="Multiply the acoustic log-likelihoods by this during the search.",
         ),
-        click.option("--beam", type=_POSITIVE, default=13.0, help="Beam of the search."),
         click.option(
-            "--lattice-beam", type=options.Number(0), default=8.0, help="Keep the sentences this near the best."
+            "--beam",
+            type=_POSITIVE,
+            default=13.0,
+            help="Prune paths whose cost exceeds the best at that frame by more than this, in nats.",
         ),
-        click.option("--max-active", type=click.IntRange(20, 1 << 30), default=7000, help="States kept at each frame."),
+        click.option(
+            "--lattice-beam",
+            type=options.Number(0),
+            default=8.0,
+            help="Keep in the lattice the paths whose cost is within this of the best, in nats.",
+        ),
+        click.option(
+            "--max-active",
+            type=click.IntRange(20, 1 << 30),
+            default=7000,
+            help="Keep at most this many graph states active at each frame.",
+        ),
         options.transform_dir,
         options.part,
         options.max_lost,
@@ -32,6 +49,7 @@ def search_options(acoustic_scale: float) -> options.Decorator:
 
 
 def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Floats"]], values: dict[str, Any]) -> None:
+    """Decode each utterance's (frames, pdfs) scores and write its lattice. ``values`` are the stage's options."""
     import logging
 
     from asrboost.base.errors import located
@@ -42,19 +60,20 @@ def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Flo
     from asrboost.kaldi.tables import write_table
     from asrboost.kaldi.transitions import load_transition_model
 
-    transitions, fst = load_transition_model(model_dir / "final.mdl"), read_fst(values["graph"])
+    transitions = load_transition_model(model_dir / "final.mdl")
+    fst = read_fst(values["graph"])
     tally = Tally(values["max_lost"], partial=values["part"] is not None)
-    search = DecodeOptions(*(values[name] for name in ("acoustic_scale", "beam", "lattice_beam", "max_active")))
+    search = DecodeOptions(values["acoustic_scale"], values["beam"], values["lattice_beam"], values["max_active"])
     with located(values["graph"]):
         decoder = LatticeDecoder(fst, transitions, search)
     with write_table(values["lattice_wspec"], LATTICE) as write:
         for key, scores in progress(tables):
             with located(f"{source}: {key}"):
-                lattice, whole = decoder.decode(scores) if len(scores) else (None, False)
+                lattice, reached_end = decoder.decode(scores) if len(scores) else (None, False)
             if lattice is None:
                 tally.lose(key, "no path through the graph")
                 continue
-            if not whole:
+            if not reached_end:
                 logging.getLogger(__name__).warning("%s: no path reached the graph's end; kept unfinished ones", key)
             write(key, lattice)
             tally.done += 1

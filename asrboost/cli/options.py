@@ -10,6 +10,7 @@ import click
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 PATH = click.Path(path_type=Path, readable=False)
+_POWERS_OF_1024 = {"M": 2, "G": 3, "T": 4}
 
 
 class Number(click.FloatRange):
@@ -26,27 +27,30 @@ class Number(click.FloatRange):
 
 
 class _Part(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """The J-th of N parts, counted from 1."""
+
     name = "J/N"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[int, int]:
         job, _, jobs = str(value).partition("/")
         if not (job.isdecimal() and jobs.isdecimal() and 1 <= int(job) <= int(jobs)):
-            self.fail(f"'{value}' is not a share such as 2/4.", param, ctx)
+            self.fail(f"'{value}' is not a part such as 2/4.", param, ctx)
         return int(job), int(jobs)
 
 
 class _Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """An amount of memory such as 16G, converted to bytes."""
+
     name = "SIZE"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        if not (found := re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([MGT])I?B?", str(value).upper())) or not float(
-            found[1]
-        ):
+        found = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([MGT])I?B?", str(value).upper())
+        if not found or not float(found[1]):
             self.fail(f"'{value}' is not a size such as 500M or 16G.", param, ctx)
-        return int(float(found[1]) * 1024 ** "..MGT".index(found[2]))
+        return int(float(found[1]) * 1024 ** _POWERS_OF_1024[found[2]])
 
 
-class _Named(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+class _NamedTable(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     name = "NAME=RSPEC"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[str, str]:
@@ -63,10 +67,12 @@ def _by_name(context: click.Context, option: click.Parameter, tables: tuple[tupl
 
 
 def score_tables(flag: str, meaning: str) -> Decorator:
-    return click.option(flag, type=_Named(), multiple=True, callback=_by_name, help=f"{meaning} Repeatable.")
+    """Return a repeatable NAME=RSPEC option, whose value is a dict from name to rspecifier."""
+    return click.option(flag, type=_NamedTable(), multiple=True, callback=_by_name, help=f"{meaning} Repeatable.")
 
 
 def choice_on_dev(flag: str, defaults: tuple[float, ...], meaning: str, *aliases: str) -> Decorator:
+    """Return a repeatable option of positive candidates, among which the stage chooses on the dev set."""
     return click.option(flag, *aliases, type=POSITIVE, multiple=True, default=defaults, help=f"{meaning} Repeatable.")
 
 
@@ -88,16 +94,16 @@ beta = click.option(
     "--beta",
     type=POSITIVE,
     default=1.0,
-    help="Smoothing: scales the first pass's scores before they become posteriors.",
+    help="Multiply the first pass's scores by this before they become posteriors. Less is smoother.",
 )
 importance = click.option(
     "--importance",
     metavar="YAML",
     multiple=True,
-    help="A model's vote, from reweight-speech. Give one for each, or none.",
+    help="Read a model's voting weight from this file of reweight-speech. Give one for each model, or none.",
 )
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
-fbanks = click.option("--fbanks", type=PATH, help="A data folder of filter banks, where DATA has cepstra.")
+fbanks = click.option("--fbanks", type=PATH, help="Read filter banks from this data folder, where DATA has cepstra.")
 filter_dir = click.option(
     "--filter-dir",
     type=PATH,
@@ -105,27 +111,38 @@ filter_dir = click.option(
     help="Pass the texts through this folder's wer_ref_filter and wer_hyp_filter, or its wer_output_filter. "
     "A character_tokenizer there splits them for --cer.",
 )
-seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers.")
+seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed the random number generator with this.")
 max_lost = click.option(
-    "--max-lost", type=Number(0, 1), default=0.2, help="Fail if a larger share of the utterances is lost."
+    "--max-lost", type=Number(0, 1), default=0.2, help="Fail if more than this fraction of the utterances is lost."
 )
-num_threads = click.option("--num-threads", type=click.IntRange(1, 1024), help="Threads.  [default: all usable CPUs]")
+num_threads = click.option(
+    "--num-threads", type=click.IntRange(1, 1024), help="Use this many threads.  [default: all usable CPUs]"
+)
 part = click.option(
-    "--part", type=PART, help="Do only the J-th of N shares of the utterances. A share never fails for losses."
+    "--part",
+    type=PART,
+    help="Process only the J-th of N parts of the utterances. A part never fails for lost utterances.",
 )
-scores = score_tables("--scores", "A table from hypothesis to a score or a vector of them.")
+scores = score_tables("--scores", "Read a score, or a vector of scores, for each hypothesis from this table.")
 subsampling = click.option(
     "--frame-subsampling-factor",
     type=click.IntRange(1, 100),
-    help="Feature frames for each frame of the model.  [default: the file of that name beside MODEL, or 1]",
+    help="Count this many feature frames for each frame of the model.  [default: the file of that name beside "
+    "MODEL, or 1]",
 )
 utterances = click.option(
     "--utterances",
     metavar="FILE",
-    help="The utterances, as a utt2spk or transcripts. One that the input lacks gets an empty hypothesis.",
+    help="Take the utterances from this utt2spk or transcript file. One that the input lacks gets an empty hypothesis.",
 )
-weights = click.option("--weights", metavar="YAML", help="From tune-weights.  [default: the first pass's own]")
-transform_dir = click.option("--transform-dir", type=PATH, help="Folder of the speakers' fMLLR transforms, trans.*.")
+weights = click.option(
+    "--weights",
+    metavar="YAML",
+    help="Combine the scores with the weights in this file from tune-weights.  [default: the first pass's own]",
+)
+transform_dir = click.option(
+    "--transform-dir", type=PATH, help="Read the speakers' fMLLR transforms, trans.*, from this folder."
+)
 text_style = stack(
     click.option(
         "--case",

@@ -18,4 +18,5 @@ def command(force: bool, folder: Path) -> None:
 
     from asrboost.experiment.recipes import copy_recipes
 
-    logging.getLogger(__name__).info("done %d files in %s", copy_recipes(folder, force), folder)
+    copied = copy_recipes(folder, force)
+    logging.getLogger(__name__).info("done %d files in %s", copied, folder)

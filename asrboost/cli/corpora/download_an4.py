@@ -10,8 +10,18 @@ DIGEST = "3be80ee3bda84415abffbe65189e80ac81a6c21ee5f7f9d9cf4dffb72b42d123"
 
 
 @stage("download-an4", "corpora/an4")
-@click.option("--url", default=URL, envvar="AN4_URL", show_envvar=True, help="A tar archive of the corpus.")
-@click.option("--digest", default=DIGEST, help="SHA-256 of its transcripts, lexicon, language model and samples.")
+@click.option(
+    "--url",
+    default=URL,
+    envvar="AN4_URL",
+    show_envvar=True,
+    help="Download the corpus's tar archive from this address.",
+)
+@click.option(
+    "--digest",
+    default=DIGEST,
+    help="Require this SHA-256 of the corpus's transcripts, lexicon, language model and samples.",
+)
 @click.argument("corpus", type=options.PATH)
 def command(url: str, digest: str, corpus: Path) -> None:
     """Download the pinned public copy of AN4, and check its contents.

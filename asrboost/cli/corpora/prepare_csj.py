@@ -7,8 +7,18 @@ from asrboost.cli.stage import stage
 
 
 @stage("prepare-csj", "corpora/CSJ data/local")
-@click.option("--train-talks", metavar="LETTERS", default="AM", help="First letters of their ids. ADMRS takes all.")
-@click.option("--dev-talks", type=click.IntRange(1), default=10, help="Talks to hold out, up to a third of them.")
+@click.option(
+    "--train-talks",
+    metavar="LETTERS",
+    default="AM",
+    help="Train on the talks whose ids begin with one of these letters. ADMRS takes all.",
+)
+@click.option(
+    "--dev-talks",
+    type=click.IntRange(1),
+    default=10,
+    help="Hold out this many talks as the dev set, up to a third of them.",
+)
 @click.argument("corpus", type=options.PATH)
 @click.argument("out_dir", type=options.PATH)
 def command(train_talks: str, dev_talks: int, corpus: Path, out_dir: Path) -> None:

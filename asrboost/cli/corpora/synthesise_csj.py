@@ -7,8 +7,18 @@ from asrboost.cli.stage import stage
 
 
 @stage("synthesise-csj", "corpora/stand_in")
-@click.option("--edition", type=click.Choice(["usb", "dvd", "merl"]), default="usb", help="Whose layout to follow.")
-@click.option("--sentences", type=click.IntRange(2, 1000), default=20, help="In each of the 25 talks.")
+@click.option(
+    "--edition",
+    type=click.Choice(["usb", "dvd", "merl"]),
+    default="usb",
+    help="Follow the folder layout of this edition of CSJ.",
+)
+@click.option(
+    "--sentences",
+    type=click.IntRange(2, 1000),
+    default=20,
+    help="Synthesise this many sentences for each of the 25 talks.",
+)
 @options.seed
 @click.argument("corpus", type=options.PATH)
 def command(edition: str, sentences: int, seed: int, corpus: Path) -> None:
@@ -21,4 +31,5 @@ def command(edition: str, sentences: int, seed: int, corpus: Path) -> None:
 
     from asrboost.corpora.csj.standin import write_stand_in
 
-    logging.getLogger(__name__).info("done %d synthetic talks", write_stand_in(corpus, edition, sentences, seed))
+    talks = write_stand_in(corpus, edition, sentences, seed)
+    logging.getLogger(__name__).info("done %d synthetic talks", talks)

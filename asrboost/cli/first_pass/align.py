@@ -7,14 +7,41 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("align", "--ctm dev.ctm --textgrids grids exp/tri1 data/lang data/dev ark:dev.ali")
-@click.option("--ctm", metavar="FILE", help="Write the words' times.")
-@click.option("--phone-ctm", metavar="FILE", help="Write the phones' times.")
-@click.option("--textgrids", type=options.PATH, metavar="DIR", help="Write a Praat TextGrid for each utterance.")
-@click.option("--nbest", type=options.PATH, metavar="DIR", help="Align these hypotheses, instead of DATA's text.")
-@click.option("--nbest-out", type=options.PATH, metavar="DIR", help="Write the lists again, with phone segments.")
-@click.option("--acoustic-scale", type=options.Number(0, min_open=True), default=0.1, help="Scale of log-likelihoods.")
-@click.option("--beam", type=options.Number(0, min_open=True), default=10.0, help="Beam of the first try.")
-@click.option("--retry-beam", type=options.Number(0, min_open=True), default=100.0, help="Beam of the second try.")
+@click.option("--ctm", metavar="FILE", help="Write the words' times to this CTM file.")
+@click.option("--phone-ctm", metavar="FILE", help="Write the phones' times to this CTM file.")
+@click.option(
+    "--textgrids", type=options.PATH, metavar="DIR", help="Write a Praat TextGrid for each utterance to this folder."
+)
+@click.option(
+    "--nbest",
+    type=options.PATH,
+    metavar="DIR",
+    help="Align the hypotheses of these N-best lists, instead of DATA's text.",
+)
+@click.option(
+    "--nbest-out",
+    type=options.PATH,
+    metavar="DIR",
+    help="Copy the N-best lists to this folder, with their phone segments.",
+)
+@click.option(
+    "--acoustic-scale",
+    type=options.Number(0, min_open=True),
+    default=0.1,
+    help="Multiply the acoustic log-likelihoods by this during alignment.",
+)
+@click.option(
+    "--beam",
+    type=options.Number(0, min_open=True),
+    default=10.0,
+    help="Try each alignment first with this beam, in nats.",
+)
+@click.option(
+    "--retry-beam",
+    type=options.Number(0, min_open=True),
+    default=100.0,
+    help="Try a failed alignment again with this beam, in nats.",
+)
 @options.transform_dir
 @options.part
 @options.max_lost
@@ -64,20 +91,25 @@ def command(
     folder = DataDir(data)
     scorer = StateScorer(model_dir, folder, transform_dir)
     aligner = SentenceAligner(model_dir, lang, scorer, AlignOptions(acoustic_scale, beam, retry_beam))
-    is_mine, tally = in_part(folder.feature_index, part), Tally(max_lost, partial=part is not None)
+    is_in_part = in_part(folder.feature_index, part)
+    tally = Tally(max_lost, partial=part is not None)
     with ExitStack() as stack:
         write = stack.enter_context(write_table(ali_wspec, INT_VECTOR))
         times = TimeWriter(stack, aligner, lang, folder, scorer.subsampling, (ctm, phone_ctm), textgrids)
-        copy = stack.enter_context(write_nbest(nbest_out, first_pass_weights(nbest))) if nbest and nbest_out else None
-        for item in progress(read_nbest(nbest) if nbest else transcript_lists(folder)):
+        write_list = None
+        if nbest and nbest_out:
+            write_list = stack.enter_context(write_nbest(nbest_out, first_pass_weights(nbest)))
+        lists = read_nbest(nbest) if nbest else transcript_lists(folder)
+        for item in progress(lists):
             key = item.utterance
-            if not is_mine(key):
+            if not is_in_part(key):
                 continue
             if key not in folder.feature_index or not item.ranks:
                 tally.lose(key, "no features" if item.ranks else "no transcript")
                 continue
             alignments = aligner.align(key, item.sentences)
-            for name, words, ids in zip(item.keys if nbest else [key], item.sentences, alignments, strict=True):
+            names = item.keys if nbest else [key]
+            for name, words, ids in zip(names, item.sentences, alignments, strict=True):
                 if ids is None:
                     tally.lose(name, "no alignment, even with --retry-beam. Is the text too long for the audio?")
                     continue
@@ -88,8 +120,8 @@ def command(
                     continue
                 write(name, ids)
                 tally.done += 1
-            if copy and any(ids is not None for ids in alignments):
-                copy(*aligned_part(item, alignments, aligner.transitions, scorer.subsampling))
+            if write_list and any(ids is not None for ids in alignments):
+                write_list(*aligned_part(item, alignments, aligner.transitions, scorer.subsampling))
         aligner.vocabulary.report()
         tally.check()
         times.finish()

@@ -7,8 +7,13 @@ from asrboost.cli.stage import stage
 
 
 @stage("build-graph", "data/lang exp/tri exp/tri/graph")
-@click.option("--arpa", metavar="FILE", help="A language model of any order, in place of LANG's G.fst.")
-@click.option("--self-loop-scale", type=options.Number(0), default=0.1, help="1 suits a chain model.")
+@click.option("--arpa", metavar="FILE", help="Use this ARPA language model, of any order, in place of LANG's G.fst.")
+@click.option(
+    "--self-loop-scale",
+    type=options.Number(0),
+    default=0.1,
+    help="Multiply the log-probabilities of staying in and leaving an HMM state by this. 1 suits a chain model.",
+)
 @click.argument("lang", type=options.PATH)
 @click.argument("model_dir", type=options.PATH)
 @click.argument("graph_dir", type=options.PATH)
@@ -28,9 +33,11 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     from asrboost.lm.grammar import grammar_fst
 
     check_supported(lang)
-    phones, words = read_phones(lang / "phones.txt"), read_symbols(lang / "words.txt")
+    phones = read_phones(lang / "phones.txt")
+    words = read_symbols(lang / "words.txt")
     check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")
-    transitions, tree = load_transition_model(model_dir / "final.mdl"), read_tree(model_dir / "tree")
+    transitions = load_transition_model(model_dir / "final.mdl")
+    tree = read_tree(model_dir / "tree")
     if arpa:
         model = read_arpa(arpa)
         with located(arpa):

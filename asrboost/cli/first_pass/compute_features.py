@@ -8,15 +8,18 @@ from asrboost.cli.stage import progress, stage
 
 @stage("compute-features", "--kaldi-config conf/mfcc.conf data/dev ark,scp:dev.ark,feats.scp")
 @click.option(
-    "--type", "kind", type=click.Choice(["mfcc", "plp", "fbank"]), default="mfcc", help="The kind of features."
+    "--type", "kind", type=click.Choice(["mfcc", "plp", "fbank"]), default="mfcc", help="Compute features of this type."
 )
 @click.option(
-    "--kaldi-config", type=options.PATH, metavar="FILE", help="Options in Kaldi's form, as in conf/mfcc.conf."
+    "--kaldi-config",
+    type=options.PATH,
+    metavar="FILE",
+    help="Read the feature options from this Kaldi option file, such as conf/mfcc.conf.",
 )
-@click.option("--save-config", metavar="FILE", help="Record all the options used, in that form.")
-@click.option("--write-utt2num-frames", metavar="FILE", help="Write each utterance's number of frames.")
-@click.option("--write-utt2dur", metavar="FILE", help="Write each utterance's length in seconds.")
-@click.option("--write-reco2dur", metavar="FILE", help="Write each recording's length in seconds.")
+@click.option("--save-config", metavar="FILE", help="Write all the feature options used to this file, in Kaldi's form.")
+@click.option("--write-utt2num-frames", metavar="FILE", help="Write each utterance's number of frames to this file.")
+@click.option("--write-utt2dur", metavar="FILE", help="Write each utterance's length in seconds to this file.")
+@click.option("--write-reco2dur", metavar="FILE", help="Write each recording's length in seconds to this file.")
 @options.part
 @options.max_lost
 @click.argument("data", type=options.PATH)

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
     SOURCE is a data folder, which the GMM in MODEL_DIR scores. Or it is an rspecifier of any model's state
     scores: matrices of frames by pdfs, where higher is better. Then only the transitions of MODEL_DIR are used.
     """
+    from asrboost.base.arrays import Floats
     from asrboost.base.errors import InputError
     from asrboost.hmm.scorer import StateScorer
     from asrboost.kaldi.codecs import MATRIX
@@ -27,12 +29,14 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
     from asrboost.kaldi.specifiers import is_specifier
     from asrboost.kaldi.tables import read_table
 
-    part, transform_dir = values["part"], values["transform_dir"]
+    part = values["part"]
+    transform_dir = values["transform_dir"]
     if is_specifier(source) and (part or transform_dir):
         raise InputError("--part and --transform-dir apply to a data folder. Give each job its own table of scores.")
-    tables = (
-        read_table(source, MATRIX)
-        if is_specifier(source)
-        else StateScorer(model_dir, DataDir(Path(source)), transform_dir).score_all(part)
-    )
+    tables: Iterable[tuple[str, Floats]]
+    if is_specifier(source):
+        tables = read_table(source, MATRIX)
+    else:
+        scorer = StateScorer(model_dir, DataDir(Path(source)), transform_dir)
+        tables = scorer.score_all(part)
     decode_all(model_dir, source, tables, values)

@@ -7,7 +7,7 @@ from asrboost.cli.stage import stage
 
 
 @stage("measure-perplexity", "data/lang data/dev/text")
-@click.option("--ids/--no-ids", default=True, help="Whether each line of TEXT begins with an utterance's id.")
+@click.option("--ids/--no-ids", default=True, help="Take the first field of each line of TEXT as an utterance's id.")
 @click.argument("lang", type=options.PATH)
 @click.argument("text")
 def command(ids: bool, lang: Path, text: str) -> None:

@@ -7,14 +7,21 @@ from asrboost.cli.stage import stage
 
 
 @stage("prepare-lang", "--arpa lm.arpa data/local/dict/lexicon.txt data/lang")
-@click.option("--arpa", metavar="FILE", help="A language model of any order, to compile as G.fst.")
-@click.option("--oov", metavar="WORD", help="The word for all that the lexicon lacks.  [default: <UNK> or <unk>]")
+@click.option("--arpa", metavar="FILE", help="Compile this ARPA language model, of any order, as G.fst.")
+@click.option(
+    "--oov", metavar="WORD", help="Map every word that the lexicon lacks to this word.  [default: <UNK> or <unk>]"
+)
 @click.option(
     "--position-dependent-phones/--no-position-dependent-phones",
     default=True,
     help="Mark each phone's place in its word.",
 )
-@click.option("--sil-prob", type=options.Number(0, 1, max_open=True), default=0.5, help="Of silence between words.")
+@click.option(
+    "--sil-prob",
+    type=options.Number(0, 1, max_open=True),
+    default=0.5,
+    help="Allow silence between words with this probability.",
+)
 @click.argument("dictionary", metavar="DICT", type=options.PATH)
 @click.argument("lang", type=options.PATH)
 def command(

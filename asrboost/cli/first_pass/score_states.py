@@ -24,7 +24,8 @@ def command(
 
     tally = Tally(partial=part is not None)
     with write_table(scores_wspec, MATRIX) as write:
-        for key, scores in progress(StateScorer(model_dir, DataDir(data), transform_dir).score_all(part)):
+        scorer = StateScorer(model_dir, DataDir(data), transform_dir)
+        for key, scores in progress(scorer.score_all(part)):
             write(key, scores)
             tally.done += 1
         tally.finish()

@@ -19,18 +19,21 @@ def command(utt2spk: str, feats_rspec: str, stats_wspec: str) -> None:
     from asrboost.kaldi.datadir import read_speakers
     from asrboost.kaldi.tables import read_table, write_table
 
-    speakers, tally = read_speakers(utt2spk), Tally()
-    found: dict[str, dict[str, Floats]] = {}
+    speakers = read_speakers(utt2spk)
+    tally = Tally()
+    by_speaker: dict[str, dict[str, Floats]] = {}
     for key, features in progress(read_table(feats_rspec, MATRIX)):
         if key not in speakers:
             raise InputError(f"{utt2spk} lacks {key}. Add it with its speaker.")
-        own, stats = found.setdefault(speakers[key], {}), cmvn_stats(features)
-        if next(iter(own.values()), stats).shape != stats.shape or not np.isfinite(stats).all():
+        utterance_stats = by_speaker.setdefault(speakers[key], {})
+        stats = cmvn_stats(features)
+        first_stats = next(iter(utterance_stats.values()), stats)
+        if first_stats.shape != stats.shape or not np.isfinite(stats).all():
             raise InputError(f"{feats_rspec}: {key} has NaN, infinity or another dimension. Compute it again.")
-        own[key] = stats
+        utterance_stats[key] = stats
         tally.done += 1
     tally.check()
     with write_table(stats_wspec, MATRIX) as write:
-        for speaker, own in sorted(found.items()):
-            write(speaker, np.sum([own[key] for key in sorted(own)], axis=0))
-    tally.finish(f"{len(found)} speakers")
+        for speaker, utterance_stats in sorted(by_speaker.items()):
+            write(speaker, np.sum([utterance_stats[key] for key in sorted(utterance_stats)], axis=0))
+    tally.finish(f"{len(by_speaker)} speakers")

@@ -17,17 +17,37 @@ from asrboost.cli.stage import stage
     "--weights",
     "--frame-weights",
     metavar="RSPEC",
-    help="For each utterance, one weight or a vector with one for each frame. Only their ratios matter.",
+    help="Weight the frames by this table, which has one weight for each utterance or a vector with one for each"
+    " frame. Only their ratios matter.",
 )
 @click.option(
     "--gaussians",
     type=click.IntRange(1),
-    help="In all.  [default: 1,000 for monophones; for triphones, one for every 80 frames, from 1,000 to 40,000]",
+    help="Grow the model to this many Gaussians in all.  [default: 1,000 for monophones; for triphones, one for "
+    "every 80 frames, from 1,000 to 40,000]",
 )
-@click.option("--growth", type=click.IntRange(1, 100), default=1, help="Multiplies the Gaussians, but not the leaves.")
-@click.option("--leaves", type=click.IntRange(1), help="The most tied states.  [default: one for every 8 Gaussians]")
-@click.option("--min-gain", type=options.Number(0), default=300.0, help="Log-likelihood that a split must gain.")
-@click.option("--iterations", type=click.IntRange(2, 1000), help="[default: 40 for monophones, 16 for triphones]")
+@click.option(
+    "--growth",
+    type=click.IntRange(1, 100),
+    default=1,
+    help="Multiply the number of Gaussians by this, but not the number of leaves.",
+)
+@click.option(
+    "--leaves",
+    type=click.IntRange(1),
+    help="Grow the tree to at most this many tied states.  [default: one for every 8 Gaussians]",
+)
+@click.option(
+    "--min-gain",
+    type=options.Number(0),
+    default=300.0,
+    help="Split a leaf only if that gains this much log-likelihood, in nats.",
+)
+@click.option(
+    "--iterations",
+    type=click.IntRange(2, 1000),
+    help="Run this many iterations of Viterbi training.  [default: 40 for monophones, 16 for triphones]",
+)
 @options.seed
 @options.num_threads
 @options.max_lost
@@ -66,7 +86,10 @@ def command(
     from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.lm.vocabulary import Vocabulary
 
-    folder, language, vocabulary, tally = DataDir(data), load_lang(lang), Vocabulary(lang), Tally(max_lost)
+    folder = DataDir(data)
+    language = load_lang(lang)
+    vocabulary = Vocabulary(lang)
+    tally = Tally(max_lost)
     source = read_alignments(alignments, language) if alignments else None
     pipeline = load_pipeline(alignments) if alignments else Pipeline()
     transcripts = read_transcripts(folder.file("text", "Training needs the transcripts."))

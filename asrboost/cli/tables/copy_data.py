@@ -8,8 +8,13 @@ from asrboost.cli.stage import stage
 
 @stage("copy-data", "--fold 1/5 data/train data/held_out")
 @click.option("--fold", type=options.PART, help="Copy only the J-th of N folds of the speakers.")
-@click.option("--others/--no-others", default=False, help="Copy all but that fold.")
-@click.option("--audio-root", type=options.PATH, metavar="DIR", help="Make wav.scp's paths absolute, from here.")
+@click.option("--others/--no-others", default=False, help="Copy every fold except the one that --fold names.")
+@click.option(
+    "--audio-root",
+    type=options.PATH,
+    metavar="DIR",
+    help="Make wav.scp's relative paths absolute, from this folder. Commands are left as they are.",
+)
 @click.argument("source", type=options.PATH)
 @click.argument("target", type=options.PATH)
 def command(fold: tuple[int, int] | None, others: bool, audio_root: Path | None, source: Path, target: Path) -> None:
@@ -22,7 +27,8 @@ def command(fold: tuple[int, int] | None, others: bool, audio_root: Path | None,
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.datafiles import fold_of, read_files, write_files
 
-    files, tally = read_files(DataDir(source), audio_root), Tally()
+    files = read_files(DataDir(source), audio_root)
+    tally = Tally()
     if fold and source.resolve() == target.resolve():
         raise InputError("a fold would replace the whole. Name another folder for it.")
     with located(str(source)):

@@ -6,8 +6,10 @@ TYPES = ("matrix", "vector", "int-vector", "int-pairs", "scalar", "scores", "pos
 
 
 @stage("copy-table", "scp:data/dev/feats.scp ark,t:-")
-@click.option("--type", "kind", type=click.Choice(TYPES), default="matrix", help="What the table holds.")
-@click.option("--binary/--no-binary", default=True, help="The form of a single object. A table's is in WSPEC.")
+@click.option("--type", "kind", type=click.Choice(TYPES), default="matrix", help="Read and write objects of this type.")
+@click.option(
+    "--binary/--no-binary", default=True, help="Write a single object in binary form. For a table, WSPEC sets the form."
+)
 @click.argument("rspec")
 @click.argument("wspec")
 def command(kind: str, binary: bool, rspec: str, wspec: str) -> None:

@@ -9,7 +9,9 @@ from asrboost.cli.stage import stage
     ignore_unknown_options=True,
     allow_interspersed_args=False,
 )
-@click.option("--max-jobs-run", type=click.IntRange(1), help="Jobs at a time.  [default: all usable CPUs]")
+@click.option(
+    "--max-jobs-run", type=click.IntRange(1), help="Run at most this many jobs at a time.  [default: all usable CPUs]"
+)
 @click.argument("words", metavar="[JOB=1:N] LOG COMMAND...", nargs=-1, required=True, type=click.UNPROCESSED)
 def command(max_jobs_run: int | None, words: tuple[str, ...]) -> None:
     """Run a command, or an array of them, on this machine, as Kaldi's run.pl does.

@@ -14,14 +14,16 @@ _FLAGS = {
 
 
 @stage("run-slurm", "--mem 4G JOB=1:4 log/hello.JOB.log echo hello from job JOB", allow_interspersed_args=False)
-@click.option("--mem", help="Memory for each job, such as 4G.")
-@click.option("--num-threads", type=click.IntRange(1, 1024), help="CPUs for each job.")
-@click.option("--gpu", type=click.IntRange(0), help="GPUs for each job.")
-@click.option("--partition", help="Slurm's partition.")
-@click.option("--time", help="Time limit of each job, in Slurm's form.")
-@click.option("--sbatch", metavar="OPTION", multiple=True, help="Any other option of sbatch. Repeatable.")
-@click.option("--max-jobs-run", type=click.IntRange(1), help="Jobs at a time.")
-@click.option("--retries", type=click.IntRange(0, 100), default=1, help="Times to submit the failed jobs again.")
+@click.option("--mem", help="Request this much memory for each job, such as 4G.")
+@click.option("--num-threads", type=click.IntRange(1, 1024), help="Request this many CPUs for each job.")
+@click.option("--gpu", type=click.IntRange(0), help="Request this many GPUs for each job.")
+@click.option("--partition", help="Submit the jobs to this Slurm partition.")
+@click.option("--time", help="Limit each job to this time, in Slurm's form, such as 2:00:00 for two hours.")
+@click.option("--sbatch", metavar="OPTION", multiple=True, help="Pass this further option to sbatch. Repeatable.")
+@click.option("--max-jobs-run", type=click.IntRange(1), help="Run at most this many jobs at a time.")
+@click.option(
+    "--retries", type=click.IntRange(0, 100), default=1, help="Submit failed jobs again at most this many times."
+)
 @click.argument("words", metavar="[JOB=1:N] LOG COMMAND...", nargs=-1, required=True, type=click.UNPROCESSED)
 def command(
     sbatch: tuple[str, ...], max_jobs_run: int | None, retries: int, words: tuple[str, ...], **values: Any
