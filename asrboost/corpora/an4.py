@@ -35,6 +35,8 @@ DEV_SPEAKERS = (
 
 @dataclass(frozen=True)
 class Utterance:
+    """One recording of AN4, with its speaker and transcript."""
+
     key: str
     speaker: str
     words: list[str]
@@ -43,8 +45,10 @@ class Utterance:
 
 def prepare_an4(corpus: Path, folder: Path) -> int:
     """Write the data folders train, dev and test, dict, lm.arpa and utt2domain. Count the utterances."""
-    train, test = _read_set(corpus, "train"), _read_set(corpus, "test")
-    lexicon, model = _read_lexicon(corpus), _language_model(corpus)
+    train = _read_set(corpus, "train")
+    test = _read_set(corpus, "test")
+    lexicon = _read_lexicon(corpus)
+    model = _language_model(corpus)
     dev = {item.key for item in train if item.speaker in DEV_SPEAKERS}
     write_files(folder / "train", subset(_files(train), {item.key for item in train} - dev))
     write_files(folder / "dev", subset(_files(train), dev))
@@ -81,13 +85,13 @@ def _read_set(corpus: Path, name: str) -> list[Utterance]:
         if not found or found[2] not in stems:
             raise InputError(f"{place}: expected words, and in brackets an id of an4_{name}.fileids. Fix the line.")
         stem = corpus / "wav" / stems.pop(found[2])
-        audio = next(
-            (path for suffix in (".wav", ".flac", ".sph") if (path := stem.with_suffix(suffix)).exists()), None
-        )
+        candidates = [stem.with_suffix(suffix) for suffix in (".wav", ".flac", ".sph")]
+        audio = next(filter(Path.exists, candidates), None)
         if not audio:
             raise InputError(f"there is no {stem}.wav, .flac or .sph. Give a whole copy of one of those editions.")
         words = [word for word in split_fields(found[1]) if word not in ("<s>", "</s>")]
-        utterances.append(Utterance(f"{found[4]}-{found[3]}-{found[5]}", found[4], words, Path(os.path.abspath(audio))))
+        prompt, speaker, suffix = found.group(3, 4, 5)
+        utterances.append(Utterance(f"{speaker}-{prompt}-{suffix}", speaker, words, Path(os.path.abspath(audio))))
     if stems:
         raise InputError(f"{corpus}/etc/an4_{name}.transcription lacks {next(iter(stems))}. Is it truncated?")
     return utterances

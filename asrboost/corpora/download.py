@@ -38,9 +38,14 @@ def _unpack(archive: tarfile.TarFile, folder: Path) -> None:
     total = 0
     for member in archive:
         parts = PurePosixPath(member.name).parts[1:]
-        if (total := total + member.size) > _MAX_BYTES:
+        total += member.size
+        if total > _MAX_BYTES:
             raise ValueError("the archive is far larger than AN4")
-        if member.isfile() and parts and ".." not in parts and (source := archive.extractfile(member)):
-            folder.joinpath(*parts).parent.mkdir(parents=True, exist_ok=True)
-            with open(folder.joinpath(*parts), "wb") as target:
+        if not member.isfile() or not parts or ".." in parts:
+            continue
+        source = archive.extractfile(member)
+        if source:
+            path = folder.joinpath(*parts)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with open(path, "wb") as target:
                 shutil.copyfileobj(source, target)

@@ -82,6 +82,7 @@ class Resampler:
         self._seen: set[int] = set()
 
     def convert(self, samples: Floats, rate: int) -> Floats:
+        """Return the samples at the wanted rate, and warn once for each rate that is resampled."""
         if rate not in self._seen:
             self._seen.add(rate)
             log.warning("audio at %d Hz is resampled to %d Hz", rate, self._wanted)
@@ -89,6 +90,7 @@ class Resampler:
 
 
 def check_rate(rate: int, wanted: float) -> None:
+    """Refuse audio whose sample rate, in Hz, is not the wanted one."""
     if rate != wanted:
         raise InputError(f"the audio is at {rate} Hz, where {wanted:g} belongs. Resample it.")
 
@@ -97,7 +99,9 @@ def resample(samples: Floats, rate: int, wanted: int) -> Floats:
     """The filter is Kaldi's: a sinc with six zeros on each side, under a Hann window."""
     from scipy.signal import resample_poly
 
-    common, cutoff, zeros = math.lcm(rate, wanted), 0.99 * min(rate, wanted), 6
+    common = math.lcm(rate, wanted)
+    cutoff = 0.99 * min(rate, wanted)
+    zeros = 6
     reach = int(zeros * common / cutoff)
     crossings = np.arange(-reach, reach + 1) * cutoff / common
     taps = np.sinc(crossings) * np.cos(np.pi * crossings / (2 * zeros)) ** 2 * cutoff / common
@@ -122,7 +126,8 @@ def _decode(target: str) -> tuple[Floats, int]:
             blocks = [audio.read(1 << 20, "float32", always_2d=True)]
             while len(blocks[-1]) == 1 << 20:
                 blocks.append(audio.read(1 << 20, "float32", always_2d=True))
-            samples, rate = np.concatenate(blocks), audio.samplerate
+            samples = np.concatenate(blocks)
+            rate = audio.samplerate
             if audio.format == "FLAC" and len(samples) < audio.frames < 1 << 36:  # The header's count has 36 bits.
                 raise ValueError("it is truncated")
     except (soundfile.SoundFileError, ValueError) as error:

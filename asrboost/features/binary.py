@@ -13,11 +13,14 @@ from asrboost.base.versions import interpreting
 from asrboost.features._binary import compare_bins
 from asrboost.features.patches import PatchShape
 
-FORMAT, VERSION = "asrboost-bbf", 1
+FORMAT = "asrboost-bbf"
+VERSION = 1
 
 
 @dataclass(frozen=True)
 class Selection:
+    """The selected binary features, each of which compares two bins of a time-frequency patch."""
+
     shape: PatchShape
     phones: list[str]
     """The phone that each feature was chosen for."""
@@ -32,14 +35,18 @@ class Selection:
         return compare_bins(np.ascontiguousarray(spectra.T), frames, places, np.ascontiguousarray(self.tests[:, 2]))
 
     def signs(self, bits: Array) -> Ints:
+        """Unpack rows of packed bits into int8 (frames, features), each +1 or -1."""
         return np.unpackbits(bits, axis=1, count=len(self.tests)).view(np.int8) * np.int8(2) - np.int8(1)
 
     def to_bundle(self) -> Bundle:
+        """Return the header and arrays that store this."""
         return Bundle(asdict(self.shape) | {"phones": self.phones}, {"tests": self.tests})
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "Selection":
-        header, tests = bundle.header, bundle.arrays["tests"].astype(np.int32)
+        """Rebuild what ``to_bundle`` stored."""
+        header = bundle.header
+        tests = bundle.arrays["tests"].astype(np.int32)
         shape = PatchShape(
             int(header["bands"]),
             int(header["context"]),
@@ -54,6 +61,7 @@ class Selection:
 
 
 def join_selections(parts: Sequence[Selection]) -> Selection:
+    """Concatenate selections that were made on patches of the same shape."""
     if any(part.shape != parts[0].shape for part in parts):
         raise InputError("the selections are for different filter banks or contexts. Select them alike.")
     phones = [phone for part in parts for phone in part.phones]
@@ -61,10 +69,12 @@ def join_selections(parts: Sequence[Selection]) -> Selection:
 
 
 def save_selection(name: str | Path, selection: Selection) -> None:
+    """Write a selection of binary features to a file."""
     write_bundle(name, FORMAT, VERSION, selection.to_bundle())
 
 
 def load_selection(name: str | Path) -> Selection:
+    """Read a file that ``save_selection`` wrote."""
     bundle = read_bundle(name, {FORMAT: VERSION})
     with interpreting(str(name)):
         return Selection.from_bundle(bundle)

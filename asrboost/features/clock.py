@@ -18,11 +18,13 @@ _SLACK = 0.06
 
 
 def whole_samples(rate: float, seconds: float) -> int:
-    """Kaldi rounds a shift down to whole samples. The margin is for one that was written with few digits."""
+    """Return a shift in whole samples, rounded down as in Kaldi. The margin is for one written with few digits."""
     return max(int(rate * seconds + 0.02), 1)
 
 
 class Clock:
+    """Relates a data folder's frames to times in its audio."""
+
     def __init__(self, data: DataDir) -> None:
         self._data = data
         self._has_audio = (data.folder / "wav.scp").exists()
@@ -50,7 +52,8 @@ class Clock:
         The audio tells. Where it cannot be read, ``segments`` or utt2dur does, if it fits the frames.
         """
         if audio := self._audio(utterance):
-            seconds = len(audio[0]) / audio[1]
+            samples, rate = audio
+            seconds = len(samples) / rate
             if seconds >= aligned - _SLACK:
                 return seconds
         segment = self._data.segment(utterance)
@@ -67,7 +70,8 @@ class Clock:
         except InputError:
             return nominal
         for key in keys:
-            if not (audio := self._audio(key)):
+            audio = self._audio(key)
+            if not audio:
                 continue
             samples, rate = audio
             shift = whole_samples(rate, nominal)

@@ -15,31 +15,37 @@ LENGTH_TOLERANCE = 3
 
 @dataclass(frozen=True)
 class FrameOptions:
-    """Kept in a model, so that scoring cannot disagree with training."""
+    """The feature options of training. They are kept in a model, so that scoring cannot disagree with training."""
 
     pipeline: Pipeline
     adapted: bool
     frame_dimension: int
-    """Of feats.scp, before the pipeline."""
+    """The dimension of feats.scp, before the pipeline."""
     frame_shift: float
 
     @staticmethod
     def of(experiment: Path, data: DataDir, adapted: bool) -> "FrameOptions":
+        """Return the options of an experiment's feature pipeline, applied to this data."""
         return FrameOptions(load_pipeline(experiment), adapted, data.dimension, data.frame_shift)
 
     def to_bundle(self) -> Bundle:
+        """Return the header and arrays that store this."""
         header = {name: value for name, value in vars(self).items() if name != "pipeline"}
         return Bundle(header, {}).holding("pipeline", self.pipeline.to_bundle())
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "FrameOptions":
-        header, pipeline = bundle.header, Pipeline.from_bundle(bundle.part("pipeline"))
+        """Rebuild what ``to_bundle`` stored."""
+        header = bundle.header
+        pipeline = Pipeline.from_bundle(bundle.part("pipeline"))
         return FrameOptions(
             pipeline, bool(header["adapted"]), int(header["frame_dimension"]), float(header["frame_shift"])
         )
 
 
 class Frames:
+    """Reads a data folder's features as a model saw them in training."""
+
     def __init__(self, options: FrameOptions, data: DataDir, transform_dir: Path | None) -> None:
         if options.adapted != bool(transform_dir):
             remedy = "adapted features. Pass" if options.adapted else "unadapted features. Drop"
@@ -53,13 +59,14 @@ class Frames:
         self._reader = FeatureReader(options.pipeline, data, transform_dir, options.frame_dimension)
 
     def read(self, utterance: str, aligned: int | None = None) -> Floats:
-        """``aligned`` is the length that the utterance's segments have."""
+        """Return an utterance's features, checked against ``aligned``, the frames that its segments cover."""
         frames = self._reader.read(utterance)
         check_length(f"{self.data.feature_index[utterance][0]}: {utterance}", len(frames), aligned)
         return frames
 
 
 def check_length(place: str, frames: int, aligned: int | None) -> None:
+    """Refuse features whose number of frames is too far from that of their alignment."""
     if aligned is not None and abs(aligned - frames) > LENGTH_TOLERANCE:
         factor = round(frames / aligned)
         remedy = (

@@ -13,11 +13,14 @@ from asrboost.features.settings import FLAGS, RARE, is_sound_rate, read_settings
 
 
 class Frontend:
+    """Computes MFCCs, PLP or filter banks with Kaldi's options."""
+
     def __init__(self, kind: str, config: Path | None, rate: int) -> None:
         """``config`` is a Kaldi option file. ``rate`` serves if it names none."""
         self.options = read_settings(kind, config, rate)
         self._resampler = Resampler(int(self.options["sample_frequency"]))
-        self._kind, self._settings = kind, knf.MfccOptions() if kind == "mfcc" else knf.FbankOptions()
+        self._kind = kind
+        self._settings = knf.MfccOptions() if kind == "mfcc" else knf.FbankOptions()
         if kind == "plp":
             self._settings.use_log_fbank = False
         for name, (path, _) in (FLAGS[kind] | RARE).items():
@@ -25,9 +28,11 @@ class Frontend:
                 continue
             group, _, field = path.rpartition(".")
             value = 0.0 if name == "dither" else self.options[name]
-            setattr(getattr(self._settings, group) if group else self._settings, field, value)
+            owner = getattr(self._settings, group) if group else self._settings
+            setattr(owner, field, value)
 
     def compute(self, key: str, samples: Floats, rate: int) -> Floats:
+        """Return the (frames, dimension) features of samples at ``rate`` Hz."""
         wanted = self.options["sample_frequency"]
         allowed = self.options["allow_downsample" if rate > wanted else "allow_upsample"]
         if rate != wanted and allowed and is_sound_rate(rate):
@@ -36,7 +41,8 @@ class Frontend:
         check_rate(rate, wanted)
         if dither := self.options["dither"]:
             # The library's own noise differs from run to run.
-            samples = samples + dither * np.random.default_rng(zlib.crc32(key.encode())).standard_normal(len(samples))
+            generator = np.random.default_rng(zlib.crc32(key.encode()))
+            samples = samples + dither * generator.standard_normal(len(samples))
         computer = knf.OnlineMfcc(self._settings) if self._kind == "mfcc" else knf.OnlineFbank(self._settings)
         computer.accept_waveform(rate, samples.tolist())
         computer.input_finished()

@@ -20,6 +20,8 @@ _LIMIT = 16_383
 
 @dataclass(frozen=True)
 class PatchShape:
+    """The size of a time-frequency patch, and the filter banks that it is cut from."""
+
     bands: int
     context: int
     """Frames on each side."""
@@ -29,19 +31,24 @@ class PatchShape:
 
     @property
     def width(self) -> int:
+        """The number of frames in a patch."""
         return 2 * self.context + 1
 
     @staticmethod
     def of(data: DataDir, context: int, cmvn: bool) -> "PatchShape":
+        """Return the shape of patches of this data, which must have filter banks."""
         if recorded_options(data.folder, "mfcc") or recorded_options(data.folder, "plp"):
             raise InputError(f"{data.folder} has cepstra. Make filter banks, with make_features.sh --type fbank.")
         return PatchShape(data.dimension, context, cmvn, recorded_options(data.folder, "fbank"))
 
 
 class Spectra:
+    """Reads a data folder's filter banks, checked and normalised as a ``PatchShape`` says."""
+
     def __init__(self, shape: PatchShape, data: DataDir) -> None:
         check_options(shape.frontend, data.folder, "fbank")
-        self.shape, self.data = shape, data
+        self.shape = shape
+        self.data = data
         self._reader = FeatureReader(Pipeline(norm_means=shape.cmvn, delta_order=0), data, None, shape.bands)
 
     def read(self, utterance: str, frames: int | None = None) -> Ints:
@@ -49,10 +56,11 @@ class Spectra:
         energies = self._reader.read(utterance)
         check_length(f"{self.data.feature_index[utterance][0]}: {utterance}", len(energies), frames)
         times = np.arange(-self.shape.context, (frames or len(energies)) + self.shape.context)
-        return np.rint(energies * STEPS).clip(-_LIMIT, _LIMIT).astype(np.int16)[times.clip(0, len(energies) - 1)]
+        quantised = np.rint(energies * STEPS).clip(-_LIMIT, _LIMIT).astype(np.int16)
+        return quantised[times.clip(0, len(energies) - 1)]
 
     def patches(self, utterance: str, frames: int | None = None) -> Ints:
         """Return a view (frames, width × bands). Bin b is band ``b % bands`` at time ``b // bands``."""
-        return sliding_window_view(self.read(utterance, frames).ravel(), self.shape.width * self.shape.bands)[
-            :: self.shape.bands
-        ]
+        bins = self.read(utterance, frames).ravel()
+        windows = sliding_window_view(bins, self.shape.width * self.shape.bands)
+        return windows[:: self.shape.bands]

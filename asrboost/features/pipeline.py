@@ -18,6 +18,8 @@ from asrboost.kaldi.tables import read_object, read_table, write_object
 
 @dataclass(frozen=True)
 class Pipeline:
+    """What turns stored features into a model's input: CMVN, then deltas, or splicing and LDA."""
+
     norm_means: bool = True
     norm_vars: bool = False
     delta_order: int = 2
@@ -28,6 +30,7 @@ class Pipeline:
     """With a matrix, frames are spliced and projected. Without one, they get deltas."""
 
     def apply(self, raw: Floats, stats: Floats | None) -> Floats:
+        """Return the model's input for (frames, dimension) features. Without ``stats``, CMVN is skipped."""
         features = raw.astype(np.float64) if stats is None else apply_cmvn(raw, stats, self.norm_vars)
         if self.lda is None:
             return add_deltas(features, self.delta_order, self.delta_window)
@@ -42,14 +45,17 @@ class Pipeline:
         return self.lda.shape == other.lda.shape and np.allclose(self.lda, other.lda, atol=1e-5)
 
     def to_bundle(self) -> Bundle:
+        """Return the header and arrays that store this."""
         options = {name: value for name, value in asdict(self).items() if name != "lda"}
         return Bundle(options, {} if self.lda is None else {"lda": self.lda})
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "Pipeline":
+        """Rebuild what ``to_bundle`` stored."""
         for name, value in bundle.header.items():
             whole(value, int(name == "delta_window"), 100)
-        if (lda := bundle.arrays.get("lda")) is not None and (lda.ndim != 2 or lda.dtype.kind != "f"):
+        lda = bundle.arrays.get("lda")
+        if lda is not None and (lda.ndim != 2 or lda.dtype.kind != "f"):
             raise ValueError("its LDA transform is not a matrix")
         return Pipeline(**bundle.header, lda=lda)
 
@@ -78,10 +84,12 @@ def save_pipeline(folder: Path, pipeline: Pipeline) -> None:
 
 
 def has_transforms(folder: Path) -> bool:
+    """Tell whether a folder holds speakers' fMLLR transforms."""
     return (folder / "trans.1").exists()
 
 
 def check_transforms(folder: Path | None) -> None:
+    """Refuse a folder, if one is given, that holds no fMLLR transforms."""
     if folder and not has_transforms(folder):
         raise InputError(f"{folder} has no speaker transforms (trans.1). Name a folder that has.")
 
@@ -127,6 +135,7 @@ class FeatureReader:
 
 
 def cmvn_stats(features: Floats) -> Floats:
+    """Return Kaldi's (2, dimension + 1) CMVN statistics: the sums and the count, then the sums of squares."""
     frames = features.astype(np.float64)
     return np.array([[*frames.sum(axis=0), len(frames)], [*(frames**2).sum(axis=0), 0]])
 
@@ -142,7 +151,8 @@ def apply_cmvn(features: Floats, stats: Floats, norm_vars: bool) -> Floats:
 def add_deltas(features: Floats, order: int, window: int) -> Floats:
     """Each order is one filter over the original frames, whose first and last repeat, as in Kaldi."""
     slope = np.arange(-window, window + 1) / np.sum(np.arange(-window, window + 1) ** 2)
-    taps, parts = np.ones(1), [features]
+    taps = np.ones(1)
+    parts = [features]
     for _ in range(order):
         taps = np.convolve(taps, slope)
         parts.append(np.einsum("twd,w->td", _windows(features, len(taps) // 2, len(taps) // 2), taps))
@@ -150,6 +160,7 @@ def add_deltas(features: Floats, order: int, window: int) -> Floats:
 
 
 def splice(features: Floats, left: int, right: int) -> Floats:
+    """Join each frame with ``left`` frames before it and ``right`` frames after it."""
     return _windows(features, left, right).reshape(len(features), -1)
 
 

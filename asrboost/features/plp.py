@@ -10,8 +10,13 @@ from asrboost.features.settings import highest_frequency
 
 
 def plp_cepstra(energies: Floats, log_energy: Floats | None, options: dict[str, Any]) -> Floats:
-    """``energies`` is (frames, mel bins), not logged. ``log_energy``, if given, replaces the first cepstrum."""
-    bins, order, count = energies.shape[1], options["lpc_order"], options["num_ceps"]
+    """Return float32 (frames, cepstra).
+
+    ``energies`` is (frames, mel bins), not logged. ``log_energy``, if given, replaces the first cepstrum.
+    """
+    bins = energies.shape[1]
+    order = options["lpc_order"]
+    count = options["num_ceps"]
     mels = np.linspace(np.log1p(options["low_freq"] / 700), np.log1p(highest_frequency(options) / 700), bins + 2)[1:-1]
     squares = (700 * np.expm1(mels)) ** 2
     loudness = (squares / (squares + 1.6e5)) ** 2 * (squares + 1.44e6) / (squares + 9.61e6)
@@ -22,9 +27,8 @@ def plp_cepstra(energies: Floats, log_energy: Floats | None, options: dict[str, 
     predictor, residual = levinson(cosines @ spectrum.T)
     cepstra = np.zeros((count, len(energies)))
     for n in range(1, count):
-        cepstra[n] = -predictor[n] - np.einsum(
-            "k,kt,kt->t", np.arange(1, n) / n, cepstra[1:n], predictor[n - 1 : 0 : -1]
-        )
+        earlier = np.einsum("k,kt,kt->t", np.arange(1, n) / n, cepstra[1:n], predictor[n - 1 : 0 : -1])
+        cepstra[n] = -predictor[n] - earlier
     cepstra[0] = np.maximum(np.log(residual), 0)
     if lifter := options["cepstral_lifter"]:
         cepstra *= 1 + lifter / 2 * np.sin(np.pi * np.arange(count) / lifter)[:, None]

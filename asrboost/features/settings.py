@@ -53,7 +53,7 @@ RARE: dict[str, tuple[str, Any]] = {
 
 
 def read_settings(kind: str, config: Path | None, rate: int) -> dict[str, Any]:
-    """``config`` is a Kaldi option file. ``rate`` serves if it names none."""
+    """Return the checked options of a Kaldi option file. ``rate``, in Hz, serves if the file names none."""
     options = {name: default for name, (_, default) in (FLAGS[kind] | RARE).items()}
     if config:
         if not config.is_file():
@@ -62,7 +62,7 @@ def read_settings(kind: str, config: Path | None, rate: int) -> dict[str, Any]:
         options = read_options(config, options | {"use_energy": kind != "fbank"})
     resamples = options["allow_downsample"] or options["allow_upsample"]
     options["sample_frequency"] = options["sample_frequency"] or (_KALDI_RATE if resamples else float(rate))
-    if not _are_sound(options):
+    if not _are_usable(options):
         raise InputError(f"{config or 'the sample rate'}: the frames, window or mel bins are impossible. Fix it.")
     return options
 
@@ -75,11 +75,12 @@ def format_settings(options: dict[str, Any]) -> str:
 
 
 def is_sound_rate(rate: float) -> bool:
+    """Tell whether a sample rate, in Hz, is plausible for audio."""
     return 1000 <= rate <= 384_000
 
 
 def highest_frequency(options: dict[str, Any]) -> float:
-    """Up to 0, Kaldi's --high-freq counts back from half the sample rate."""
+    """Return the top of the mel bins in Hz. A --high-freq of 0 or less counts back from half the sample rate."""
     return options["high_freq"] if options["high_freq"] > 0 else options["sample_frequency"] / 2 + options["high_freq"]
 
 
@@ -92,9 +93,12 @@ def recorded_options(folder: Path, kind: str) -> dict[str, Any] | None:
 
 
 def check_options(wanted: dict[str, Any] | None, data: Path, kind: str) -> None:
+    """Refuse a data folder whose recorded feature options differ from those of training."""
     found = recorded_options(data, kind)
-    for name, value in wanted.items() if wanted and found else ():
-        if found and found.get(name) != value:
+    if not wanted or not found:
+        return
+    for name, value in wanted.items():
+        if found.get(name) != value:
             raise InputError(
                 f"{data}/conf/{kind}.conf has --{name.replace('_', '-')}={found.get(name)}, but the model was trained "
                 f"with {value}. Compute the features with the options of training."
@@ -138,9 +142,10 @@ def check_same_rate(model: Path, data: Path) -> None:
             )
 
 
-def _are_sound(options: dict[str, Any]) -> bool:
+def _are_usable(options: dict[str, Any]) -> bool:
     """The library ends the process on options that it cannot use."""
-    rate, high = options["sample_frequency"], highest_frequency(options)
+    rate = options["sample_frequency"]
+    high = highest_frequency(options)
     length = rate * options["frame_length"] / 1000
     if not (is_sound_rate(rate) and 0 <= options["low_freq"] < high <= rate / 2 and 16 <= length <= 1 << 16):
         return False

@@ -15,23 +15,27 @@ from asrboost.lm.vocabulary import Vocabulary
 
 
 class SentenceAligner:
+    """Force-aligns sentences with their utterances, and counts those that needed the retry beam."""
+
     def __init__(self, folder: Path, lang: Path, scorer: StateScorer, options: AlignOptions) -> None:
         check_same_phones(read_phones(lang / "phones.txt"), str(lang / "phones.txt"), folder / "phones.txt")
-        self.transitions, self.vocabulary = load_transition_model(folder / "final.mdl"), Vocabulary(lang)
+        self.transitions = load_transition_model(folder / "final.mdl")
+        self.vocabulary = Vocabulary(lang)
         self.retried = 0
         self._graphs = TranscriptGraphs(self.vocabulary.lexicon, self.transitions, read_tree(folder / "tree"))
-        self._scorer, self._aligner = scorer, Aligner(self.transitions, options)
+        self._scorer = scorer
+        self._aligner = Aligner(self.transitions, options)
 
     def align(self, utterance: str, sentences: list[list[str]]) -> list[Ints | None]:
         """Return each sentence's transition-ids, or None where even the wider beam finds no path."""
         frames = self._scorer.frames(utterance)
-        # One sentence needs few pdfs. Many share the work of scoring all.
-        shared = self._scorer.score(utterance, frames) if len(sentences) > 1 else None
+        # One sentence needs only its own pdfs. For several, scoring every pdf once is cheaper.
+        all_scores = self._scorer.score(utterance, frames) if len(sentences) > 1 else None
         alignments = []
         for words in sentences:
             ids, retried = self._aligner.align(
                 self._graphs.compile(self.vocabulary.encode(words)),
-                lambda pdfs: self._scorer.score(utterance, frames, pdfs) if shared is None else shared[:, pdfs],
+                lambda pdfs: self._scorer.score(utterance, frames, pdfs) if all_scores is None else all_scores[:, pdfs],
             )
             alignments.append(ids)
             self.retried += retried

@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Corpus:
+    """The word ids, frames and frame weights of a training set."""
+
     keys: list[str]
     words: list[list[int]]
     frames: Floats
@@ -32,10 +34,12 @@ class Corpus:
     """float32, one for each frame."""
 
     def span(self, index: int) -> slice:
+        """Return the rows of ``frames`` that belong to one utterance."""
         return slice(self.offsets[index], self.offsets[index + 1])
 
     @cached_property
     def total(self) -> Floats:
+        """The weighted sum of all frames' ``moments``, as one row."""
         return self.sum_by(np.zeros(len(self.frames), int), 1)
 
     def sum_by(self, groups: Ints, count: int) -> Floats:
@@ -52,8 +56,11 @@ class Corpus:
 def load_corpus(
     reader: FeatureReader, transcripts: Transcripts, vocabulary: Vocabulary, weights_rspec: str | None, tally: Tally
 ) -> Corpus:
+    """Read the utterances that have both features and a transcript, and count the others as lost."""
     table = TableLookup(weights_rspec, SCORES) if weights_rspec else None
-    keys, frames, weights = [], [], []
+    keys = []
+    frames = []
+    weights = []
     for key in sorted(transcripts.keys() | reader.data.feature_index.keys()):
         if key not in transcripts or key not in reader:
             tally.lose(key, "no transcript" if key in reader else "no features")
@@ -70,15 +77,15 @@ def load_corpus(
     if not any(part.any() for part in weights):
         raise InputError(f"{reader.data.folder} has no utterance with features, a transcript and some weight.")
     offsets = offsets_of([len(part) for part in frames])
-    log.info(
-        "training on %d frames needs about %d MB", offsets[-1], 200 + offsets[-1] * (8 * frames[0].shape[1] + 100) / 1e6
-    )
+    megabytes = 200 + offsets[-1] * (8 * frames[0].shape[1] + 100) / 1e6
+    log.info("training on %d frames needs about %d MB", offsets[-1], megabytes)
     # Thresholds on counts mean frames, so the weights of the frames that count are scaled to average 1.
     joined = np.concatenate(weights)
     return Corpus(keys, words, np.vstack(frames), offsets, (joined / joined[joined > 0].mean()).astype(np.float32))
 
 
 def frame_weights(table: TableLookup[Floats] | None, key: str, count: int) -> Floats:
+    """Return a weight for each of an utterance's ``count`` frames. Without a table, all are 1."""
     if table is None:
         return np.ones(count)
     weights = table.pop(key)

@@ -16,26 +16,27 @@ _MIN_OCCUPANCY = 5
 _FRAMES_TO_SPLIT = 20
 """A pdf has at most one Gaussian for this many frames."""
 _POWER = 0.25
-"""Gaussians are shared out by this power of the pdfs' frames, as in Kaldi."""
+"""Gaussians are allocated in proportion to this power of the pdfs' frames, as in Kaldi."""
 _BLOCK = 2048
 
 
 @dataclass(frozen=True)
 class Stats:
+    """The sufficient statistics of one pass over the aligned frames."""
+
     sums: Floats
     """(Gaussians, 1 + 2 × dimension): the weighted sums of ``moments``."""
     log_likelihood: float
 
 
 def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, pool: ThreadPool) -> Stats:
-    """``pdfs`` and ``weights`` go with the rows of ``frames``."""
+    """Sum each Gaussian's statistics. ``pdfs`` and ``weights`` go with the rows of ``frames``."""
     coefficients = Likelihoods(gmms).coefficients
     used = np.flatnonzero(weights)
-    order, offsets = (
-        used[np.argsort(pdfs[used], kind="stable")],
-        offsets_of(np.bincount(pdfs[used], minlength=gmms.num_pdfs)),
-    )
-    sums, totals = np.zeros(coefficients.shape), np.zeros(gmms.num_pdfs)
+    order = used[np.argsort(pdfs[used], kind="stable")]
+    offsets = offsets_of(np.bincount(pdfs[used], minlength=gmms.num_pdfs))
+    sums = np.zeros(coefficients.shape)
+    totals = np.zeros(gmms.num_pdfs)
 
     def add(pdf: int) -> None:
         for start in range(offsets[pdf], offsets[pdf + 1], _BLOCK):
@@ -60,7 +61,7 @@ def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
 
 def update_mixtures(gmms: Gmms, stats: Stats, floor: Floats, target: int, generator: np.random.Generator) -> Gmms:
     """Take the maximum-likelihood mixtures, and split their heaviest Gaussians until there are ``target``."""
-    wanted = _share_out(np.add.reduceat(stats.sums[:, 0], gmms.offsets[:-1]), target)
+    wanted = _allocate_gaussians(np.add.reduceat(stats.sums[:, 0], gmms.offsets[:-1]), target)
     mixtures: list[tuple[Floats, Floats, Floats]] = []
     for pdf in range(gmms.num_pdfs):
         rows = gmms.rows(pdf)
@@ -70,32 +71,51 @@ def update_mixtures(gmms: Gmms, stats: Stats, floor: Floats, target: int, genera
             variances: Floats = 1 / gmms.precisions[rows].astype(np.float64)
             mixtures.append((gmms.weights[rows], gmms.scaled_means[rows] * variances, variances))
             continue
-        weights, (means, variances) = sums[:, 0] / sums[:, 0].sum(), gaussians_from(sums, floor)
-        while len(weights) < wanted[pdf]:
-            heaviest = np.argsort(-weights, kind="stable")[: wanted[pdf] - len(weights)]
-            step = 0.2 * np.sqrt(variances[heaviest]) * generator.choice([-1, 1], (len(heaviest), means.shape[1]))
-            weights[heaviest] /= 2
-            means[heaviest] += step
-            weights, means = np.append(weights, weights[heaviest]), np.vstack([means, means[heaviest] - 2 * step])
-            variances = np.vstack([variances, variances[heaviest]])
-        mixtures.append((weights, means, variances))
-    return Gmms.of([len(mixture[0]) for mixture in mixtures], *map(np.concatenate, zip(*mixtures, strict=True)))
+        weights = sums[:, 0] / sums[:, 0].sum()
+        means, variances = gaussians_from(sums, floor)
+        mixtures.append(_split_gaussians(weights, means, variances, wanted[pdf], generator))
+    sizes = [len(mixture[0]) for mixture in mixtures]
+    weights, means, variances = map(np.concatenate, zip(*mixtures, strict=True))
+    return Gmms.of(sizes, weights, means, variances)
+
+
+def _split_gaussians(
+    weights: Floats, means: Floats, variances: Floats, target: int, generator: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """Split one mixture's heaviest Gaussians, moving each half 0.2 standard deviations, until it has ``target``."""
+    while len(weights) < target:
+        heaviest = np.argsort(-weights, kind="stable")[: target - len(weights)]
+        signs = generator.choice([-1, 1], (len(heaviest), means.shape[1]))
+        step = 0.2 * np.sqrt(variances[heaviest]) * signs
+        weights[heaviest] /= 2
+        means[heaviest] += step
+        weights = np.append(weights, weights[heaviest])
+        means = np.vstack([means, means[heaviest] - 2 * step])
+        variances = np.vstack([variances, variances[heaviest]])
+    return weights, means, variances
 
 
 def update_transitions(transitions: TransitionModel, ids: Ints, weights: Floats) -> TransitionModel:
-    """A state with under five frames keeps its probabilities, and none falls below about 0.01."""
+    """Re-estimate the transition probabilities from weighted transition-ids.
+
+    A state with under five frames keeps its probabilities, and none falls below about 0.01.
+    """
     counts = np.bincount(ids, weights, len(transitions.table))[1:]
     states = transitions.table[1:, TRANSITION_STATE]
     totals = np.bincount(states, counts)[states]
-    shares = np.maximum(counts / np.maximum(totals, 1), 0.01)
+    probabilities = np.maximum(counts / np.maximum(totals, 1), 0.01)
     log_probs = transitions.log_probs.copy()
-    log_probs[1:] = np.where(totals >= 5, np.log(shares / np.bincount(states, shares)[states]), log_probs[1:])
+    log_probs[1:] = np.where(
+        totals >= 5, np.log(probabilities / np.bincount(states, probabilities)[states]), log_probs[1:]
+    )
     return replace(transitions, log_probs=log_probs)
 
 
-def _share_out(frames: Floats, target: int) -> list[int]:
-    sizes, merits = [1] * len(frames), (frames**_POWER).tolist()
-    queue = [(-merit, pdf) for pdf, merit in enumerate(merits)]
+def _allocate_gaussians(frames: Floats, target: int) -> list[int]:
+    """Return each pdf's number of Gaussians, given its frames and the ``target`` for the whole model."""
+    sizes = [1] * len(frames)
+    priorities = (frames**_POWER).tolist()
+    queue = [(-priority, pdf) for pdf, priority in enumerate(priorities)]
     heapq.heapify(queue)
     left = target - len(sizes)
     while left > 0 and queue:
@@ -103,5 +123,5 @@ def _share_out(frames: Floats, target: int) -> list[int]:
         if (sizes[pdf] + 1) * _FRAMES_TO_SPLIT <= frames[pdf]:
             sizes[pdf] += 1
             left -= 1
-            heapq.heappush(queue, (-merits[pdf] / sizes[pdf], pdf))
+            heapq.heappush(queue, (-priorities[pdf] / sizes[pdf], pdf))
     return sizes

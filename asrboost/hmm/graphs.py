@@ -22,22 +22,24 @@ class TranscriptGraphs:
     """Graphs that allow each pronunciation and optional silence. They carry no transition costs."""
 
     def __init__(self, lexicon: Fst, transitions: TransitionModel, tree: Tree) -> None:
-        self._lexicon, self._transitions = lexicon.sorted_by(OUTPUT), transitions
+        self._lexicon = lexicon.sorted_by(OUTPUT)
+        self._transitions = transitions
         self._expander = Expander(transitions, tree)
 
     def compile(self, words: list[int]) -> Fst:
+        """Return the graph from transition-ids to these word ids."""
         phones = spell_words(self._lexicon, np.array(words, np.int32))
-        states = _drop_markers(self._expander.expand(phones, MAX_PHONE_ID + 1), self._transitions)
+        states = _remove_disambig(self._expander.expand(phones, MAX_PHONE_ID + 1), self._transitions)
         return add_self_loops(states, self._transitions)
 
 
 def decoding_graph(
-    lexicon: Fst, grammar: Fst, first_marker: int, transitions: TransitionModel, tree: Tree, loop_scale: float
+    lexicon: Fst, grammar: Fst, first_disambig: int, transitions: TransitionModel, tree: Tree, loop_scale: float
 ) -> Fst:
     """Build HCLG from L_disambig.fst and G.fst, by the steps of Kaldi's mkgraph.sh."""
     phones = _optimise(lexicon.sorted_by(OUTPUT), grammar.sorted_by(INPUT))
-    states = _optimise(Expander(transitions, tree).expand(phones, first_marker), None)
-    graph = add_self_loops(_drop_markers(states, transitions), transitions)
+    states = _optimise(Expander(transitions, tree).expand(phones, first_disambig), None)
+    graph = add_self_loops(_remove_disambig(states, transitions), transitions)
     graph.costs[:] += transition_costs(transitions, loop_scale)[graph.arcs[:, INPUT]]
     return graph
 
@@ -58,17 +60,20 @@ def add_self_loops(graph: Fst, transitions: TransitionModel) -> Fst:
     wanted = graph.arcs[:, TARGET].astype(np.int64) * size + transitions.loops[graph.arcs[:, INPUT]]
     names, numbers = np.unique(np.append(wanted, graph.start * size), return_inverse=True)
     originals, loops = np.divmod(names, size)
-    counts, looping = np.diff(graph.first)[originals], np.flatnonzero(loops)
+    counts = np.diff(graph.first)[originals]
+    looping = np.flatnonzero(loops)
     copied = ragged_range(graph.first[originals], counts)
     arcs = graph.arcs[copied]
     arcs[:, TARGET] = numbers[copied]
     added = np.zeros((len(looping), 4), np.int32)
-    added[:, INPUT], added[:, TARGET] = loops[looping], looping
+    added[:, INPUT] = loops[looping]
+    added[:, TARGET] = looping
     arcs = np.insert(arcs, offsets_of(counts)[looping + 1], added, axis=0)
     return Fst(int(numbers[-1]), graph.finals[originals], offsets_of(counts + (loops > 0)), arcs)
 
 
-def _drop_markers(graph: Fst, transitions: TransitionModel) -> Fst:
+def _remove_disambig(graph: Fst, transitions: TransitionModel) -> Fst:
+    """Replace the disambiguation symbols on the input side by epsilon."""
     arcs = graph.arcs.copy()
     arcs[arcs[:, INPUT] >= len(transitions.table), INPUT] = 0
     return replace(graph, arcs=arcs)
@@ -81,11 +86,11 @@ def _optimise(graph: Fst, then: Fst | None) -> Fst:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fst")
 
-        def hand_over(fst: Fst) -> "kaldifst.StdVectorFst":
+        def to_kaldifst(fst: Fst) -> "kaldifst.StdVectorFst":
             write_fst(path, fst)
             return kaldifst.StdVectorFst.read(str(path))
 
-        built = kaldifst.compose(hand_over(graph), hand_over(then)) if then else hand_over(graph)
+        built = kaldifst.compose(to_kaldifst(graph), to_kaldifst(then)) if then else to_kaldifst(graph)
         if built.num_states == 0:
             raise InputError("the lexicon can spell no sentence of G.fst. Make both from one words.txt.")
         try:

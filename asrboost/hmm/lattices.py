@@ -14,16 +14,18 @@ MAX_ARCS = 20_000
 def word_lattice(start: int, arcs: Ints, costs: Floats, scale: float, beam: float) -> Lattice:
     """Determinise what ``Decoder.raw_lattice`` returns."""
     numbers, order = _renumber(arcs)
-    sources, targets = numbers[arcs[order, 0]], numbers[arcs[order, 1]]
+    sources = numbers[arcs[order, 0]]
+    targets = numbers[arcs[order, 1]]
     first = offsets_of(np.bincount(sources, minlength=len(numbers) - 1))
-    labels, words = arcs[order, 2], arcs[order, 3]
-    arcs, costs, lengths, ids = Determinizer(first, targets, labels, words, costs[order], scale).run(
-        numbers[start], beam, MAX_ARCS
-    )
+    labels = arcs[order, 2]
+    words = arcs[order, 3]
+    determinizer = Determinizer(first, targets, labels, words, costs[order], scale)
+    arcs, costs, lengths, ids = determinizer.run(numbers[start], beam, MAX_ARCS)
     kept = _leading_to_the_end(arcs)
     numbers, order = _renumber(arcs[kept])
     order = kept[order]
-    sources, targets = numbers[arcs[order, 0]], numbers[arcs[order, 1]]
+    sources = numbers[arcs[order, 0]]
+    targets = numbers[arcs[order, 1]]
     ids = ids[ragged_range(offsets_of(lengths)[order], lengths[order])]
     size = int(sources.max()) + 1
     return Lattice(0, size, sources, targets, arcs[order, 2], costs[order], offsets_of(lengths[order]), ids)
@@ -40,7 +42,9 @@ def _renumber(arcs: Ints) -> tuple[Ints, Ints]:
 
 
 def _leading_to_the_end(arcs: Ints) -> Ints:
-    kept, size = np.arange(len(arcs)), int(arcs[:, :2].max()) + 2
+    """Return the indices of the arcs from which a final state can be reached."""
+    kept = np.arange(len(arcs))
+    size = int(arcs[:, :2].max()) + 2
     while True:
         alive = np.zeros(size, bool)
         alive[arcs[kept, 0]] = alive[FINAL] = True

@@ -16,6 +16,8 @@ def moments(frames: Floats) -> Floats:
 
 
 class Likelihoods:
+    """Scores frames under Gaussian mixtures, by a matrix product with their ``moments``."""
+
     def __init__(self, gmms: Gmms) -> None:
         self.gmms = gmms
         constants = np.maximum(gmms.constants, -1e30)[:, None]  # A weight of 0 makes it infinite.
@@ -28,11 +30,14 @@ class Likelihoods:
                 f"the features reach the model with {frames.shape[1]} dimensions, where "
                 f"{self.gmms.precisions.shape[1]} belong. Compute them as in training."
             )
-        coefficients, offsets = self.coefficients, self.gmms.offsets
+        coefficients = self.coefficients
+        offsets = self.gmms.offsets
         if pdfs is not None:
             sizes = np.diff(offsets)[pdfs]
-            coefficients, offsets = coefficients[ragged_range(offsets[pdfs], sizes)], offsets_of(sizes)
-        rows, scores = moments(frames), np.empty((len(frames), len(offsets) - 1), np.float32)
+            coefficients = coefficients[ragged_range(offsets[pdfs], sizes)]
+            offsets = offsets_of(sizes)
+        rows = moments(frames)
+        scores = np.empty((len(frames), len(offsets) - 1), np.float32)
         for start in range(0, len(frames), _BLOCK):
             log_sums(rows[start : start + _BLOCK] @ coefficients.T, offsets, scores[start : start + _BLOCK])
         return scores

@@ -15,12 +15,15 @@ from asrboost.kaldi.tree import Tree, write_tree
 
 @dataclass(frozen=True)
 class AcousticModel:
+    """A GMM-HMM: the state-tying tree, the transitions, and a mixture for each pdf."""
+
     tree: Tree
     transitions: TransitionModel
     gmms: Gmms
 
 
 def save_model(folder: Path, model: AcousticModel) -> None:
+    """Write the model as Kaldi's ``tree`` and ``final.mdl``."""
     write_tree(folder / "tree", model.tree)
     write_gmm_model(folder / "final.mdl", model.transitions, model.gmms)
 
@@ -34,7 +37,8 @@ def save_hmms(folder: Path, topology: Topology, tree: Tree) -> None:
 
 def new_transitions(topology: Topology, tree: Tree) -> TransitionModel:
     """Give each pdf that a phone's state can have a transition-state, with the topology's probabilities."""
-    tuples, probabilities = [], [1.0]
+    tuples = []
+    probabilities = [1.0]
     for phone in sorted(topology.entry_of_phone):
         for index, state in enumerate(topology.hmm(phone)[:-1]):
             for pdf in sorted(tree.possible_pdfs(phone, state.forward_class)):

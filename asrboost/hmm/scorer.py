@@ -34,13 +34,16 @@ class StateScorer:
         self._likelihoods = Likelihoods(read_gmm_model(folder / name)[1])
 
     def frames(self, utterance: str) -> Floats:
+        """Return an utterance's float32 features, as the model takes them."""
         return self.reader.read(utterance, self.subsampling).astype(np.float32)
 
     def score(self, utterance: str, frames: Floats, pdfs: Ints | None = None) -> Floats:
+        """Return the log-likelihoods as (frames, pdfs), for all pdfs or for those given."""
         with located(f"{self.reader.data.feature_index[utterance][0]}: {utterance}"):
             return self._likelihoods.score(frames, pdfs)
 
     def score_all(self, part: tuple[int, int] | None) -> Iterator[tuple[str, Floats]]:
+        """Yield each utterance's key and log-likelihoods, in sorted order, for all the data or one part."""
         keys = sorted(self.reader.data.feature_index)
         for key in filter(in_part(keys, part), keys):
             yield key, self.score(key, self.frames(key))

@@ -19,6 +19,8 @@ _UNLIMITED = 1 << 40
 
 @dataclass(frozen=True)
 class AlignOptions:
+    """The acoustic scale and the two beams of forced alignment."""
+
     acoustic_scale: float = 0.1
     beam: float = 10.0
     retry_beam: float = 100.0
@@ -28,7 +30,9 @@ class Aligner:
     """Aligns with the graphs of ``TranscriptGraphs``. Threads may share one."""
 
     def __init__(self, transitions: TransitionModel, options: AlignOptions) -> None:
-        self._pdfs, self._costs, self._options = transitions.table[:, PDF], transition_costs(transitions), options
+        self._pdfs = transitions.table[:, PDF]
+        self._costs = transition_costs(transitions)
+        self._options = options
 
     def align(self, graph: Fst, score: Callable[[Ints], Floats]) -> tuple[Ints | None, bool]:
         """``score`` gives the columns of some pdfs. Return the transition-ids, or None, and whether it retried."""
@@ -37,13 +41,15 @@ class Aligner:
 
     def lattice(self, graph: Fst, score: Callable[[Ints], Floats]) -> Lattice | None:
         """Return the alignment as a lattice, which has its costs."""
-        decoder = self._search(graph, score, beam := 0.01)[0]
+        beam = 0.01
+        decoder, _ = self._search(graph, score, beam)
         return word_lattice(*decoder.raw_lattice(), self._options.acoustic_scale, beam) if decoder else None
 
     def _search(self, graph: Fst, score: Callable[[Ints], Floats], lattice_beam: float) -> tuple[Decoder | None, bool]:
         pdfs = np.unique(self._pdfs[graph.arcs[:, INPUT]])
         decoder = Decoder(graph, np.searchsorted(pdfs, self._pdfs).astype(np.int32), self._costs)
-        scores, options = np.ascontiguousarray(score(pdfs), np.float32), self._options
+        scores = np.ascontiguousarray(score(pdfs), np.float32)
+        options = self._options
         for beam in (options.beam, options.retry_beam):
             if len(scores) and decoder.search(scores, options.acoustic_scale, beam, _UNLIMITED, lattice_beam):
                 return decoder, beam != options.beam
@@ -52,6 +58,8 @@ class Aligner:
 
 @dataclass(frozen=True)
 class DecodeOptions:
+    """The acoustic scale and the pruning limits of decoding."""
+
     acoustic_scale: float
     beam: float
     lattice_beam: float
@@ -59,6 +67,8 @@ class DecodeOptions:
 
 
 class LatticeDecoder:
+    """Decodes state scores into word lattices, by a Viterbi beam search of HCLG."""
+
     def __init__(self, graph: Fst, transitions: TransitionModel, options: DecodeOptions) -> None:
         size = len(transitions.table)
         if graph.arcs[:, INPUT].max(initial=0) >= size:
@@ -66,20 +76,25 @@ class LatticeDecoder:
         if graph.has_epsilon_cycle():
             raise InputError("the graph has a cycle that takes no frame. Build it again, from a sound G.fst.")
         pdfs = np.ascontiguousarray(transitions.table[:, PDF])
-        self._decoder, self._options = Decoder(graph, pdfs, np.zeros(size, np.float32)), options
+        self._decoder = Decoder(graph, pdfs, np.zeros(size, np.float32))
+        self._options = options
         self._num_pdfs = int(pdfs.max()) + 1
 
     def decode(self, scores: Floats) -> tuple[Lattice | None, bool]:
         """Return the lattice, or None if no path survives, and whether its paths end in final states."""
         check_scores(scores, self._num_pdfs)
         options = self._options
-        scale, scores = options.acoustic_scale, np.ascontiguousarray(scores, np.float32)
-        whole = self._decoder.search(scores, scale, options.beam, options.max_active, options.lattice_beam)
+        scale = options.acoustic_scale
+        scores = np.ascontiguousarray(scores, np.float32)
+        reached_end = self._decoder.search(scores, scale, options.beam, options.max_active, options.lattice_beam)
         start, arcs, costs = self._decoder.raw_lattice()
-        return (word_lattice(start, arcs, costs, scale, options.lattice_beam) if start >= 0 else None), whole
+        if start < 0:
+            return None, reached_end
+        return word_lattice(start, arcs, costs, scale, options.lattice_beam), reached_end
 
 
 def check_scores(scores: Floats, num_pdfs: int) -> None:
+    """Refuse scores that are not finite, or that do not have one column for each pdf."""
     if scores.shape[1] != num_pdfs:
         raise InputError(
             f"the scores have {scores.shape[1]} columns, but the model has {num_pdfs} pdfs. Give one each."

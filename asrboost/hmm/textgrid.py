@@ -16,12 +16,7 @@ def format_textgrid(timings: Timings, total: float) -> str:
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", "xmin = 0", f"xmax = {_seconds(total)}"]
     lines += ["tiers? <exists>", "size = 2", "item []:"]
     for number, (name, intervals) in enumerate([("words", timings.words), ("phones", timings.phones)], 1):
-        filled: list[Interval] = []
-        for start, end, label in [*intervals, (total, total, "")]:
-            start = _snap(start, aligned, total)
-            end = _snap(end, aligned, total)
-            pause = (filled[-1][1] if filled else 0.0, start, "")
-            filled += [interval for interval in (pause, (start, end, label)) if interval[1] > interval[0]]
+        filled = _fill_pauses(intervals, aligned, total)
         lines += [f"    item [{number}]:", '        class = "IntervalTier"', f'        name = "{name}"']
         lines += ["        xmin = 0", f"        xmax = {_seconds(total)}", f"        intervals: size = {len(filled)}"]
         for index, (start, end, label) in enumerate(filled, 1):
@@ -33,6 +28,20 @@ def format_textgrid(timings: Timings, total: float) -> str:
             ]
             lines.append(f'            text = "{text}"')
     return "\n".join([*lines, ""])
+
+
+def _fill_pauses(intervals: list[Interval], aligned: float, total: float) -> list[Interval]:
+    """Return intervals that cover the audio from 0 to ``total`` seconds, with empty ones for the pauses."""
+    filled: list[Interval] = []
+    for start, end, label in [*intervals, (total, total, "")]:
+        start = _snap(start, aligned, total)
+        end = _snap(end, aligned, total)
+        previous_end = filled[-1][1] if filled else 0.0
+        if start > previous_end:
+            filled.append((previous_end, start, ""))
+        if end > start:
+            filled.append((start, end, label))
+    return filled
 
 
 def _snap(time: float, aligned: float, total: float) -> float:

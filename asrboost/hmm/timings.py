@@ -15,14 +15,18 @@ from asrboost.kaldi.symbols import read_phones
 
 @dataclass(frozen=True)
 class Timings:
+    """The start, end and label of each word and phone of an utterance, in seconds."""
+
     words: list[Interval]
     phones: list[Interval]
 
 
 def read_spellings(lang: Path) -> dict[str, list[list[str]]]:
+    """Return each word's pronunciations, from the lang folder's align_lexicon.txt."""
     spellings: dict[str, list[list[str]]] = {}
     for place, line in read_lines(lang / "phones/align_lexicon.txt"):
-        if len(fields := split_fields(line)) < 3:
+        fields = split_fields(line)
+        if len(fields) < 3:
             raise InputError(f"{place}: expected a word twice, and its phones. Make the lang folder again.")
         spellings.setdefault(fields[0], []).append(fields[2:])
     if not spellings:
@@ -34,22 +38,23 @@ class Timer:
     """Finds the words in a sequence of phones, by the lang folder's align_lexicon.txt."""
 
     def __init__(self, lang: Path, frame_shift: float) -> None:
-        self._names, self._shift = read_phones(lang / "phones.txt"), frame_shift
+        self._names = read_phones(lang / "phones.txt")
+        self._shift = frame_shift
         self._spellings = read_spellings(lang)
 
     def time(self, phones: Ints, starts: Ints, ends: Ints, known: list[str], written: list[str]) -> Timings:
-        """``known`` are the words as the lexicon has them, and ``written`` as the transcript does."""
+        """Time the words and phones. ``known`` are the lexicon's words, and ``written`` the transcript's."""
         found, matched = self.words(phones, starts, ends, known)
         if not matched:
             raise InputError("phones/align_lexicon.txt does not match L.fst. Make the lang folder again.")
         words = [(start, end, word) for (start, end, _), word in zip(found, written, strict=True)]
         names = self._spell(phones)
-        return Timings(
-            words, list(zip((starts * self._shift).tolist(), (ends * self._shift).tolist(), names, strict=True))
-        )
+        start_times = (starts * self._shift).tolist()
+        end_times = (ends * self._shift).tolist()
+        return Timings(words, list(zip(start_times, end_times, names, strict=True)))
 
     def words(self, phones: Ints, starts: Ints, ends: Ints, known: list[str]) -> tuple[list[Interval], bool]:
-        """Also tell whether the phones spell the words. A decoder's unfinished path may not.
+        """Return the words' times, and whether the phones spell the words. An unfinished path may not.
 
         The words after the last that matches then share the rest of the time evenly.
         """
@@ -65,12 +70,15 @@ class Timer:
                         reached[done + step, end] = reached[done, at] + ((at, end),) * step
                         waiting.append((done + step, end))
         done, at = max(reached)
-        firsts, lasts = (starts * self._shift).tolist(), (ends * self._shift).tolist()
+        firsts = (starts * self._shift).tolist()
+        lasts = (ends * self._shift).tolist()
         spans = [(firsts[first], lasts[end - 1]) for first, end in reached[done, at]]
         if done < len(known):
             rest = np.linspace(spans[-1][1] if spans else 0, max(lasts, default=0), len(known) - done + 1)
             spans += pairwise(rest.tolist())
-        return [(*span, word) for span, word in zip(spans, known, strict=True)], (done, at) == (len(known), len(names))
+        intervals = [(*span, word) for span, word in zip(spans, known, strict=True)]
+        matched = done == len(known) and at == len(names)
+        return intervals, matched
 
     def _spell(self, phones: Ints) -> list[str]:
         try:

@@ -14,7 +14,7 @@ from asrboost.hmm.graphs import TranscriptGraphs
 from asrboost.hmm.likelihoods import Likelihoods
 from asrboost.hmm.model import AcousticModel
 from asrboost.hmm.search import Aligner, AlignOptions
-from asrboost.hmm.start import FLOOR_SHARE, variance_floor
+from asrboost.hmm.start import FLOOR_FRACTION, variance_floor
 from asrboost.kaldi.fst import Fst
 from asrboost.kaldi.transitions import PDF
 
@@ -23,12 +23,15 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Schedule:
+    """When training realigns, adds Gaussians and lowers the variance floor."""
+
     iterations: int
     gaussians: int
     flat: bool
     """Whether the first alignment is a guess, which must be redone at once and often."""
 
     def realigns(self, iteration: int) -> bool:
+        """Tell whether this iteration, counted from 0, begins by aligning the corpus again."""
         early = self.flat and (iteration <= self.iterations // 2 or iteration % 2 == 0)
         return iteration > 0 and (early or iteration % 5 == 0)
 
@@ -38,7 +41,10 @@ class Schedule:
         A narrow one would claim the frames that the first guess gave it, right or wrong.
         """
         fifth = self.iterations // 5
-        return FLOOR_SHARE ** -min(max((2 * fifth - iteration) / (fifth + 1), 0), 1) if self.flat else 1
+        if not self.flat:
+            return 1
+        exponent = min(max((2 * fifth - iteration) / (fifth + 1), 0), 1)
+        return FLOOR_FRACTION**-exponent
 
     def gaussians_after(self, iteration: int, num_pdfs: int) -> int:
         """Grow until three quarters are done, and let the rest settle them.
@@ -46,12 +52,13 @@ class Schedule:
         After a flat start, mixtures would soon fit the wrong boundaries and keep them. So single
         Gaussians come first, and then growth by a constant factor.
         """
-        begin, end = (self.iterations // 4 if self.flat else 0), self.iterations * 3 // 4
+        begin = self.iterations // 4 if self.flat else 0
+        end = self.iterations * 3 // 4
         if not begin <= iteration < end:
             return 0
-        share = (iteration + 1 - begin) / (end - begin)
+        progress = (iteration + 1 - begin) / (end - begin)
         ratio = self.gaussians / num_pdfs
-        return round(num_pdfs * (ratio**share if self.flat else 1 + (ratio - 1) * share))
+        return round(num_pdfs * (ratio**progress if self.flat else 1 + (ratio - 1) * progress))
 
 
 def train(
@@ -60,7 +67,8 @@ def train(
     """Return the model, and the corpus's alignment by it. An utterance that could not be aligned has zeros."""
     compiler = TranscriptGraphs(lexicon, model.transitions, model.tree)
     graphs = [compiler.compile(words) for words in corpus.words]
-    floor, generator = variance_floor(corpus), np.random.default_rng(seed)
+    floor = variance_floor(corpus)
+    generator = np.random.default_rng(seed)
     for iteration in range(schedule.iterations):
         if schedule.realigns(iteration):
             ids = _align_all(model, corpus, graphs, pool)
@@ -81,7 +89,8 @@ def train(
 
 
 def _align_all(model: AcousticModel, corpus: Corpus, graphs: list[Fst], pool: ThreadPool) -> Ints:
-    aligner, likelihoods = Aligner(model.transitions, AlignOptions()), Likelihoods(model.gmms)
+    aligner = Aligner(model.transitions, AlignOptions())
+    likelihoods = Likelihoods(model.gmms)
     ids = np.zeros(len(corpus.frames), np.int32)
 
     def align(index: int) -> None:

@@ -10,13 +10,15 @@ from pathlib import Path
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_lines, split_fields
 
-BEGIN, END = "<s>", "</s>"
+BEGIN = "<s>"
+END = "</s>"
 Level = dict[tuple[str, ...], tuple[float, float]]
 Ngrams = list[Level]
 """For each order from 1, each n-gram's log10 probability and back-off weight."""
 _COUNT = re.compile(r"ngram\s+([1-9][0-9]?)\s*=\s*([0-9]{1,12})")
 _SECTION = re.compile(r"\\([1-9][0-9]?)-grams:")
-_LOG_ZERO, _FLOOR = -99.0, -9999.0
+_LOG_ZERO = -99.0
+_FLOOR = -9999.0
 log = logging.getLogger(__name__)
 
 
@@ -81,6 +83,7 @@ def _usable(name: str | Path, model: Ngrams) -> Ngrams:
 
 
 def format_arpa(model: Ngrams) -> str:
+    """Return the model as the text of an ARPA file."""
     lines = ["\\data\\", *(f"ngram {order}={len(level)}" for order, level in enumerate(model, 1))]
     for order, level in enumerate(model, 1):
         lines += ["", f"\\{order}-grams:"]

@@ -16,6 +16,8 @@ _STRESS = re.compile(r"(?<=[^0-9])[0-9]$")
 
 @dataclass(frozen=True)
 class Dictionary:
+    """The pronunciations and phone sets of a Kaldi dict folder."""
+
     entries: list[Entry]
     silences: list[list[str]]
     nonsilences: list[list[str]]
@@ -26,13 +28,14 @@ class Dictionary:
 
 
 def load_dictionary(source: Path, oov: str | None) -> Dictionary:
+    """Read a Kaldi dict folder, or a single lexicon file."""
     return _load_folder(source, oov) if source.is_dir() else _load_lexicon(source, oov)
 
 
 def _load_folder(folder: Path, oov: str | None) -> Dictionary:
-    silences, nonsilences, optional = (
-        _read_rows(folder / f"{name}.txt") for name in ("silence_phones", "nonsilence_phones", "optional_silence")
-    )
+    silences = _read_rows(folder / "silence_phones.txt")
+    nonsilences = _read_rows(folder / "nonsilence_phones.txt")
+    optional = _read_rows(folder / "optional_silence.txt")
     phones = [phone for row in silences + nonsilences for phone in row]
     if wrong := [phone for phone in phones if phones.count(phone) > 1 or BAD_PHONE.fullmatch(phone)]:
         raise InputError(f"{folder}: the phone {wrong[0]} is listed twice, or has a reserved name. Fix the lists.")
@@ -42,7 +45,8 @@ def _load_folder(folder: Path, oov: str | None) -> Dictionary:
     if unknown := [phone for row in questions for phone in row if phone not in phones]:
         raise InputError(f"{folder / 'extra_questions.txt'}: {unknown[0]} is in neither list of phones. Add it to one.")
     entries = _read_lexicons(folder, set(phones))
-    if not (found := _find_oov(entries, oov)):
+    found = _find_oov(entries, oov)
+    if not found:
         raise InputError(
             f"the lexicon in {folder} has no {oov or '<UNK>'}. Add it, or name its word for others with --oov."
         )
@@ -57,18 +61,24 @@ def _load_lexicon(path: Path, oov: str | None) -> Dictionary:
         distinct.setdefault((word, entry.phones), replace(entry, word=word))
     entries = list(distinct.values())
     phones = sorted({phone for entry in entries for phone in entry.phones})
-    silence, noise = (name.lower() if name.lower() in phones else name for name in ("SIL", "SPN"))
-    if not (found := _find_oov(entries, oov)):
-        entries.append(Entry(found := oov or "<UNK>", (noise,)))
+    silence = "sil" if "sil" in phones else "SIL"
+    noise = "spn" if "spn" in phones else "SPN"
+    found = _find_oov(entries, oov)
+    if not found:
+        found = oov or "<UNK>"
+        entries.append(Entry(found, (noise,)))
     silences = [[silence], [noise]] if any(noise in entry.phones for entry in entries) else [[silence]]
     variants: dict[str, list[str]] = {}
     marks: dict[str, list[str]] = {}
-    for phone in (phone for phone in phones if phone not in (silence, noise)):
+    for phone in phones:
+        if phone in (silence, noise):
+            continue
         stem = _STRESS.sub("", phone)
         variants.setdefault(stem, []).append(phone)
         marks.setdefault(phone[len(stem) :], []).append(phone)
     if len(variants) < 2:  # The digits are the phones' names, as in p1, p2, p3.
-        variants, marks = {phone: [phone] for row in variants.values() for phone in row}, {}
+        variants = {phone: [phone] for row in variants.values() for phone in row}
+        marks = {}
     questions = [[row[0] for row in silences], *marks.values()] if len(marks) > 1 else []
     return Dictionary(entries, silences, list(variants.values()), silence, questions, found)
 

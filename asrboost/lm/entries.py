@@ -24,6 +24,8 @@ Row = tuple[str, str, list[str]]
 
 @dataclass(frozen=True)
 class Entry:
+    """One pronunciation of a word."""
+
     word: str
     phones: tuple[str, ...]
     probability: float = 1.0

@@ -11,7 +11,7 @@ _FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 
 
 def estimate_ngrams(sentences: Iterable[list[str]], vocabulary: Iterable[str], order: int) -> Ngrams:
-    """Every word of ``vocabulary`` gets some probability, whether or not it is in the sentences."""
+    """Estimate a model in which every word of ``vocabulary`` has some probability, even if it was never seen."""
     levels = _adjusted_counts(sentences, order)
     for word in (*vocabulary, END):
         levels[0].setdefault((word,), 0)
@@ -20,16 +20,20 @@ def estimate_ngrams(sentences: Iterable[list[str]], vocabulary: Iterable[str], o
     for counts in filter(None, levels):
         discounts = (0.0, *_discounts(counts))
         totals: Counts = Counter()
-        spare: dict[tuple[str, ...], float] = {}
+        discounted: dict[tuple[str, ...], float] = {}
         for ngram, count in counts.items():
             totals[ngram[:-1]] += count
-            spare[ngram[:-1]] = spare.get(ngram[:-1], 0) + discounts[min(count, 3)]
-        lower = {
-            ngram: (count - discounts[min(count, 3)] + spare[ngram[:-1]] * lower[ngram[1:]]) / totals[ngram[:-1]]
-            for ngram, count in sorted(counts.items())
-        }
-        for history in spare if model else ():
-            model[-1][history] = (model[-1][history][0], math.log10(spare[history] / totals[history]))
+            discounted[ngram[:-1]] = discounted.get(ngram[:-1], 0) + discounts[min(count, 3)]
+        probabilities = {}
+        for ngram, count in sorted(counts.items()):
+            history = ngram[:-1]
+            interpolated = count - discounts[min(count, 3)] + discounted[history] * lower[ngram[1:]]
+            probabilities[ngram] = interpolated / totals[history]
+        if model:
+            for history, mass in discounted.items():
+                log_probability, _ = model[-1][history]
+                model[-1][history] = (log_probability, math.log10(mass / totals[history]))
+        lower = probabilities
         model.append({ngram: (math.log10(probability), 0.0) for ngram, probability in lower.items()})
         model[0].setdefault((BEGIN,), (-99.0, 0.0))
     return model

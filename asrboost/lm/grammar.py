@@ -31,32 +31,40 @@ def grammar_fst(model: Ngrams, words: dict[int, str]) -> Fst:
         raise InputError("the language model has no word of the lexicon. Check their letter case.")
     if unknown:
         log.warning("left out %d words that the lexicon lacks, such as %s", len(unknown), " ".join(unknown[:5]))
-    kept: Ngrams = []
-    for level in model:
-        renamed = {
-            tuple(names[word] for word in ngram): values
-            for ngram, values in level.items()
-            if all(word in names and word != "#0" for word in ngram)
-            and BEGIN not in ngram[1:]
-            and END not in ngram[:-1]
-        }
-        kept.append({ngram: values for ngram, values in renamed.items() if not kept or ngram[:-1] in kept[-1]})
-        kept[0].setdefault((BEGIN,), (-99.0, 0.0))
+    kept = _renamed_ngrams(model, names)
     symbols = {names.get(word, word): index for index, word in words.items()}
     symbols = {BEGIN: max(words) + 1, END: max(words) + 2} | symbols
     with tempfile.TemporaryDirectory() as folder:
         arpa, table, grammar = (Path(folder, name) for name in ("arpa", "words", "fst"))
         write_text(arpa, format_arpa(kept))
         write_text(table, "".join(f"{name} {index}\n" for name, index in symbols.items()))
-        with _without_chatter():
+        with _silenced_stderr():
             kaldilm.arpa2fst(str(arpa), str(grammar), disambig_symbol="#0", read_symbol_table=str(table))
         return read_fst(grammar)
 
 
+def _renamed_ngrams(model: Ngrams, names: dict[str, str]) -> Ngrams:
+    """Rename the words. Drop n-grams with an unknown word, a misplaced sentence boundary or a dropped history."""
+    kept: Ngrams = []
+    for level in model:
+        renamed = {}
+        for ngram, values in level.items():
+            if BEGIN in ngram[1:] or END in ngram[:-1]:
+                continue
+            if all(word in names and word != "#0" for word in ngram):
+                renamed[tuple(names[word] for word in ngram)] = values
+        if kept:
+            renamed = {ngram: values for ngram, values in renamed.items() if ngram[:-1] in kept[-1]}
+        kept.append(renamed)
+        kept[0].setdefault((BEGIN,), (-99.0, 0.0))
+    return kept
+
+
 @contextmanager
-def _without_chatter() -> Iterator[None]:
+def _silenced_stderr() -> Iterator[None]:
     """Hide the progress lines that compiled code writes straight to standard error."""
-    saved, null = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    saved = os.dup(2)
+    null = os.open(os.devnull, os.O_WRONLY)
     os.dup2(null, 2)
     try:
         yield

@@ -13,80 +13,141 @@ _POSITIONS = {"": "nonword", "_B": "begin", "_E": "end", "_I": "internal", "_S":
 Rows = Sequence[Sequence[object]]
 
 
+class _PhoneInventory:
+    """A dictionary's phones and pronunciations with their word-position marks, and the ids of phones and words."""
+
+    def __init__(self, dictionary: Dictionary, positional: bool) -> None:
+        self.silence_marks = list(_POSITIONS) if positional else [""]
+        self.speech_marks = self.silence_marks[1:] if positional else [""]
+        self.silent = [phone for row in dictionary.silences for phone in row]
+        self.spoken = [phone for row in dictionary.nonsilences for phone in row]
+        self.spellings = [_mark_positions(entry.phones) if positional else entry.phones for entry in dictionary.entries]
+        self.disambig_numbers = disambiguation_numbers(self.spellings)
+        # The last disambiguation symbol follows optional silence.
+        self.disambig = [f"#{number}" for number in range(max(self.disambig_numbers) + 2)]
+        self.phone_ids = _number(["<eps>", *self.marked(self.silent + self.spoken), *self.disambig])
+        self.word_ids = _number(word_list(dictionary))
+
+    def marked(self, phones: Iterable[str]) -> list[str]:
+        """Return each phone with every position mark that it can have."""
+        variants = []
+        for phone in phones:
+            marks = self.silence_marks if phone in self.silent else self.speech_marks
+            variants += [phone + mark for mark in marks]
+        return variants
+
+    def ids(self, phones: Iterable[str]) -> list[int]:
+        """Return the ids of marked phones."""
+        return [self.phone_ids[phone] for phone in phones]
+
+
 def lang_files(dictionary: Dictionary, positional: bool, silence_probability: float) -> dict[str, str | Fst]:
     """Return the contents of a lang folder by name. With ``positional``, phones show their place in the word."""
-    marks = list(_POSITIONS) if positional else [""]
-    speech_marks = marks[1:] or marks
-    silent = [phone for row in dictionary.silences for phone in row]
-    spoken = [phone for row in dictionary.nonsilences for phone in row]
-
-    def marked(row: Iterable[str]) -> list[str]:
-        return [phone + mark for phone in row for mark in (marks if phone in silent else speech_marks)]
-
-    spellings = [_mark_positions(entry.phones) if positional else entry.phones for entry in dictionary.entries]
-    numbers = disambiguation_numbers(spellings)
-    markers = [f"#{number}" for number in range(max(numbers) + 2)]  # The last follows optional silence.
-    phones = _number(["<eps>", *marked(silent + spoken), *markers])
-    words = _number(word_list(dictionary))
-    sets = [marked(row) for row in dictionary.silences + dictionary.nonsilences]
-    questions = [marked(row) for row in dictionary.questions]
-    if positional:
-        questions += [[phone + mark for phone in spoken] for mark in speech_marks]
-        questions += [[phone + mark for phone in silent] for mark in marks]
-    silence = dictionary.optional_silence
-
+    inventory = _PhoneInventory(dictionary, positional)
+    spoken_ids = inventory.ids(inventory.marked(inventory.spoken))
+    silent_ids = inventory.ids(inventory.marked(inventory.silent))
     files: dict[str, str | Fst] = {
-        "phones.txt": _lines(list(phones.items())),
-        "words.txt": _lines(list(words.items())),
+        "phones.txt": _lines(list(inventory.phone_ids.items())),
+        "words.txt": _lines(list(inventory.word_ids.items())),
         "oov.txt": f"{dictionary.oov}\n",
-        "oov.int": f"{words[dictionary.oov]}\n",
-        "topo": _topology(*([phones[phone] for phone in marked(group)] for group in (spoken, silent))),
+        "oov.int": f"{inventory.word_ids[dictionary.oov]}\n",
+        "topo": _topology(spoken_ids, silent_ids),
         "phones/wdisambig.txt": "#0\n",
-        "phones/wdisambig_phones.int": f"{phones['#0']}\n",
-        "phones/wdisambig_words.int": f"{words['#0']}\n",
+        "phones/wdisambig_phones.int": f"{inventory.phone_ids['#0']}\n",
+        "phones/wdisambig_words.int": f"{inventory.word_ids['#0']}\n",
     }
-
-    def add(name: str, rows: Sequence[Sequence[str]], before: Sequence[Sequence[str]] | None = None) -> None:
-        heads = list(zip(before or [[]] * len(rows), rows, strict=True))
-        spell = {} if name == "roots" else words
-        files[f"phones/{name}.txt"] = _lines([[*head, *row] for head, row in heads])
-        files[f"phones/{name}.int"] = _lines(
-            [[*(spell.get(word, word) for word in head), *(phones[phone] for phone in row)] for head, row in heads]
-        )
-
-    lists = {"silence": marked(silent), "context_indep": marked(silent), "nonsilence": marked(spoken)}
-    for name, members in (lists | {"optional_silence": [silence], "disambig": markers}).items():
-        add(name, [[phone] for phone in members])
-        files[f"phones/{name}.csl"] = ":".join(str(phones[phone]) for phone in members) + "\n"
-    add("sets", sets)
-    add("extra_questions", questions)
-    add("roots", sets, [["shared", "split"]] * len(sets))
-    aligned = sorted(
-        {("<eps>", (silence,)), *zip((entry.word for entry in dictionary.entries), spellings, strict=True)}
-    )
-    add("align_lexicon", [spelling for _, spelling in aligned], [[word, word] for word, _ in aligned])
+    files.update(_phone_list_files(dictionary, inventory))
+    files.update(_tree_files(dictionary, inventory, positional))
+    files.update(_align_lexicon_files(dictionary, inventory))
     if positional:
-        places = [(phone, _POSITIONS.get(phone[-2:], "nonword")) for phone in marked(silent + spoken)]
-        files["phones/word_boundary.txt"] = _lines(places)
-        files["phones/word_boundary.int"] = _lines([(phones[phone], place) for phone, place in places])
-
-    for name, disambiguated in (("L.fst", False), ("L_disambig.fst", True)):
-        tails = [(markers[number],) if number and disambiguated else () for number in numbers]
-        pronunciations = [
-            (words[entry.word], tuple(phones[phone] for phone in spelling + tail), entry.probability)
-            for entry, spelling, tail in zip(dictionary.entries, spellings, tails, strict=True)
-        ]
-        pause = (phones[silence], phones[markers[-1]]) if disambiguated else (phones[silence],)
-        backoff = (phones["#0"], words["#0"]) if disambiguated else None
-        files[name] = lexicon_fst(pronunciations, pause, silence_probability, backoff)
+        files.update(_word_boundary_files(inventory))
+    files["L.fst"] = _lexicon(dictionary, inventory, silence_probability, disambiguated=False)
+    files["L_disambig.fst"] = _lexicon(dictionary, inventory, silence_probability, disambiguated=True)
     return files
 
 
+def _txt_and_int(name: str, symbols: Rows, ids: Rows) -> dict[str, str]:
+    return {f"phones/{name}.txt": _lines(symbols), f"phones/{name}.int": _lines(ids)}
+
+
+def _phone_list_files(dictionary: Dictionary, inventory: _PhoneInventory) -> dict[str, str]:
+    """Return the plain lists of phones, each as symbols, as ids, and as a colon-separated line."""
+    lists = {
+        "silence": inventory.marked(inventory.silent),
+        "context_indep": inventory.marked(inventory.silent),
+        "nonsilence": inventory.marked(inventory.spoken),
+        "optional_silence": [dictionary.optional_silence],
+        "disambig": inventory.disambig,
+    }
+    files: dict[str, str] = {}
+    for name, phones in lists.items():
+        ids = inventory.ids(phones)
+        files |= _txt_and_int(name, [[phone] for phone in phones], [[phone_id] for phone_id in ids])
+        files[f"phones/{name}.csl"] = ":".join(map(str, ids)) + "\n"
+    return files
+
+
+def _tree_files(dictionary: Dictionary, inventory: _PhoneInventory, positional: bool) -> dict[str, str]:
+    """Return the phone sets, extra questions and roots from which a decision tree is grown."""
+    sets = [inventory.marked(row) for row in dictionary.silences + dictionary.nonsilences]
+    set_ids = [inventory.ids(row) for row in sets]
+    questions = [inventory.marked(row) for row in dictionary.questions]
+    if positional:
+        questions += [[phone + mark for phone in inventory.spoken] for mark in inventory.speech_marks]
+        questions += [[phone + mark for phone in inventory.silent] for mark in inventory.silence_marks]
+    roots = [["shared", "split", *row] for row in sets]
+    root_ids = [["shared", "split", *row] for row in set_ids]
+    files = _txt_and_int("sets", sets, set_ids)
+    files |= _txt_and_int("extra_questions", questions, [inventory.ids(row) for row in questions])
+    files |= _txt_and_int("roots", roots, root_ids)
+    return files
+
+
+def _align_lexicon_files(dictionary: Dictionary, inventory: _PhoneInventory) -> dict[str, str]:
+    """Return the lexicon that finds words in alignments. Each line has a word twice, and then its phones."""
+    words = [entry.word for entry in dictionary.entries]
+    pronunciations = set(zip(words, inventory.spellings, strict=True))
+    pronunciations.add(("<eps>", (dictionary.optional_silence,)))
+    symbols = []
+    ids = []
+    for word, phones in sorted(pronunciations):
+        word_id = inventory.word_ids[word]
+        symbols.append([word, word, *phones])
+        ids.append([word_id, word_id, *inventory.ids(phones)])
+    return _txt_and_int("align_lexicon", symbols, ids)
+
+
+def _word_boundary_files(inventory: _PhoneInventory) -> dict[str, str]:
+    phones = inventory.marked(inventory.silent + inventory.spoken)
+    positions = [(phone, _POSITIONS.get(phone[-2:], "nonword")) for phone in phones]
+    ids = [(inventory.phone_ids[phone], position) for phone, position in positions]
+    return _txt_and_int("word_boundary", positions, ids)
+
+
+def _lexicon(
+    dictionary: Dictionary, inventory: _PhoneInventory, silence_probability: float, disambiguated: bool
+) -> Fst:
+    """Return L.fst, or with the disambiguation symbols, L_disambig.fst."""
+    pronunciations = []
+    for entry, phones, number in zip(dictionary.entries, inventory.spellings, inventory.disambig_numbers, strict=True):
+        if disambiguated and number:
+            phones = (*phones, inventory.disambig[number])
+        pronunciations.append((inventory.word_ids[entry.word], tuple(inventory.ids(phones)), entry.probability))
+    silence = [dictionary.optional_silence]
+    backoff = None
+    if disambiguated:
+        silence.append(inventory.disambig[-1])
+        backoff = (inventory.phone_ids["#0"], inventory.word_ids["#0"])
+    return lexicon_fst(pronunciations, tuple(inventory.ids(silence)), silence_probability, backoff)
+
+
 def word_list(dictionary: Dictionary) -> list[str]:
+    """Return the symbols of words.txt, in the order of their ids."""
     return ["<eps>", *sorted({entry.word for entry in dictionary.entries}), "#0", "<s>", "</s>"]
 
 
 def write_lang(folder: Path, files: dict[str, str | Fst]) -> None:
+    """Write a lang folder from the contents of its files, by name."""
     # Left from another lexicon, these would be misread.
     with draft_folder(folder, stale=("G.fst", "phones/word_boundary.*"), last="phones.txt") as draft:
         make_folder(draft / "phones")
@@ -113,9 +174,8 @@ def _lines(rows: Rows) -> str:
 def _topology(spoken: list[int], silent: list[int]) -> str:
     """Speech has three states in a row. Silence has five, of which the middle three may come in any order."""
     speech = [[(state, 0.75), (state + 1, 0.25)] for state in range(3)]
-    silence = [[(target, 0.25) for target in range(first, first + 4)] for first in (0, 1, 1, 1)] + [
-        [(4, 0.75), (5, 0.25)]
-    ]
+    silence = [[(target, 0.25) for target in range(first, first + 4)] for first in (0, 1, 1, 1)]
+    silence.append([(4, 0.75), (5, 0.25)])
     lines = ["<Topology>"]
     for phones, states in ((spoken, speech), (silent, silence)):
         lines += ["<TopologyEntry>", "<ForPhones>", " ".join(map(str, phones)), "</ForPhones>"]

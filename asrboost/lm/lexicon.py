@@ -30,17 +30,28 @@ def lexicon_fst(
     silence_probability: float,
     backoff: tuple[int, int] | None = None,
 ) -> Fst:
-    """``silence`` may come before any word and after the last. ``backoff`` is #0, as a phone and as a word."""
+    """Build the lexicon transducer L.
+
+    ``silence`` may come before any word and after the last. ``backoff`` is #0, as a phone and as a word.
+    """
     exits = [(_BETWEEN_WORDS, -math.log1p(-silence_probability))]
-    exits += [(_BEFORE_SILENCE, -math.log(silence_probability))] if silence_probability else []
+    if silence_probability:
+        exits.append((_BEFORE_SILENCE, -math.log(silence_probability)))
     arcs = [(_START, target, 0, 0, cost) for target, cost in exits]
-    arcs += [(_BETWEEN_WORDS, _BETWEEN_WORDS, *backoff, 0.0)] if backoff else []
-    paths = [(_BETWEEN_WORDS, word, phones, -math.log(share), exits) for word, phones, share in pronunciations]
+    if backoff:
+        arcs.append((_BETWEEN_WORDS, _BETWEEN_WORDS, *backoff, 0.0))
+    paths = [
+        (_BETWEEN_WORDS, word, phones, -math.log(probability), exits) for word, phones, probability in pronunciations
+    ]
+    paths.append((_BEFORE_SILENCE, 0, silence, 0.0, [(_BETWEEN_WORDS, 0.0)]))
     size = 3
-    for state, word, phones, cost, ends in [*paths, (_BEFORE_SILENCE, 0, silence, 0.0, [(_BETWEEN_WORDS, 0.0)])]:
+    for state, word, phones, cost, ends in paths:
         for phone in phones[:-1]:
             arcs.append((state, size, phone, word, cost))
-            state, size, word, cost = size, size + 1, 0, 0.0
+            state = size
+            size += 1
+            word = 0
+            cost = 0.0
         arcs += [(state, target, phones[-1], word, cost + extra) for target, extra in ends]
     finals = np.where(np.arange(size) == _BETWEEN_WORDS, 0, np.inf)
     return make_fst(_START, finals, np.array([arc[:4] for arc in arcs]), [arc[4] for arc in arcs]).sorted_by(OUTPUT)

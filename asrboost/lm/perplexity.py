@@ -11,11 +11,13 @@ class SentenceCosts:
     """Minus the log probabilities of a grammar. An arc with no word backs off."""
 
     def __init__(self, grammar: Fst) -> None:
-        self._grammar, self._arcs_of = grammar, cache(self._read_arcs)
+        self._grammar = grammar
+        self._arcs_of = cache(self._read_arcs)
 
     def cost(self, words: list[int]) -> float:
-        """It is infinite for a sentence that the grammar cannot make."""
-        state, cost = self._grammar.start, 0.0
+        """Return a sentence's cost in nats, which is infinite if the grammar cannot make it."""
+        state = self._grammar.start
+        cost = 0.0
         for word in (*words, None):
             state, step = self._follow(state, word)
             cost += step
@@ -28,8 +30,10 @@ class SentenceCosts:
         return dict(zip(grammar.arcs[span, OUTPUT].tolist(), ends, strict=True))
 
     def _follow(self, state: int, word: int | None) -> tuple[int, float]:
-        """None is the end of the sentence."""
-        cost, visited, finals = 0.0, set(), self._grammar.finals
+        """Return the state after a word and its cost, backing off as needed. None is the end of the sentence."""
+        cost = 0.0
+        visited = set()
+        finals = self._grammar.finals
         while state not in visited:
             visited.add(state)
             arcs = self._arcs_of(state)
@@ -44,10 +48,15 @@ class SentenceCosts:
 
 def perplexity(grammar: Fst, sentences: Iterable[list[int]]) -> tuple[float, int]:
     """Return the perplexity, and how many sentences the grammar cannot make."""
-    costs, total, tokens, impossible = SentenceCosts(grammar), 0.0, 0, 0
+    costs = SentenceCosts(grammar)
+    total = 0.0
+    tokens = 0
+    impossible = 0
     for words in sentences:
-        if math.isfinite(cost := costs.cost(words)):
-            total, tokens = total + cost, tokens + len(words) + 1
+        cost = costs.cost(words)
+        if math.isfinite(cost):
+            total += cost
+            tokens += len(words) + 1
         else:
             impossible += 1
     return math.exp(min(total / tokens, 700)) if tokens else math.inf, impossible

@@ -10,6 +10,8 @@ UNKNOWN = "<unk>"
 
 
 class SentenceScorer:
+    """Scores sentences with a back-off n-gram model."""
+
     def __init__(self, model: Ngrams) -> None:
         self._model = model
         self._unknown = next((word for word in (UNKNOWN, UNKNOWN.upper()) if (word,) in model[0]), UNKNOWN)
@@ -18,7 +20,9 @@ class SentenceScorer:
     def score(self, words: Sequence[str]) -> tuple[float, int]:
         """Return the natural log probability, and how many of the words the model lacks."""
         history: tuple[str, ...]
-        history, total, lacking = (BEGIN,)[: len(self._model) - 1], 0.0, 0
+        history = (BEGIN,)[: len(self._model) - 1]
+        total = 0.0
+        lacking = 0
         for word in (*words, END):
             history, log10, unknown = self._step(history, word)
             total += log10
@@ -27,12 +31,16 @@ class SentenceScorer:
 
     def _follow(self, history: tuple[str, ...], word: str) -> tuple[tuple[str, ...], float, bool]:
         """Where the model has no <unk>, a word that it lacks costs only the backing off."""
-        model, unknown = self._model, (word,) not in self._model[0]
+        model = self._model
+        unknown = (word,) not in self._model[0]
         if unknown:  # A filter may have removed a word's unigram, and left its longer n-grams.
             unknown = not any((*history[start:], word) in model[len(history) - start] for start in range(len(history)))
-        whole, log10 = (*history, self._unknown if unknown else word), 0.0
+        whole = (*history, self._unknown if unknown else word)
+        log10 = 0.0
         for start in range(len(whole)):
-            if found := model[len(ngram := whole[start:]) - 1].get(ngram):
+            ngram = whole[start:]
+            found = model[len(ngram) - 1].get(ngram)
+            if found:
                 log10 += found[0]
                 break
             log10 += model[len(ngram) - 2].get(ngram[:-1], (0.0, 0.0))[1]

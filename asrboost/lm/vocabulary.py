@@ -33,14 +33,17 @@ class Vocabulary:
         if len(self.words) < len(spoken):
             raise InputError(f"{lang}/L.fst has words that words.txt lacks. Make the lang folder again.")
         self._ids = {word: index for index, word in self.words.items()}
-        self._lang, self._seen = lang, 0
+        self._lang = lang
+        self._seen = 0
         self._oov = read_text(lang / "oov.txt").strip() if (lang / "oov.txt").exists() else ""
         self._unknown: Counter[str] = Counter()
 
     def known(self, words: list[str]) -> list[str]:
+        """Return the words, with the OOV word in place of each that the lexicon lacks."""
         return [word if word in self._ids else self._oov for word in words]
 
     def encode(self, words: list[str]) -> list[int]:
+        """Return the words' ids, and count the OOV words for ``report``."""
         self._seen += len(words)
         self._unknown.update(word for word in words if word not in self._ids)
         if self._unknown and self._oov not in self._ids:
@@ -50,7 +53,9 @@ class Vocabulary:
         return [self._ids[word] for word in self.known(words)]
 
     def report(self) -> None:
-        if not (count := sum(self._unknown.values())):
+        """Log the OOV words seen so far, and refuse a text that consists mostly of them."""
+        count = sum(self._unknown.values())
+        if not count:
             return
         examples = " ".join(word for word, _ in self._unknown.most_common(5))
         if count > 20 and 2 * count > self._seen:

@@ -65,7 +65,9 @@ def test_frames_of_weight_zero_leave_no_trace(stage, trained):
 def test_a_weight_of_two_counts_a_frame_twice():
     generator = np.random.default_rng(0)
     gmms = Gmms.of([2, 1], np.array([0.5, 0.5, 1]), generator.normal(size=(3, 2)), np.ones((3, 2)))
-    frames, pdfs, weights = generator.normal(size=(50, 2)), generator.integers(0, 2, 50), generator.integers(0, 3, 50)
+    frames = generator.normal(size=(50, 2))
+    pdfs = generator.integers(0, 2, 50)
+    weights = generator.integers(0, 3, 50)
     with ThreadPool(2) as pool:
         weighted = accumulate(gmms, frames, pdfs, weights.astype(float), pool)
         repeated = accumulate(gmms, frames.repeat(weights, 0), pdfs.repeat(weights), np.ones(weights.sum()), pool)
@@ -75,7 +77,8 @@ def test_a_weight_of_two_counts_a_frame_twice():
 
 def test_align_names_failures_counts_unknown_words_and_writes_times(trained):
     text = read_transcripts("data/test/text")
-    text["test0-00"], text["test0-06"][1] = ["AE"] * 50, 'say"what'
+    text["test0-00"] = ["AE"] * 50
+    text["test0-06"][1] = 'say"what'
     put("data/test/text", "".join(f"{key} {' '.join(words)}\n" for key, words in text.items()))
     done = script("steps/align.sh", "--nj", 9, "--textgrids", "data/test", "lang", "tri", "ali")
     assert "test0-00: no alignment" in done.stderr and 'became <UNK>: say"what' in done.stderr

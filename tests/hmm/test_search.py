@@ -46,7 +46,8 @@ def random_graph(generator):
 @pytest.mark.parametrize("seed", range(25))
 def test_lattice_holds_each_sentence_within_the_beam_with_its_best_alignment(seed):
     generator = np.random.default_rng(seed)
-    graph, scores = random_graph(generator), generator.normal(size=(5, 4)).astype(np.float32)
+    graph = random_graph(generator)
+    scores = generator.normal(size=(5, 4)).astype(np.float32)
     best = {}
     for labels, words, cost in paths(graph, 5):
         best[words] = min(best.get(words, (np.inf,)), (cost - 0.5 * scores[range(5), labels].sum(), labels))
@@ -113,7 +114,8 @@ def test_decoding_graph_has_the_paths_and_costs_of_the_transcript_graphs(tree):
     grammar = make_fst(0, [0.25], np.array([(0, 0, 1, 1), (0, 0, 2, 2)]), [1, 1])
     marked = lexicon_fst([(1, (2, 5), 1.0), *SPELLINGS[1:]], (1, 6), 0.5, (4, 3))
     found = {(ids, words): cost for ids, words, cost in paths(decoding_graph(marked, grammar, 4, model, tree, 0.1), 7)}
-    compiler, expected = TranscriptGraphs(lexicon_fst(SPELLINGS, (1,), 0.5), model, tree), {}
+    compiler = TranscriptGraphs(lexicon_fst(SPELLINGS, (1,), 0.5), model, tree)
+    expected = {}
     for sentence in (list(words) for size in range(3) for words in itertools.product([1, 2], repeat=size)):
         for ids, words, cost in paths(compiler.compile(sentence), 7):
             expected[ids, words] = cost + 0.25 + len(words) + transition_costs(model)[list(ids)].sum()
@@ -123,7 +125,9 @@ def test_decoding_graph_has_the_paths_and_costs_of_the_transcript_graphs(tree):
 @pytest.mark.parametrize("seed", range(3))
 def test_likelihoods_are_those_of_the_mixtures(seed):
     generator = np.random.default_rng(seed)
-    weights, means, deviations = generator.random(9), generator.normal(0, 3, (9, 4)), generator.uniform(0.3, 2, (9, 4))
+    weights = generator.random(9)
+    means = generator.normal(0, 3, (9, 4))
+    deviations = generator.uniform(0.3, 2, (9, 4))
     frames = generator.normal(size=(150, 4))
     terms = np.log(weights) + norm.logpdf(frames[:, None], means, deviations).sum(axis=2)
     expected = np.column_stack([logsumexp(part, axis=1) for part in np.split(terms, [1, 6], axis=1)])
@@ -145,7 +149,9 @@ def test_files_survive_a_trip_and_damage_never_crashes(value, write, read):
 
     write("first", value)
     write("second", read("first"))
-    whole, generator, refused = Path("first").read_bytes(), np.random.default_rng(0), 0
+    whole = Path("first").read_bytes()
+    generator = np.random.default_rng(0)
+    refused = 0
     assert Path("second").read_bytes() == whole
     for _ in range(200):
         damaged = bytearray(whole[: generator.integers(len(whole) // 2, 3 * len(whole))])

@@ -45,14 +45,17 @@ def test_lower_orders_count_contexts_and_not_occurrences():
 
 @pytest.mark.parametrize("order", [1, 2, 4])
 def test_grammar_gives_a_sentence_its_probability(order):
-    model, sentence = random_model(0, order), ("a", "a", "e", "b", "d")
+    model = random_model(0, order)
+    sentence = ("a", "a", "e", "b", "d")
     grammar = grammar_fst(model, WORDS)
-    state, cost = grammar.start, 0
+    state = grammar.start
+    cost = 0
     for label in [*("abcde".index(word) + 1 for word in sentence), None]:
         while label is not None or grammar.finals[state] == np.inf:
             arcs = {grammar.arcs[arc, INPUT]: arc for arc in range(grammar.first[state], grammar.first[state + 1])}
             arc = arcs[label if label in arcs else 6]
-            state, cost = grammar.arcs[arc, TARGET], cost + grammar.costs[arc]
+            state = grammar.arcs[arc, TARGET]
+            cost = cost + grammar.costs[arc]
             if label in arcs:
                 break
     padded = ("<s>", *sentence, "</s>")
@@ -89,7 +92,8 @@ def test_bare_lexicon_gets_silence_variants_and_disambiguation(stage):
 
 
 def test_perplexity_follows_the_models_probabilities():
-    model, sentence = random_model(1, 3), ("a", "e", "b")
+    model = random_model(1, 3)
+    sentence = ("a", "e", "b")
     tokens = ("<s>", *sentence, "</s>")
     wanted = 10 ** -np.mean([log_probability(model, tokens[:at], tokens[at]) for at in range(1, 5)])
     assert perplexity(grammar_fst(model, WORDS), [[1, 5, 2], [9]]) == (pytest.approx(wanted, rel=1e-4), 1)

@@ -30,7 +30,7 @@ _IRREGULAR = {"ヂュ": "dy u", "デュ": "d u", "テュ": "ts u", "イェ": "i 
 
 
 def phones_of(kana: str) -> list[str] | None:
-    """Return None for anything that is not pronounceable katakana."""
+    """Return the phones of a reading, or None for anything that is not pronounceable katakana."""
     phones: list[str] = []
     for mora in re.findall(f".[{''.join(_SMALL)}]*", kana):
         if mora == "ー" and phones:

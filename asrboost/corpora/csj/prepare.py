@@ -21,8 +21,9 @@ def prepare_csj(corpus: Path, kinds: str, dev_talks: int, folder: Path) -> int:
         for name, talks in choose_sets(find_talks(corpus), kinds, dev_talks).items()
     }
     entries = {reading: phones_of(reading[1]) for reading in readings if "×" not in reading[0]}
-    if mute := sorted(f"{token} ({kana})" for (token, kana), phones in entries.items() if not phones):
-        log.warning("left out %d readings that are not pronounceable katakana, such as %s", len(mute), mute[0])
+    skipped = sorted(f"{token} ({kana})" for (token, kana), phones in entries.items() if not phones)
+    if skipped:
+        log.warning("left out %d readings that are not pronounceable katakana, such as %s", len(skipped), skipped[0])
     lexicon = sorted({f"{token} {' '.join(phones)}\n" for (token, _), phones in entries.items() if phones})
     phones = sorted({phone for phones in entries.values() for phone in phones or ()})
     for name, files in sets.items():
@@ -43,8 +44,8 @@ def choose_sets(talks: dict[str, Talk], kinds: str, dev_talks: int) -> dict[str,
             raise InputError(f"the corpus has no talk of {name}, such as {EVAL_SETS[name][:8]}. Give a whole copy.")
         if len(found) < 10:
             log.warning("the corpus has %d of the 10 talks of %s", len(found), name)
-    barred = " ".join([EXCLUDED, *EVAL_SETS.values()]).split()
-    rest = [talk for name, talk in talks.items() if name[0] in kinds and name not in barred]
+    excluded = " ".join([EXCLUDED, *EVAL_SETS.values()]).split()
+    rest = [talk for name, talk in talks.items() if name[0] in kinds and name not in excluded]
     if len(rest) < 2:
         raise InputError(f"{len(rest)} other talks begin with one of {kinds}, too few to train. See --train-talks.")
     count = max(min(dev_talks, len(rest) // 3), 1)
@@ -62,7 +63,8 @@ def _files(talks: list[Talk], readings: set[tuple[str, str]]) -> Files:
             key = f"{speaker}_{utterance.start:07}_{utterance.end:07}"
             if key in files["text"]:
                 raise InputError(f"{talk.transcript} has two utterances at {utterance.start / 1000} s. Is it damaged?")
-            files["text"][key], files["utt2spk"][key] = " ".join(utterance.tokens), speaker
+            files["text"][key] = " ".join(utterance.tokens)
+            files["utt2spk"][key] = speaker
             files["segments"][key] = f"{speaker} {utterance.start / 1000:.3f} {utterance.end / 1000:.3f}"
             if speaker not in files["wav.scp"]:
                 files["wav.scp"][speaker] = str(talk.audio(utterance.channel))

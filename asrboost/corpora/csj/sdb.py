@@ -11,7 +11,11 @@ from asrboost.base.inputs import open_input
 MAX_GAP_MS = 500
 MAX_SPAN_MS = 10_000
 PAUSE = "<sp>"
-_TIME, _WORD, _UNTAGGED, _KANA, _POS = 3, 5, 9, 10, 11
+_TIME = 3
+_WORD = 5
+_UNTAGGED = 9
+_KANA = 10
+_POS = 11
 _UNIT = re.compile(r"([0-9]+) ([0-9]+\.[0-9]+)-([0-9]+\.[0-9]+) ([LR]):\S+")
 _ASCII = re.compile(r"[\x00-\x7f]")
 _NUMERAL = re.compile("[ゼロ０零一二三四五六七八九十百千．]")
@@ -29,6 +33,8 @@ class Unit:
 
 @dataclass(frozen=True)
 class Word:
+    """One word of an SDB transcript, with its pronunciation in kana."""
+
     unit: Unit
     token: str
     """The written form and its part of speech, as in ``音声+名詞``."""
@@ -37,6 +43,8 @@ class Word:
 
 @dataclass
 class Utterance:
+    """A stretch of one channel of a talk, with its tokens."""
+
     channel: str
     start: int
     end: int
@@ -48,20 +56,24 @@ def read_words(path: Path) -> Iterator[Word]:
     held: list[str] | None = None
     numeral = False
     for place, columns in _read_rows(path):
-        if not (time := _UNIT.fullmatch(columns[_TIME].strip())):
+        time = _UNIT.fullmatch(columns[_TIME].strip())
+        if not time:
             raise InputError(
                 f"{place}: column 4 is not like '0001 00000.100-00001.000 L:-001-001'. Is this an SDB file?"
             )
-        word, kana = columns[_WORD], _pronunciation(columns[_KANA])
+        word = columns[_WORD]
+        kana = _pronunciation(columns[_KANA])
         if held is None and "(A" in word:
-            held, numeral = [], bool(_NUMERAL.search(word))
+            held = []
+            numeral = bool(_NUMERAL.search(word))
         if held is not None:
             closes = ";" in word
             if numeral:
                 word = columns[_UNTAGGED]
             else:
                 held.append(kana)
-                word, kana = word.split(";")[1] if closes else "", "".join(held)
+                word = word.split(";")[1] if closes else ""
+                kana = "".join(held)
             held = None if closes else held
         word = re.sub("(?<=[んン])ー+", "", _ASCII.sub("", word).removesuffix("・"))
         parts = "/".join(filter(None, (re.sub("[１-４Ａ ]", "", part) for part in columns[_POS : _POS + 5])))
@@ -77,7 +89,8 @@ def join_units(words: list[Word]) -> list[Utterance]:
     utterances: list[Utterance] = []
     previous = None
     for word in words:
-        unit, last = word.unit, utterances[-1] if utterances else None
+        unit = word.unit
+        last = utterances[-1] if utterances else None
         if last and unit == previous:
             last.tokens.append(word.token)
         elif (
@@ -96,7 +109,8 @@ def join_units(words: list[Word]) -> list[Utterance]:
 
 def _pronunciation(text: str) -> str:
     """Of ``(W spoken;canonical)`` keep the canonical side. Drop the tags, and the marks of noises."""
-    kept, opened = "", [0]
+    kept = ""
+    opened = [0]
     for character in text:
         if character == "(":
             opened.append(len(kept))
@@ -122,6 +136,7 @@ def _read_rows(path: Path) -> Iterator[tuple[str, list[str]]]:
             raise InputError(f"{path}:{line}: the text is neither Shift-JIS nor UTF-8. Copy the file again.") from None
     for number, row in enumerate(re.split("\r\n|\r|\n", text), 1):
         if row.strip():
-            if len(columns := row.split("\t")) <= _KANA:
+            columns = row.split("\t")
+            if len(columns) <= _KANA:
                 raise InputError(f"{path}:{number}: {len(columns)} columns, too few. Give an SDB file, with its tabs.")
             yield f"{path}:{number}", columns + [""] * 5

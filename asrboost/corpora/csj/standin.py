@@ -27,7 +27,7 @@ _TALKS = [
 
 
 def write_stand_in(corpus: Path, edition: str, sentences: int, seed: int) -> int:
-    """Replace an earlier stand-in, but nothing else. Return the number of talks."""
+    """Write the corpus, and return the number of talks. It may replace an earlier stand-in, but nothing else."""
     if corpus.exists() and not (corpus / MARKER).exists() and any(corpus.iterdir()):
         raise InputError(f"{corpus} holds something other than a stand-in. Name a new folder.")
     make_folder(corpus.parent)
@@ -48,11 +48,10 @@ def write_stand_in(corpus: Path, edition: str, sentences: int, seed: int) -> int
     return len(_TALKS)
 
 
-def _write_talk(talk: str, transcripts: Path, audio: Path, sentences: int, chance: random.Random) -> None:
+def _write_talk(talk: str, transcripts: Path, audio: Path, sentences: int, rng: random.Random) -> None:
     channels = "LR" if talk.startswith("D") else "L"
     voices = {
-        side: (f"{talk[3].lower()}{chance.randint(1, 4)}", chance.randint(150, 200), chance.randint(30, 70))
-        for side in channels
+        side: (f"{talk[3].lower()}{rng.randint(1, 4)}", rng.randint(150, 200), rng.randint(30, 70)) for side in channels
     }
     rows: list[str] = []
     clips: list[tuple[str, int, Floats]] = []
@@ -60,12 +59,12 @@ def _write_talk(talk: str, transcripts: Path, audio: Path, sentences: int, chanc
     for number in range(sentences + 1):
         side = channels[number % len(channels)]
         variant, speed, pitch = voices[side]
-        for unit in sentence(chance) if number < sentences else [[MASKED]]:
+        for unit in sentence(rng) if number < sentences else [[MASKED]]:
             kana = "".join(line.spoken for line in unit)
             # CSJ's units end close to the speech.
-            clip = np.pad(
-                speak(kana, variant, speed + chance.randint(-15, 15), pitch + chance.randint(-8, 8)), RATE // 10
-            )
+            unit_speed = speed + rng.randint(-15, 15)
+            unit_pitch = pitch + rng.randint(-8, 8)
+            clip = np.pad(speak(kana, variant, unit_speed, unit_pitch), RATE // 10)
             time = f"{len(clips) + 1:04} {now / RATE:09.3f}-{(now + len(clip)) / RATE:09.3f} {side}"
             rows += [_row(talk, len(rows) + at, f"{time}:-001-{at:03}", line) for at, line in enumerate(unit, 1)]
             clips.append((side, now, clip))
@@ -77,7 +76,7 @@ def _write_talk(talk: str, transcripts: Path, audio: Path, sentences: int, chanc
         for _, start, clip in (placed for placed in clips if placed[0] == side):
             samples[start : start + len(clip)] = clip
         name = f"{talk}-{side}.wav" if len(channels) > 1 else f"{talk}.wav"
-        soundfile.write(audio / name, _in_a_room(samples, chance), RATE, "PCM_16")
+        soundfile.write(audio / name, _add_noise(samples, rng), RATE, "PCM_16")
 
 
 def _row(talk: str, number: int, time: str, line: Line) -> str:
@@ -86,14 +85,12 @@ def _row(talk: str, number: int, time: str, line: Line) -> str:
     return "\t".join(columns) + "\r\n"
 
 
-def _in_a_room(samples: Floats, chance: random.Random) -> Floats:
+def _add_noise(samples: Floats, rng: random.Random) -> Floats:
     """Add coloured noise that swells and fades, from 4 dB below the speech to 2 dB above it."""
-    generator = np.random.default_rng(chance.getrandbits(32))
-    noise = lfilter([1], [1, -chance.uniform(0.3, 0.9)], generator.standard_normal(len(samples)))
-    noise *= np.interp(
-        np.arange(len(samples)) / RATE * 3,
-        *zip(*enumerate(generator.uniform(0.3, 1.7, 3 * len(samples) // RATE + 2)), strict=True),
-    )
-    level = samples[samples != 0].std() * 10 ** (-chance.uniform(-2, 4) / 20)
+    generator = np.random.default_rng(rng.getrandbits(32))
+    noise = lfilter([1], [1, -rng.uniform(0.3, 0.9)], generator.standard_normal(len(samples)))
+    gains = generator.uniform(0.3, 1.7, 3 * len(samples) // RATE + 2)  # Three a second.
+    noise *= np.interp(np.arange(len(samples)) / RATE * 3, np.arange(len(gains)), gains)
+    level = samples[samples != 0].std() * 10 ** (-rng.uniform(-2, 4) / 20)
     mixed = samples + level * noise / noise.std()
     return 0.8 * mixed / np.abs(mixed).max()

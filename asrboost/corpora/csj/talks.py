@@ -23,15 +23,18 @@ LAYOUTS = {
 
 @dataclass(frozen=True)
 class Talk:
+    """Where one talk's transcript and audio are."""
+
     name: str
     transcript: Path
     audio_folder: Path
 
     def speaker(self, channel: str) -> str:
-        """A dialogue has a speaker, and a file of audio, for each channel."""
+        """Return the speaker's id. A dialogue has a speaker, and a file of audio, for each channel."""
         return f"{self.name}-{channel}" if self.name.startswith("D") else self.name
 
     def audio(self, channel: str) -> Path:
+        """Return the absolute path of a channel's WAV file."""
         stem = self.audio_folder / self.speaker(channel)
         for suffix in (".wav", ".WAV"):
             if stem.with_suffix(suffix).is_file():
@@ -40,6 +43,7 @@ class Talk:
 
 
 def find_talks(corpus: Path) -> dict[str, Talk]:
+    """Return the talks by name, in whichever edition's layout the corpus has."""
     for transcripts, audio in LAYOUTS.values():
         talks = {}
         for path in sorted(corpus.glob(transcripts.format(part="*core", disc="*", talk="*") + "/*.sdb")):

@@ -16,7 +16,12 @@ from asrboost.base.errors import InputError
 
 RATE = 16000
 # From the library's speak_lib.h.
-_SYNCHRONOUS, _DONT_EXIT, _WORDS_A_MINUTE, _PITCH, _CHARACTER, _UTF8 = 2, 0x8000, 1, 3, 1, 1
+_SYNCHRONOUS = 2
+_DONT_EXIT = 0x8000
+_WORDS_A_MINUTE = 1
+_PITCH = 3
+_CHARACTER = 1
+_UTF8 = 1
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.POINTER(ctypes.c_short), ctypes.c_int, ctypes.c_void_p)
 
 
@@ -30,7 +35,8 @@ def speak(kana: str, variant: str, speed: int, pitch: int) -> Floats:
             chunks.append(np.ctypeslib.as_array(samples, (count,)).copy())
         return 0
 
-    callback, text = _Callback(collect), kana.encode()
+    callback = _Callback(collect)
+    text = kana.encode()
     library.espeak_SetSynthCallback(callback)
     failed = library.espeak_SetVoiceByName(f"ja+{variant}".encode())
     library.espeak_SetParameter(_WORDS_A_MINUTE, speed, 0)
