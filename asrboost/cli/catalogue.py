@@ -56,7 +56,7 @@ GROUPS = (
     Group(
         "ensemble",
         "Boosted acoustic models",
-        "find-rivals reweight-speech resample-speech combine-nbest vote-words compare-ensemble",
+        "find-competitors reweight-speech resample-speech combine-nbest vote-words compare-ensemble",
     ),
     Group("rescoring", "Rescoring", "tune-weights rescore-nbest score-wer"),
     Group("outputs", "Further output", "rescore-lattices train-confidence write-ctm score-phones write-report"),
@@ -65,7 +65,7 @@ GROUPS = (
 )
 MAIN_STAGES = ("align", "extract-segfeat", "train-subclass-boost", "select-bbf", "rescore-nbest", "gpd-ssm")
 """The stages that --help leads with."""
-FORMER_NAMES: dict[str, str] = {}
+FORMER_NAMES: dict[str, str] = {"find-rivals": "find-competitors"}
 """Released names of stages that have another now. They work as commands and as sections of a config."""
 
 _FOLDERS = {name: group.folder for group in GROUPS for name in group.stages}

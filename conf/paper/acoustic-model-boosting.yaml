@@ -4,7 +4,7 @@ reweight-speech:
   level: utterance  # Table 1; Table 2 is --level frame
   copies: true
   power: 1.0
-  pad-rivals: true  # the paper's lists have one length
+  pad-competitors: true  # the paper's lists have one length
 combine-nbest:
   method: vote  # Eq. (2), with no MBR
   combine: lists  # no vote on each word

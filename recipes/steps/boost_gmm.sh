@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Train several triphone models, each of which attends to the speech that the one before it found hard.
+# Train several triphone models, each weighted toward the speech that the one before it got wrong.
 #
 # Usage: boost_gmm.sh [OPTIONS] DATA LANG ALI_DIR ENSEMBLE_DIR
 #  e.g.: boost_gmm.sh --level frame data/train data/lang exp/tri1_ali exp/boosted
@@ -24,9 +24,18 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
 
-models=4 level='' copies=false first='' weights='' n=20 growth=''
+models=4
+level=''
+copies=false
+first=''
+weights=''
+n=20
+growth=''
 parse_options "models level copies first weights n growth config" 4 "$@"
-data=$(as_path "${arguments[0]}") lang=$(as_path "${arguments[1]}") ali=$(as_path "${arguments[2]}") work=${arguments[3]}
+data=$(as_path "${arguments[0]}")
+lang=$(as_path "${arguments[1]}")
+ali=$(as_path "${arguments[2]}")
+work=${arguments[3]}
 [[ $models =~ ^[1-9][0-9]{0,2}$ ]] || die "--models is a whole number above 0, not '$models'."
 [[ $level =~ ^(utterance|frame|both|bagging|)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
 [ -f "$lang/G.fst" ] || die "$lang has no G.fst. Give a lang folder that can decode, such as data/lang_test."
@@ -43,21 +52,21 @@ train_member() {
   "$here/train_gmm.sh" "${shared[@]}" --alignments "$start" --growth "$5" "$1" "$2" "$7"
 }
 
-# find_rivals MODEL_DIR GRAPH_DIR DATA LANG WEIGHTS N RIVALS decodes the training set.
-find_rivals() {
+# find_competitors MODEL_DIR GRAPH_DIR DATA LANG WEIGHTS N COMPETITORS decodes the training set.
+find_competitors() {
   local decode=$1/decode_train nj=$nj utterances
   utterances=$(($(wc -l <"$3/feats.scp")))
   [ "$nj" -le "$utterances" ] || nj=$utterances
   "$here/decode.sh" "${jobs[@]}" --nj "$nj" --config "$config" "$2" "$3" "$decode"
   run JOB=1:"$nj" "$decode/log/nbest.$job.log" asrboost extract-nbest ${config:+--config "$config"} --n "$6" \
     ${5:+--weights "$5"} "$1/final.mdl" "$4/words.txt" "ark:$decode/lat.$job.gz" "$decode/nbest.$job"
-  run_parts "$decode/log/rivals" asrboost find-rivals ${config:+--config "$config"} --part 1/1 \
-    "$1" "$4" "$3" "$decode/nbest.$job" "ark:$decode/rivals.$job"
-  join_parts "$decode/rivals.$job" "$7"
+  run_parts "$decode/log/competitors" asrboost find-competitors ${config:+--config "$config"} --part 1/1 \
+    "$1" "$4" "$3" "$decode/nbest.$job" "ark:$decode/competitors.$job"
+  join_parts "$decode/competitors.$job" "$7"
   rm -r "$decode"
 }
 
-# reweight LEVEL COPIES SEED PREVIOUS_WEIGHTS RIVALS ROUND_DIR
+# reweight LEVEL COPIES SEED PREVIOUS_WEIGHTS COMPETITORS ROUND_DIR
 reweight() {
   local options=(${1:+--level "$1"} --seed "$3" --data "$data" ${4:+--previous "ark:$4"})
   if $2; then options+=(--copies); fi
@@ -70,7 +79,8 @@ rm -f "$work/models"
 previous=''
 for ((number = 1; number <= models; number++)); do
   say "model $number of $models"
-  dir=$work/$number trained=$number
+  dir=$work/$number
+  trained=$number
   if [ -n "$first" ] && [ "$number" -eq 1 ]; then
     mkdir -p "$dir"
     cp -R "$first/1/." "$dir"
@@ -84,12 +94,12 @@ for ((number = 1; number <= models; number++)); do
     mkdir "$dir/round"
     stage_job resample-speech --seed "$number" "$data" "ark:$dir/round/weights.ark"
   else
-    rivals=$dir/lists/rivals.ark
+    competitors=$dir/lists/rivals.ark
     mkdir -p "$dir/lists"
     if [ -z "$first" ] || [ "$number" -gt 1 ] || [ ! -f "$first/1/lists/rivals.ark" ]; then
-      task find_rivals "$dir" "$dir/graph" "$data" "$lang" "$weights" "$n" "$rivals"
+      task find_competitors "$dir" "$dir/graph" "$data" "$lang" "$weights" "$n" "$competitors"
     fi
-    task reweight "$level" "$copies" "$number" "$previous" "$rivals" "$dir/round"
+    task reweight "$level" "$copies" "$number" "$previous" "$competitors" "$dir/round"
     if [ -f "$dir/round/last" ]; then break; fi
   fi
   previous=$dir/round/weights.ark

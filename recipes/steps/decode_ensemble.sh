@@ -23,7 +23,9 @@ here=$(dirname "$(readlink -f "$0")")
 
 weights='' combine=''
 parse_options "combine weights filter_dir config" 3 "$@"
-ensemble=${arguments[0]} data=$(as_path "${arguments[1]}") work=${arguments[2]}
+ensemble=${arguments[0]}
+data=$(as_path "${arguments[1]}")
+work=${arguments[2]}
 [ -f "$ensemble/models" ] || die "$ensemble is not a finished ensemble. Run boost_gmm.sh."
 [[ $combine =~ ^(words|lists|)$ ]] || die "--combine is words or lists, not '$combine'."
 begin_recipe ensemble

@@ -8,20 +8,20 @@ import numpy as np
 import pytest
 
 from asrboost.base.yamlfile import read_yaml
-from asrboost.ensemble.rivals import rivals_of
+from asrboost.ensemble.competitors import competitors_of
 from asrboost.ensemble.rover import align_all, vote_words
 from asrboost.kaldi.codecs import MATRIX, VECTOR
 
 from support import load, put, save
 
 # Three hypotheses over four frames. The second is right, and all agree on the first frame.
-HARD = rivals_of(np.array([0.5, 0.3, 0.2]), np.array([[0, 1, 1, 3], [0, 2, 2, 3], [0, 2, 2, 4]]), 1)
-SURE = rivals_of(np.array([1.0]), np.array([[0, 1]]), 0)
+HARD = competitors_of(np.array([0.5, 0.3, 0.2]), np.array([[0, 1, 1, 3], [0, 2, 2, 3], [0, 2, 2, 4]]), 1)
+SURE = competitors_of(np.array([1.0]), np.array([[0, 1]]), 0)
 
 
-def reweight(stage, *options, **rivals):
-    save("rivals", MATRIX, rivals)
-    log = stage("reweight-speech", "--power", 1, *options, "ark:rivals", "round", "ark:weights").err
+def reweight(stage, *options, **competitors):
+    save("competitors", MATRIX, competitors)
+    log = stage("reweight-speech", "--power", 1, *options, "ark:competitors", "round", "ark:weights").err
     return read_yaml("round"), load("weights", VECTOR), log
 
 
@@ -32,7 +32,7 @@ def test_a_words_posterior_sums_the_hypotheses_that_have_it_at_the_frame():
 
 def test_utterance_weights_by_hand(stage):
     result, weights, _ = reweight(stage, hard=HARD, sure=SURE)
-    loss = ((1 - 0.3 + 0.5) + (1 - 0.3 + 0.2)) / 2 / 2 / 2  # two rivals, the half, two utterances
+    loss = ((1 - 0.3 + 0.5) + (1 - 0.3 + 0.2)) / 2 / 2 / 2  # two competitors, the half, two utterances
     c = loss / (1 - loss)
     assert (result["pseudo_loss"], result["importance"]) == pytest.approx((loss, math.log(1 / c)))
     assert weights["hard"] / weights["sure"][0] == pytest.approx([(c**0.4 + c**0.55) / 2 / c] * 4)
@@ -42,28 +42,28 @@ def test_utterance_weights_by_hand(stage):
 
 
 def one_frame(*posteriors):
-    """Return the rivals of an utterance whose first hypothesis is right, and whose hypotheses all differ."""
-    return rivals_of(np.array(posteriors), np.arange(len(posteriors))[:, None], 0)
+    """Return the competitors of an utterance whose first hypothesis is right, and whose hypotheses all differ."""
+    return competitors_of(np.array(posteriors), np.arange(len(posteriors))[:, None], 0)
 
 
 @pytest.mark.parametrize("level", ["utterance", "frame", "both"])
 def test_the_length_of_a_list_adds_no_weight(stage, level):
-    rivals = {"long": one_frame(1.0, *[0.0] * 19), "short": one_frame(1.0), "wrong": one_frame(0.2, 0.8)}
-    result, weights, _ = reweight(stage, "--level", level, **rivals)
+    competitors = {"long": one_frame(1.0, *[0.0] * 19), "short": one_frame(1.0), "wrong": one_frame(0.2, 0.8)}
+    result, weights, _ = reweight(stage, "--level", level, **competitors)
     loss = (0.8 + 18 * 0.4) / 19 / 3
     c = loss / (1 - loss)
     assert result["pseudo_loss"] == pytest.approx(loss)
     assert weights["long"] == pytest.approx(weights["short"])
     assert weights["wrong"] / weights["long"] == pytest.approx((c**0.2 + 18 * c**0.6) / 19 / c)
     assert weights["wrong"] > weights["long"]
-    plain = reweight(stage, "--level", level, "--no-pad-rivals", **rivals)[1]
+    plain = reweight(stage, "--level", level, "--no-pad-competitors", **competitors)[1]
     assert plain["long"] / plain["short"] == pytest.approx(19)
 
 
 def test_previous_weights_from_a_pipe_that_fails_late_are_refused(stage):
     reweight(stage, hard=HARD, sure=SURE)
     failing = "ark,s,cs:printf 'hard 1\\nsure 3\\nzzz 1\\n'; exit 3 |"
-    stage("reweight-speech", "--previous", failing, "ark:rivals", "next.yaml", "ark:next", fails="status 3")
+    stage("reweight-speech", "--previous", failing, "ark:competitors", "next.yaml", "ark:next", fails="status 3")
 
 
 def test_frame_weights_by_hand(stage):
@@ -76,8 +76,8 @@ def test_frame_weights_by_hand(stage):
 
 
 def test_resampling_draws_as_many_utterances_and_prefers_hard_ones(stage):
-    rivals = {f"u{index:03}": SURE if index % 2 else HARD for index in range(200)}
-    counts = [weights[0] for weights in reweight(stage, "--copies", **rivals)[1].values()]
+    competitors = {f"u{index:03}": SURE if index % 2 else HARD for index in range(200)}
+    counts = [weights[0] for weights in reweight(stage, "--copies", **competitors)[1].values()]
     assert sum(counts) == 200
     assert sum(counts[::2]) == pytest.approx(200 * 1.725 / 2.725, abs=14)  # A hard one weighs 1.725 sure ones.
 
@@ -87,7 +87,7 @@ def test_a_set_with_no_errors_ends_boosting(stage):
     assert "makes no errors on the training set, so boosting ends" in log
     assert result["last"] and math.isfinite(result["importance"]) and weights["sure"].tolist() == [1, 1]
     save("other", MATRIX, {"u": np.ones((3, 3))})
-    stage("reweight-speech", "ark:other", "round", "ark:weights", fails="u: the entry is not a matrix of rivals")
+    stage("reweight-speech", "ark:other", "round", "ark:weights", fails="u: the entry is not a matrix of competitors")
 
 
 def test_the_vote_and_the_least_risk_by_hand(stage):

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asrboost.ensemble.reference import RivalFinder
+from asrboost.ensemble.reference import CompetitorFinder
 from asrboost.fusion.weights import first_pass_weights
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.scorer import StateScorer
@@ -22,7 +22,7 @@ def test_a_reference_that_is_aligned_in_gets_the_decoders_costs(stage, trained):
     stage("extract-nbest", "tri/final.mdl", "lang/words.txt", "ark:lat", "nbest")
     scorer = StateScorer(Path("tri"), DataDir(Path("data/dev")), None)
     aligner = SentenceAligner(Path("tri"), Path("lang"), scorer, AlignOptions())
-    finder = RivalFinder(aligner, Path("lang"), first_pass_weights(Path("nbest")), 1)
+    finder = CompetitorFinder(aligner, Path("lang"), first_pass_weights(Path("nbest")), 1)
     nbest, paths = next(item for item in read_aligned(Path("nbest")) if len(item[0].ranks) > 1)
     found, _ = finder.align(nbest.utterance, nbest.sentences[1])
     assert [*found.lm_costs, *found.ac_costs] == pytest.approx([nbest.lm_costs[1], nbest.ac_costs[1]], abs=0.02)

@@ -37,13 +37,15 @@ def command(
     from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.metrics.wer import Metric, count_all, total
 
-    votes, references = read_importances(importance, len(sources)), read_transcripts(ref_text)
+    votes = read_importances(importance, len(sources))
+    references = read_transcripts(ref_text)
     texts = choices_by_size(progress(read_model_lists(sources, beta, aligned=False)), votes)
     metric = Metric(cer, filter_dir)
-    rows = [
-        {"models": count}
-        | {name: total(count_all(references, found[name], metric, (ref_text, source))).errors for name in METHODS}
-        for count, (found, source) in enumerate(zip(texts, sources, strict=True), 1)
-    ]
+    rows = []
+    for count, (found, source) in enumerate(zip(texts, sources, strict=True), 1):
+        row = {"models": count}
+        for method in METHODS:
+            row[method] = total(count_all(references, found[method], metric, (ref_text, source))).errors
+        rows.append(row)
     write_tsv(table_out, rows)
     logging.getLogger(__name__).info("done %d models", len(sources))

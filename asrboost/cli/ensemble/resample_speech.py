@@ -20,10 +20,12 @@ def command(seed: int, data: Path, weights_wspec: str) -> None:
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import write_table
 
-    keys, tally = sorted(DataDir(data).feature_index), Tally()
+    keys = sorted(DataDir(data).feature_index)
+    tally = Tally()
     tally.done = len(keys)
     tally.check()
+    counts = resample(np.ones(len(keys)), np.random.default_rng(seed))
     with write_table(weights_wspec, SCALAR) as write:
-        for key, count in zip(keys, resample(np.ones(len(keys)), np.random.default_rng(seed)), strict=True):
+        for key, count in zip(keys, counts, strict=True):
             write(key, count)
     tally.finish()

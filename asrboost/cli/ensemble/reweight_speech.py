@@ -6,12 +6,12 @@ from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
 
-@stage("reweight-speech", "--level frame ark:train.rivals importance.yaml ark:weights.ark")
+@stage("reweight-speech", "--level frame ark:train.competitors importance.yaml ark:weights.ark")
 @click.option(
     "--level",
     type=click.Choice(["utterance", "frame", "both"]),
     default="utterance",
-    help="What gets a weight of its own.",
+    help="Give a weight to each utterance, to each frame, or use the geometric mean of both.",
 )
 @click.option(
     "--copies/--no-copies",
@@ -19,30 +19,37 @@ from asrboost.cli.stage import progress, stage
     help="Write whole numbers: the paper's resampling of utterances and duplication of frames.",
 )
 @click.option(
-    "--power", type=options.Number(0, 1, min_open=True), default=0.35, help="Evens the weights out. The paper's is 1."
+    "--power",
+    type=options.Number(0, 1, min_open=True),
+    default=0.35,
+    help="Raise the weights to this power, which evens them out. The paper's is 1.",
 )
 @click.option(
-    "--pad-rivals/--no-pad-rivals",
+    "--pad-competitors/--no-pad-competitors",
     default=True,
-    help="Pad short lists with rivals of posterior 0, so that the length of a list adds no weight.",
+    help="Pad short lists with competitors of posterior 0, so that the length of a list adds no weight.",
 )
-@click.option("--previous", metavar="RSPEC", help="The weights that this model was trained with, for the pseudo-loss.")
-@click.option("--data", type=options.PATH, help="Give this folder's other utterances the weight of a sure one.")
+@click.option(
+    "--previous", metavar="RSPEC", help="Weigh the pseudo-loss by this table, which the model was trained with."
+)
+@click.option(
+    "--data", type=options.PATH, help="Give this folder's other utterances the weight of a sure, correct one."
+)
 @click.option("--stop-file", metavar="FILE", help="Write the reason to this file if boosting must end with this model.")
 @options.seed
-@click.argument("rivals_rspec")
+@click.argument("competitors_rspec")
 @click.argument("importance_out")
 @click.argument("weights_wspec")
 def command(
     level: str,
     copies: bool,
     power: float,
-    pad_rivals: bool,
+    pad_competitors: bool,
     previous: str | None,
     data: Path | None,
     stop_file: str | None,
     seed: int,
-    rivals_rspec: str,
+    competitors_rspec: str,
     importance_out: str,
     weights_wspec: str,
 ) -> None:
@@ -58,29 +65,39 @@ def command(
     from asrboost.base.errors import located
     from asrboost.base.outputs import write_text
     from asrboost.base.tally import Tally
-    from asrboost.ensemble.reweight import as_copies, averaging_one, judge, most_rivals, new_weights, write_round
-    from asrboost.ensemble.rivals import FRAMES, check_rivals
+    from asrboost.ensemble.competitors import FRAMES, check_competitors
+    from asrboost.ensemble.reweight import (
+        as_copies,
+        averaging_one,
+        evaluate_model,
+        most_competitors,
+        new_weights,
+        write_round,
+    )
     from asrboost.hmm.corpus import frame_weights
     from asrboost.kaldi.codecs import MATRIX, SCORES, VECTOR
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import TableLookup, read_table, write_table
 
-    rivals, tally = dict(read_table(rivals_rspec, MATRIX)), Tally()
-    for key, matrix in progress(rivals.items()):
-        with located(f"{rivals_rspec}: {key}"):
-            check_rivals(matrix)
+    competitors = dict(read_table(competitors_rspec, MATRIX))
+    tally = Tally()
+    for key, matrix in progress(competitors.items()):
+        with located(f"{competitors_rspec}: {key}"):
+            check_competitors(matrix)
         tally.done += 1
     tally.check()
     table = TableLookup(previous, SCORES) if previous else None
-    trained_with = {key: frame_weights(table, key, int(rivals[key][0, FRAMES])) for key in sorted(rivals)}
+    keys = sorted(competitors)
+    trained_with = {key: frame_weights(table, key, int(competitors[key][0, FRAMES])) for key in keys}
     if table:
         table.finish()
-    padding = most_rivals(rivals) if pad_rivals else None
-    result = judge(rivals, level, trained_with, padding)
-    weighting = {key: new_weights(rivals[key], result.importance, level, padding) ** power for key in sorted(rivals)}
+    padding = most_competitors(competitors) if pad_competitors else None
+    result = evaluate_model(competitors, level, trained_with, padding)
+    weighting = {key: new_weights(competitors[key], result.importance, level, padding) ** power for key in keys}
     if data:
         folder = DataDir(data)
-        weighting |= {key: np.ones(len(folder.features(key))) for key in sorted(folder.feature_index.keys() - rivals)}
+        for key in sorted(folder.feature_index.keys() - competitors):
+            weighting[key] = np.ones(len(folder.features(key)))
     weighting = as_copies(weighting, level, np.random.default_rng(seed)) if copies else averaging_one(weighting)
     with write_table(weights_wspec, VECTOR) as write:
         for key in sorted(weighting):

@@ -20,15 +20,18 @@ def command(importance: tuple[str, ...], utterances: str | None, texts: tuple[st
     from asrboost.kaldi.transcripts import read_transcripts, write_transcripts
     from asrboost.metrics.wer import check_comparable
 
-    systems, votes, tally = list(map(read_transcripts, texts)), read_importances(importance, len(texts)), Tally()
+    systems = [read_transcripts(name) for name in texts]
+    votes = read_importances(importance, len(texts))
+    tally = Tally()
     for name, system in zip(texts[1:], systems[1:], strict=True):
         check_comparable(systems[0], system, (texts[0], name))
     chosen = {}
     for key in progress({key for system in systems for key in system}):
-        voters = [index for index, system in enumerate(systems) if key in system]
-        chosen[key] = vote_words([systems[index][key] for index in voters], votes[voters].tolist())
+        present = [index for index, system in enumerate(systems) if key in system]
+        chosen[key] = vote_words([systems[index][key] for index in present], votes[present].tolist())
         tally.done += 1
-    for key in sorted(read_transcripts(utterances).keys() - chosen.keys()) if utterances else ():
+    expected = read_transcripts(utterances) if utterances else {}
+    for key in sorted(expected.keys() - chosen.keys()):
         tally.lose(key, "no system has it, so its hypothesis is empty")
         chosen[key] = []
     tally.finish()
