@@ -44,8 +44,11 @@ def generate(folder: Path) -> tuple[str, str, str]:
         write_table(folder / "segments.ark", SEGMENTS) as write_segments,
     ):
         for index in range(200):
-            phones, rows = generator.integers(40, size=50), np.zeros((50, 9), np.int32)
-            rows[:, 0], rows[:, 3:7], rows[:, 7] = phones + 1, 9 * np.arange(50)[:, None] + [0, 3, 6, 9], 450
+            phones = generator.integers(40, size=50)
+            rows = np.zeros((50, 9), np.int32)
+            rows[:, 0] = phones + 1
+            rows[:, 3:7] = 9 * np.arange(50)[:, None] + [0, 3, 6, 9]
+            rows[:, 7] = 450
             energies = gaussian_filter(shapes[phones.repeat(9)] + generator.normal(0, 7, (450, 24)), 1.5)
             write(f"u{index:03}", (energies + generator.normal(0, 0.3, energies.shape)).astype(np.float32))
             write_segments(f"u{index:03}", rows)
@@ -53,20 +56,25 @@ def generate(folder: Path) -> tuple[str, str, str]:
 
 
 def by_scalar_loop(patches: Ints, own: Bools, folder: Path) -> tuple[float, int]:
+    """Return the seconds and the least errors of a plain C loop over all pairs."""
     source = Path(__file__).with_name("scalar_pairs.c")
     subprocess.run(["cc", "-O2", "-fno-tree-vectorize", "-shared", "-fPIC", source, "-o", folder / "c.so"], check=True)
-    values, signs = np.ascontiguousarray(patches.T), np.where(own, 1, -1).astype(np.int8)
-    shift, started = max(int(np.ptp(patches, axis=1).max()).bit_length() - 7, 0), time.perf_counter()
+    values = np.ascontiguousarray(patches.T)
+    signs = np.where(own, 1, -1).astype(np.int8)
+    shift = max(int(np.ptp(patches, axis=1).max()).bit_length() - 7, 0)
+    started = time.perf_counter()
     errors = ctypes.CDLL(str(folder / "c.so")).least_errors(values.ctypes, signs.ctypes, *values.shape, shift)
     return time.perf_counter() - started, errors
 
 
 def by_lightgbm(patches: Ints, own: Bools) -> tuple[float, int]:
-    """It gets the differences ready made, a share at a time, and bins them itself."""
+    """Return LightGBM's seconds and least errors. It gets the differences a part at a time, and bins them."""
     settings = {"objective": "l2", "num_leaves": 2, "learning_rate": 1, "num_threads": 1, "verbose": -1}
-    seconds, errors = 0.0, len(own)
+    seconds = 0.0
+    errors = len(own)
     for first, second in np.array_split(np.array(np.triu_indices(patches.shape[1], 1)), 10, axis=1):
-        differences, started = (patches[:, first] - patches[:, second]).astype(np.float32), time.perf_counter()
+        differences = (patches[:, first] - patches[:, second]).astype(np.float32)
+        started = time.perf_counter()
         booster = lightgbm.train(settings | {"force_col_wise": True}, lightgbm.Dataset(differences, own), 1)
         seconds += time.perf_counter() - started
         errors = min(errors, int(((np.asarray(booster.predict(differences)) > 0.5) != own).sum()))
@@ -87,7 +95,8 @@ def rounding_cost(data: DataDir, labels: dict[str, Ints]) -> tuple[int, int]:
     """Return the errors of each phone's best stump within a frame, summed: as floats, and rounded."""
     keys = list(labels)[:300]
     frames = np.vstack([data.features(key)[: len(labels[key])] for key in keys]).astype(np.float64)
-    classes, sums = np.concatenate([labels[key] for key in keys]), np.zeros(2, int)
+    classes = np.concatenate([labels[key] for key in keys])
+    sums = np.zeros(2, int)
     for phone in np.unique(classes):
         rows = balanced(classes == phone, 2000)
         sums += [least_errors(form, classes[rows] == phone) for form in (frames[rows], np.rint(frames[rows] * STEPS))]
@@ -110,10 +119,10 @@ def main(whole: bool, speech: tuple[str, ...]) -> None:
         if whole:
             cost = measure_stage("select-bbf", "--no-cmvn", lang, segments, fbanks, f"{name}/bbf")
             print(f"{cost.log.rpartition('; ')[2].strip()}: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB")
-        data, classes = DataDir(Path(fbanks)), PhoneClasses.of(load_lang(Path(lang)), noises=True)
-        labels = frame_labels(
-            true_segments(read_table(segments, SEGMENTS), data.feature_index, Tally()), classes, False
-        )
+        data = DataDir(Path(fbanks))
+        classes = PhoneClasses.of(load_lang(Path(lang)), noises=True)
+        spoken = true_segments(read_table(segments, SEGMENTS), data.feature_index, Tally())
+        labels = frame_labels(spoken, classes, by_state=False)
         patches, phones = draw_patches(labels, Spectra(PatchShape.of(data, 8, False), data), 80_000, 0)
         own = phones == phones[len(phones) // 2]
         rows = balanced(own, SUBSET)

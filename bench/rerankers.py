@@ -30,29 +30,39 @@ from asrboost.rerank.sample import training_sample
 from asrboost.rerank.train import LEARNERS
 
 PAPER = Path(__file__).parent.parent / "conf/paper/nbest-reranking.yaml"
-VOCABULARY, HYPOTHESES, DOUBTS, COST = 60_000, 20, 7, 0.1
+VOCABULARY = 60_000
+HYPOTHESES = 20
+CONFUSABLE_WORDS = 7
+COST = 0.1
 
 
 def generate(folder: Path, count: int, seed: int) -> None:
-    """Sentences have 8 to 20 Zipf-distributed words. Seven of them have a rival, which a list takes in turns."""
-    generator, words = np.random.default_rng(seed), np.array([f"w{index}" for index in range(VOCABULARY)], object)
+    """Sentences have 8 to 20 Zipf-distributed words. Seven of them have a competitor, which a list takes in turns."""
+    generator = np.random.default_rng(seed)
+    words = np.array([f"w{index}" for index in range(VOCABULARY)], object)
     cumulative = np.cumsum(1 / np.arange(1, VOCABULARY + 1))
-    bias = np.random.default_rng(0).normal(0, 1.5, VOCABULARY)  # The recogniser's taste, which can be learnt.
-    choices = (np.arange(1 << DOUBTS)[:, None] >> np.arange(DOUBTS) & 1).astype(bool)
+    bias = np.random.default_rng(0).normal(
+        0, 1.5, VOCABULARY
+    )  # The recogniser's bias for each word, which can be learnt.
+    choices = (np.arange(1 << CONFUSABLE_WORDS)[:, None] >> np.arange(CONFUSABLE_WORDS) & 1).astype(bool)
     with write_nbest(folder, Weights(), aligned=False) as write, open(folder / "ref", "wb") as references:
         for index in range(count):
-            drawn = np.searchsorted(cumulative, generator.random(generator.integers(8, 21) + DOUBTS) * cumulative[-1])
-            spoken, rivals = drawn[DOUBTS:], drawn[:DOUBTS]
-            places = generator.choice(len(spoken), DOUBTS, replace=False)
-            scores = choices @ (bias[rivals] - bias[spoken[places]] + generator.normal(-1.5, 2, DOUBTS))
+            drawn = np.searchsorted(
+                cumulative, generator.random(generator.integers(8, 21) + CONFUSABLE_WORDS) * cumulative[-1]
+            )
+            spoken = drawn[CONFUSABLE_WORDS:]
+            competitors = drawn[:CONFUSABLE_WORDS]
+            places = generator.choice(len(spoken), CONFUSABLE_WORDS, replace=False)
+            scores = choices @ (bias[competitors] - bias[spoken[places]] + generator.normal(-1.5, 2, CONFUSABLE_WORDS))
             best = np.argsort(-scores)[:HYPOTHESES]
             sentences = np.tile(spoken, (HYPOTHESES, 1))
-            sentences[:, places] = np.where(choices[best], rivals, spoken[places])
+            sentences[:, places] = np.where(choices[best], competitors, spoken[places])
             write(as_nbest(f"u{index:06}", list(zip(map(" ".join, words[sentences]), scores[best], strict=True))), None)
             references.write(format_transcript(f"u{index:06}", list(words[spoken])))
 
 
 def compare_solvers(folder: Path) -> None:
+    """Print the seconds and the objective of our SVM solver and of LinearSVC, on the same pairs."""
     lists = read_scored_lists(folder, folder / "ref", {}, Metric(), Tally())
     pairs = svm_pairs(training_sample(lists, Ngrams(2, characters=False, binary=False), 1)[0]).astype(np.float64)
 
@@ -62,10 +72,13 @@ def compare_solvers(folder: Path) -> None:
         print(name, *pairs.shape, f"{seconds:.1f}", f"{objective:.1f}", sep="\t", flush=True)
 
     started = time.perf_counter()
-    report("ranksvm", started, deque(solve(pairs, COST, np.zeros(pairs.shape[0]), 200, np.random.default_rng(0)), 1)[0])
+    epochs = solve(pairs, COST, np.zeros(pairs.shape[0]), 200, np.random.default_rng(0))
+    last_weights = deque(epochs, maxlen=1)[0]
+    report("ranksvm", started, last_weights)
     signs = np.resize([1.0, -1.0], pairs.shape[0])  # It wants two classes, so every other pair is turned round.
     signed = (diags_array(signs) @ pairs).tocsr()
-    signed.indices, signed.indptr = signed.indices.astype(np.int32), signed.indptr.astype(np.int32)
+    signed.indices = signed.indices.astype(np.int32)
+    signed.indptr = signed.indptr.astype(np.int32)
     # The default tolerance asks for far more than our half per cent; 0.1 is liblinear's own default.
     for tolerance in (0.1, 1.0):
         started = time.perf_counter()
@@ -80,7 +93,8 @@ def compare_solvers(folder: Path) -> None:
 @click.option("--utterances", default=84_498)
 def main(utterances: int) -> None:
     with tempfile.TemporaryDirectory() as name:
-        scratch, sizes = Path(name), (utterances // 10, utterances)
+        scratch = Path(name)
+        sizes = (utterances // 10, utterances)
         generate(scratch / "dev", 500, 1)
         for size in sizes:
             generate(scratch / str(size), size, 2)

@@ -16,7 +16,9 @@ def moments(logs: Floats) -> Floats:
 
 def coefficients(states: Floats, divergence: str) -> Floats:
     """Return what ``moments`` are multiplied by, to give minus KL(y‖z), KL(z‖y), or their sum."""
-    forward, reverse, logs = divergence != "reverse", divergence != "forward", np.log(states)
+    forward = divergence != "reverse"
+    reverse = divergence != "forward"
+    logs = np.log(states)
     constants = -(states * logs).sum(axis=1) * forward
     return np.column_stack([constants, np.full(len(states), -1.0 * reverse), logs * reverse, states * forward])
 
@@ -25,17 +27,23 @@ def centroids(sums: Floats, divergence: str) -> Floats:
     """Return the distribution nearest to each state's frames, from the sums of their moments."""
     arithmetic, log_geometric = np.split(sums[:, 2:] / sums[:, :1], 2, axis=1)
     if divergence == "symmetric":
-        # Where the slope is 0, y = a / W₀((a/g) e^(1+λ)), and λ makes y sum to 1. W₀(exp(x)) is Wright's ω(x).
-        ratios, low, high = (
-            np.log(arithmetic) - log_geometric + 1,
-            np.full((len(sums), 1), -40.0),
-            np.ones((len(sums), 1)),
-        )
-        for _ in range(20):
-            middle = (low + high) / 2
-            found = arithmetic / wrightomega(ratios + middle).real
-            too_large = found.sum(axis=1, keepdims=True) > 1
-            low, high = np.where(too_large, middle, low), np.where(too_large, high, middle)
+        found = _symmetric_centroids(arithmetic, log_geometric)
+    elif divergence == "forward":
+        found = np.exp(log_geometric)
     else:
-        found = np.exp(log_geometric) if divergence == "forward" else arithmetic
+        found = arithmetic
     return found / found.sum(axis=1, keepdims=True)
+
+
+def _symmetric_centroids(arithmetic: Floats, log_geometric: Floats) -> Floats:
+    """Return y = a / W₀((a/g) e^(1+λ)), bisecting for the λ that makes y sum to 1. W₀(exp(x)) is Wright's ω(x)."""
+    ratios = np.log(arithmetic) - log_geometric + 1
+    low = np.full((len(arithmetic), 1), -40.0)
+    high = np.ones((len(arithmetic), 1))
+    for _ in range(20):
+        middle = (low + high) / 2
+        found = arithmetic / wrightomega(ratios + middle).real
+        too_large = found.sum(axis=1, keepdims=True) > 1
+        low = np.where(too_large, middle, low)
+        high = np.where(too_large, high, middle)
+    return found

@@ -19,19 +19,24 @@ from asrboost.klhmm.network import Network
 _BATCH = 512
 _BANK = 8 * _BATCH
 """Rows of noise, which are drawn once and used again and again."""
-_SLOWING, _STALLED = 1.0, 0.1
-"""Gains in points of accuracy. After the first epoch under one the rate halves each epoch; the other ends training."""
+_SLOWING = 1.0
+"""Once an epoch gains fewer points of accuracy than this, the learning rate halves after every epoch."""
+_STALLED = 0.1
+"""After that, a gain of fewer points than this ends training."""
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledFrames:
+    """The frames of a data folder, with each frame's class by utterance."""
+
     reader: InputReader
     labels: dict[str, Ints]
     buffer: int
     """Frames that are in memory at a time."""
 
     def blocks(self, generator: np.random.Generator) -> Iterator[tuple[Block, Ints]]:
+        """Yield the inputs and labels of as many utterances as fit the buffer, until all have been seen."""
         keys = list(self.labels)
         if sum(map(len, self.labels.values())) <= self.buffer:
             yield self._whole
@@ -48,21 +53,23 @@ class Labelled:
         return Block.join(blocks), np.concatenate([self.labels[key] for key in keys])
 
 
-def hold_out(frames: Labelled, parts: int) -> tuple[Labelled, Labelled]:
+def hold_out(frames: LabelledFrames, parts: int) -> tuple[LabelledFrames, LabelledFrames]:
     """Set aside one in ``parts`` of the speakers, or of the utterances where the speakers are fewer."""
     groups = {key: frames.reader.data.speaker(key) for key in frames.labels}
-    groups = groups if len(set(groups.values())) >= parts else {key: key for key in groups}
+    if len(set(groups.values())) < parts:
+        groups = {key: key for key in groups}
     if len(groups) < 2:
         raise InputError("one utterance is too few to train on and to stop on. Give more.")
     held = set(sorted(set(groups.values()))[::parts])
-    train, dev = (
-        {key: row for key, row in frames.labels.items() if (groups[key] in held) == side} for side in (False, True)
-    )
+    train = {key: row for key, row in frames.labels.items() if groups[key] not in held}
+    dev = {key: row for key, row in frames.labels.items() if groups[key] in held}
     return replace(frames, labels=train), replace(frames, labels=dev)
 
 
 @dataclass(frozen=True)
 class Schedule:
+    """The options of training. ``noise`` is in standard deviations of the cepstra."""
+
     epochs: int
     learning_rate: float
     dropout: float
@@ -71,31 +78,41 @@ class Schedule:
 
 
 class Adam:
-    """A batch is always cut in two, so the result does not depend on the threads."""
+    """The Adam optimiser. A batch is always cut in two, so the result does not depend on the threads."""
 
     def __init__(self, network: Network, inputs: Inputs, schedule: Schedule, pool: ThreadPool) -> None:
-        self._state = np.zeros((6, -(-len(network.values) // 4) * 4), np.float32)
-        self._state[:2, : len(network.values)] = network.values
-        self._network, self.average, _, _, *self._halves = (
-            replace(network, values=row[: len(network.values)]) for row in self._state
-        )
+        size = len(network.values)
+        padded_size = (size + 3) // 4 * 4
+        # The rows are the values, their running average, Adam's two moments, and the gradient of each half batch.
+        self._state = np.zeros((6, padded_size), np.float32)
+        self._state[:2, :size] = network.values
+        views = [replace(network, values=row[:size]) for row in self._state]
+        self._network = views[0]
+        self.average = views[1]
+        self._halves = views[4:]
         self._generators = [np.random.default_rng([schedule.seed, half]) for half in range(2)]
         self._noise = _draw_noise(inputs, schedule) if schedule.noise else None
-        self._dropout, self._pool, self._steps = schedule.dropout, pool, 0
+        self._dropout = schedule.dropout
+        self._pool = pool
+        self._steps = 0
 
     def step(self, block: Block, labels: Ints, frames: Ints, rate: float) -> None:
+        """Update the network and its running average from one batch of frames."""
         self._steps += 1
         self._pool.map(partial(self._differentiate, block, labels, frames), range(2))
         rate *= (1 - 0.99**self._steps) ** 0.5 / (1 - 0.9**self._steps)
-        pace, quads = max(10 / (self._steps + 9), 0.005), self._state.shape[1] // 4
+        pace = max(10 / (self._steps + 9), 0.005)  # How far the running average moves toward the new values.
+        quads = self._state.shape[1] // 4
         self._pool.map(lambda half: adam_step(self._state, *share(quads, half, 2), rate, pace), range(2))
 
     def _differentiate(self, block: Block, labels: Ints, frames: Ints, half: int) -> None:
         rows = frames[half::2]
-        noise = None if self._noise is None else self._noise[self._generators[half].integers(_BANK // 2) :][: len(rows)]
-        self._network.gradient(
-            block.rows(rows, noise), labels[rows], self._dropout, self._generators[half], self._halves[half]
-        )
+        generator = self._generators[half]
+        noise = None
+        if self._noise is not None:
+            first = generator.integers(_BANK // 2)
+            noise = self._noise[first : first + len(rows)]
+        self._network.gradient(block.rows(rows, noise), labels[rows], self._dropout, generator, self._halves[half])
 
 
 def _draw_noise(inputs: Inputs, schedule: Schedule) -> Floats:
@@ -107,17 +124,23 @@ def _draw_noise(inputs: Inputs, schedule: Schedule) -> Floats:
 
 
 def learn(
-    start: Estimator, train: Labelled, dev: Labelled, schedule: Schedule, pool: ThreadPool
+    start: Estimator, train: LabelledFrames, dev: LabelledFrames, schedule: Schedule, pool: ThreadPool
 ) -> tuple[Estimator, list[float]]:
     """Return the estimator from the best epoch, and each epoch's phone accuracy. Its weights are a running average."""
-    adam, generator = Adam(start.network, start.inputs, schedule, pool), np.random.default_rng(schedule.seed)
-    kept, best, rate, slowing = start, -1.0, schedule.learning_rate, False
+    adam = Adam(start.network, start.inputs, schedule, pool)
+    generator = np.random.default_rng(schedule.seed)
+    kept = start
+    best = -1.0
+    rate = schedule.learning_rate
+    slowing = False
     accuracies = []
     for epoch in range(1, schedule.epochs + 1):
         for block, labels in train.blocks(generator):
             frames = generator.permutation(max(len(labels), 2)) % len(labels)
             # A tiny set still gets enough steps to learn from.
-            for batch in np.array_split(frames, max(len(frames) // _BATCH, min(len(frames) // 32, 100), 1)):
+            fewest_steps = min(len(frames) // 32, 100)
+            steps = max(len(frames) // _BATCH, fewest_steps, 1)
+            for batch in np.array_split(frames, steps):
                 adam.step(block, labels, batch, rate)
         trained = replace(start, network=replace(adam.average, values=adam.average.values.copy()))
         accuracy = phone_accuracy(trained, dev)
@@ -125,15 +148,18 @@ def learn(
         accuracies.append(accuracy)
         gain = accuracy - best
         if gain > 0:
-            kept, best = trained, accuracy
+            kept = trained
+            best = accuracy
         if slowing and gain < _STALLED:
             break
         slowing = slowing or gain < _SLOWING
-        rate /= 2 if slowing else 1
+        if slowing:
+            rate /= 2
     return kept, accuracies
 
 
-def phone_accuracy(estimator: Estimator, frames: Labelled) -> float:
+def phone_accuracy(estimator: Estimator, frames: LabelledFrames) -> float:
+    """Return the percentage of frames whose most probable phone is the right one."""
     right = total = 0
     phones = len(estimator.classes.names)
     for block, labels in frames.blocks(np.random.default_rng(0)):

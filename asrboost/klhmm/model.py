@@ -21,6 +21,8 @@ FORMAT, VERSION = "asrboost-klhmm", 1
 
 @dataclass(frozen=True)
 class KlHmm:
+    """An HMM whose states are distributions over the outputs of a posterior estimator."""
+
     estimator: Estimator
     units: Units
     divergence: str
@@ -43,33 +45,45 @@ class KlHmm:
         Summed over the frames: minus the divergence, the own output's log posterior, and its log prior. Summed over
         the phones of speech: the frames' mean of the first two, 1, and the frames.
         """
-        units, bounds = self.units.of(paths.segments), paths.segments[:, START : END + 1].clip(0, len(logs))
+        units = self.units.of(paths.segments)
+        bounds = paths.segments[:, START : END + 1].clip(0, len(logs))
         running = np.vstack([np.zeros(2 + 2 * logs.shape[1]), moments(logs).cumsum(axis=0, dtype=np.float64)])
-        sums, phones = np.diff(running[bounds], axis=1), self.units.phones[units][:, None]
-        closeness = np.einsum("nsk,nsk->n", sums, self._coefficients[units[:, None] * STATES + np.arange(STATES)])
+        sums = np.diff(running[bounds], axis=1)  # (segments, states, moments)
+        pdfs = units[:, None] * STATES + np.arange(STATES)
+        minus_divergence = np.einsum("nsk,nsk->n", sums, self._coefficients[pdfs])
+
+        phones = self.units.phones[units][:, None]
         outputs = phones * STATES + np.arange(STATES) if self.estimator.by_state else phones.repeat(STATES, axis=1)
-        own = np.take_along_axis(sums, 2 + logs.shape[1] + outputs[:, :, None], axis=2).sum(axis=(1, 2))
-        prior, frames = (np.log(self.priors)[outputs] * sums[:, :, 0]).sum(axis=1), sums[:, :, 0].sum(axis=1)
+        log_posterior = np.take_along_axis(sums, 2 + logs.shape[1] + outputs[:, :, None], axis=2).sum(axis=(1, 2))
+        state_frames = sums[:, :, 0]
+        log_prior = (np.log(self.priors)[outputs] * state_frames).sum(axis=1)
+
+        frames = state_frames.sum(axis=1)
         speech = phones[:, 0] != SILENCE
-        share = speech / np.maximum(frames, 1)
-        return paths.sums(
-            np.column_stack([closeness, own, prior, closeness * share, own * share, speech, frames * speech])
-        )
+        per_frame = speech / np.maximum(frames, 1)
+        over_frames = [minus_divergence, log_posterior, log_prior]
+        over_phones = [minus_divergence * per_frame, log_posterior * per_frame, speech, frames * speech]
+        return paths.sums(np.column_stack([*over_frames, *over_phones]))
 
 
 def save_klhmm(name: str | Path, model: KlHmm) -> None:
+    """Write a KL-HMM, with its estimator, to a model file."""
     header = {"context": model.units.context, "divergence": model.divergence}
     bundle = Bundle(header, {"codes": model.units.codes, "states": model.states, "priors": model.priors})
     write_bundle(name, FORMAT, VERSION, bundle.holding("estimator", model.estimator.to_bundle()))
 
 
 def load_klhmm(name: str | Path) -> KlHmm:
+    """Read a file from train-klhmm."""
     return klhmm_from(read_bundle(name, {FORMAT: VERSION}), name)
 
 
 def klhmm_from(bundle: Bundle, name: str | Path) -> KlHmm:
+    """Check the contents of the model file ``name``, and return its KL-HMM."""
     with interpreting(str(name)):
-        header, states, priors = bundle.header, bundle.arrays["states"], bundle.arrays["priors"]
+        header = bundle.header
+        states = bundle.arrays["states"]
+        priors = bundle.arrays["priors"]
         estimator = Estimator.from_bundle(bundle.part("estimator"))
         units = Units(estimator.classes, header["context"], bundle.arrays["codes"].astype(np.int64))
         outputs = estimator.network.sizes[-1]

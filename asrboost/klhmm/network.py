@@ -10,6 +10,8 @@ from asrboost.base.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Network:
+    """A perceptron's layer sizes and parameters."""
+
     sizes: tuple[int, ...]
     """The inputs, any hidden layers of rectified units, and the outputs."""
     values: Floats
@@ -17,20 +19,25 @@ class Network:
 
     @staticmethod
     def random(sizes: tuple[int, ...], generator: np.random.Generator) -> "Network":
+        """Return a network with random hidden layers, and zeros in its output layer."""
         network = Network(sizes, np.zeros(count_values(sizes), np.float32))
         for matrix, _ in network.layers()[:-1]:
             matrix[:] = generator.normal(0, len(matrix) ** -0.5, matrix.shape)
         return network
 
     def layers(self) -> list[tuple[Floats, Floats]]:
-        """Return views of the values."""
-        found, at = [], 0
+        """Return each layer's matrix and biases, as views of the values."""
+        found = []
+        start = 0
         for inputs, outputs in pairwise(self.sizes):
-            block = self.values[at : (at := at + (inputs + 1) * outputs)].reshape(inputs + 1, outputs)
+            end = start + (inputs + 1) * outputs
+            block = self.values[start:end].reshape(inputs + 1, outputs)
+            start = end
             found.append((block[:-1], block[-1]))
         return found
 
     def log_posteriors(self, inputs: Floats) -> Floats:
+        """Return (frames, outputs), without dropout."""
         return self._forward(inputs, 0, None)[-1]
 
     def gradient(
@@ -40,11 +47,10 @@ class Network:
         *activities, logs = self._forward(inputs, dropout, generator)
         slopes = np.exp(np.maximum(logs, -30))  # Smaller ones would be slow denormal numbers.
         slopes[np.arange(len(labels)), labels] -= 1
-        for (matrix, _), (of_matrix, of_biases), below in reversed(
-            list(zip(self.layers(), into.layers(), activities, strict=True))
-        ):
-            np.matmul(below.T, slopes, out=of_matrix)
-            slopes.sum(axis=0, out=of_biases)
+        layers = list(zip(self.layers(), into.layers(), activities, strict=True))
+        for (matrix, _), (matrix_gradient, bias_gradient), below in reversed(layers):
+            np.matmul(below.T, slopes, out=matrix_gradient)
+            slopes.sum(axis=0, out=bias_gradient)
             if below is not activities[0]:
                 slopes = (slopes * np.float32(1 / (1 - dropout))) @ matrix.T
                 slopes *= below > 0
@@ -66,4 +72,5 @@ class Network:
 
 
 def count_values(sizes: tuple[int, ...]) -> int:
+    """Return the number of weights and biases in a network with these layer sizes."""
     return sum((inputs + 1) * outputs for inputs, outputs in pairwise(sizes))

@@ -27,6 +27,7 @@ class Units:
 
     @staticmethod
     def seen_in(classes: PhoneClasses, context: str, segments: Iterable[Ints], min_count: int) -> "Units":
+        """Return a unit for each phone, and for each context of speech that has ``min_count`` segments."""
         bare = Units(classes, context, np.zeros(0, np.int64))
         codes, counts = np.unique(np.concatenate([bare._encode(rows) for rows in segments]), return_counts=True)
         kept = (counts >= min_count) & (codes // len(classes.names) ** 2 != SILENCE) & (context != "none")
@@ -39,34 +40,37 @@ class Units:
         return np.append(np.arange(count), self.codes // count**2)
 
     def of(self, segments: Ints) -> Ints:
-        codes, count = self._encode(segments), len(self.classes.names)
+        """Return each segment's unit."""
+        codes = self._encode(segments)
+        count = len(self.classes.names)
         places = np.searchsorted(self.codes, codes)
         return np.where(np.append(self.codes, -1)[places] == codes, count + places, codes // count**2)
 
     def tree(self) -> Tree:
         """Return the same choice as a Kaldi tree, whose pdfs are 3 × unit + state."""
-        count, class_of = len(self.classes.names), {0: SILENCE} | self.classes.class_of
-        members = [tuple(phone for phone in sorted(class_of) if class_of[phone] == number) for number in range(count)]
-        seen: dict[int, dict[int, dict[int, Node]]] = {}
+        count = len(self.classes.names)
+        class_of = {0: SILENCE} | self.classes.class_of
+        members: list[tuple[int, ...]] = []
+        for number in range(count):
+            members.append(tuple(phone for phone in sorted(class_of) if class_of[phone] == number))
+        leaves: dict[int, dict[int, dict[int, Node]]] = {}  # By class, left neighbour and right neighbour.
         for unit, code in enumerate(self.codes.tolist(), count):
-            seen.setdefault(code // count**2, {}).setdefault(code // count % count, {})[code % count] = _leaves(unit)
+            own, context = divmod(code, count**2)
+            left, right = divmod(context, count)
+            leaves.setdefault(own, {}).setdefault(left, {})[right] = _leaves(unit)
 
-        def ask(key: int, hidden: bool, answers: dict[int, Node], otherwise: Node) -> Node:
-            if hidden:
-                return answers.get(SILENCE, otherwise)
-            for number, node in answers.items():
-                otherwise = Split(key, members[number], node, otherwise)
-            return otherwise
-
-        def grow(phone: int) -> Node:
-            bare, (no_left, no_right) = _leaves(class_of[phone]), self._hidden[phone]
-            lefts = {left: ask(2, no_right, rights, bare) for left, rights in seen.get(class_of[phone], {}).items()}
-            return ask(0, no_left, lefts, bare)
-
-        children = tuple(grow(phone) if phone in self.classes.class_of else None for phone in range(max(class_of) + 1))
-        return Tree(3, 1, Table(1, children))
+        children: list[Node | None] = [None] * (max(class_of) + 1)
+        for phone, own in self.classes.class_of.items():
+            back_off = _leaves(own)
+            left_hidden, right_hidden = self._hidden[phone]
+            by_left = {}
+            for left, by_right in leaves.get(own, {}).items():
+                by_left[left] = _ask_neighbour(2, right_hidden, members, by_right, back_off)
+            children[phone] = _ask_neighbour(0, left_hidden, members, by_left, back_off)
+        return Tree(3, 1, Table(1, tuple(children)))
 
     def topology(self) -> Topology:
+        """Return the left-to-right topology of three states that all phones have."""
         states = (HmmState(state, state, ((state, 0.5), (state + 1, 0.5))) for state in range(STATES))
         return Topology(((*states, HmmState(NO_PDF, NO_PDF, ())),), dict.fromkeys(self.classes.class_of, 0))
 
@@ -74,14 +78,28 @@ class Units:
     def _hidden(self) -> Array:
         """By phone: whether a word's boundary hides its left neighbour, and its right."""
         hidden = np.zeros((max(self.classes.phones) + 1, 2), bool)
-        for phone, name in self.classes.phones.items() if self.context == "word-internal" else ():
-            hidden[phone] = name.endswith(("_B", "_S")), name.endswith(("_E", "_S"))
+        if self.context == "word-internal":
+            for phone, name in self.classes.phones.items():
+                hidden[phone] = name.endswith(("_B", "_S")), name.endswith(("_E", "_S"))
         return hidden
 
     def _encode(self, segments: Ints) -> Ints:
-        count, own = len(self.classes.names), self.classes.classify(segments[:, PHONE]).astype(np.int64)
+        count = len(self.classes.names)
+        own = self.classes.classify(segments[:, PHONE]).astype(np.int64)
         left, right = (self.classes.classify(segments[:, [LEFT, RIGHT]]) * ~self._hidden[segments[:, PHONE]]).T
         return (own * count + left) * count + right
+
+
+def _ask_neighbour(
+    position: int, hidden: bool, members: list[tuple[int, ...]], by_class: dict[int, Node], back_off: Node
+) -> Node:
+    """Return a chain of questions on the class of the phone at ``position``. ``members`` has each class's phones."""
+    if hidden:
+        return by_class.get(SILENCE, back_off)
+    chain = back_off
+    for number, node in by_class.items():
+        chain = Split(position, members[number], node, chain)
+    return chain
 
 
 def _leaves(unit: int) -> Node:

@@ -29,12 +29,16 @@ log = logging.getLogger(__name__)
 
 
 def forced_aligner(units: Units, lexicon: Fst, words: Mapping[str, list[int]]) -> Align:
+    """Return a function that aligns an utterance to its ``words``, or gives None if it cannot."""
     tree = units.tree()
     transitions = new_transitions(units.topology(), tree)
-    graphs, aligner = TranscriptGraphs(lexicon, transitions, tree), Aligner(transitions, AlignOptions())
+    graphs = TranscriptGraphs(lexicon, transitions, tree)
+    aligner = Aligner(transitions, AlignOptions())
 
     def align(model: KlHmm, key: str, logs: Floats) -> Ints | None:
-        ids = aligner.align(graphs.compile(words[key]), partial(model.state_scores, logs))[0] if key in words else None
+        if key not in words:
+            return None
+        ids = aligner.align(graphs.compile(words[key]), partial(model.state_scores, logs))[0]
         return None if ids is None else transitions.table[ids, PDF]
 
     return align
@@ -55,11 +59,12 @@ def train_klhmm(
         for key, rows in segments.items():
             logs = estimator.log_posteriors(reader.read(key, length_of(rows)))
             pdfs = realign(key, logs)
-            pdfs = spread(rows, units.of(rows)) if pdfs is None else pdfs
+            if pdfs is None:
+                pdfs = spread(rows, units.of(rows))
+            frames = len(pdfs)
             present, places = np.unique(pdfs, return_inverse=True)
-            sums[present] += csr_array((np.ones(len(pdfs)), (places, np.arange(len(pdfs))))) @ moments(
-                logs[: len(pdfs)]
-            )
+            occupancy = csr_array((np.ones(frames), (places, np.arange(frames))))
+            sums[present] += occupancy @ moments(logs[:frames])
         states = centroids(_smoothed(sums, units), divergence)
         log.info("divergence %.4f a frame", -(coefficients(states, divergence) * sums).sum() / sums[:, 0].sum())
         priors = centroids(sums.sum(axis=0, keepdims=True), "reverse")[0]
@@ -73,7 +78,8 @@ def train_klhmm(
 
 def _smoothed(sums: Floats, units: Units) -> Floats:
     """A phone's own unit learns from all its contexts, and a phone that was never spoken from all frames."""
-    by_unit, count = sums.reshape(len(units.phones), STATES, -1), len(units.classes.names)
+    by_unit = sums.reshape(len(units.phones), STATES, -1)
+    count = len(units.classes.names)
     bare = np.zeros((count, *by_unit.shape[1:])) + 0.01 * sums.sum(axis=0) / sums[:, 0].sum()
     np.add.at(bare, units.phones, by_unit)
     others = by_unit[count:] + _PRIOR * (bare / bare[:, :, :1])[units.phones[count:]]

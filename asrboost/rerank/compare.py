@@ -14,6 +14,8 @@ Row = dict[str, str | int | float]
 
 @dataclass(frozen=True)
 class Split:
+    """One domain's training and dev lists, and the test lists in that domain and out of it."""
+
     domain: str
     train: list[ScoredList]
     dev: list[ScoredList]
@@ -30,18 +32,20 @@ def splits(
         if item.nbest.utterance not in domains:
             raise InputError(f"{item.nbest.utterance} has no domain. Add a line for it.")
 
-    def within(lists: list[ScoredList], domain: str, inside: bool = True) -> list[ScoredList]:
-        return [item for item in lists if (domains[item.nbest.utterance] == domain) == inside]
-
-    made = [
-        Split(
-            name, within(train, name), within(dev, name), {"in": within(test, name), "out": within(test, name, False)}
-        )
-        for name in sorted(set(domains.values()))
-    ]
-    if not (whole := [split for split in made if split.train and split.dev and all(split.tests.values())]):
+    complete = []
+    for name in sorted(set(domains.values())):
+        in_domain = {key for key, domain in domains.items() if domain == name}
+        tests = {"in": _among(test, in_domain), "out": _among(test, domains.keys() - in_domain)}
+        split = Split(name, _among(train, in_domain), _among(dev, in_domain), tests)
+        if split.train and split.dev and all(tests.values()):
+            complete.append(split)
+    if not complete:
         raise InputError("no domain is in all three sets, beside another in the test set. Give two or more domains.")
-    return whole
+    return complete
+
+
+def _among(lists: list[ScoredList], utterances: set[str]) -> list[ScoredList]:
+    return [item for item in lists if item.nbest.utterance in utterances]
 
 
 def bounds(split: Split) -> Iterator[Row]:
@@ -54,7 +58,9 @@ def bounds(split: Split) -> Iterator[Row]:
 
 def compare(learner: Learner, split: Split) -> tuple[Row, list[Row]]:
     """Return the test errors of the model that dev chose, and the errors at each iteration."""
-    started, paused, curve = time.perf_counter(), 0.0, list[Row]()
+    started = time.perf_counter()
+    paused = 0.0  # The time spent on the curve is no part of the training time.
+    curve: list[Row] = []
     training = Training(learner, split.train, split.dev)
     names: Row = {"system": learner.name, "domain": split.domain}
     spent = time.perf_counter() - started
@@ -72,4 +78,5 @@ def compare(learner: Learner, split: Split) -> tuple[Row, list[Row]]:
 
     started = time.perf_counter()
     kept = training.run(watch)
-    return names | {"seconds": round(spent + time.perf_counter() - started - paused, 2)} | test_errors(kept), curve
+    seconds = spent + time.perf_counter() - started - paused
+    return names | {"seconds": round(seconds, 2)} | test_errors(kept), curve

@@ -20,6 +20,8 @@ FORMAT, VERSION = "asrboost-reranker", 1
 
 @dataclass(frozen=True)
 class Reranker:
+    """A linear model over the recogniser's score, n-gram counts and other scorers' columns."""
+
     learner: str
     ngrams: Ngrams
     weights: dict[Feature, float]
@@ -48,6 +50,7 @@ class Reranker:
 
 
 def save_reranker(name: str | Path, model: Reranker) -> None:
+    """Write a reranker to a model file."""
     header = {"learner": model.learner, **asdict(model.ngrams), "base": model.base, "tables": model.tables}
     arrays: dict[str, Array] = {
         "ngrams": np.frombuffer("".join(f"{ngram}\n" for ngram, _ in model.weights).encode(), np.uint8),
@@ -58,11 +61,14 @@ def save_reranker(name: str | Path, model: Reranker) -> None:
 
 
 def load_reranker(name: str | Path) -> Reranker:
+    """Read a file from one of the four training stages."""
     bundle = read_bundle(name, {FORMAT: VERSION})
-    header, arrays = bundle.header, bundle.arrays
+    header = bundle.header
+    arrays = bundle.arrays
     with interpreting(str(name)):
         ngrams = Ngrams(int(header["order"]), bool(header["characters"]), bool(header["binary"]))
-        features = zip(arrays["ngrams"].tobytes().decode().split("\n")[:-1], arrays["at_least"].tolist(), strict=True)
+        spellings = arrays["ngrams"].tobytes().decode().split("\n")[:-1]
+        features = zip(spellings, arrays["at_least"].tolist(), strict=True)
         weights = dict(zip(features, map(float, arrays["weights"]), strict=True))
         tables = {table: [float(value) for value in values] for table, values in header["tables"].items()}
         numbers = np.concatenate([[float(header["base"])], arrays["weights"], *tables.values()])

@@ -9,16 +9,18 @@ from asrboost.base.arrays import Ints, offsets_of
 from asrboost.rerank._line_search import LineSearch
 from asrboost.rerank.sample import Sample, Step, is_checkpoint
 
-_GAIN_SHARE = 0.8
+_GAIN_WEIGHT = 0.8
 _POOL = 5
 """Candidates for each feature that is wanted. The rest gain too little to be chosen."""
 
 
 def msr(sample: Sample, *, features: int, epochs: int, window: Sequence[float]) -> Iterator[Step]:
-    """An iteration is the line search of one feature's weight."""
-    index, lists = sample.rows.tocsc(), sample.lists
+    """Yield the weights at checkpoints, for each ``window``. An iteration is one feature's line search."""
+    index = sample.rows.tocsc()
+    lists = sample.lists
     for width in window:
-        search, weights = LineSearch(index, offsets_of(lists.sizes), lists.errors, lists.base), np.zeros(index.shape[1])
+        search = LineSearch(index, offsets_of(lists.sizes), lists.errors, lists.base)
+        weights = np.zeros(index.shape[1])
         order = select_features(search, index.shape[1], len(lists.sizes), features, width) * epochs
         for done, feature in enumerate(order, 1):
             step = search.best_step(feature, width)[0]
@@ -36,10 +38,12 @@ def select_features(search: LineSearch, features: int, lists: int, wanted: int, 
         return []
     fixed = _unit_rows([search.fixed(feature, steps[feature]) for feature in pool], lists)
     by_list = fixed.T.tocsr()
-    merits, correlations = _GAIN_SHARE * gains[pool] / gains.max(), np.zeros(len(pool))
+    merits = _GAIN_WEIGHT * gains[pool] / gains.max()
+    correlations = np.zeros(len(pool))
     chosen: list[int] = []
     for _ in range(min(wanted, len(pool))):
-        best = int((merits - (1 - _GAIN_SHARE) * correlations / max(len(chosen), 1)).round(9).argmax())
+        penalties = (1 - _GAIN_WEIGHT) * correlations / max(len(chosen), 1)
+        best = int((merits - penalties).round(9).argmax())
         chosen.append(int(pool[best]))
         merits[best] = -np.inf
         correlations += (fixed[[best]] @ by_list).toarray()[0]

@@ -17,6 +17,8 @@ Feature = tuple[str, int]
 
 @dataclass(frozen=True)
 class Ngrams:
+    """Which n-grams are counted, and whether a count becomes binary features."""
+
     order: int
     characters: bool
     """Count characters, ignoring spaces, instead of words."""
@@ -42,8 +44,10 @@ class Ngrams:
         tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(padded)), np.int64)
         owner = np.repeat(np.arange(len(padded)), [len(words) for words in padded])
         names = list(numbers)
-        starts, ids = np.arange(len(tokens)), tokens
-        owners, columns = [owner], [ids]
+        starts = np.arange(len(tokens))
+        ids = tokens
+        owners = [owner]
+        columns = [ids]
         for length in range(1, self.order):  # Extend each n-gram by its next token, where the sentence has one.
             goes_on = np.append(owner, -1)[starts + length] == owner[starts]
             starts = starts[goes_on]

@@ -10,9 +10,14 @@ from asrboost.rerank.sample import Sample, Step
 
 
 def perceptron(sample: Sample, *, epochs: int, learning_rate: Sequence[float], margin: float) -> Iterator[Step]:
-    """With a ``margin``, the best hypothesis must win by that much for each error of its rival."""
-    rows, offsets = Rows(sample.rows), offsets_of(sample.lists.sizes)
-    base, count = sample.lists.base + margin * sample.excess, len(sample.lists.sizes)
+    """Yield the averaged weights after each epoch, for each learning rate.
+
+    With a ``margin``, the best hypothesis must win by that much for each further error of its competitor.
+    """
+    rows = Rows(sample.rows)
+    offsets = offsets_of(sample.lists.sizes)
+    base = sample.lists.base + margin * sample.excess
+    count = len(sample.lists.sizes)
     for rate in learning_rate:
         weights, late = np.zeros((2, sample.rows.shape[1]))
         for epoch in range(epochs):

@@ -10,12 +10,16 @@ from scipy.special import logsumexp
 from asrboost.base.arrays import Floats
 from asrboost.rerank.sample import Sample, Step, is_checkpoint
 
-_BASE_BOUNDS, _TABLE_BOUNDS = (1e-3, 10.0), (-10.0, 10.0)
+_BASE_BOUNDS = (1e-3, 10.0)
+_TABLE_BOUNDS = (-10.0, 10.0)
 """Where a score orders every pair, the loss falls for ever as its weight grows."""
 
 
 def rankboost(sample: Sample, *, rounds: int, smoothing: Sequence[float]) -> Iterator[Step]:
-    """The n-grams are binary. A pair is the best hypothesis and a worse one, weighted by their gap in errors."""
+    """Yield the weights at checkpoints, for each ``smoothing``.
+
+    The n-grams are binary. A pair is the best hypothesis and a worse one, weighted by their gap in errors.
+    """
     worse = np.flatnonzero(sample.excess > 0)
     scores = -np.column_stack([sample.lists.base, sample.lists.columns])[worse]
     fixed = fit_scores(scores, sample.excess[worse])
@@ -41,9 +45,10 @@ def fit_scores(scores: Floats, importance: Floats) -> Floats:
 
 
 def boost(pairs: csr_array, losses: Floats, epsilon: float, rounds: int) -> Iterator[Floats]:
-    """Yield the weights after each round. ``pairs`` is 1 where only the best has a feature, -1 for its rival."""
+    """Yield the weights after each round. ``pairs`` is 1 where only the best has a feature, -1 for the other."""
     size = pairs.shape[1]
-    index, weights = pairs.tocsc(), np.zeros(size)
+    index = pairs.tocsc()
+    weights = np.zeros(size)
     # The columns of W⁺, and then those of W⁻.
     sides = csr_array(
         (np.abs(pairs.data), pairs.indices + size * (pairs.data < 0), pairs.indptr), (len(losses), 2 * size)
@@ -52,7 +57,8 @@ def boost(pairs: csr_array, losses: Floats, epsilon: float, rounds: int) -> Iter
     for _ in range(rounds):
         if total <= exact_at / 2:  # Running sums lose precision as they shrink.
             losses = losses / losses.sum()
-            sums, total, exact_at = losses @ sides, 1.0, 1.0
+            sums = losses @ sides
+            total = exact_at = 1.0
         if size:
             roots = np.sqrt(np.maximum(sums, 0))
             feature = int(np.abs(roots[:size] - roots[size:]).argmax())

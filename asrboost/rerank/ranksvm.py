@@ -10,13 +10,15 @@ from asrboost.rerank._passes import Rows, svm_pass
 from asrboost.rerank.sample import Sample, Step
 
 _GAP = 0.005
-"""Stop when the objective is proven to be within this share of its minimum."""
+"""Stop when the objective is proven to be within this fraction of its minimum."""
 _MAX_PASSES = 50
 
 
 def ranksvm(sample: Sample, *, epochs: int, cost: Sequence[float], seed: int) -> Iterator[Step]:
+    """Yield the weights after each epoch, for each ``cost`` from the least."""
     pairs = svm_pairs(sample)
-    duals, generator = np.zeros(pairs.shape[0]), np.random.default_rng(seed)
+    duals = np.zeros(pairs.shape[0])
+    generator = np.random.default_rng(seed)
     for value in sorted(cost):  # Each solution is a feasible start for the next.
         for epoch, weights in enumerate(solve(pairs, value, duals, epochs, generator), 1):
             yield Step(value, epoch, float(weights[0]), weights[1:].copy())
@@ -32,7 +34,8 @@ def solve(
     pairs: csr_array, cost: float, duals: Floats, epochs: int, generator: np.random.Generator
 ) -> Iterator[Floats]:
     """Yield the weights after each epoch, and leave the solution in ``duals``."""
-    rows, norms = Rows(pairs), np.asarray(pairs.multiply(pairs).sum(axis=1), np.float64).ravel()
+    rows = Rows(pairs)
+    norms = np.asarray(pairs.multiply(pairs).sum(axis=1), np.float64).ravel()
     weights = duals @ pairs
     shortfall = 1 - pairs @ weights
     for _ in range(epochs):

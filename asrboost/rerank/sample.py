@@ -38,11 +38,13 @@ class Sample:
         return self.lists.errors - np.repeat(fewest, self.lists.sizes)
 
     def scaled(self, base: float, columns: Floats) -> "Sample":
+        """Return the sample with the recogniser's score and each column multiplied by its factor."""
         return Sample(
             replace(self.lists, base=self.lists.base * base, columns=self.lists.columns * columns), self.ngrams
         )
 
     def errors(self, step: "Step") -> int:
+        """Count the errors of the hypotheses that win under a step's weights."""
         scores = step.base * self.lists.base + step.shrinkage * (self.rows @ step.weights)
         return int(self.lists.winners_errors(scores).sum())
 
@@ -62,7 +64,10 @@ class Step:
 
 def is_checkpoint(iteration: int, last: int) -> bool:
     """Choose the iterations of a long run to try on dev: 1, 2, 3, 4, 5, 10, 15 … 50, 100, 150 …, and the last."""
-    return iteration == last or iteration % (1 if iteration <= 5 else 5 if iteration <= 50 else 50) == 0
+    if iteration == last or iteration <= 5:
+        return True
+    interval = 5 if iteration <= 50 else 50
+    return iteration % interval == 0
 
 
 def training_sample(lists: Iterable[ScoredList], ngrams: Ngrams, min_lists: int) -> tuple[Sample, list[Feature]]:
@@ -75,6 +80,7 @@ def training_sample(lists: Iterable[ScoredList], ngrams: Ngrams, min_lists: int)
 
 
 def held_out_sample(lists: Iterable[ScoredList], ngrams: Ngrams, features: list[Feature]) -> Sample:
+    """Return the sample of lists that were not trained on, with the training set's ``features``."""
     numbers = {feature: index for index, feature in enumerate(features)}
     return _build(lists, ngrams, lambda feature: numbers.get(feature, -1), numbers)[0]
 
@@ -83,7 +89,10 @@ def _build(
     lists: Iterable[ScoredList], ngrams: Ngrams, number: Callable[[Feature], int], numbers: dict[Feature, int]
 ) -> tuple[Sample, Ints]:
     """Also count the lists that have each feature. ``number`` may add to ``numbers``, or drop a feature by -1."""
-    sizes, dense, blocks, occurrences = [], [], [], []
+    sizes = []
+    dense = []
+    blocks = []
+    occurrences = []
     for batch in batches(lists, lambda item: len(item.errors), _BATCH):
         sizes.append(np.array([len(item.errors) for item in batch]))
         offsets = offsets_of(sizes[-1])
@@ -93,7 +102,9 @@ def _build(
         dense.append(table)
         features, counts = ngrams.count([words for item in batch for words in item.nbest.sentences])
         columns = np.array([number(feature) for feature in features], np.int32)
-        counts, columns = counts[:, np.flatnonzero(columns >= 0)], columns[columns >= 0]
+        known = np.flatnonzero(columns >= 0)
+        counts = counts[:, known]
+        columns = columns[known]
         members = csr_array((np.ones(len(best), np.float32), np.arange(len(best)), offsets))
         occurrences.append(columns[(members @ counts).indices])
         counts = counts - counts[best]

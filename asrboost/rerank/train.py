@@ -32,6 +32,8 @@ LEARNERS: dict[str, Callable[..., Iterator[Step]]] = {
 
 @dataclass(frozen=True)
 class Learner:
+    """One of the four learners, with its options."""
+
     name: str
     steps: Callable[[Sample], Iterator[Step]]
     ngrams: Ngrams
@@ -42,7 +44,7 @@ class Learner:
 
     @staticmethod
     def of(name: str, values: Mapping[str, Any]) -> "Learner":
-        """``values`` holds this class's fields and the keyword arguments of the learner, among others."""
+        """Return the learner ``name``. ``values`` holds this class's fields and the learner's keyword arguments."""
         own = {key: values[key] for key in getfullargspec(LEARNERS[name]).kwonlyargs}
         ngrams = Ngrams(values["order"], values["units"] == "characters", binary=name == "rankboost")
         shared = (values[key] for key in ("min_lists", "max_rank", "early_stop", "shrinkage"))
@@ -64,35 +66,48 @@ class Training:
         held_out = held_out_sample(self._same_tables(dev), learner.ngrams, self._features)
         spread = np.sqrt(np.square(sample.lists.columns).mean(axis=0))
         self._scales = held_out.lists.calibration(), 1 / np.where(spread > 0, spread, 1)
-        self.train, self.dev = sample.scaled(*self._scales), held_out.scaled(*self._scales)
+        self.train = sample.scaled(*self._scales)
+        self.dev = held_out.scaled(*self._scales)
         self.first_pass = Step(0.0, 0, 1.0, np.zeros(self.train.rows.shape[1]))
 
     def held_out(self, lists: Iterable[ScoredList]) -> Sample:
+        """Return further lists as a sample with this training's features and scales."""
         return held_out_sample(self._same_tables(lists), self._learner.ngrams, self._features).scaled(*self._scales)
 
     def run(self, watch: Callable[[Step, int], object] = lambda *_: None) -> Step:
-        """Call ``watch(step, dev errors)`` as training goes on. The first pass itself is iteration 0."""
-        kept, fewest = self.first_pass, self.dev.errors(self.first_pass)
+        """Train, and return the step that dev chose. The first pass itself is iteration 0.
+
+        ``watch(step, dev errors)`` is called as training goes on.
+        """
+        kept = self.first_pass
+        fewest = self.dev.errors(kept)
         watch(kept, fewest)
         if not (self.train.excess.any() and self.train.rows.nnz):
             log.warning("no training list has a better and a worse hypothesis that a feature tells apart")
             return kept
         for _, steps in groupby(self._learner.steps(self.train), lambda step: step.setting):
-            for step in steps if self._learner.early_stop else deque(steps, maxlen=1):
+            for step in self._candidates(steps):
                 trials = [replace(step, shrinkage=factor) for factor in self._learner.shrinkage]
                 errors, index = min((self.dev.errors(trial), index) for index, trial in enumerate(trials))
                 watch(trials[index], errors)
                 if errors < fewest or not (self._learner.early_stop or kept.iteration):
-                    kept, fewest = trials[index], errors
+                    kept = trials[index]
+                    fewest = errors
         return kept
 
     def model(self, step: Step) -> Reranker:
-        (base, columns), shrunk = self._scales, step.shrinkage * step.weights
+        """Return a step's weights as a reranker, in the units of the unscaled scores."""
+        base, columns = self._scales
+        shrunk = step.shrinkage * step.weights
         parts = np.split(shrunk[: len(columns)] * columns, np.cumsum(list(self._widths.values()), dtype=int))
         tables = {name: part.tolist() for name, part in zip(self._widths, parts[:-1], strict=True)}
         pairs = zip(self._features, shrunk[len(columns) :].tolist(), strict=True)
         weights = {feature: weight for feature, weight in pairs if weight}
         return Reranker(self._learner.name, self._learner.ngrams, weights, tables, step.base * base)
+
+    def _candidates(self, steps: Iterable[Step]) -> Iterable[Step]:
+        """Return the steps that dev chooses from: all of them, or only the last if there is no early stop."""
+        return steps if self._learner.early_stop else deque(steps, maxlen=1)
 
     def _same_tables(self, lists: Iterable[ScoredList]) -> Iterator[ScoredList]:
         for item in lists:

@@ -22,8 +22,11 @@ def command(part: tuple[int, int] | None, selection: str, fbank_data: Path, feat
     from asrboost.kaldi.datadir import DataDir, in_part
     from asrboost.kaldi.tables import write_table
 
-    chosen, data, tally = load_selection(selection), DataDir(fbank_data), Tally(partial=part is not None)
-    spectra, keys = Spectra(chosen.shape, data), sorted(data.feature_index)
+    chosen = load_selection(selection)
+    data = DataDir(fbank_data)
+    tally = Tally(partial=part is not None)
+    spectra = Spectra(chosen.shape, data)
+    keys = sorted(data.feature_index)
     with write_table(feats_wspec, MATRIX) as write:
         for key in progress(filter(in_part(keys, part), keys)):
             write(key, chosen.signs(chosen.bits(spectra.read(key))).astype(np.float32))

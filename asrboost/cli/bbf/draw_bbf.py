@@ -17,5 +17,6 @@ def command(selection: str, svg_out: str) -> None:
     from asrboost.bbf.picture import draw_selection
     from asrboost.features.binary import load_selection
 
-    write_text(svg_out, draw_selection(chosen := load_selection(selection)))
+    chosen = load_selection(selection)
+    write_text(svg_out, draw_selection(chosen))
     logging.getLogger(__name__).info("done %d features", len(chosen.tests))

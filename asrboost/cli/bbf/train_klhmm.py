@@ -14,16 +14,23 @@ from asrboost.cli.stage import stage
     "--context",
     type=click.Choice(["none", "word-internal", "cross-word"]),
     default="cross-word",
-    help="The neighbours that a unit depends on. A context that training lacks backs off to the phone alone.",
+    help="Choose the neighbours that a unit depends on. An unseen context backs off to the phone alone.",
 )
 @click.option(
     "--divergence",
     type=click.Choice(["symmetric", "forward", "reverse"]),
     default="reverse",
-    help="Between a state y and a frame z: forward is KL(y||z).",
+    help="Choose the divergence between a state y and a frame z; forward is KL(y||z).",
 )
-@click.option("--min-count", type=click.IntRange(1), default=3, help="Segments that a context needs.")
-@click.option("--realignments", type=click.IntRange(0, 100), default=0, help="Viterbi passes over DATA's text.")
+@click.option(
+    "--min-count", type=click.IntRange(1), default=3, help="Give a context its own unit if it has this many segments."
+)
+@click.option(
+    "--realignments",
+    type=click.IntRange(0, 100),
+    default=0,
+    help="Realign DATA's text and estimate the states again this many times.",
+)
 @click.option("--hmm-dir", type=options.PATH, help="Write a tree and a final.mdl here, for build-graph.")
 @options.fbanks
 @options.transform_dir
@@ -68,7 +75,8 @@ def command(
     from asrboost.nbest.frame_labels import true_segments
     from asrboost.nbest.segments import SEGMENTS
 
-    network, tally = load_estimator(estimator), Tally(max_lost)
+    network = load_estimator(estimator)
+    tally = Tally(max_lost)
     check_same_phones(network.classes.phones, estimator, lang / "phones.txt")
     if context == "word-internal" and not any(name.endswith(("_B", "_S")) for name in network.classes.phones.values()):
         raise InputError(f"the phones of {lang} do not mark where words begin. Pass --context cross-word.")
@@ -76,9 +84,11 @@ def command(
         raise InputError(f"{hmm_dir} holds another model, which would be overwritten. Name a new --hmm-dir.")
     reader = InputReader(network.inputs, data, fbanks, transform_dir)
     segments = true_segments(read_table(segments_rspec, SEGMENTS), reader, tally)
-    units, aligners = Units.seen_in(network.classes, context, segments.values(), min_count), []
+    units = Units.seen_in(network.classes, context, segments.values(), min_count)
+    aligners = []
     if realignments:
-        vocabulary, text = Vocabulary(lang), read_transcripts(reader.data.file("text", "Realigning needs it."))
+        vocabulary = Vocabulary(lang)
+        text = read_transcripts(reader.data.file("text", "Realigning needs it."))
         words = {key: vocabulary.encode(sentence) for key, sentence in text.items()}
         vocabulary.report()
         aligners = [forced_aligner(units, vocabulary.lexicon, words)] * realignments

@@ -21,26 +21,53 @@ _HELD_OUT = 12
     default="first-pass",
     help="Take DATA's features through ALI_DIR's pipeline, or with their deltas, or leave them out.",
 )
-@click.option("--splice", type=click.IntRange(0, 50), default=4, help="Frames of cepstra on each side.")
-@click.option("--splice-step", type=click.IntRange(1, 10), default=2, help="Frames from one of those to the next.")
-@click.option("--layers", type=click.IntRange(0, 10), default=2, help="Hidden layers; 0 is a single-layer perceptron.")
-@click.option("--hidden", type=click.IntRange(1, 10_000), default=384, help="Units in each.")
 @click.option(
-    "--targets", type=click.Choice(["states", "phones"]), default="states", help="What the outputs stand for."
+    "--splice", type=click.IntRange(0, 50), default=4, help="Splice this many frames of cepstra on each side."
 )
-@click.option("--epochs", type=click.IntRange(1), default=8, help="At most.")
 @click.option(
-    "--rate", "--learning-rate", type=options.Number(0, 1, min_open=True), default=0.001, help="Adam's first step size."
+    "--splice-step", type=click.IntRange(1, 10), default=2, help="Take the spliced frames this many frames apart."
 )
-@click.option("--dropout", type=options.Number(0, 0.9), default=0.125, help="Share of the hidden units to drop.")
 @click.option(
-    "--noise", type=options.Number(0, 10), default=0.5, help="Added to the cepstra in training, in standard deviations."
+    "--layers",
+    type=click.IntRange(0, 10),
+    default=2,
+    help="Use this many hidden layers; 0 is a single-layer perceptron.",
 )
-@click.option("--buffer", type=click.IntRange(1), default=500_000, help="Frames to hold and shuffle at a time.")
-@click.option("--dev-segments", metavar="RSPEC", help="Stop on these.  [default: a twelfth of the training speakers]")
-@click.option("--dev-data", type=options.PATH, help="Their data folder.")
-@click.option("--dev-fbanks", type=options.PATH, help="Their filter banks.")
-@click.option("--dev-transform-dir", type=options.PATH, help="Their speakers' transforms.")
+@click.option("--hidden", type=click.IntRange(1, 10_000), default=384, help="Give each hidden layer this many units.")
+@click.option(
+    "--targets",
+    type=click.Choice(["states", "phones"]),
+    default="states",
+    help="Give the network an output for each HMM state, or for each phone.",
+)
+@click.option(
+    "--epochs", type=click.IntRange(1), default=8, help="Make at most this many passes over the training frames."
+)
+@click.option(
+    "--rate",
+    "--learning-rate",
+    type=options.Number(0, 1, min_open=True),
+    default=0.001,
+    help="Start Adam at this learning rate.",
+)
+@click.option(
+    "--dropout", type=options.Number(0, 0.9), default=0.125, help="Drop this fraction of the hidden units in training."
+)
+@click.option(
+    "--noise",
+    type=options.Number(0, 10),
+    default=0.5,
+    help="Add this much noise to the training cepstra, in standard deviations.",
+)
+@click.option("--buffer", type=click.IntRange(1), default=500_000, help="Hold and shuffle this many frames at a time.")
+@click.option(
+    "--dev-segments",
+    metavar="RSPEC",
+    help="Stop early by the accuracy on these segments.  [default: a twelfth of the training speakers]",
+)
+@click.option("--dev-data", type=options.PATH, help="Read the dev utterances from this data folder.")
+@click.option("--dev-fbanks", type=options.PATH, help="Read the dev filter banks from this data folder.")
+@click.option("--dev-transform-dir", type=options.PATH, help="Read the dev speakers' transforms from this folder.")
 @options.transform_dir
 @options.curves_out
 @options.seed
@@ -72,7 +99,7 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
     from asrboost.kaldi.tables import read_table
     from asrboost.klhmm.estimator import Estimator, save_estimator
     from asrboost.klhmm.inputs import InputReader, Inputs, measure_cepstra
-    from asrboost.klhmm.learn import Labelled, Schedule, hold_out, learn
+    from asrboost.klhmm.learn import LabelledFrames, Schedule, hold_out, learn
     from asrboost.klhmm.network import Network
     from asrboost.nbest.frame_labels import STATES, frame_labels, true_segments
     from asrboost.nbest.phones import PhoneClasses
@@ -80,19 +107,23 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
 
     if bool(values["dev_segments"]) != bool(values["dev_data"]):
         raise InputError("--dev-segments and --dev-data go together. Give both, or neither.")
-    classes, by_state = PhoneClasses.of(load_lang(lang), noises=True), values["targets"] == "states"
-    inputs = Inputs(load_selection(values["selection"]) if values["selection"] else None, None, 0, 1, np.zeros((2, 0)))
+    classes = PhoneClasses.of(load_lang(lang), noises=True)
+    by_state = values["targets"] == "states"
+    selection = load_selection(values["selection"]) if values["selection"] else None
+    inputs = Inputs(selection, cepstra=None, context=0, step=1, moments=np.zeros((2, 0)))
     if values["cepstra"] != "none":
-        cepstra = FrameOptions.of(ali_dir, folder := DataDir(data), bool(transform_dir))
-        cepstra = replace(cepstra, pipeline=Pipeline()) if values["cepstra"] == "deltas" else cepstra
+        folder = DataDir(data)
+        cepstra = FrameOptions.of(ali_dir, folder, bool(transform_dir))
+        if values["cepstra"] == "deltas":
+            cepstra = replace(cepstra, pipeline=Pipeline())
         spread = measure_cepstra(Frames(cepstra, folder, transform_dir))
         inputs = Inputs(inputs.selection, cepstra, values["splice"], values["splice_step"], spread)
     if not inputs.size:
         raise InputError("there is nothing to learn from. Give a --selection, or drop '--cepstra none'.")
 
-    def labelled(rspecifier: str, reader: InputReader, tally: Tally) -> Labelled:
+    def labelled(rspecifier: str, reader: InputReader, tally: Tally) -> LabelledFrames:
         segments = true_segments(read_table(rspecifier, SEGMENTS), reader, tally)
-        return Labelled(reader, frame_labels(segments, classes, by_state), values["buffer"])
+        return LabelledFrames(reader, frame_labels(segments, classes, by_state), values["buffer"])
 
     tally = Tally(values["max_lost"])
     train = labelled(values["segments_rspec"], InputReader(inputs, data, values["fbanks"], transform_dir), tally)
@@ -101,7 +132,9 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
         dev = labelled(values["dev_segments"], reader, Tally(values["max_lost"]))
     else:
         train, dev = hold_out(train, _HELD_OUT)
-    sizes = (inputs.size, *[values["hidden"]] * values["layers"], len(classes.names) * (STATES if by_state else 1))
+    outputs = len(classes.names) * (STATES if by_state else 1)
+    hidden_sizes = [values["hidden"]] * values["layers"]
+    sizes = (inputs.size, *hidden_sizes, outputs)
     start = Estimator(classes, inputs, Network.random(sizes, np.random.default_rng(values["seed"])))
     with ThreadPool(values["num_threads"]) as pool:
         schedule = Schedule(values["epochs"], values["rate"], values["dropout"], values["noise"], values["seed"])

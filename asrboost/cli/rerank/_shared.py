@@ -18,22 +18,36 @@ _SHARED_HELP = """
 
 
 def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
+    """Return a decorator that makes the stage train-LEARNER, with the options that all four learners take."""
     decorators = [
-        click.option("--order", type=click.IntRange(1, 9), default=2, help="Tokens in the longest n-gram."),
+        click.option(
+            "--order",
+            type=click.IntRange(1, 9),
+            default=2,
+            help="Count n-grams of up to this many words or characters.",
+        ),
         click.option(
             "--units",
             type=click.Choice(["words", "characters"]),
             default="words",
-            help="What n-grams are made of. Characters serve text that has no spaces.",
+            help="Make the n-grams of words, or of characters for text that has no spaces.",
         ),
         click.option(
-            "--min-lists", type=click.IntRange(1), default=min_lists, help="Drop n-grams that fewer lists have."
+            "--min-lists",
+            type=click.IntRange(1),
+            default=min_lists,
+            help="Drop n-grams that occur in fewer N-best lists than this.",
         ),
-        click.option("--max-rank", type=click.IntRange(2), default=20, help="Use so many hypotheses of each list."),
-        options.choice_on_dev("--shrinkage", (1.0, 0.5, 0.25), "Factor on the learnt weights."),
+        click.option(
+            "--max-rank",
+            type=click.IntRange(2),
+            default=20,
+            help="Train on this many hypotheses from the top of each list.",
+        ),
+        options.choice_on_dev("--shrinkage", (1.0, 0.5, 0.25), "Multiply the learnt weights by this factor."),
         click.option("--early-stop/--no-early-stop", default=True, help="Keep the best iteration on dev, or the last."),
-        options.score_tables("--scores", "Another scorer's table for the training lists, as further features."),
-        options.score_tables("--dev-scores", "The same for the dev lists."),
+        options.score_tables("--scores", "Add another scorer's table for the training lists as features."),
+        options.score_tables("--dev-scores", "Read that scorer's table for the dev lists from here."),
         click.option(
             "--weights-out", metavar="YAML", help="Write weights for rescore-nbest that apply the model alone."
         ),
@@ -57,6 +71,7 @@ def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
 
 
 def train(name: str, values: dict[str, Any]) -> None:
+    """Train the learner ``name`` with a stage's option values, and write the model."""
     import logging
 
     from asrboost.base.curves import Series, write_curves
@@ -70,10 +85,12 @@ def train(name: str, values: dict[str, Any]) -> None:
     from asrboost.rerank.sample import Step
     from asrboost.rerank.train import Learner, Training
 
-    if unpaired := sorted(values["scores"].keys() ^ values["dev_scores"].keys()):
+    unpaired = sorted(values["scores"].keys() ^ values["dev_scores"].keys())
+    if unpaired:
         raise InputError(f"the table {unpaired[0]} is given for one set only. Pass both --scores and --dev-scores.")
     dev_nbest: Path = values["dev_nbest"]
-    first_pass, metric = first_pass_weights(dev_nbest), Metric(values["cer"], values["filter_dir"])
+    first_pass = first_pass_weights(dev_nbest)
+    metric = Metric(values["cer"], values["filter_dir"])
     tally = Tally(values["max_lost"])
     train_lists = read_scored_lists(values["train_nbest"], values["train_text"], values["scores"], metric, tally)
     dev_lists = read_scored_lists(

@@ -10,8 +10,10 @@ from asrboost.cli.stage import stage
     "compare-rerankers",
     "--domains utt2domain nbest_train data/train/text nbest_dev data/dev/text nbest_test data/test/text comparison",
 )
-@click.option("--domains", metavar="FILE", help="Each utterance and its domain. Each domain is trained on in turn.")
-@click.option("--settings", metavar="YAML", help="Options of train-perceptron and the other three.")
+@click.option(
+    "--domains", metavar="FILE", help="Read each utterance's domain from this file, and train on each domain in turn."
+)
+@click.option("--settings", metavar="YAML", help="Read the options of the four training stages from this config.")
 @options.cer
 @options.filter_dir
 @options.max_lost
@@ -47,21 +49,25 @@ def command(
     from asrboost.rerank.train import LEARNERS, Learner
 
     learners = [Learner.of(name, option_values(f"train-{name}", settings)) for name in LEARNERS]
-    tallies = [Tally(max_lost) for _ in range(3)]
-    train_lists, dev_lists, test_lists = (
-        list(read_scored_lists(folder, text, {}, Metric(cer, filter_dir), tally))
-        for (folder, text), tally in zip((train, dev, test), tallies, strict=True)
-    )
+    metric = Metric(cer, filter_dir)
+    tally = Tally(max_lost)
+    train_lists = list(read_scored_lists(*train, {}, metric, tally))
+    dev_lists = list(read_scored_lists(*dev, {}, metric, Tally(max_lost)))
+    test_lists = list(read_scored_lists(*test, {}, metric, Tally(max_lost)))
     labels = read_speakers(domains) if domains else None
     with located(str(domains)):
         chosen = splits(train_lists, dev_lists, test_lists, labels)
-    table, curves = [], []
+    table = []
+    curves = []
     for split in chosen:
         first_pass, oracle = bounds(split)
-        results = [compare(learner, split) for learner in learners]
-        table += [first_pass, *(row for row, _ in results), oracle]
-        curves += [point for _, curve in results for point in curve]
+        table.append(first_pass)
+        for learner in learners:
+            row, curve = compare(learner, split)
+            table.append(row)
+            curves.extend(curve)
+        table.append(oracle)
     with draft_folder(out_dir) as draft:
         write_tsv(draft / "curves.tsv", curves)
         write_tsv(draft / "table.tsv", table)
-    tallies[0].finish(f"trained in {len(chosen)} domains")
+    tally.finish(f"trained in {len(chosen)} domains")

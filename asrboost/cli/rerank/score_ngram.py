@@ -24,12 +24,12 @@ def command(arpa: str, nbest_dir: Path, scores_wspec: str) -> None:
     from asrboost.lm.sentences import SentenceScorer
     from asrboost.nbest.folder import read_nbest
 
-    scorer, tally = SentenceScorer(read_arpa(arpa)), Tally()
+    scorer = SentenceScorer(read_arpa(arpa))
+    tally = Tally()
     with write_table(scores_wspec, VECTOR) as write:
         for nbest in progress(read_nbest(nbest_dir)):
-            for key, row in zip(
-                nbest.keys, np.array(list(map(scorer.score, nbest.sentences)), np.float32), strict=True
-            ):
+            rows = np.array([scorer.score(words) for words in nbest.sentences], np.float32)
+            for key, row in zip(nbest.keys, rows, strict=True):
                 write(key, row)
             tally.done += 1
         tally.finish()

@@ -7,7 +7,7 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("score-text", "perceptron.rerank nbest ark:perceptron.scores")
-@options.score_tables("--scores", "Another scorer's table, if the model was trained with it.")
+@options.score_tables("--scores", "Read another scorer's table, if the model was trained with it.")
 @click.argument("model")
 @click.argument("nbest_dir", type=options.PATH)
 @click.argument("scores_wspec")
@@ -25,7 +25,8 @@ def command(scores: dict[str, str], model: str, nbest_dir: Path, scores_wspec: s
     from asrboost.nbest.folder import read_nbest
     from asrboost.rerank.model import load_reranker
 
-    reranker, tally = load_reranker(model), Tally()
+    reranker = load_reranker(model)
+    tally = Tally()
     if scores.keys() != reranker.tables.keys():
         wanted = " ".join(f"--scores {name}=RSPEC" for name in reranker.tables) or "no --scores"
         raise InputError(f"{model} was trained with other tables than those given. Pass {wanted}.")
