@@ -12,13 +12,18 @@ from asrboost.ssm.model import Sampling
 
 def main() -> None:
     sys.path.append(str(Path(__file__).parent.parent / "tests"))
-    twin, sampling, shape = import_module("ssm_twin"), Sampling(10, 39, "none"), (0.5, np.inf, 0.3, 0.8)
+    twin = import_module("ssm_twin")
+    sampling = Sampling(10, 39, "none")
+    shape = (0.5, np.inf, 0.3, 0.8)
     print("utterances", "ours ms", "NumPy ms", "ratio", sep="\t")
     for count in (300, 3000):
         lists, model = twin.random_case(0, count, sampling, classes=40, phones=25, hypotheses=20)
-        steps, ours, theirs = np.linspace(1, 0, count), [], []
+        steps = np.linspace(1, 0, count)
+        ours = []
+        theirs = []
         for _ in range(3):
-            densities, started = model.densities(sampling), time.perf_counter()
+            densities = model.densities(sampling)
+            started = time.perf_counter()
             densities.descend(lists, lists.first_pass, np.arange(count), steps, *shape)
             middle = time.perf_counter()
             twin.descend(model, lists, steps, sampling, *shape)

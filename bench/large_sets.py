@@ -15,15 +15,14 @@ from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.tables import write_table
 from asrboost.nbest.segments import SEGMENTS
 
-DISTINCT, LENGTH = 1000, 200
+DISTINCT = 1000
+LENGTH = 200
 
 
 def generate(folder: Path, count: int) -> None:
     generator = np.random.default_rng(0)
-    centres, phones = (
-        0.2 * generator.standard_normal((42, 380), np.float32),
-        generator.integers(2, 42, (DISTINCT, LENGTH)),
-    )
+    centres = 0.2 * generator.standard_normal((42, 380), np.float32)
+    phones = generator.integers(2, 42, (DISTINCT, LENGTH))
     (folder / "phones").mkdir(exist_ok=True)
     (folder / "phones/silence.txt").write_text("p1\n")
     (folder / "phones.txt").write_text("<eps> 0\n" + "".join(f"p{phone} {phone}\n" for phone in range(1, 42)))
@@ -31,12 +30,15 @@ def generate(folder: Path, count: int) -> None:
         for index, row in enumerate(phones):
             write(f"u{index}", centres[row] + generator.standard_normal((LENGTH, 380), np.float32))
     targets = [line.split(" ", 1)[1] for line in (folder / "distinct.scp").read_text().splitlines()]
-    keys, rows = [f"u{index:07}" for index in range(count // LENGTH)], np.zeros((LENGTH, 9), np.int32)
+    keys = [f"u{index:07}" for index in range(count // LENGTH)]
+    rows = np.zeros((LENGTH, 9), np.int32)
     (folder / "feats.scp").write_text("".join(f"{key} {targets[at % DISTINCT]}\n" for at, key in enumerate(keys)))
-    rows[:, 3:7], rows[:, 7] = 3 * np.arange(LENGTH)[:, None] + np.arange(4), 3 * LENGTH
+    rows[:, 3:7] = 3 * np.arange(LENGTH)[:, None] + np.arange(4)
+    rows[:, 7] = 3 * LENGTH
     with write_table(folder / "segments.ark", SEGMENTS) as write_segments:
         for at, key in enumerate(keys):
-            rows[:, 0], rows[:, 1:3] = phones[at % DISTINCT], generator.integers(1, 42, (LENGTH, 2))
+            rows[:, 0] = phones[at % DISTINCT]
+            rows[:, 1:3] = generator.integers(1, 42, (LENGTH, 2))
             write_segments(key, rows)
 
 

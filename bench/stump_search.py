@@ -95,7 +95,8 @@ def fastest_modes(features: Floats, labels: Ints, bins: int, threads: int) -> di
         for mode, found in spans.items():
             found.extend(mode(features, labels, 10 * rounds if mode is run_asrboost else rounds, bins, threads)[0])
     medians = {mode: float(np.median(found)) for mode, found in spans.items()}
-    return {name: (medians[best := min(modes, key=medians.__getitem__)], best) for name, modes in LEARNERS.items()}
+    fastest = {name: min(modes, key=medians.__getitem__) for name, modes in LEARNERS.items()}
+    return {name: (medians[mode], mode) for name, mode in fastest.items()}
 
 
 def random_segments(count: int, classes: int = 40, dimension: int = 380) -> tuple[Floats, Ints]:
@@ -113,7 +114,8 @@ def compare_speeds(features: Floats, labels: Ints, bins: int, threads: int) -> N
     sets = [range(at, at + size) for size in (1, 2, 4, 8, 16) for at in range(0, 41, size)]
     questions = [(side, phones) for side in (0, 1) for phones in sets]
     subclass = run_asrboost(features, labels, 10, bins, threads, contexts=contexts, questions=questions, exact=False)[0]
-    ours, peer = times["asrboost"], min(times["lightgbm"], times["xgboost"])
+    ours = times["asrboost"]
+    peer = min(times["lightgbm"], times["xgboost"])
     figures = (*times.values(), peer / ours, alone / ours, 1e3 * np.median(subclass) / ours)
     print(len(labels), bins, *(f"{figure:.2f}" for figure in figures), sep="\t", flush=True)
 

@@ -28,7 +28,7 @@ def random_case(seed, utterances, sampling, mixtures=2, classes=4, phones=4, hyp
         first_pass=generator.normal(size=len(errors)),
         errors=errors.astype(float),
         listed=np.ones(len(errors), bool),
-        rivals=(errors > 0).astype(np.uint8),
+        competitors=(errors > 0).astype(np.uint8),
         correct=np.arange(utterances) * hypotheses,
     )
     means, log_variances = generator.normal(0, 0.2, (2, classes, mixtures, sampling.sampler.size)).astype(np.float32)
@@ -36,9 +36,12 @@ def random_case(seed, utterances, sampling, mixtures=2, classes=4, phones=4, hyp
 
 
 def sample(frames, rows, sampling):
-    starts, lengths = rows[:, 1:2], rows[:, 2:3]
+    starts = rows[:, 1:2]
+    lengths = rows[:, 2:3]
     times = ((np.arange(sampling.samples) + 0.5) * lengths / sampling.samples).astype(int)
-    parts, here, there = [frames[starts + times]], times[:, :-1], times[:, 1:]
+    parts = [frames[starts + times]]
+    here = times[:, :-1]
+    there = times[:, 1:]
     if sampling.differences == "conditioned":
         here = np.where(there == here, np.minimum(here, np.maximum(lengths - 2, 0)), here)
         there = np.minimum(np.maximum(there, here + 1), lengths - 1)
@@ -49,14 +52,14 @@ def sample(frames, rows, sampling):
 
 
 def forward(model, frames, rows, sampling):
-    """Return the segments' scores, responsibilities, and gaps from the means, plain and standardised."""
+    """Return the segments' scores, posteriors, and deviations from the means, plain and standardised."""
     labels = rows[:, 0]
-    gaps = sample(frames, rows, sampling)[:, None] - model.means[labels]
-    squares = gaps**2 * np.exp(-model.log_variances[labels])
+    deviations = sample(frames, rows, sampling)[:, None] - model.means[labels]
+    squares = deviations**2 * np.exp(-model.log_variances[labels])
     logs = (model.log_weights - np.logaddexp.reduce(model.log_weights, axis=1, keepdims=True))[labels]
     logs = logs - 0.5 * (np.log(2 * np.pi) + model.log_variances[labels] + squares).sum(axis=2)
     totals = np.logaddexp.reduce(logs, axis=1)
-    return totals * rows[:, 2] / sampling.samples, np.exp(logs - totals[:, None]), gaps, squares
+    return totals * rows[:, 2] / sampling.samples, np.exp(logs - totals[:, None]), deviations, squares
 
 
 def loss_of(model, lists, item, sampling, gamma, eta):
@@ -67,17 +70,20 @@ def loss_of(model, lists, item, sampling, gamma, eta):
     members = np.zeros((len(ends) - 1, len(rows)))
     members[np.repeat(np.arange(len(members)), np.diff(ends)), lists.indices[ends[0] : ends[-1]]] = 1
     scores, *rest = forward(model, lists.frames, rows, sampling)
-    totals, rivals = (members @ scores + lists.first_pass[paths]) / lists.lengths[item], lists.rivals[paths] > 0
-    if not rivals.any():
+    totals = (members @ scores + lists.first_pass[paths]) / lists.lengths[item]
+    competitors = lists.competitors[paths] > 0
+    if not competitors.any():
         return 0.0, np.zeros(len(rows)), rows, *rest
     if eta == np.inf:
-        best, shares = totals[rivals].max(), np.eye(rivals.sum())[totals[rivals].argmax()]
+        best = totals[competitors].max()
+        posteriors = np.eye(competitors.sum())[totals[competitors].argmax()]
     else:
-        whole = np.logaddexp.reduce(eta * totals[rivals])
-        best, shares = (whole - np.log(rivals.sum())) / eta, np.exp(eta * totals[rivals] - whole)
+        whole = np.logaddexp.reduce(eta * totals[competitors])
+        best = (whole - np.log(competitors.sum())) / eta
+        posteriors = np.exp(eta * totals[competitors] - whole)
     correct = lists.correct[item] - paths.start
     loss = 1 / (1 + np.exp(-gamma * (best - totals[correct])))
-    slopes = gamma * loss * (1 - loss) * (shares @ members[rivals] - members[correct]) / lists.lengths[item]
+    slopes = gamma * loss * (1 - loss) * (posteriors @ members[competitors] - members[correct]) / lists.lengths[item]
     return loss, slopes * rows[:, 2] / sampling.samples, rows, *rest
 
 
@@ -85,22 +91,22 @@ def descend(model, lists, steps, sampling, gamma, eta, variance_rate, tying):
     """Change ``model`` in place, and return the summed loss."""
     total = 0
     for item, step in enumerate(steps):
-        loss, slopes, rows, shares, gaps, squares = loss_of(model, lists, item, sampling, gamma, eta)
+        loss, slopes, rows, posteriors, deviations, squares = loss_of(model, lists, item, sampling, gamma, eta)
         total += loss
         used = np.flatnonzero(slopes)
         labels = np.unique(rows[used, 0])
-        pulls = -step * slopes[used] * (rows[used, 0] == labels[:, None])
-        weights = (pulls[:, None] * shares[used].T).astype(np.float32).transpose(1, 0, 2)
-        shifts = (weights @ gaps[used].transpose(1, 0, 2)).transpose(1, 0, 2).copy()
-        course = shifts.reshape(*shifts.shape[:2], shifts.shape[2] // sampling.dimension, sampling.dimension)
+        gradients = -step * slopes[used] * (rows[used, 0] == labels[:, None])
+        weights = (gradients[:, None] * posteriors[used].T).astype(np.float32).transpose(1, 0, 2)
+        shifts = (weights @ deviations[used].transpose(1, 0, 2)).transpose(1, 0, 2).copy()
+        by_sample = shifts.reshape(*shifts.shape[:2], shifts.shape[2] // sampling.dimension, sampling.dimension)
         for at in range(1, sampling.samples if tying else 0):
-            course[:, :, at] += tying * (course[:, :, at - 1] - course[:, :, at])
+            by_sample[:, :, at] += tying * (by_sample[:, :, at - 1] - by_sample[:, :, at])
         for at in reversed(range(sampling.samples - 1 if tying else 0)):
-            course[:, :, at] += tying * (course[:, :, at + 1] - course[:, :, at])
+            by_sample[:, :, at] += tying * (by_sample[:, :, at + 1] - by_sample[:, :, at])
         model.means[labels] += shifts
         widening = variance_rate / 2 * weights @ (squares[used] - 1).transpose(1, 0, 2)
         model.log_variances[labels] += widening.clip(-0.25, 0.25).transpose(1, 0, 2)
-        model.log_weights[labels] += pulls @ shares[used] - pulls.sum(axis=1)[:, None] * np.exp(
+        model.log_weights[labels] += gradients @ posteriors[used] - gradients.sum(axis=1)[:, None] * np.exp(
             model.log_weights[labels]
         )
         model.log_weights[labels] -= np.logaddexp.reduce(model.log_weights[labels], axis=1, keepdims=True)

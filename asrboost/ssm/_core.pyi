@@ -20,7 +20,7 @@ class Densities:
     def descend(
         self,
         lists: SegmentedLists,
-        bases: Floats,
+        fixed_scores: Floats,
         order: Ints,
         steps: Floats,
         gamma: float,
@@ -30,5 +30,5 @@ class Densities:
     ) -> float:
         """Take one of ``steps`` after each list of ``order``, and return the summed loss.
 
-        ``bases`` is added to each hypothesis's score. An infinite ``eta`` takes the best rival alone.
+        ``fixed_scores`` is added to each hypothesis's score. An infinite ``eta`` takes the best competitor alone.
         """

@@ -25,11 +25,14 @@ cdef class Sampler:
     cdef bint differences, conditioned
 
     def __init__(self, int samples, int dimension, str differences):
-        self.samples, self.dimension = samples, dimension
-        self.differences, self.conditioned = differences != "none", differences == "conditioned"
+        self.samples = samples
+        self.dimension = dimension
+        self.differences = differences != "none"
+        self.conditioned = differences == "conditioned"
         self.size = dimension * (2 * samples - 1 if self.differences else samples)
 
     cdef void fill(self, const float* frames, int64_t length, float* out) noexcept nogil:
+        """Write the evenly spaced samples of a segment to ``out``, and then any differences between them."""
         cdef int sample, at, width = self.dimension
         cdef int64_t here, there
         cdef float scale = 1
@@ -49,18 +52,18 @@ cdef class Sampler:
             for at in range(width):
                 into[at] = scale * (frames[there * width + at] - frames[here * width + at])
 
-    cdef void smooth(self, float* values, float share) noexcept nogil:
-        """Let each sample take ``share`` from its neighbour, forward and then back. Differences stay as they are."""
+    cdef void smooth(self, float* values, float tying) noexcept nogil:
+        """Move each sample towards its neighbour by ``tying``, forward and then back. Differences are left."""
         cdef int sample, at, width = self.dimension
         cdef float* row
         for sample in range(1, self.samples):
             row = values + sample * width
             for at in range(width):
-                row[at] += share * (row[at - width] - row[at])
+                row[at] += tying * (row[at - width] - row[at])
         for sample in range(self.samples - 2, -1, -1):
             row = values + sample * width
             for at in range(width):
-                row[at] += share * (row[at + width] - row[at])
+                row[at] += tying * (row[at + width] - row[at])
 
     def sample(self, const float[:, ::1] frames, const int64_t[:, ::1] segments):
         cdef float[:, ::1] out = np.empty((segments.shape[0], self.size), np.float32)
@@ -76,124 +79,157 @@ cdef class Densities:
     cdef readonly float[:, :, ::1] means, precisions
     cdef double[:, ::1] log_norms
     cdef int mixtures, size
-    # Of one utterance: each segment's samples, log density and responsibilities, and its pull on the loss.
-    cdef vector[float] samples, first, second
-    cdef vector[double] logs, shares, pulls, totals, masses
+    # For each segment of the current utterance. A gradient is that of the loss by the segment's log density,
+    # times minus the step size.
+    cdef vector[float] samples
+    cdef vector[double] segment_scores, posteriors, gradients
+    # For each of its hypotheses.
+    cdef vector[double] path_scores, path_weights
+    # For the phone that is being updated: its segments, and their statistics of order 0, 1 and 2.
     cdef vector[int64_t] members
+    cdef vector[double] occupancies
+    cdef vector[float] first, second
 
     def __init__(self, Sampler sampler, log_weights, means, log_variances):
-        self.sampler, self.mixtures, self.size = sampler, means.shape[1], sampler.size
-        self.log_weights, self.means = np.array(log_weights, np.float64), np.array(means, np.float32)
+        self.sampler = sampler
+        self.mixtures = means.shape[1]
+        self.size = sampler.size
+        self.log_weights = np.array(log_weights, np.float64)
+        self.means = np.array(means, np.float32)
         self.precisions = np.exp(-log_variances).astype(np.float32)
         self.log_norms = -0.5 * (log_variances.sum(axis=2, dtype=np.float64) + self.size * np.log(2 * np.pi))
         self.first.resize(self.size)
         self.second.resize(self.size)
-        self.masses.resize(self.mixtures)
+        self.occupancies.resize(self.mixtures)
 
-    cdef double density(self, int64_t label, const float* y, double* shares) noexcept nogil:
-        cdef int part
+    cdef double density(self, int64_t label, const float* y, double* posteriors) noexcept nogil:
+        """Eq. (1): return the log density of ``y``, and write each Gaussian's posterior."""
+        cdef int component
         cdef double best = -INFINITY, total = 0
-        for part in range(self.mixtures):
-            shares[part] = self.log_weights[label, part] + self.log_norms[label, part] - 0.5 * squared_distance(
-                self.size, y, &self.means[label, part, 0], &self.precisions[label, part, 0])
-            best = max(best, shares[part])
-        for part in range(self.mixtures):
-            shares[part] = exp(shares[part] - best) if shares[part] > best - 40 else 0
-            total += shares[part]
-        for part in range(self.mixtures):
-            shares[part] /= total
+        for component in range(self.mixtures):
+            posteriors[component] = (
+                self.log_weights[label, component] + self.log_norms[label, component]
+                - 0.5 * squared_distance(
+                    self.size, y, &self.means[label, component, 0], &self.precisions[label, component, 0]))
+            best = max(best, posteriors[component])
+        for component in range(self.mixtures):
+            posteriors[component] = exp(posteriors[component] - best) if posteriors[component] > best - 40 else 0
+            total += posteriors[component]
+        for component in range(self.mixtures):
+            posteriors[component] /= total
         return best + log(total)
 
     def score(self, const float[:, ::1] frames, const int64_t[:, ::1] segments):
         cdef double[::1] out = np.empty(segments.shape[0])
         cdef vector[float] y = vector[float](self.size)
-        cdef vector[double] shares = vector[double](self.mixtures)
+        cdef vector[double] posteriors = vector[double](self.mixtures)
         cdef int64_t row
         with nogil:
             for row in range(segments.shape[0]):
                 self.sampler.fill(&frames[segments[row, START], 0], segments[row, LENGTH], y.data())
-                out[row] = self.density(segments[row, CLASS], y.data(), shares.data()) * segments[row, LENGTH]
+                out[row] = self.density(segments[row, CLASS], y.data(), posteriors.data()) * segments[row, LENGTH]
         return np.asarray(out) / self.sampler.samples
 
-    def descend(self, lists, const double[::1] bases, const int64_t[::1] order, const double[::1] steps,
+    def descend(self, lists, const double[::1] fixed_scores, const int64_t[::1] order, const double[::1] steps,
                 double gamma, double eta, float variance_rate, float tying):
         cdef const float[:, ::1] frames = lists.frames
         cdef const int64_t[:, ::1] segments = lists.segments
-        cdef const int64_t[::1] first_segment = lists.first_segment, first_path = lists.first_path
-        cdef const int64_t[::1] offsets = lists.offsets, correct = lists.correct, lengths = lists.lengths
+        cdef const int64_t[::1] first_segment = lists.first_segment
+        cdef const int64_t[::1] first_path = lists.first_path
+        cdef const int64_t[::1] offsets = lists.offsets
+        cdef const int64_t[::1] correct = lists.correct
+        cdef const int64_t[::1] lengths = lists.lengths
         cdef const int32_t[::1] indices = lists.indices
-        cdef const uint8_t[::1] is_rival = lists.rivals
-        cdef int64_t turn, item, row, path, at, count, begin, right, rivals, best
-        cdef double measure, loss, total = 0, mass, slope
+        cdef const uint8_t[::1] is_competitor = lists.competitors
+        cdef int64_t turn, utterance, row, path, at, count, begin, right, competitors, best
+        cdef double score, measure, loss, normaliser, slope
+        cdef double total_loss = 0
         cdef const int64_t* rows
         with nogil:
             for turn in range(order.shape[0]):
-                item = order[turn]
-                count = first_segment[item + 1] - first_segment[item]
-                rows = &segments[first_segment[item], 0]
-                self.samples.resize(max(<int64_t>self.samples.size(), count * self.size))
-                self.shares.resize(count * self.mixtures)
-                self.logs.resize(count)
-                for row in range(count):
-                    self.sampler.fill(&frames[rows[3 * row + START], 0], rows[3 * row + LENGTH],
-                                      &self.samples[row * self.size])
-                    self.logs[row] = self.density(
-                        rows[3 * row + CLASS], &self.samples[row * self.size], &self.shares[row * self.mixtures]
-                    ) * rows[3 * row + LENGTH] / self.sampler.samples
+                utterance = order[turn]
+                count = first_segment[utterance + 1] - first_segment[utterance]
+                rows = &segments[first_segment[utterance], 0]
+                self.score_segments(&frames[0, 0], frames.shape[1], rows, count)
 
                 # Eq. (3), for each frame of the utterance, so that a long one does not saturate the sigmoid.
-                begin = first_path[item]
-                right = correct[item] - begin
-                self.totals.assign(<size_t>(first_path[item + 1] - begin), -INFINITY)
-                rivals = 0
+                begin = first_path[utterance]
+                right = correct[utterance] - begin
+                self.path_scores.assign(<size_t>(first_path[utterance + 1] - begin), -INFINITY)
+                competitors = 0
                 best = -1
-                for path in range(<int64_t>self.totals.size()):
-                    if path != right and not is_rival[begin + path]:
+                for path in range(<int64_t>self.path_scores.size()):
+                    if path != right and not is_competitor[begin + path]:
                         continue
-                    mass = bases[begin + path]
+                    score = fixed_scores[begin + path]
                     for at in range(offsets[begin + path], offsets[begin + path + 1]):
-                        mass += self.logs[indices[at]]
-                    self.totals[path] = mass / lengths[item]
+                        score += self.segment_scores[indices[at]]
+                    self.path_scores[path] = score / lengths[utterance]
                     if path != right:
-                        rivals += 1
-                        if best < 0 or self.totals[path] > self.totals[best]:
+                        competitors += 1
+                        if best < 0 or self.path_scores[path] > self.path_scores[best]:
                             best = path
                 if best < 0:
                     continue
 
-                # Eq. (6), or Eq. (5). Then ``totals`` holds each hypothesis's share in the measure.
-                measure = self.totals[best] - self.totals[right]
-                slope = self.totals[best]
-                mass = 0
-                for path in range(<int64_t>self.totals.size()):
-                    if eta == INFINITY or path == right:
-                        self.totals[path] = path == best
-                    else:
-                        self.totals[path] = exp(eta * (self.totals[path] - slope))
-                    mass += self.totals[path]
+                # The misclassification measure: Eq. (6), or with a finite eta, Eq. (5).
+                measure = self.path_scores[best] - self.path_scores[right]
+                normaliser = self.weigh_paths(right, best, eta)
                 if eta != INFINITY:
-                    measure += log(mass / rivals) / eta
-                self.totals[right] = -mass
+                    measure += log(normaliser / competitors) / eta
                 loss = 1 / (1 + exp(-gamma * measure))  # Eq. (7)
-                total += loss
-                slope = -steps[turn] * gamma * loss * (1 - loss) / (mass * lengths[item] * self.sampler.samples)
-                self.pulls.assign(<size_t>count, 0.0)
-                for path in range(<int64_t>self.totals.size()):
-                    if self.totals[path] != 0:
+                total_loss += loss
+
+                slope = -steps[turn] * gamma * loss * (1 - loss) / (
+                    normaliser * lengths[utterance] * self.sampler.samples)
+                self.gradients.assign(<size_t>count, 0.0)
+                for path in range(<int64_t>self.path_weights.size()):
+                    if self.path_weights[path] != 0:
                         for at in range(offsets[begin + path], offsets[begin + path + 1]):
-                            self.pulls[indices[at]] += slope * self.totals[path] * rows[3 * indices[at] + LENGTH]
+                            row = indices[at]
+                            self.gradients[row] += slope * self.path_weights[path] * rows[3 * row + LENGTH]
                 for row in range(count):
-                    if fabs(self.pulls[row]) > NEGLIGIBLE:
+                    if fabs(self.gradients[row]) > NEGLIGIBLE:
                         self.update(rows, row, count, variance_rate, tying)
+        return total_loss
+
+    cdef void score_segments(self, const float* frames, int64_t width, const int64_t* rows,
+                             int64_t count) noexcept nogil:
+        """Fill in the samples, posteriors and scores of one utterance's ``count`` segments."""
+        cdef int64_t row, length
+        cdef float* y
+        cdef double log_density
+        self.samples.resize(max(<int64_t>self.samples.size(), count * self.size))
+        self.posteriors.resize(count * self.mixtures)
+        self.segment_scores.resize(count)
+        for row in range(count):
+            length = rows[3 * row + LENGTH]
+            y = &self.samples[row * self.size]
+            self.sampler.fill(frames + rows[3 * row + START] * width, length, y)
+            log_density = self.density(rows[3 * row + CLASS], y, &self.posteriors[row * self.mixtures])
+            self.segment_scores[row] = log_density * length / self.sampler.samples
+
+    cdef double weigh_paths(self, int64_t right, int64_t best, double eta) noexcept nogil:
+        """Set each hypothesis's weight in the measure's gradient, and return the sum of the competitors' weights."""
+        cdef int64_t path
+        cdef double total = 0
+        self.path_weights.resize(self.path_scores.size())
+        for path in range(<int64_t>self.path_scores.size()):
+            if eta == INFINITY or path == right:
+                self.path_weights[path] = path == best
+            else:
+                self.path_weights[path] = exp(eta * (self.path_scores[path] - self.path_scores[best]))
+            total += self.path_weights[path]
+        self.path_weights[right] = -total
         return total
 
     cdef void update(self, const int64_t* rows, int64_t row, int64_t count, float variance_rate,
                      float tying) noexcept nogil:
-        """Eq. (8) for the phone of ``row``, from all its segments at once. Their pulls are used up."""
+        """Eq. (8) for the phone of ``row``, from all its segments at once. Their gradients are then cleared."""
         cdef int64_t label = rows[3 * row + CLASS], other
-        cdef int part, at
+        cdef int component, at
         cdef double total = 0, norm = 0
-        cdef float weight, gap
+        cdef float weight, deviation
         cdef bint moved
         cdef const float* y
         cdef float* mean
@@ -201,36 +237,38 @@ cdef class Densities:
         cdef float* second = self.second.data()
         self.members.clear()
         for other in range(row, count):
-            if rows[3 * other + CLASS] == label and fabs(self.pulls[other]) > NEGLIGIBLE:
+            if rows[3 * other + CLASS] == label and fabs(self.gradients[other]) > NEGLIGIBLE:
                 self.members.push_back(other)
-                total += self.pulls[other]
-        for part in range(self.mixtures):
-            mean = &self.means[label, part, 0]
-            self.masses[part] = 0
+                total += self.gradients[other]
+        for component in range(self.mixtures):
+            mean = &self.means[label, component, 0]
+            self.occupancies[component] = 0
             moved = False
             for other in self.members:
-                weight = self.pulls[other] * self.shares[other * self.mixtures + part]
+                weight = self.gradients[other] * self.posteriors[other * self.mixtures + component]
                 if fabs(weight) <= NEGLIGIBLE:
                     continue
                 if not moved:
                     for at in range(self.size):
                         first[at] = second[at] = 0
                 moved = True
-                self.masses[part] += weight
+                self.occupancies[component] += weight
                 y = &self.samples[other * self.size]
                 for at in range(self.size):
-                    gap = y[at] - mean[at]
-                    first[at] += weight * gap
-                    second[at] += weight * gap * gap
+                    deviation = y[at] - mean[at]
+                    first[at] += weight * deviation
+                    second[at] += weight * deviation * deviation
             if moved and tying:
                 self.sampler.smooth(first, tying)
             if moved:
-                self.log_norms[label, part] += 0.5 * move_gaussian(
-                    self.size, first, second, self.masses[part], variance_rate, mean, &self.precisions[label, part, 0])
-        for part in range(self.mixtures):
-            self.log_weights[label, part] += self.masses[part] - total * exp(self.log_weights[label, part])
-            norm += exp(self.log_weights[label, part])
-        for part in range(self.mixtures):
-            self.log_weights[label, part] -= log(norm)
+                self.log_norms[label, component] += 0.5 * move_gaussian(
+                    self.size, first, second, self.occupancies[component], variance_rate, mean,
+                    &self.precisions[label, component, 0])
+        for component in range(self.mixtures):
+            self.log_weights[label, component] += (
+                self.occupancies[component] - total * exp(self.log_weights[label, component]))
+            norm += exp(self.log_weights[label, component])
+        for component in range(self.mixtures):
+            self.log_weights[label, component] -= log(norm)
         for other in self.members:
-            self.pulls[other] = 0
+            self.gradients[other] = 0

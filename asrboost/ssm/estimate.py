@@ -16,7 +16,7 @@ from asrboost.ssm.model import Mixtures, Sampling, SegmentModel
 from asrboost.ssm.units import CLASS, LENGTH, START, unit_rows
 
 _PRIOR = 5.0
-"""Segments' worth of the phone's own Gaussian in each of its mixtures, and of all phones' in that."""
+"""The prior's weight, in segments. A component is smoothed towards its phone, and a phone towards all phones."""
 _ITERATIONS = 6
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,9 @@ class TrainingSegments:
 def load_training_segments(
     table: Iterable[tuple[str, Ints]], source: Frames, classes: PhoneClasses, tally: Tally
 ) -> TrainingSegments:
-    frames, rows = [], []
+    """Read the frames of each utterance of ``table``, and its segments other than error segments."""
+    frames = []
+    rows = []
     for key, segments in sorted(table, key=lambda entry: entry[0]):
         if key not in source.data.feature_index:
             tally.lose(key, "no features")
@@ -49,18 +51,23 @@ def load_training_segments(
 
 
 def estimate(
-    spoken: TrainingSegments, classes: PhoneClasses, features: FrameOptions, sampling: Sampling, mixtures: int
+    training: TrainingSegments, classes: PhoneClasses, features: FrameOptions, sampling: Sampling, mixtures: int
 ) -> SegmentModel:
-    """One phone's samples are in memory at a time."""
-    frames, rows = sampling.cut(spoken.frames), spoken.rows
-    some = sampling.sampler.sample(frames, np.ascontiguousarray(rows[:: len(rows) // 10_000 + 1])).astype(np.float64)
-    overall = some.mean(axis=0), np.maximum(some.var(axis=0), 1e-6)
-    logs = np.log(rows[:, [LENGTH]])
-    fitted, durations = [], []
+    """Fit each phone's mixture and duration model. One phone's samples are in memory at a time."""
+    frames = sampling.cut(training.frames)
+    rows = training.rows
+    stride = len(rows) // 10_000 + 1
+    subset = sampling.sampler.sample(frames, np.ascontiguousarray(rows[::stride])).astype(np.float64)
+    overall = subset.mean(axis=0), np.maximum(subset.var(axis=0), 1e-6)
+    log_lengths = np.log(rows[:, [LENGTH]])
+    duration_prior = (log_lengths.mean(axis=0), log_lengths.var(axis=0) + 1e-3)
+    fitted = []
+    durations = []
     for label in range(len(classes.names)):
         own = rows[:, CLASS] == label
-        fitted.append(fit_mixture(sampling.sampler.sample(frames, rows[own]).astype(np.float64), overall, mixtures))
-        durations.append(_gaussians(np.ones((1, own.sum())), logs[own], (logs.mean(axis=0), logs.var(axis=0) + 1e-3)))
+        samples = sampling.sampler.sample(frames, rows[own]).astype(np.float64)
+        fitted.append(fit_mixture(samples, overall, mixtures))
+        durations.append(_map_gaussians(np.ones((1, own.sum())), log_lengths[own], duration_prior))
     weights, means, variances = (np.array(part) for part in zip(*fitted, strict=True))
     likeliest = Mixtures(np.log(weights), means.astype(np.float32), np.log(variances).astype(np.float32))
     return SegmentModel(classes, features, sampling, np.array(durations).reshape(-1, 2), likeliest, likeliest)
@@ -68,25 +75,27 @@ def estimate(
 
 def fit_mixture(samples: Floats, overall: tuple[Floats, Floats], mixtures: int) -> tuple[Floats, Floats, Floats]:
     """Return the weights, means and variances. The heaviest Gaussian is split along its widest spread, then EM."""
-    shares = np.ones((1, len(samples)))
-    means, variances = _gaussians(shares, samples, overall)
-    prior, weights = (means[0], variances[0]), np.ones(1)
+    posteriors = np.ones((1, len(samples)))
+    means, variances = _map_gaussians(posteriors, samples, overall)
+    prior = (means[0], variances[0])
+    weights = np.ones(1)
     while len(weights) < mixtures:
         heaviest = weights.argmax()
-        side = _sides(shares[heaviest], (samples - means[heaviest]) / np.sqrt(variances[heaviest]))
-        shares = np.vstack([shares, shares[heaviest] * side])
-        shares[heaviest] *= ~side
+        side = _split_sides(posteriors[heaviest], (samples - means[heaviest]) / np.sqrt(variances[heaviest]))
+        posteriors = np.vstack([posteriors, posteriors[heaviest] * side])
+        posteriors[heaviest] *= ~side
         for _ in range(_ITERATIONS):
-            weights = (shares.sum(axis=1) + 1) / (len(samples) + len(shares))
-            means, variances = _gaussians(shares, samples, prior)
+            weights = (posteriors.sum(axis=1) + 1) / (len(samples) + len(posteriors))
+            means, variances = _map_gaussians(posteriors, samples, prior)
             logs = (means / variances) @ samples.T - 0.5 * (1 / variances) @ (samples**2).T
             logs += (np.log(weights) - 0.5 * (np.log(variances) + means**2 / variances).sum(axis=1))[:, None]
-            shares = np.exp(np.maximum(logs - logs.max(axis=0), -40))
-            shares /= shares.sum(axis=0)
+            posteriors = np.exp(np.maximum(logs - logs.max(axis=0), -40))
+            posteriors /= posteriors.sum(axis=0)
     return weights, means, variances
 
 
-def _sides(weights: Floats, standard: Floats) -> Bools:
+def _split_sides(weights: Floats, standard: Floats) -> Bools:
+    """Tell on which side of the principal axis each standardised sample lies."""
     direction = np.ones(standard.shape[1])
     for _ in range(8):  # Power iteration.
         direction = (weights * (standard @ direction)) @ standard
@@ -94,8 +103,10 @@ def _sides(weights: Floats, standard: Floats) -> Bools:
     return standard @ direction > 0
 
 
-def _gaussians(shares: Floats, samples: Floats, prior: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-    counts, (mean, variance) = shares.sum(axis=1, keepdims=True) + _PRIOR, prior
-    gaps = samples - mean
-    shifts = shares @ gaps / counts
-    return mean + shifts, (shares @ gaps**2 + _PRIOR * variance) / counts - shifts**2
+def _map_gaussians(posteriors: Floats, samples: Floats, prior: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    """Return the MAP means and variances, (components, size), for ``posteriors`` of (components, samples)."""
+    counts = posteriors.sum(axis=1, keepdims=True) + _PRIOR
+    (mean, variance) = prior
+    deviations = samples - mean
+    shifts = posteriors @ deviations / counts
+    return mean + shifts, (posteriors @ deviations**2 + _PRIOR * variance) / counts - shifts**2

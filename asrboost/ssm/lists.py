@@ -20,11 +20,15 @@ from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import WRONG, length_of
 from asrboost.ssm.units import units_of
 
+# The columns in which load_lists gathers the hypotheses of one list.
+_FIRST_PASS, _ERRORS, _LISTED, _COMPETITOR = range(4)
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class SegmentedLists:
+    """The frames, segments and hypotheses of a set of N-best lists, joined into flat arrays."""
+
     frames: Floats
     lengths: Ints
     """Each utterance's frames."""
@@ -39,7 +43,7 @@ class SegmentedLists:
     errors: Floats
     listed: Bools
     """False for a reference that was added."""
-    rivals: Ints
+    competitors: Ints
     """uint8: 1 for a hypothesis with more errors than the correct one, and other phones."""
     correct: Ints
     """Each utterance's first hypothesis with the fewest errors."""
@@ -56,10 +60,11 @@ class SegmentedLists:
 
     @cached_property
     def graded(self) -> FlatLists:
+        """The hypotheses' errors and first-pass scores, without the segments."""
         return FlatLists(np.diff(self.first_path), self.errors, self.first_pass, np.zeros((len(self.errors), 0)))
 
     def winners_errors(self, scores: Floats) -> Floats:
-        """An added reference cannot win: the recogniser did not offer it."""
+        """Return the errors of each list's best hypothesis. An added reference cannot win, as it was not decoded."""
         return self.graded.winners_errors(np.where(self.listed, scores, -np.inf))
 
 
@@ -72,38 +77,51 @@ def load_lists(
     metric: Metric,
     tally: Tally,
 ) -> SegmentedLists:
-    """A list with no correct hypothesis gets its segments from ``references``, and its last first-pass score."""
+    """Read the N-best lists of ``folder`` with their frames, in the order of their keys.
+
+    A list with no correct hypothesis gets one from ``references``, with the list's lowest first-pass score.
+    """
     text = source.data.file("text", "GPD needs the transcripts.")
-    found = with_alignments(read_scored_lists(folder, text, {}, metric, tally), lambda item: item.nbest, folder)
-    frames, rows, segmentations, tables, start = [], [], [], [], 0
-    for item, paths in sorted(
-        ((item.top(max_rank), paths) for item, paths in found), key=lambda pair: pair[0].nbest.utterance
-    ):
-        key, paths = item.nbest.utterance, paths.select(item.nbest.ranks)
+    scored = read_scored_lists(folder, text, {}, metric, tally)
+    aligned = [(item.top(max_rank), paths) for item, paths in with_alignments(scored, lambda item: item.nbest, folder)]
+    aligned.sort(key=lambda pair: pair[0].nbest.utterance)
+    frames = []
+    rows = []
+    segmentations = []
+    tables = []
+    start = 0
+    for item, paths in aligned:
+        key = item.nbest.utterance
+        paths = paths.select(item.nbest.ranks)
         frames.append(source.read(key, length_of(paths.segments)).astype(np.float32))
+        num_frames = len(frames[-1])
         table = np.column_stack([item.base, item.errors, np.ones(len(item.errors))])
-        if item.errors.all() and len(spoken := references.get(key, np.zeros(0, int))):
-            check_length(f"the reference of {key}", len(frames[-1]), length_of(spoken))
-            paths, table = paths.with_path(spoken[spoken[:, WRONG] == 0]), np.vstack([table, [item.base.min(), 0, 0]])
-        units, errors = units_of(classes, paths, len(frames[-1])), table[:, 1]
-        table = np.column_stack([table, (errors > errors.min()) & (units.alike != units.alike[errors.argmin()])])
+        reference = references.get(key, np.zeros(0, int))
+        if item.errors.all() and len(reference):
+            check_length(f"the reference of {key}", num_frames, length_of(reference))
+            paths = paths.with_path(reference[reference[:, WRONG] == 0])
+            table = np.vstack([table, [item.base.min(), 0, 0]])
+        units = units_of(classes, paths, num_frames)
+        errors = table[:, _ERRORS]
+        has_other_phones = units.alike != units.alike[errors.argmin()]
+        tables.append(np.column_stack([table, (errors > errors.min()) & has_other_phones]))
         rows.append(units.paths.segments + np.array([0, start, 0]))
         segmentations.append(units.paths)
-        tables.append(table)
-        start += len(frames[-1])
+        start += num_frames
     log.info("the %d frames of %s take %d MB", start, folder, 8 * start * frames[0].shape[1] / 1e6)
-    first_path, joined = offsets_of([len(table) for table in tables]), np.vstack(tables)
+    first_path = offsets_of([len(table) for table in tables])
+    joined = np.vstack(tables)
     return SegmentedLists(
-        np.vstack(frames),
-        np.array([len(part) for part in frames], np.int64),
-        np.vstack(rows),
-        offsets_of([len(part) for part in rows]),
-        first_path,
-        np.concatenate([paths.indices for paths in segmentations]).astype(np.int32),
-        offsets_of(np.concatenate([np.diff(paths.offsets) for paths in segmentations])),
-        joined[:, 0].copy(),
-        joined[:, 1].copy(),
-        joined[:, 2] > 0,
-        joined[:, 3].astype(np.uint8),
-        first_path[:-1] + np.array([table[:, 1].argmin() for table in tables]),
+        frames=np.vstack(frames),
+        lengths=np.array([len(part) for part in frames], np.int64),
+        segments=np.vstack(rows),
+        first_segment=offsets_of([len(part) for part in rows]),
+        first_path=first_path,
+        indices=np.concatenate([paths.indices for paths in segmentations]).astype(np.int32),
+        offsets=offsets_of(np.concatenate([np.diff(paths.offsets) for paths in segmentations])),
+        first_pass=joined[:, _FIRST_PASS].copy(),
+        errors=joined[:, _ERRORS].copy(),
+        listed=joined[:, _LISTED] > 0,
+        competitors=joined[:, _COMPETITOR].astype(np.uint8),
+        correct=first_path[:-1] + np.array([table[:, _ERRORS].argmin() for table in tables]),
     )

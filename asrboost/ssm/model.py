@@ -16,7 +16,8 @@ from asrboost.nbest.segments import Segmentation
 from asrboost.ssm._core import Densities, Sampler
 from asrboost.ssm.units import CLASS, LENGTH, units_of
 
-FORMAT, VERSION = "asrboost-ssm", 1
+FORMAT = "asrboost-ssm"
+VERSION = 1
 DIFFERENCES = ("none", "plain", "conditioned")
 # The columns of a score table.
 SCORE, PHONES, DURATION, CORRECTION = range(4)
@@ -24,6 +25,8 @@ SCORE, PHONES, DURATION, CORRECTION = range(4)
 
 @dataclass(frozen=True)
 class Sampling:
+    """How a segment of any length becomes a vector of a fixed size."""
+
     samples: int
     dimension: int
     """The leading features of a frame that are used."""
@@ -31,9 +34,11 @@ class Sampling:
 
     @cached_property
     def sampler(self) -> Sampler:
+        """The compiled sampler for these settings."""
         return Sampler(self.samples, self.dimension, self.differences)
 
     def cut(self, frames: Floats) -> Floats:
+        """Return the leading features of (frames, features), as contiguous float32."""
         if frames.shape[1] < self.dimension:
             raise InputError(
                 f"the features have {frames.shape[1]} dimensions, not {self.dimension}. Lower --dimension."
@@ -52,15 +57,19 @@ class Mixtures:
     log_variances: Floats
 
     def densities(self, sampling: Sampling) -> Densities:
+        """Return a working copy that can score segments and be trained."""
         return Densities(sampling.sampler, self.log_weights, self.means, self.log_variances)
 
     @staticmethod
     def of(densities: Densities) -> "Mixtures":
+        """Copy the current parameters out of a working copy."""
         return Mixtures(np.array(densities.log_weights), np.array(densities.means), -np.log(densities.precisions))
 
 
 @dataclass(frozen=True)
 class SegmentModel:
+    """Each phone's mixture and duration model, with the options of the features that they were trained on."""
+
     classes: PhoneClasses
     features: FrameOptions
     sampling: Sampling
@@ -73,15 +82,20 @@ class SegmentModel:
 
     def score(self, frames: Floats, paths: Segmentation) -> Floats:
         """Return (hypotheses, 4). Eq. (2) is SCORE + C × PHONES, and CORRECTION is GPD's part of SCORE."""
-        frames, units = self.sampling.cut(frames), units_of(self.classes, paths, len(frames)).paths
+        frames = self.sampling.cut(frames)
+        units = units_of(self.classes, paths, len(frames)).paths
         before, after = (densities.score(frames, units.segments) for densities in self._densities)
         return units.sums(self.columns(units.segments, before, after))
 
     def columns(self, rows: Ints, before: Floats, after: Floats) -> Floats:
-        """A phone's length is log-normal. Pauses count neither as phones nor by their lengths."""
-        (mean, variance), logs = self.durations[rows[:, CLASS]].T, np.log(rows[:, LENGTH])
+        """Return (segments, 4), from the segments' scores before and after GPD.
+
+        A phone's length is log-normal. Pauses count neither as phones nor by their lengths.
+        """
+        (mean, variance) = self.durations[rows[:, CLASS]].T
+        log_lengths = np.log(rows[:, LENGTH])
         speech = rows[:, CLASS] != SILENCE
-        durations = -0.5 * (np.log(2 * np.pi * variance) + (logs - mean) ** 2 / variance) - logs
+        durations = -0.5 * (np.log(2 * np.pi * variance) + (log_lengths - mean) ** 2 / variance) - log_lengths
         return np.column_stack([after, speech, durations * speech, after - before])
 
     @cached_property
@@ -90,6 +104,7 @@ class SegmentModel:
 
 
 def save_ssm(name: str | Path, model: SegmentModel) -> None:
+    """Write the model to one file."""
     bundle = (
         Bundle(asdict(model.sampling), {"durations": model.durations})
         .holding("phones", model.classes.to_bundle())
@@ -101,23 +116,25 @@ def save_ssm(name: str | Path, model: SegmentModel) -> None:
 
 
 def load_ssm(name: str | Path) -> SegmentModel:
+    """Read a model that ``save_ssm`` wrote, and check that its arrays fit its header."""
     bundle = read_bundle(name, {FORMAT: VERSION})
     with interpreting(str(name)):
-        header, durations = bundle.header, bundle.arrays["durations"]
+        header = bundle.header
+        durations = bundle.arrays["durations"]
         classes = PhoneClasses.from_bundle(bundle.part("phones"))
         sampling = Sampling(int(header["samples"]), int(header["dimension"]), str(header["differences"]))
-        both = [Mixtures(**bundle.part(part).arrays) for part in ("likeliest", "trained")]
-        if not (
-            1 <= sampling.samples <= 100 and 1 <= sampling.dimension <= 10_000 and sampling.differences in DIFFERENCES
-        ):
+        likeliest = Mixtures(**bundle.part("likeliest").arrays)
+        trained = Mixtures(**bundle.part("trained").arrays)
+        sizes_are_possible = 1 <= sampling.samples <= 100 and 1 <= sampling.dimension <= 10_000
+        if not sizes_are_possible or sampling.differences not in DIFFERENCES:
             raise ValueError("its sampling is impossible")
-        shape = (len(classes.names), max(both[0].means.shape[1], 1), sampling.sampler.size)
-        fits = all(
-            part.means.shape == part.log_variances.shape == (*part.log_weights.shape, shape[2]) == shape
-            for part in both
-        )
-        if not (
-            fits and durations.shape == (shape[0], 2) and all(np.isfinite(a).all() for a in bundle.arrays.values())
-        ):
+        shape = (len(classes.names), max(likeliest.means.shape[1], 1), sampling.sampler.size)
+        fits = _has_shape(likeliest, shape) and _has_shape(trained, shape) and durations.shape == (shape[0], 2)
+        if not fits or not all(np.isfinite(array).all() for array in bundle.arrays.values()):
             raise ValueError("its mixtures do not fit its header")
-        return SegmentModel(classes, FrameOptions.from_bundle(bundle.part("features")), sampling, durations, *both)
+        features = FrameOptions.from_bundle(bundle.part("features"))
+        return SegmentModel(classes, features, sampling, durations, likeliest, trained)
+
+
+def _has_shape(mixtures: Mixtures, shape: tuple[int, int, int]) -> bool:
+    return mixtures.means.shape == mixtures.log_variances.shape == shape and mixtures.log_weights.shape == shape[:2]

@@ -11,10 +11,13 @@ from asrboost.nbest.segments import PHONE, Segmentation, spans_within
 
 CLASS, START, LENGTH = range(3)
 _PIECE = 10
+"""The grid on which pauses are cut, in frames."""
 
 
 @dataclass(frozen=True)
 class Units:
+    """The stretches of frames that are scored for one N-best list."""
+
     paths: Segmentation
     """Its rows are int64: a class, a start and a length, inside the frames."""
     alike: Ints
@@ -22,11 +25,18 @@ class Units:
 
 
 def units_of(classes: PhoneClasses, paths: Segmentation, frames: int) -> Units:
-    """Homophones differ only in where their boundaries fell. They share one path, so that the first pass decides."""
-    labels, firsts = classes.classify(paths.segments[paths.indices, PHONE]), dict[bytes, int]()
-    spoken, ends = labels[labels != SILENCE], offsets_of(labels != SILENCE)[paths.offsets].tolist()
-    found = (firsts.setdefault(spoken[start:end].tobytes(), index) for index, (start, end) in enumerate(pairwise(ends)))
-    alike = np.fromiter(found, np.int64)
+    """Return the distinct stretches of frames in a list, and each hypothesis's path through them.
+
+    Homophones differ only in where their boundaries fell. They take the same path, so that the first pass decides.
+    """
+    labels = classes.classify(paths.segments[paths.indices, PHONE])
+    is_speech = labels != SILENCE
+    speech = labels[is_speech]
+    bounds = offsets_of(is_speech)[paths.offsets].tolist()
+    first_with_phones: dict[bytes, int] = {}
+    alike = np.zeros(len(bounds) - 1, np.int64)
+    for index, (start, end) in enumerate(pairwise(bounds)):
+        alike[index] = first_with_phones.setdefault(speech[start:end].tobytes(), index)
     paths = paths.select(alike + 1)
     rows, counts = unit_rows(classes, paths.segments, frames)
     indices = ragged_range(offsets_of(counts)[paths.indices], counts[paths.indices])
@@ -38,13 +48,18 @@ def units_of(classes: PhoneClasses, paths: Segmentation, frames: int) -> Units:
 def unit_rows(classes: PhoneClasses, segments: Ints, frames: int) -> tuple[Ints, Ints]:
     """Return the rows, and how many each segment has.
 
-    A pause has no course in time, and ten samples of a long one are mostly noise. So it is cut on a fixed grid,
+    A pause has no trajectory, and ten samples of a long one are mostly noise. So it is cut on a fixed grid,
     into pieces that the hypotheses share.
     """
-    labels, (starts, ends) = classes.classify(segments[:, PHONE]), spans_within(segments, frames)
-    first, last = (starts + _PIECE // 2) // _PIECE, (ends - _PIECE // 2) // _PIECE
+    labels = classes.classify(segments[:, PHONE])
+    (starts, ends) = spans_within(segments, frames)
+    first = (starts + _PIECE // 2) // _PIECE
+    last = (ends - _PIECE // 2) // _PIECE
     counts = np.where(labels == SILENCE, np.maximum(last - first, 0) + 1, 1)
-    offsets, cuts = offsets_of(counts), _PIECE * ragged_range(first, counts)
-    begins, stops = cuts, cuts + _PIECE
-    begins[offsets[:-1]], stops[offsets[1:] - 1] = starts, ends
+    offsets = offsets_of(counts)
+    cuts = _PIECE * ragged_range(first, counts)
+    begins = cuts
+    stops = cuts + _PIECE
+    begins[offsets[:-1]] = starts
+    stops[offsets[1:] - 1] = ends
     return np.column_stack([np.repeat(labels, counts), begins, stops - begins]).astype(np.int64), counts

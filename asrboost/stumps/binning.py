@@ -24,6 +24,8 @@ Blocks = Iterable[tuple[int, Floats]]
 
 @dataclass(frozen=True)
 class Binned:
+    """A training set's features as bin numbers, in memory or mapped from a file."""
+
     thresholds: Floats
     """float32, (features, bins). Bin b holds the values up to threshold b; the last is infinite."""
     tiles: Ints
@@ -33,6 +35,7 @@ class Binned:
     """A pass over mapped tiles is cut into so many, and ``release`` follows each."""
 
     def release(self) -> None:
+        """Give the mapped pages back to the system."""
         if self.mapping:
             self.mapping.madvise(mmap.MADV_DONTNEED)
 
@@ -48,11 +51,13 @@ def choose_thresholds(features: Floats, bins: int, pool: ThreadPool, rows: Bools
             row[: len(cuts)] = cuts
 
     pool.map(cut, range(0, len(thresholds), 16))
-    return np.ascontiguousarray(thresholds[:, : int(np.isfinite(thresholds).sum(axis=1).max()) + 1])
+    most_cuts = int(np.isfinite(thresholds).sum(axis=1).max())
+    return np.ascontiguousarray(thresholds[:, : most_cuts + 1])
 
 
 def bin_in_memory(blocks: Blocks, thresholds: Floats, layout: Layout, pool: ThreadPool) -> Binned:
-    tiles = np.zeros((-(-len(thresholds) // TILE), layout.contexts.shape[1], TILE), np.uint8)
+    """Bin the features, and sort the samples as ``layout`` says."""
+    tiles = np.zeros((_num_tiles(thresholds), layout.contexts.shape[1], TILE), np.uint8)
     for start, rows in blocks:
         tiles[:, start : start + len(rows)] = _assign(rows, thresholds, pool)
     for tile in tiles.view(np.uint32):
@@ -64,7 +69,8 @@ def bin_on_disk(
     blocks: Blocks, thresholds: Floats, layout: Layout, pool: ThreadPool, folder: Path, window: int
 ) -> Binned:
     """Keep about ``window`` bytes in memory. The file has no name, so that it goes when the process does."""
-    count, num_tiles = layout.contexts.shape[1], -(-len(thresholds) // TILE)
+    count = layout.contexts.shape[1]
+    num_tiles = _num_tiles(thresholds)
     with tempfile.TemporaryFile(dir=folder) as file:
         for start, rows in blocks:
             for index, part in enumerate(_assign(rows, thresholds, pool)):
@@ -81,8 +87,12 @@ def bin_on_disk(
     return Binned(thresholds, tiles, mapping, -(-tiles.nbytes // window))
 
 
+def _num_tiles(thresholds: Floats) -> int:
+    return -(-len(thresholds) // TILE)
+
+
 def _assign(rows: Floats, thresholds: Floats, pool: ThreadPool) -> Ints:
-    tiles = np.zeros((-(-len(thresholds) // TILE), len(rows), TILE), np.uint8)
+    tiles = np.zeros((_num_tiles(thresholds), len(rows), TILE), np.uint8)
     pool.run(
         lambda worker: _core.assign_bins(choose_isa(), rows, thresholds, *share(len(tiles), worker, pool.size), tiles)
     )
@@ -97,7 +107,9 @@ def find_thresholds(values: Floats, bins: int) -> Floats:
         # A quantile inside a run of equal values moves to the run's nearer end.
         wanted = np.arange(1, bins) * len(ordered) / bins
         after = np.searchsorted(steps, wanted).clip(1, len(steps) - 1)
-        steps = np.unique(steps[after - (wanted - steps[after - 1] < steps[after] - wanted)])
-    below, above = ordered[steps - 1], ordered[steps]
+        earlier_is_nearer = wanted - steps[after - 1] < steps[after] - wanted
+        steps = np.unique(steps[after - earlier_is_nearer])
+    below = ordered[steps - 1]
+    above = ordered[steps]
     middle = (below / 2 + above / 2).astype(np.float32)
     return np.where((below <= middle) & (middle < above), middle, below)

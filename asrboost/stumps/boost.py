@@ -14,7 +14,7 @@ from asrboost.stumps.history import History
 from asrboost.stumps.layout import lay_out
 from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import QuestionSet, Value, useful_questions
-from asrboost.stumps.rounds import Course, can_be_short, classes_to_train, run_rounds
+from asrboost.stumps.rounds import RoundOptions, can_be_short, classes_to_train, run_rounds
 
 
 def train_boost(
@@ -59,21 +59,21 @@ def train_boost(
     if not 0 < learning_rate <= 1:
         raise InputError(f"learning_rate is {learning_rate}. Give a number above 0, and at most 1.")
     names = as_values(labels, "labels", count, 1)
-    false = np.zeros(count, bool) if negatives is None else as_values(negatives, "negatives", count, 1) != 0
-    classes = classes_to_train(names, false)
+    wrong = np.zeros(count, bool) if negatives is None else as_values(negatives, "negatives", count, 1) != 0
+    classes = classes_to_train(names, wrong)
     values = np.zeros((count, 0)) if contexts is None else as_values(contexts, "contexts", count, 2)
-    asked = _ask(values, questions)
+    asked = _check_questions(values, questions)
 
     layout = lay_out(values, asked)
-    course = Course(classes, rounds, learning_rate, can_be_short(layout, bins, exact))
+    options = RoundOptions(classes, rounds, learning_rate, can_be_short(layout, bins, exact))
     with ThreadPool(num_threads) as pool:
         blocks = ((start, matrix[start : start + 16_384]) for start in range(0, count, 16_384))
         binned = bin_in_memory(blocks, choose_thresholds(matrix, bins, pool), layout, pool)
-        stumps = run_rounds(binned, layout, names, false, course, History(len(classes), rounds), pool, progress)
+        stumps = run_rounds(binned, layout, names, wrong, options, History(len(classes), rounds), pool, progress)
     return BoostModel(classes, matrix.shape[1], asked, stumps)
 
 
-def _ask(contexts: Array, questions: Iterable[tuple[int, Iterable[Value]]] | None) -> QuestionSet:
+def _check_questions(contexts: Array, questions: Iterable[tuple[int, Iterable[Value]]] | None) -> QuestionSet:
     if questions is None:
         return useful_questions(contexts, None)
     offered = [(column, list(values)) for column, values in questions]

@@ -8,6 +8,7 @@ from asrboost.base.errors import InputError
 
 
 def as_features(features: ArrayLike) -> Floats:
+    """Return ``features`` as a contiguous, finite float32 matrix with one row for each sample."""
     try:
         with np.errstate(over="ignore"):
             matrix = np.ascontiguousarray(features, np.float32)
@@ -38,5 +39,6 @@ def as_values(values: ArrayLike, name: str, count: int, dimensions: int) -> Arra
 
 
 def check_count(name: str, value: object, low: int, high: int) -> None:
+    """Raise an InputError unless ``value`` is a whole number from ``low`` to ``high``."""
     if not isinstance(value, int | np.integer) or not low <= value <= high:
         raise InputError(f"{name} is {value!r}. Give a whole number from {low} to {high:,}.")

@@ -12,22 +12,27 @@ from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
 from asrboost.stumps.search import Choice
 
-FORMAT, VERSION = "asrboost-checkpoint", 1
+FORMAT = "asrboost-checkpoint"
+VERSION = 1
 _FIELDS = [field.name for field in fields(Choice)]
 log = logging.getLogger(__name__)
 
 
 class History:
+    """Each class's weak classifier in each round so far."""
+
     def __init__(self, classes: int, rounds: int) -> None:
         self.chosen = Choice(np.zeros((classes, rounds), np.int32), *np.zeros((3, classes, rounds, 2), np.int32))
         self._done = np.zeros(classes, np.int32)
 
     def recall(self, group: slice, step: int) -> Choice | None:
+        """Return the choice of the classes ``group`` in round ``step``, or None if it is yet to be made."""
         if step >= self._done[group].min():
             return None
         return Choice(*(getattr(self.chosen, name)[group, step] for name in _FIELDS))
 
     def record(self, group: slice, step: int, choice: Choice) -> Choice:
+        """Keep the choice of the classes ``group`` in round ``step``, and return it."""
         for name in _FIELDS:
             getattr(self.chosen, name)[group, step] = getattr(choice, name)
         self._done[group] = step + 1
@@ -35,12 +40,17 @@ class History:
 
 
 class Checkpointed(History):
+    """A history that is saved to a file at intervals, and starts from that file if it fits the data."""
+
     def __init__(
         self, classes: int, rounds: int, path: Path, seconds: float, digest: str, limits: tuple[int, ...]
     ) -> None:
         """``digest`` stands for the data and the settings. ``limits`` counts the questions, features and bins."""
         super().__init__(classes, rounds)
-        self._path, self._seconds, self._digest, self._saved = path, seconds, digest, time.monotonic()
+        self._path = path
+        self._seconds = seconds
+        self._digest = digest
+        self._saved = time.monotonic()
         if not path.exists():
             return
         bundle = read_bundle(path, {FORMAT: VERSION})
@@ -50,14 +60,14 @@ class Checkpointed(History):
                 return
             for name, target in self._arrays().items():
                 target[:] = bundle.arrays[name]
-            if any(
-                not 0 <= getattr(self.chosen, name).min() <= getattr(self.chosen, name).max() < limit
-                for name, limit in zip(_FIELDS, limits, strict=False)
-            ):
-                raise ValueError("its stumps do not fit the data")
+            for name, limit in zip(_FIELDS, limits, strict=False):
+                values = getattr(self.chosen, name)
+                if not 0 <= values.min() <= values.max() < limit:
+                    raise ValueError("its stumps do not fit the data")
         log.info("resuming from %s, which has %d of %d weak classifiers", path, self._done.sum(), classes * rounds)
 
     def record(self, group: slice, step: int, choice: Choice) -> Choice:
+        """Keep the choice of the classes ``group`` in round ``step``, and return it."""
         super().record(group, step, choice)
         if time.monotonic() - self._saved >= self._seconds:
             write_bundle(self._path, FORMAT, VERSION, Bundle({"digest": self._digest}, self._arrays()))

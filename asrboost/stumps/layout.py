@@ -32,6 +32,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
+    """The order of the samples during training, and where each context's samples lie."""
+
     order: Ints | None
     """The sample at each place. Without questions they stay as they are, in one subclass."""
     contexts: Ints
@@ -39,16 +41,20 @@ class Layout:
     columns: list[Column]
 
     def arrange(self, values: Array) -> Array:
+        """Put one value for each sample into the sorted order."""
         return values if self.order is None else values[self.order]
 
 
 def lay_out(contexts: Array, asked: QuestionSet) -> Layout:
+    """Sort the samples by the columns of ``contexts``, (samples, columns), that the questions ask about."""
     used = sorted({about for about, _ in asked.questions})
-    numbers, members = np.zeros((max(len(used), 1), len(contexts)), np.int32), []
+    numbers = np.zeros((max(len(used), 1), len(contexts)), np.int32)
+    members = []
     for row, column in zip(numbers, used, strict=False):
         values, first = np.unique(contexts[:, column], return_index=True)
         row[:] = np.searchsorted(values, contexts[:, column])
-        members.append(asked.answer(contexts[first])[:, [about == column for about, _ in asked.questions]].T)
+        is_about_column = [about == column for about, _ in asked.questions]
+        members.append(asked.answer(contexts[first])[:, is_about_column].T)
     if not used:
         return Layout(None, numbers, [_column(numbers[0], np.ones((1, 1), bool))])
     order = np.lexsort(numbers[::-1]).astype(np.int32)
@@ -61,12 +67,17 @@ def lay_out(contexts: Array, asked: QuestionSet) -> Layout:
 
 
 def _column(numbers: Ints, members: Bools) -> Column:
-    places, bounds = np.argsort(numbers, kind="stable"), offsets_of(np.bincount(numbers))
-    counts = -(-np.diff(bounds) // BATCH)
-    cuts = np.concatenate(
-        [low + np.arange(n) * size // n for low, size, n in zip(bounds, np.diff(bounds), counts, strict=False)]
-    )
+    places = np.argsort(numbers, kind="stable")
+    bounds = offsets_of(np.bincount(numbers))
+    sizes = np.diff(bounds)
+    counts = -(-sizes // BATCH)
+    batch_starts = []
+    for start, size, count in zip(bounds, sizes, counts, strict=False):
+        batch_starts.append(start + np.arange(count) * size // count)
+    cuts = np.concatenate(batch_starts)
+    # A run ends with its batch, or where the context's samples stop being adjacent.
     firsts = np.union1d(cuts, np.flatnonzero(np.diff(places) != 1) + 1)
-    runs = np.column_stack([places[firsts], places[firsts] + np.diff(firsts, append=len(places))]).astype(np.int64)
+    run_lengths = np.diff(firsts, append=len(places))
+    runs = np.column_stack([places[firsts], places[firsts] + run_lengths]).astype(np.int64)
     batches = np.append(np.searchsorted(firsts, cuts), len(runs)).astype(np.int64)
     return Column(runs, batches, offsets_of(counts), members, *plan_sums(members))

@@ -16,6 +16,8 @@ _INDEX = 70
 
 @dataclass(frozen=True)
 class Plan:
+    """How many classes train at a time (``lanes``), and how many bytes the run then needs."""
+
     lanes: int
     window: int | None
     """Bytes of the binned features to hold at a time, if they do not all fit."""
@@ -23,11 +25,15 @@ class Plan:
 
 
 def default_limit() -> int:
+    """Return two thirds of the machine's memory, in bytes."""
     return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") * 2 // 3
 
 
 def plan_memory(limit: int, layout: Layout, shape: tuple[int, ...], classes: int, short: bool, threads: int) -> Plan:
-    """``shape`` is (features, bins). Wide panels come first, since a narrow one reads the features more often."""
+    """Choose how many classes train at a time, and whether the features stay on disk.
+
+    ``shape`` is (features, bins). More classes at a time are preferred, since the features are read less often.
+    """
     count = layout.contexts.shape[1]
     tiles = count * -(-shape[0] // TILE) * TILE
     window = min(tiles, 3 * TILE * count * threads + (32 << 20))

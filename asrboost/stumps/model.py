@@ -17,7 +17,8 @@ from asrboost.stumps.checks import as_features, as_values
 from asrboost.stumps.isa import choose_isa
 from asrboost.stumps.questions import QuestionSet
 
-FORMAT, VERSION = "asrboost-stumps", 1
+FORMAT = "asrboost-stumps"
+VERSION = 1
 _DTYPES = {"questions": "i4", "features": "i4", "thresholds": "f4", "votes": "f4"}
 
 
@@ -37,7 +38,7 @@ class Stumps:
 
 @dataclass(frozen=True, eq=False)
 class BoostModel:
-    """What ``train_boost`` returns. Its public face is ``classes``, ``num_features`` and four methods."""
+    """What ``train_boost`` returns. Its public interface is ``classes``, ``num_features`` and four methods."""
 
     classes: Array
     """The labels, sorted, in the order of the columns of ``score``."""
@@ -66,10 +67,12 @@ class BoostModel:
         return self.classes[self.score(features, contexts).argmax(axis=1)]
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model to one file."""
         write_bundle(Path(path), FORMAT, VERSION, to_bundle(self))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "BoostModel":
+        """Read a model that ``save`` wrote."""
         bundle = read_bundle(Path(path), {FORMAT: VERSION})
         with interpreting(str(path)):
             return from_bundle(bundle)
@@ -98,6 +101,7 @@ class BoostModel:
 
 
 def parts_of(model: BoostModel) -> tuple[QuestionSet, Stumps]:
+    """Return the model's questions and stumps."""
     return model._asked, model._stumps
 
 
@@ -111,6 +115,7 @@ def join_models(parts: list[BoostModel]) -> BoostModel:
 
 
 def to_bundle(model: BoostModel) -> Bundle:
+    """Return the model in the form in which it is stored."""
     header = {
         "classes": model.classes.tolist(),
         "num_features": model.num_features,
@@ -121,10 +126,12 @@ def to_bundle(model: BoostModel) -> Bundle:
 
 
 def from_bundle(bundle: Bundle) -> BoostModel:
+    """Build a model from its stored form, and check that its stumps fit its header."""
     header = bundle.header
     questions = tuple((int(column), tuple(values)) for column, values in header["questions"])
     stumps = Stumps(**{name: bundle.arrays[name].astype(dtype) for name, dtype in _DTYPES.items()})
-    classes, num_features = np.array(header["classes"]), int(header["num_features"])
+    classes = np.array(header["classes"])
+    num_features = int(header["num_features"])
     shape = (len(classes), stumps.questions.shape[1], 2)
     sound = (
         (*stumps.questions.shape, 2) == stumps.features.shape == stumps.thresholds.shape == stumps.votes.shape == shape

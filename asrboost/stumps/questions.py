@@ -15,6 +15,8 @@ Question = tuple[int, tuple[Value, ...]]
 
 @dataclass(frozen=True)
 class QuestionSet:
+    """The questions that a model may ask about contexts of ``num_columns`` columns."""
+
     num_columns: int
     questions: tuple[Question, ...]
 
@@ -23,11 +25,13 @@ class QuestionSet:
         answers = np.zeros((len(contexts), len(self.questions)), bool)
         for column, (rows, table) in enumerate(self._tables):
             values, inverse = np.unique(contexts[:, column], return_inverse=True)
-            answers |= table[[rows.get(value, -1) for value in values.tolist()]][inverse]
+            value_rows = [rows.get(value, -1) for value in values.tolist()]
+            answers |= table[value_rows][inverse]
         return answers
 
     @cached_property
     def _tables(self) -> list[tuple[dict[Value, int], Bools]]:
+        """For each column, a row number for each named value, and the rows' answers. The last row is all no."""
         tables = []
         for column in range(self.num_columns):
             asked = {index: values for index, (about, values) in enumerate(self.questions) if about == column}
@@ -66,7 +70,8 @@ def plan_sums(members: Bools) -> tuple[Ints, Ints]:
     plans: list[Sequence[int]] = []
     for index, left in enumerate(sets):
         plan = []
-        for earlier in sorted(range(index), key=lambda earlier: -len(sets[earlier])) if len(left) > 2 else ():
+        largest_first = sorted(range(index), key=lambda earlier: -len(sets[earlier])) if len(left) > 2 else []
+        for earlier in largest_first:
             if len(sets[earlier]) > 1 and sets[earlier] <= left:
                 plan.append(num_contexts + earlier)
                 left = left - sets[earlier]

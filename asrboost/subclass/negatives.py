@@ -1,4 +1,4 @@
-"""Error segments: phones that the recogniser put where they were not spoken (section 4.1.3)."""
+"""Error segments: phones that the recogniser put where they were not frames_so_far (section 4.1.3)."""
 
 import numpy as np
 
@@ -16,11 +16,14 @@ def error_segments(reference: Ints, hypothesised: Ints, classes: PhoneClasses) -
     lengths = int(reference[0, FRAMES]), int(hypothesised[0, FRAMES])
     if abs(lengths[0] - lengths[1]) > LENGTH_TOLERANCE:
         raise InputError(f"the alignment has {lengths[0]} frames and the lists {lengths[1]}. Make both from one data.")
-    spoken = np.zeros((max(lengths) + 1, len(classes.names)), np.int32)
+    frames_so_far = np.zeros((max(lengths) + 1, len(classes.names)), np.int32)
     for number, (start, end) in zip(classes.classify(reference[:, PHONE]), reference[:, [START, END]], strict=True):
-        spoken[start + 1 : end + 1, number] = 1
-    spoken = spoken.cumsum(axis=0)
-    own, starts, ends = classes.classify(hypothesised[:, PHONE]), hypothesised[:, START], hypothesised[:, END]
-    errors = hypothesised[2 * (spoken[ends, own] - spoken[starts, own]) < ends - starts]
+        frames_so_far[start + 1 : end + 1, number] = 1
+    frames_so_far = frames_so_far.cumsum(axis=0)
+    own = classes.classify(hypothesised[:, PHONE])
+    starts = hypothesised[:, START]
+    ends = hypothesised[:, END]
+    matching_frames = frames_so_far[ends, own] - frames_so_far[starts, own]
+    errors = hypothesised[2 * matching_frames < ends - starts]
     errors[:, WRONG] = 1
     return errors

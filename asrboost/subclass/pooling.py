@@ -19,8 +19,11 @@ def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: Phon
     phones, their frames, the silences, and the phones' summed log priors.
     """
     labels = classes.classify(paths.segments[:, PHONE])
-    rows, margins = np.arange(len(labels)), margins.astype(np.float64)
-    own, frames, speech = margins[rows, labels], paths.segments[:, END] - paths.segments[:, START], labels != SILENCE
+    rows = np.arange(len(labels))
+    margins = margins.astype(np.float64)
+    own = margins[rows, labels]
+    frames = paths.segments[:, END] - paths.segments[:, START]
+    speech = labels != SILENCE
     # Eq. (11): adding 1 keeps the normalised score positive.
     shifted = np.maximum(margins + 1, _FLOOR)
     paper = np.log(shifted[rows, labels] / shifted[:, 1:].sum(axis=1))
@@ -28,10 +31,12 @@ def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: Phon
     prior = np.log((counts + 1) / (counts + 1).sum())[labels]
     terms = [paper, own, own * frames, posterior, posterior * frames, np.ones(len(rows)), frames, prior]
     sums = paths.sums(np.column_stack(terms) * speech[:, None])
-    phones = sums[:, 5]
+    paper_sum, margin_sum, timed_margin_sum, posterior_sum, timed_posterior_sum, phones, frame_sum, prior_sum = sums.T
     # Eq. (12). A hypothesis with no phone of speech scores as a guess would.
-    mean = np.where(phones > 0, sums[:, 0] / np.maximum(phones, 1), -np.log(len(counts) - 1))
+    mean = np.where(phones > 0, paper_sum / np.maximum(phones, 1), -np.log(len(counts) - 1))
     if method == "paper":
         return mean[:, None]
     silences = np.diff(paths.offsets) - phones
-    return np.column_stack([mean, sums[:, 1] / np.maximum(phones, 1), sums[:, 1:7], silences, sums[:, 7]])
+    margin_columns = [margin_sum / np.maximum(phones, 1), margin_sum, timed_margin_sum]
+    posterior_columns = [posterior_sum, timed_posterior_sum]
+    return np.column_stack([mean, *margin_columns, *posterior_columns, phones, frame_sum, silences, prior_sum])

@@ -15,9 +15,10 @@ PhoneSets = list[list[int]]
 
 
 def choose_sets(source: str, lang: Lang, classes: PhoneClasses, examples: Examples) -> PhoneSets:
-    """``source`` is 'cluster', 'lang', 'none' or the name of a file."""
+    """Return the sets of phones that ``source`` names: 'cluster', 'lang', 'none' or a file."""
     if source == "cluster":
-        return sets_from_clustering(examples.sample, np.where(examples.wrong, -1, examples.labels)[examples.sampled])
+        true_labels = np.where(examples.wrong, -1, examples.labels)
+        return sets_from_clustering(examples.sample, true_labels[examples.sampled])
     if source == "lang":
         return sets_from_lang(lang, classes)
     return [] if source == "none" else sets_from_file(Path(source), classes)
@@ -41,7 +42,9 @@ def sets_from_clustering(features: Floats, labels: Ints) -> PhoneSets:
     means = np.array([features[labels == label].mean(axis=0, dtype=np.float64) for label in present])
     spread = np.sqrt(np.mean([features[labels == label].var(axis=0) for label in present], axis=0))
     clusters = [[label] for label in present.tolist()]
-    for first, second, *_ in linkage(means / np.where(spread > 0, spread, 1), "ward") if len(present) > 2 else ():
+    if len(present) <= 2:
+        return []
+    for first, second, *_ in linkage(means / np.where(spread > 0, spread, 1), "ward"):
         clusters.append(clusters[int(first)] + clusters[int(second)])
     return clusters[len(present) : -1]
 
@@ -52,7 +55,8 @@ def sets_from_file(path: Path, classes: PhoneClasses) -> PhoneSets:
     numbers |= {name: number for number, name in enumerate(classes.names)}
     sets = []
     for place, line in read_lines(path):
-        for name in (names := split_fields(line)):
+        names = split_fields(line)
+        for name in names:
             if name not in numbers:
                 raise InputError(f"{place}: {name} is not a phone. {suggest(name, classes.names)}")
         sets.append(sorted({numbers[name] for name in names}))

@@ -17,7 +17,8 @@ from asrboost.features.settings import check_same_rate, is_sound_rate, recorded_
 from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.segments import END, SECOND, START, THIRD, length_of
 
-FORMAT, VERSION = "asrboost-segfeat", 1
+FORMAT = "asrboost-segfeat"
+VERSION = 1
 LPC_ORDER = 17
 MEL_BLOCKS = 28
 _POINTS_PER_BLOCK = 4
@@ -25,36 +26,45 @@ _POINTS_PER_BLOCK = 4
 
 @dataclass(frozen=True)
 class SegfeatOptions:
+    """How segment features are computed. They are stored with the model, so that scoring matches training."""
+
     frames: FrameOptions
     sample_rate: int | None
     """None if the LPC spectrum is left out."""
 
     def to_bundle(self) -> Bundle:
+        """Return the options in the form in which they are stored."""
         bundle = self.frames.to_bundle()
         return Bundle(bundle.header | {"sample_rate": self.sample_rate}, bundle.arrays)
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "SegfeatOptions":
+        """Read the options from their stored form."""
         return SegfeatOptions(FrameOptions.from_bundle(bundle), bundle.header["sample_rate"])
 
 
 def options_for(experiment: Path, data: DataDir, adapted: bool, spectrum: bool) -> SegfeatOptions:
+    """Return options that follow the feature pipeline of ``experiment``."""
     frames = FrameOptions.of(experiment, data, adapted)
     check_same_rate(experiment, data.folder)
     return SegfeatOptions(frames, first_rate(data, sorted(data.feature_index)) if spectrum else None)
 
 
 def save_options(name: str | Path, options: SegfeatOptions) -> None:
+    """Write the options to a file, for train-subclass-boost."""
     write_bundle(name, FORMAT, VERSION, options.to_bundle())
 
 
 def load_options(name: str | Path) -> SegfeatOptions:
+    """Read the options that ``save_options`` wrote."""
     bundle = read_bundle(name, {FORMAT: VERSION})
     with interpreting(str(name)):
         return SegfeatOptions.from_bundle(bundle)
 
 
 class SegmentFeatures:
+    """Computes the segment features of the utterances in one data folder."""
+
     def __init__(self, options: SegfeatOptions, data: DataDir, transform_dir: Path | None) -> None:
         self._options = options
         self._data = data
@@ -98,8 +108,10 @@ def segment_features(frames: Floats, spectrum: Floats | None, segments: Ints) ->
     if spectrum is not None:
         # A state may last one frame, so it borrows one on each side to have a variance over time.
         wider = np.array([0, 1, 1, 1])
-        starts, ends = np.maximum(starts - wider, 0), np.minimum(ends + wider, len(frames))
-        means, squares = (_span_means((spectrum**power).mean(axis=2), starts, ends) for power in (1, 2))
+        starts = np.maximum(starts - wider, 0)
+        ends = np.minimum(ends + wider, len(frames))
+        means = _span_means(spectrum.mean(axis=2), starts, ends)
+        squares = _span_means((spectrum**2).mean(axis=2), starts, ends)
         # The phone's whole time-frequency plane is normalised to mean 0 and variance 1.
         level = means[:, :1].mean(axis=2, keepdims=True)
         spread = np.maximum(squares[:, :1].mean(axis=2, keepdims=True) - level**2, 1e-6)

@@ -17,7 +17,7 @@ from asrboost.stumps.layout import lay_out
 from asrboost.stumps.memory import plan_memory
 from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import useful_questions
-from asrboost.stumps.rounds import Course, can_be_short, classes_to_train, run_rounds
+from asrboost.stumps.rounds import RoundOptions, can_be_short, classes_to_train, run_rounds
 from asrboost.subclass.classifier import PhoneClassifier, neighbour_features
 from asrboost.subclass.examples import Examples
 from asrboost.subclass.questions import PhoneSets
@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Settings:
+    """The options that decide the model. Their repr is part of a checkpoint's digest."""
+
     kind: str
     rounds: int
     bins: int
@@ -55,24 +57,32 @@ def train_classifier(
     resources: Resources,
     progress: Callable[[float], object],
 ) -> PhoneClassifier:
-    """Each phone alone is a question, and so is each of ``sets``."""
-    kept, pool = (examples.labels != SILENCE) | settings.silence_class, resources.pool
-    labels, wrong, neighbours = examples.labels[kept], examples.wrong[kept], examples.contexts[kept]
-    trained, counts = classes_to_train(labels, wrong), np.bincount(labels[~wrong], minlength=len(classes.names))
+    """Train a classifier for each phone. Each phone alone is a question, and so is each of ``sets``."""
+    kept = (examples.labels != SILENCE) | settings.silence_class
+    pool = resources.pool
+    labels = examples.labels[kept]
+    wrong = examples.wrong[kept]
+    neighbours = examples.contexts[kept]
+    trained = classes_to_train(labels, wrong)
+    counts = np.bincount(labels[~wrong], minlength=len(classes.names))
     if settings.part:  # With more jobs than phones, some train the same one.
-        first, end = share(len(trained), settings.part[0] - 1, settings.part[1])
+        job, num_jobs = settings.part
+        first, end = share(len(trained), job - 1, num_jobs)
         trained = trained[first : max(end, first + 1)]
-    contexts = neighbours[:, : 0 if settings.kind == "adaboost" else 2]
+    num_sides = 0 if settings.kind == "adaboost" else 2
+    contexts = neighbours[:, :num_sides]
     sets = [[number] for number in range(len(classes.names))] + sets
-    asked = useful_questions(contexts, [(side, phones) for side in range(contexts.shape[1]) for phones in sets])
-    layout, blocks = lay_out(contexts, asked), examples.blocks(kept)
+    asked = useful_questions(contexts, [(side, phones) for side in range(num_sides) for phones in sets])
+    layout = lay_out(contexts, asked)
+    blocks = examples.blocks(kept)
     if settings.kind == "context":
         thresholds = np.tile(np.array([0.5, np.inf], np.float32), (2 * len(classes.names), 1))
         blocks = ((at, neighbour_features(neighbours[at : at + 8192], classes)) for at in range(0, len(labels), 8192))
     else:
         thresholds = choose_thresholds(examples.sample, settings.bins, pool, kept[examples.sampled])
 
-    short, shape = can_be_short(layout, settings.bins, settings.exact), (len(labels), len(thresholds))
+    short = can_be_short(layout, settings.bins, settings.exact)
+    shape = (len(labels), len(thresholds))
     plan = plan_memory(resources.memory - examples.held_bytes, layout, thresholds.shape, len(trained), short, pool.size)
     where = f", and a cache in {resources.cache_dir}" if plan.window else ""
     log.info("training on %d segments of %d features needs up to %d MB%s", *shape, plan.need >> 20, where)
@@ -80,7 +90,7 @@ def train_classifier(
         binned = bin_on_disk(blocks, thresholds, layout, pool, resources.cache_dir, plan.window)
     else:
         binned = bin_in_memory(blocks, thresholds, layout, pool)
-    course = Course(trained, settings.rounds, settings.learning_rate, short, plan.lanes)
+    options = RoundOptions(trained, settings.rounds, settings.learning_rate, short, plan.lanes)
     history = History(len(trained), settings.rounds)
     if resources.checkpoint:
         digest = _digest(binned, (settings, asked), labels, wrong, layout.contexts)
@@ -88,7 +98,7 @@ def train_classifier(
         history = Checkpointed(
             len(trained), settings.rounds, resources.checkpoint, resources.checkpoint_seconds, digest, limits
         )
-    stumps = run_rounds(binned, layout, labels, wrong, course, history, pool, progress)
+    stumps = run_rounds(binned, layout, labels, wrong, options, history, pool, progress)
     return PhoneClassifier(settings.kind, classes, counts, BoostModel(trained, len(thresholds), asked, stumps), None)
 
 

@@ -29,7 +29,8 @@ def test_scores_are_the_twins(differences):
 @MEASURES
 @pytest.mark.parametrize("seed", range(3))
 def test_a_step_follows_the_finite_differences_of_the_loss(eta, seed):
-    sampling, step = Sampling(3, 2, "plain"), 0.1
+    sampling = Sampling(3, 2, "plain")
+    step = 0.1
     lists, start = twin.random_case(seed, 1, sampling)
     densities = start.densities(sampling)
     densities.descend(lists, lists.first_pass, np.zeros(1, int), np.array([step]), 2.0, eta, 1.0, 0.0)
@@ -53,7 +54,8 @@ def test_a_step_follows_the_finite_differences_of_the_loss(eta, seed):
 @MEASURES
 @pytest.mark.parametrize("tying", [0, 0.5])
 def test_a_pass_is_the_twins(eta, tying):
-    sampling, steps = Sampling(4, 5, "conditioned"), np.linspace(2, 0.1, 25)
+    sampling = Sampling(4, 5, "conditioned")
+    steps = np.linspace(2, 0.1, 25)
     lists, model = twin.random_case(1, 25, sampling)
     densities = model.densities(sampling)
     loss = densities.descend(lists, lists.first_pass, np.arange(25), steps, 1.0, eta, 0.5, tying)
@@ -63,7 +65,8 @@ def test_a_pass_is_the_twins(eta, tying):
 
 
 def test_mixtures_find_two_clusters_and_a_phone_with_no_examples_is_everyones():
-    generator, overall = np.random.default_rng(0), (np.zeros(2), np.ones(2))
+    generator = np.random.default_rng(0)
+    overall = (np.zeros(2), np.ones(2))
     samples = generator.normal(size=(4000, 2)) + np.repeat([[-4, 4], [4, -2]], [1000, 3000], axis=0)
     weights, means, _ = fit_mixture(samples, overall, 2)
     np.testing.assert_allclose(np.sort(weights), [0.25, 0.75], atol=0.01)

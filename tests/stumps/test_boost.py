@@ -32,7 +32,8 @@ def best_edge(features, signed):
 
 def votes_of(model, label, step, features, contexts):
     """The twin of the vote, for one weak classifier."""
-    stumps, side = model._stumps, np.zeros(len(features), int)
+    stumps = model._stumps
+    side = np.zeros(len(features), int)
     if contexts is not None:
         column, values = model._asked.questions[stumps.questions[label, step]]
         side = (~np.isin(contexts[:, column], values)).astype(int)
@@ -46,7 +47,8 @@ def check_against_the_paper(model, features, labels, contexts, splits, wrong, ro
     for label in range(len(model.classes)):
         signs = np.where(wrong, -1 * (labels == label), np.where(labels == label, 1, -1))
         weights = np.where(signs > 0, 0.5 / (signs > 0).sum(), 0.5 / (signs < 0).sum()) * (signs != 0)
-        total, alphas = 0, 0
+        total = 0
+        alphas = 0
         for step in range(rounds):
             best = max(sum(best_edge(features[m], (weights * signs)[m]) for m in (yes, ~yes)) for yes in splits)
             votes = votes_of(model, label, step, features, contexts)
@@ -54,7 +56,8 @@ def check_against_the_paper(model, features, labels, contexts, splits, wrong, ro
             assert abs(votes[0]) == pytest.approx(0.5 * np.log((1 + best) / (1 - best)), abs=1e-4)
             weights *= np.exp(-signs * votes)
             weights /= weights.sum()
-            total, alphas = total + votes, alphas + abs(votes[0])
+            total = total + votes
+            alphas = alphas + abs(votes[0])
         np.testing.assert_allclose(model.score(features, contexts)[:, label], total / alphas, atol=1e-5)
 
 
@@ -91,13 +94,15 @@ def test_model_bytes_depend_on_neither_threads_nor_instructions(monkeypatch, wit
 
 
 @pytest.mark.parametrize("classes", [2, 21, 40, 50])
-def test_the_16_bit_screen_changes_no_stump(isa, monkeypatch, classes):
+def test_the_16_bit_search_changes_no_stump(isa, monkeypatch, classes):
     features, labels, _ = problem(classes, 5000, classes, 10)
-    features[:, 1], features[:, 2], features[:, 3] = features[:, 0], features[:, 0] + features[:, 4] / 99, labels == 1
-    train_boost(features, labels, rounds=40).save("screened")
+    features[:, 1] = features[:, 0]
+    features[:, 2] = features[:, 0] + features[:, 4] / 99
+    features[:, 3] = labels == 1
+    train_boost(features, labels, rounds=40).save("short")
     monkeypatch.setattr("asrboost.stumps.rounds._SHORT_PLAIN", 1 << 30)
     train_boost(features, labels, rounds=40).save("full")
-    assert Path("screened").read_bytes() == Path("full").read_bytes()
+    assert Path("short").read_bytes() == Path("full").read_bytes()
 
 
 def test_one_pass_over_pairs_of_contexts_gives_the_model_of_two_passes(monkeypatch):
@@ -110,7 +115,8 @@ def test_one_pass_over_pairs_of_contexts_gives_the_model_of_two_passes(monkeypat
 
 def test_16_bit_subclasses_are_near_exact_ones_and_the_same_everywhere(monkeypatch):
     features, labels, contexts = problem(0, 41_000, 5, 8)
-    features[:, 3], models = labels == 1, []
+    features[:, 3] = labels == 1
+    models = []
     for threads, isa in enumerate(available_isas(), 1):
         monkeypatch.setenv("ASRBOOST_ISA", isa)
         models.append(train_boost(features, labels, contexts=contexts, rounds=30, exact=False, num_threads=threads))
@@ -126,7 +132,8 @@ def test_16_bit_subclasses_are_near_exact_ones_and_the_same_everywhere(monkeypat
 @pytest.mark.parametrize("bins", [2, 5, 32])
 def test_bins_are_even_and_agree_with_their_thresholds(bins):
     features = np.random.default_rng(bins).normal(size=(640, 5)).astype(np.float32)
-    features[:500, 1], features[:, 2] = 0, 7
+    features[:500, 1] = 0
+    features[:, 2] = 7
     with ThreadPool(2) as pool:
         layout = lay_out(features, QuestionSet(0, ()))
         binned = bin_in_memory([(0, features)], choose_thresholds(features, bins, pool), layout, pool)
@@ -144,14 +151,17 @@ def test_neighbouring_floats_are_told_apart():
 
 def test_separable_class_single_example_and_constant_feature_survive_thousands_of_rounds():
     features, labels, _ = problem(0, 60)
-    features[:, 0], features[:, 1], labels[5] = 3, labels == 0, 9
+    features[:, 0] = 3
+    features[:, 1] = labels == 0
+    labels[5] = 9
     model = train_boost(features, labels, rounds=4000, num_threads=1)
     assert np.isfinite(model._stumps.votes).all() and np.array_equal(model.predict(features), labels)
 
 
 def test_subclasses_learn_what_plain_stumps_cannot():
     generator = np.random.default_rng(0)
-    features, contexts = generator.normal(size=(600, 1)), generator.choice(["p", "q"], 600)
+    features = generator.normal(size=(600, 1))
+    contexts = generator.choice(["p", "q"], 600)
     labels = np.where((features[:, 0] > 0) == (contexts == "p"), "yes", "no")
     assert np.mean(train_boost(features, labels, rounds=5).predict(features) == labels) < 0.65
     train_boost(features, labels, contexts=contexts, rounds=5).save("model")

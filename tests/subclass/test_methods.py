@@ -19,7 +19,8 @@ def rows(*spans):
 @pytest.mark.parametrize("seed", range(5))
 def test_running_sums_give_the_papers_380_features(seed):
     generator = np.random.default_rng(seed)
-    frames, spectrum = generator.normal(size=(12, 39)), generator.normal(9, 3, (12, 28, 4))
+    frames = generator.normal(size=(12, 39))
+    spectrum = generator.normal(9, 3, (12, 28, 4))
     start, second, third, end = bounds = np.sort(generator.choice(13, 4, replace=False))
     plane = (spectrum - spectrum[start:end].mean()) / spectrum[start:end].std()
     expected = []

@@ -90,7 +90,7 @@ def test_tables_in_the_wrong_order_are_refused(stage, features):
     stage("score-segments", "opts", "ark:test.seg", "ark:test.feat", "ark:out", fails="is an asrboost-segfeat file")
 
 
-def test_neither_memory_nor_shares_nor_a_kill_change_the_model(stage, features, monkeypatch):
+def test_neither_memory_nor_jobs_nor_a_kill_change_the_model(stage, features, monkeypatch):
     monkeypatch.setattr("asrboost.subclass.examples._SAMPLE", 100)  # The features are then read twice.
     stage(*TRAIN, *TABLES)
     wanted = Path("model").read_bytes()
@@ -98,17 +98,18 @@ def test_neither_memory_nor_shares_nor_a_kill_change_the_model(stage, features, 
     for part in (1, 2):
         stage(*TRAIN, "--part", f"{part}/2", *TABLES[:-1], part)
     stage("merge-boost", 2, 1, "merged")
-    stage("merge-boost", 1, "half", fails="no share has the phone i")
-    stage("classify-segments", 1, *TABLES[1:3], fails="Join the shares with merge-boost")
+    stage("merge-boost", 1, "half", fails="no part has the phone i")
+    stage("classify-segments", 1, *TABLES[1:3], fails="Join the parts with merge-boost")
     stage(*TRAIN, "--max-memory", "100M", *TABLES, fails="240 samples need at least")
 
     monkeypatch.setattr("asrboost.subclass.training.plan_memory", lambda *_: Plan(16, 9000, 0))
-    searches, search = iter(range(99)), StumpSearch.search
+    searches = iter(range(99))
+    search = StumpSearch.search
 
-    def dying(panel):
+    def dying(searcher):
         if next(searches) == 6:
             raise KeyboardInterrupt
-        return search(panel)
+        return search(searcher)
 
     monkeypatch.setattr(StumpSearch, "search", dying)
     resumable = (*TRAIN, "--checkpoint", "saved", "--checkpoint-seconds", 0, *TABLES[:-1], "resumed")

@@ -15,9 +15,13 @@ _SET = (options.PATH, options.PATH)
     "exp/tri1_ali data/lang data/train nbest_train data/dev nbest_dev data/test nbest_test segment_models.tsv",
 )
 @_shared.samples
-@click.option("--max-mixtures", type=click.IntRange(1, 64), default=4, help="Try from 1 to so many Gaussians.")
-@click.option("--dimension", type=click.IntRange(1), default=13, help="Use only so many features of a frame.")
-@_shared.descent(alone=True)
+@click.option(
+    "--max-mixtures", type=click.IntRange(1, 64), default=4, help="Try from 1 to this many Gaussians for each phone."
+)
+@click.option(
+    "--dimension", type=click.IntRange(1), default=13, help="Use only this many leading features of each frame."
+)
+@_shared.gpd_options(alone=True)
 @click.argument("ali_dir", type=options.PATH)
 @click.argument("lang", type=options.PATH)
 @click.argument("train", type=_SET, metavar="TRAIN_DATA TRAIN_NBEST")
@@ -39,26 +43,32 @@ def command(ali_dir: Path, lang: Path, tsv_out: str, **values: Any) -> None:
     from asrboost.nbest.phones import PhoneClasses
     from asrboost.ssm.compare import compare
     from asrboost.ssm.estimate import estimate, load_training_segments
-    from asrboost.ssm.gpd import Descent
+    from asrboost.ssm.gpd import GpdOptions
     from asrboost.ssm.lists import load_lists
     from asrboost.ssm.model import DIFFERENCES, Sampling
 
-    language, train, tally = load_lang(lang), DataDir(values["train"][0]), Tally(values["max_lost"])
-    classes, features = PhoneClasses.of(language, noises=True), FrameOptions.of(ali_dir, train, adapted=False)
-    references, metric = read_segments(ali_dir, language), Metric(values["cer"], values["filter_dir"])
-    spoken = load_training_segments(references.items(), Frames(features, train, None), classes, tally)
+    language = load_lang(lang)
+    train = DataDir(values["train"][0])
+    tally = Tally(values["max_lost"])
+    classes = PhoneClasses.of(language, noises=True)
+    features = FrameOptions.of(ali_dir, train, adapted=False)
+    references = read_segments(ali_dir, language)
+    metric = Metric(values["cer"], values["filter_dir"])
+    training = load_training_segments(references.items(), Frames(features, train, None), classes, tally)
     sets = {}
     for name in ("train", "dev", "test"):
-        source, added = Frames(features, DataDir(values[name][0]), None), references if name == "train" else {}
+        data, nbest_dir = values[name]
+        source = Frames(features, DataDir(data), None)
+        added = references if name == "train" else {}
         sets[name] = load_lists(
-            values[name][1], source, classes, values["max_rank"], added, metric, Tally(values["max_lost"])
+            nbest_dir, source, classes, values["max_rank"], added, metric, Tally(values["max_lost"])
         )
+    gpd_options = GpdOptions.of(values | {"first_pass": False})
     rows: list[dict[str, object]] = []
     for differences in DIFFERENCES:
+        sampling = Sampling(values["samples"], values["dimension"], differences)
         for mixtures in range(1, values["max_mixtures"] + 1):
-            model = estimate(
-                spoken, classes, features, Sampling(values["samples"], values["dimension"], differences), mixtures
-            )
-            rows += compare(model, sets, Descent.of(values | {"first_pass": False}))
+            model = estimate(training, classes, features, sampling, mixtures)
+            rows += compare(model, sets, gpd_options)
     write_tsv(tsv_out, rows)
     tally.finish(f"{len(rows) // 2} models")

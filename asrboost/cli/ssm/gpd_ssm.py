@@ -1,5 +1,7 @@
+import logging
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -7,19 +9,25 @@ from asrboost.cli import options
 from asrboost.cli.ssm import _shared
 from asrboost.cli.stage import stage
 
+if TYPE_CHECKING:
+    from asrboost.base.curves import Series
+    from asrboost.ssm.gpd import PassResult
+
 
 @stage("gpd-ssm", "--references ark:train.segments ml.ssm data/train nbest_train data/dev nbest_dev final.ssm")
 @click.option(
-    "--references", metavar="RSPEC", help="The training set's aligned segments, for lists that lack the truth."
+    "--references",
+    metavar="RSPEC",
+    help="Add the reference from these aligned segments to each training list that lacks it.",
 )
 @click.option(
     "--first-pass/--no-first-pass",
     default=True,
     help="Put the first pass's score in the discriminant, or use the model alone, as the paper does.",
 )
-@_shared.descent(alone=False)
+@_shared.gpd_options(alone=False)
 @options.transform_dir
-@click.option("--dev-transform-dir", type=options.PATH, help="The same for the dev speakers.")
+@click.option("--dev-transform-dir", type=options.PATH, help="Read the dev speakers' transforms from this folder.")
 @click.option("--weights-out", metavar="YAML", help="Write the discriminant, as weights for rescore-nbest.")
 @options.curves_out
 @click.argument("model_in")
@@ -32,9 +40,7 @@ def command(train: tuple[Path, Path], dev: tuple[Path, Path], **values: Any) -> 
     After each list, the means, variances and mixture weights take a step against the sigmoid loss of the correct
     hypothesis's lead. It keeps the pass with the fewest dev errors, which may be the model as it came.
     """
-    import logging
-
-    from asrboost.base.curves import Series, write_curves
+    from asrboost.base.curves import write_curves
     from asrboost.base.tally import Tally
     from asrboost.features.frames import Frames
     from asrboost.fusion.weights import first_pass_weights, write_weights
@@ -42,36 +48,39 @@ def command(train: tuple[Path, Path], dev: tuple[Path, Path], **values: Any) -> 
     from asrboost.kaldi.tables import read_table
     from asrboost.metrics.wer import Metric
     from asrboost.nbest.segments import SEGMENTS
-    from asrboost.ssm.gpd import Descent, Pass, train_gpd
+    from asrboost.ssm.gpd import GpdOptions, train_gpd
     from asrboost.ssm.lists import load_lists
     from asrboost.ssm.model import load_ssm, save_ssm
 
-    model, metric = load_ssm(values["model_in"]), Metric(values["cer"], values["filter_dir"])
+    model = load_ssm(values["model_in"])
+    metric = Metric(values["cer"], values["filter_dir"])
     references = dict(read_table(values["references"], SEGMENTS)) if values["references"] else {}
+    max_rank = values["max_rank"]
     tally = Tally(values["max_lost"])
-    train_lists, dev_lists = (
-        load_lists(lists, Frames(model.features, DataDir(data), transforms), model.classes, values["max_rank"], *rest)
-        for (data, lists), transforms, rest in (
-            (train, values["transform_dir"], (references, metric, tally)),
-            (dev, values["dev_transform_dir"], ({}, metric, Tally(values["max_lost"]))),
-        )
-    )
+    train_data, train_nbest = train
+    train_frames = Frames(model.features, DataDir(train_data), values["transform_dir"])
+    train_lists = load_lists(train_nbest, train_frames, model.classes, max_rank, references, metric, tally)
+    dev_data, dev_nbest = dev
+    dev_frames = Frames(model.features, DataDir(dev_data), values["dev_transform_dir"])
+    dev_lists = load_lists(dev_nbest, dev_frames, model.classes, max_rank, {}, metric, Tally(values["max_lost"]))
 
     curves: Series = {}
-
-    def report(found: Pass, prefix: str = "") -> None:
-        line = "%sstep %g, pass %d: loss %.4f on train and %.4f on dev; errors %d on train and %d on dev"
-        logging.getLogger(__name__).info(line, prefix, found.step, found.number, *found.losses, *found.errors)
-
-    def watch(found: Pass) -> None:
-        report(found)
-        curves.setdefault(f"{found.step:g}", []).append((found.number, found.losses[1]))
-
-    start, kept = train_gpd(model, train_lists, dev_lists, Descent.of(values), watch)
-    report(kept, "kept ")
+    start, kept = train_gpd(model, train_lists, dev_lists, GpdOptions.of(values), partial(_record_pass, curves))
+    _log_pass(kept, "kept ")
     save_ssm(values["model_out"], kept.model)
     if values["curves_out"]:
         write_curves(values["curves_out"], curves)
     if values["weights_out"]:
-        write_weights(values["weights_out"], kept.discriminant.weights(first_pass_weights(dev[1])))
-    tally.finish(f"dev errors {start.errors[1]} to {kept.errors[1]}")
+        write_weights(values["weights_out"], kept.discriminant.weights(first_pass_weights(dev_nbest)))
+    tally.finish(f"dev errors {start.dev_errors} to {kept.dev_errors}")
+
+
+def _record_pass(curves: "Series", result: "PassResult") -> None:
+    _log_pass(result)
+    curves.setdefault(f"{result.step:g}", []).append((result.number, result.dev_loss))
+
+
+def _log_pass(result: "PassResult", prefix: str = "") -> None:
+    losses = f"loss {result.train_loss:.4f} on train and {result.dev_loss:.4f} on dev"
+    errors = f"errors {result.train_errors} on train and {result.dev_errors} on dev"
+    logging.getLogger(__name__).info("%sstep %g, pass %d: %s; %s", prefix, result.step, result.number, losses, errors)

@@ -9,14 +9,16 @@ from asrboost.cli.stage import progress, stage
 
 @stage("train-ssm", "exp/tri1_ali data/train data/lang ark:train.segments ml.ssm")
 @_shared.samples
-@click.option("--mixtures", type=click.IntRange(1, 64), default=2, help="Gaussians for each phone.")
+@click.option("--mixtures", type=click.IntRange(1, 64), default=2, help="Give each phone this many Gaussians.")
 @click.option(
     "--differences",
     type=_shared.DIFFERENCES,
     default="none",
     help="Add the differences between samples: as they are, or conditioned on the frames between them.",
 )
-@click.option("--dimension", type=click.IntRange(1), help="Use only so many features of a frame.  [default: all]")
+@click.option(
+    "--dimension", type=click.IntRange(1), help="Use only this many leading features of each frame.  [default: all]"
+)
 @options.transform_dir
 @options.max_lost
 @click.argument("ali_dir", type=options.PATH)
@@ -51,10 +53,12 @@ def command(
     from asrboost.ssm.estimate import estimate, load_training_segments
     from asrboost.ssm.model import Sampling, save_ssm
 
-    folder, classes, tally = DataDir(data), PhoneClasses.of(load_lang(lang), noises=True), Tally(max_lost)
+    folder = DataDir(data)
+    classes = PhoneClasses.of(load_lang(lang), noises=True)
+    tally = Tally(max_lost)
     features = FrameOptions.of(ali_dir, folder, bool(transform_dir))
     table = progress(read_table(segments_rspec, SEGMENTS))
-    spoken = load_training_segments(table, Frames(features, folder, transform_dir), classes, tally)
-    sampling = Sampling(samples, dimension or spoken.frames.shape[1], differences)
-    save_ssm(model_out, estimate(spoken, classes, features, sampling, mixtures))
-    tally.finish(f"{len(spoken.rows)} segments")
+    training = load_training_segments(table, Frames(features, folder, transform_dir), classes, tally)
+    sampling = Sampling(samples, dimension or training.frames.shape[1], differences)
+    save_ssm(model_out, estimate(training, classes, features, sampling, mixtures))
+    tally.finish(f"{len(training.rows)} segments")

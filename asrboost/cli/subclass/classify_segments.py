@@ -25,13 +25,15 @@ def command(max_lost: float, model: str, segments_rspec: str, feats_rspec: str, 
     from asrboost.subclass.classifier import load_classifier
     from asrboost.subclass.examples import join_features
 
-    classifier, tally = load_classifier(model), Tally(max_lost)
+    classifier = load_classifier(model)
+    tally = Tally(max_lost)
     errors = total = 0
     with open_output(phones_out) if phones_out else nullcontext() as sink:
         for key, segments, features in progress(join_features(segments_rspec, feats_rspec, tally)):
             with located(f"{feats_rspec}: {key}"):
                 truth, answers = classifier.classify(segments, features)
-            errors, total = errors + int((truth != answers).sum()), total + len(truth)
+            errors += int((truth != answers).sum())
+            total += len(truth)
             if sink:
                 sink.write(format_transcript(key, [classifier.classes.names[answer] for answer in answers]))
         if not total:

@@ -53,7 +53,8 @@ def command(
     else:
         settings = feature_options_of(load_classifier(source), source)
     features = segfeat.SegmentFeatures(settings, folder, transform_dir)
-    is_mine, tally = in_part(folder.feature_index, part), Tally(max_lost, partial=part is not None)
+    is_mine = in_part(folder.feature_index, part)
+    tally = Tally(max_lost, partial=part is not None)
     with write_table(feats_wspec, MATRIX) as write:
         for key, segments in progress(read_table(segments_rspec, SEGMENTS)):
             if not is_mine(key):

@@ -11,7 +11,8 @@ from asrboost.cli.stage import progress, stage
     "--pooling",
     type=click.Choice(["pooled", "paper"]),
     default="pooled",
-    help="The paper's one score, the mean log share of each phone's margin; or that and nine sums and counts.",
+    help="Write the paper's one score, the mean log of each phone's normalised margin, or with 'pooled', "
+    "that score and nine sums and counts.",
 )
 @click.argument("model")
 @click.argument("nbest_dir", type=options.PATH)
@@ -28,10 +29,12 @@ def command(pooling: str, model: str, nbest_dir: Path, margins_rspec: str, score
     from asrboost.subclass.classifier import load_classifier
     from asrboost.subclass.pooling import pool_scores
 
-    classifier, table = load_classifier(model), TableLookup(margins_rspec, MATRIX)
+    classifier = load_classifier(model)
+    table = TableLookup(margins_rspec, MATRIX)
 
     def pool(key: str, paths: Segmentation) -> Floats:
-        margins, shape = table.pop(key), (len(paths.segments), len(classifier.counts))
+        margins = table.pop(key)
+        shape = (len(paths.segments), len(classifier.counts))
         with located(f"{margins_rspec}: {key}"):
             if margins is None:
                 raise InputError("the utterance has a list but no margins. Is it missing from the data folder?")

@@ -23,7 +23,8 @@ def command(max_lost: float, model: str, segments_rspec: str, feats_rspec: str, 
     from asrboost.subclass.classifier import load_classifier
     from asrboost.subclass.examples import join_features
 
-    classifier, tally = load_classifier(model), Tally(max_lost)
+    classifier = load_classifier(model)
+    tally = Tally(max_lost)
     with write_table(margins_wspec, MATRIX) as write:
         for key, segments, features in progress(join_features(segments_rspec, feats_rspec, tally)):
             with located(f"{feats_rspec}: {key}"):

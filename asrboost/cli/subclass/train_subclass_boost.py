@@ -16,24 +16,37 @@ PAPER_ROUNDS = {"subclass": 600, "adaboost": 1200, "context": 100}
     "--scorer",
     type=click.Choice(list(PAPER_ROUNDS)),
     default="subclass",
-    help="Subclass AdaBoost, plain AdaBoost, or a control that sees only the neighbouring phones.",
+    help="Train subclass AdaBoost, plain AdaBoost, or a control that sees only the neighbouring phones.",
 )
 @click.option(
     "--rounds",
     type=click.IntRange(1, 1_000_000),
-    help="Weak classifiers for each phone.  [default: 600 for subclass, 1200 for adaboost, 100 for context]",
+    help="Run this many boosting rounds for each phone.  "
+    "[default: 600 for subclass, 1200 for adaboost, 100 for context]",
 )
-@click.option("--bins", type=click.IntRange(2, 256), default=32, help="Quantiles of each feature to search.")
-@click.option("--learning-rate", type=options.Number(0, 1, min_open=True), default=1.0, help="Scale of each vote.")
+@click.option(
+    "--bins",
+    type=click.IntRange(2, 256),
+    default=32,
+    help="Search this many quantiles of each feature for a threshold.",
+)
+@click.option(
+    "--learning-rate",
+    type=options.Number(0, 1, min_open=True),
+    default=1.0,
+    help="Multiply each weak classifier's voting weight by this factor.",
+)
 @click.option(
     "--questions",
     metavar="SOURCE",
     default="cluster",
-    help="Sets of phones to ask about, beside each phone alone: 'cluster', 'lang' (its extra_questions.txt), "
+    help="Ask about these sets of phones, beside each phone alone: 'cluster', 'lang' (its extra_questions.txt), "
     "'none', or a file with one set a line.",
 )
 @click.option("--silence-class/--no-silence-class", default=False, help="Train a classifier for silence too.")
-@click.option("--feature-options", metavar="FILE", help="Keep these, from extract-segfeat, in the model.")
+@click.option(
+    "--feature-options", metavar="FILE", help="Store this file from extract-segfeat --save-options in the model."
+)
 @click.option(
     "--exact/--no-exact",
     default=False,
@@ -42,14 +55,24 @@ PAPER_ROUNDS = {"subclass": 600, "adaboost": 1200, "context": 100}
 @click.option(
     "--max-memory",
     type=options.SIZE,
-    help="Such as 16G. What does not fit is read from a cache on disk.  [default: two thirds of the machine's]",
+    help="Use at most this much memory, such as 16G. What does not fit is read from a cache on disk.  "
+    "[default: two thirds of the machine's]",
 )
-@click.option("--cache-dir", type=options.PATH, help="Where that cache goes.  [default: the folder of MODEL_OUT]")
+@click.option(
+    "--cache-dir",
+    type=options.PATH,
+    help="Put the cache of binned features in this folder.  [default: the folder of MODEL_OUT]",
+)
 @click.option(
     "--checkpoint", type=options.PATH, help="Save the progress here, and go on from it. It is removed at the end."
 )
-@click.option("--checkpoint-seconds", type=options.Number(0), default=60.0, help="Time between two savings.")
-@click.option("--part", type=options.PART, help="Do only the J-th of N shares of the phones, for merge-boost.")
+@click.option(
+    "--checkpoint-seconds",
+    type=options.Number(0),
+    default=60.0,
+    help="Save the checkpoint after this many seconds have passed.",
+)
+@click.option("--part", type=options.PART, help="Do only the J-th of N parts of the phones, for merge-boost.")
 @options.num_threads
 @options.max_lost
 @click.argument("lang", type=options.PATH)
@@ -79,13 +102,23 @@ def command(lang: Path, segments_rspec: str, feats_rspec: str, model_out: str, *
     from asrboost.subclass.questions import choose_sets
     from asrboost.subclass.training import Resources, Settings, train_classifier
 
-    language, tally, memory = load_lang(lang), Tally(values["max_lost"]), values["max_memory"] or default_limit()
-    classes, checkpoint = PhoneClasses.of(language), values["checkpoint"]
+    language = load_lang(lang)
+    tally = Tally(values["max_lost"])
+    memory = values["max_memory"] or default_limit()
+    classes = PhoneClasses.of(language)
+    checkpoint = values["checkpoint"]
     stored = segfeat.load_options(values["feature_options"]) if values["feature_options"] else None
     examples = load_examples(segments_rspec, feats_rspec, classes, memory, tally)
     sets = choose_sets(values["questions"], language, classes, examples)
-    same = (values[name] for name in ("bins", "learning_rate", "exact", "silence_class", "part"))
-    settings = Settings(values["scorer"], values["rounds"] or PAPER_ROUNDS[values["scorer"]], *same)
+    settings = Settings(
+        kind=values["scorer"],
+        rounds=values["rounds"] or PAPER_ROUNDS[values["scorer"]],
+        bins=values["bins"],
+        learning_rate=values["learning_rate"],
+        exact=values["exact"],
+        silence_class=values["silence_class"],
+        part=values["part"],
+    )
     with (
         ThreadPool(values["num_threads"]) as pool,
         tqdm(total=1, disable=None, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar,
@@ -93,7 +126,8 @@ def command(lang: Path, segments_rspec: str, feats_rspec: str, model_out: str, *
         cache_dir = values["cache_dir"] or Path(model_out).parent
         resources = Resources(pool, memory, cache_dir, checkpoint, values["checkpoint_seconds"])
         model = train_classifier(examples, classes, sets, settings, resources, lambda done: bar.update(done - bar.n))
-    if unseen := [name for name, count in zip(classes.names[1:], model.counts[1:], strict=True) if not count]:
+    unseen = [name for name, count in zip(classes.names[1:], model.counts[1:], strict=True) if not count]
+    if unseen:
         logging.getLogger(__name__).warning("no examples, and so no classifier, for: %s", " ".join(unseen))
     save_classifier(model_out, replace(model, features=stored))
     if checkpoint:
