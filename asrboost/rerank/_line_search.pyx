@@ -14,7 +14,9 @@ cdef double TIE = 1e-6
 
 
 cdef class LineSearch:
-    cdef const int64_t[::1] first, holders, offsets
+    """The entries first[f] to first[f + 1] give the hypotheses that have feature f, and its values in them."""
+
+    cdef const int64_t[::1] first, hypotheses, offsets
     cdef const int32_t[::1] list_of
     cdef const float[::1] values
     cdef const double[::1] errors
@@ -23,17 +25,20 @@ cdef class LineSearch:
     cdef vector[pair[double, double]] changes
 
     def __init__(self, index, offsets, errors, scores):
-        self.first, self.holders = np.asarray(index.indptr, np.int64), np.asarray(index.indices, np.int64)
+        self.first = np.asarray(index.indptr, np.int64)
+        self.hypotheses = np.asarray(index.indices, np.int64)
         self.values = np.asarray(index.data, np.float32)
-        self.offsets, self.errors, self.scores = offsets, errors, np.array(scores, np.float64)
+        self.offsets = offsets
+        self.errors = errors
+        self.scores = np.array(scores, np.float64)
         self.list_of = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
 
     cdef int64_t load(self, int64_t at, int64_t end) noexcept nogil:
         """Put into ``slopes`` a feature's values in the list of its entry ``at``. Return the next list's entry."""
-        cdef int32_t item = self.list_of[self.holders[at]]
+        cdef int32_t item = self.list_of[self.hypotheses[at]]
         self.slopes.assign(<size_t>(self.offsets[item + 1] - self.offsets[item]), 0.0)
-        while at < end and self.holders[at] < self.offsets[item + 1]:
-            self.slopes[self.holders[at] - self.offsets[item]] = self.values[at]
+        while at < end and self.hypotheses[at] < self.offsets[item + 1]:
+            self.slopes[self.hypotheses[at] - self.offsets[item]] = self.values[at]
             at += 1
         return at
 
@@ -63,6 +68,7 @@ cdef class LineSearch:
             winner = successor
 
     cdef double errors_after(self, int64_t start, double step) noexcept nogil:
+        """Return the errors of the loaded list's winner, if the feature's weight moved by ``step``."""
         cdef int64_t other, winner = 0
         cdef const double* scores = &self.scores[start]
         for other in range(1, <int64_t>self.slopes.size()):
@@ -72,18 +78,18 @@ cdef class LineSearch:
 
     def best_step(self, int64_t feature, double window):
         cdef int64_t at = self.first[feature], start, entered = 0, left = 0, count
-        cdef double here = 0, risk = 0, slope = 0, place = 0, kink, least, step = 0
+        cdef double risk_now = 0, risk = 0, slope = 0, place = 0, kink, least, step = 0
         self.changes.clear()
         while at < self.first[feature + 1]:
-            start = self.offsets[self.list_of[self.holders[at]]]
+            start = self.offsets[self.list_of[self.hypotheses[at]]]
             at = self.load(at, self.first[feature + 1])
             self.follow_winners(start)
         sort(self.changes.begin(), self.changes.end())
         count = self.changes.size()
         for at in range(count):
-            here += self.changes[at].second * min(max((window - self.changes[at].first) / (2 * window), 0), 1)
+            risk_now += self.changes[at].second * min(max((window - self.changes[at].first) / (2 * window), 0), 1)
         # Averaged over the window, each change is a ramp, and the least risk lies at an end of one.
-        least = here
+        least = risk_now
         while left < count:
             if entered < count and self.changes[entered].first - window <= self.changes[left].first + window:
                 kink = self.changes[entered].first - window
@@ -99,14 +105,14 @@ cdef class LineSearch:
             if risk < least - TIE or (risk < least + TIE and fabs(kink) < fabs(step)):
                 least = risk
                 step = kink
-        return step, here - least
+        return step, risk_now - least
 
     def fixed(self, int64_t feature, double step):
         cdef vector[int32_t] items
         cdef int64_t at = self.first[feature]
         cdef int32_t item
         while at < self.first[feature + 1]:
-            item = self.list_of[self.holders[at]]
+            item = self.list_of[self.hypotheses[at]]
             at = self.load(at, self.first[feature + 1])
             if self.errors_after(self.offsets[item], step) < self.errors_after(self.offsets[item], 0):
                 items.push_back(item)
@@ -115,4 +121,4 @@ cdef class LineSearch:
     def move(self, int64_t feature, double step):
         cdef int64_t at
         for at in range(self.first[feature], self.first[feature + 1]):
-            self.scores[self.holders[at]] += step * self.values[at]
+            self.scores[self.hypotheses[at]] += step * self.values[at]

@@ -14,7 +14,8 @@ cdef class Rows:
     cdef const float[::1] values
 
     def __init__(self, matrix):
-        self.first, self.columns = np.asarray(matrix.indptr, np.int64), np.asarray(matrix.indices, np.int32)
+        self.first = np.asarray(matrix.indptr, np.int64)
+        self.columns = np.asarray(matrix.indices, np.int32)
         self.values = np.asarray(matrix.data, np.float32)
 
     cdef inline double dot(self, int64_t row, const double* weights) noexcept nogil:

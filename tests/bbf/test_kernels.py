@@ -68,7 +68,8 @@ def test_adam_step_is_its_twin():
     state = np.random.default_rng(0).random((6, 24), np.float32)
     value, average, mean, square, one, other = state.astype(float)
     adam_step(state, 0, 6, 0.3, 0.2)
-    mean, square = 0.9 * mean + 0.1 * (one + other), 0.99 * square + 0.01 * (one + other) ** 2
+    mean = 0.9 * mean + 0.1 * (one + other)
+    square = 0.99 * square + 0.01 * (one + other) ** 2
     value -= 0.3 * mean / np.sqrt(square)
     np.testing.assert_allclose(state[:4], [value, 0.8 * average + 0.2 * value, mean, square], atol=1e-5)
 
@@ -77,7 +78,9 @@ def test_adam_step_is_its_twin():
 def test_gradient_agrees_with_finite_differences(sizes):
     generator = np.random.default_rng(0)
     values = generator.normal(size=len(Network.random(sizes, generator).values)) / 2
-    inputs, labels, found = generator.normal(size=(9, 4)), np.arange(9) % 3, Network(sizes, np.zeros_like(values))
+    inputs = generator.normal(size=(9, 4))
+    labels = np.arange(9) % 3
+    found = Network(sizes, np.zeros_like(values))
     Network(sizes, values).gradient(inputs, labels, 0, generator, found)
 
     def loss(at):
@@ -92,7 +95,8 @@ def test_a_state_is_the_distribution_nearest_to_its_frames(divergence):
     logs = log_softmax(np.random.default_rng(0).normal(0, 2, (20, 4)), axis=1)
 
     def distance(state):
-        forward, reverse = rel_entr(state, np.exp(logs)).sum(), rel_entr(np.exp(logs), state).sum()
+        forward = rel_entr(state, np.exp(logs)).sum()
+        reverse = rel_entr(np.exp(logs), state).sum()
         return {"forward": forward, "reverse": reverse, "symmetric": forward + reverse}[divergence]
 
     state = centroids(moments(logs).sum(axis=0, keepdims=True), divergence)

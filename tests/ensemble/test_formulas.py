@@ -123,7 +123,8 @@ def test_a_word_vote_can_make_a_new_sentence(stage):
 
 @pytest.mark.skipif(not shutil.which("sctk"), reason="needs NIST's rover, from Debian's package sctk")
 def test_word_vote_agrees_with_rover_where_there_is_no_tie():
-    generator, cases = np.random.default_rng(0), {}
+    generator = np.random.default_rng(0)
+    cases = {}
     for index in range(100):
         # The common words between the places of choice leave the alignment no ties either.
         choices = generator.choice(["a", "b", ""], (5, 4), p=[0.5, 0.25, 0.25])

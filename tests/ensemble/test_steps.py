@@ -59,6 +59,7 @@ def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignm
 
 def test_the_words_of_an_unfinished_path_get_times(trained):
     ids = {name: index for index, name in read_phones(Path("lang/phones.txt")).items()}
-    phones, starts = np.array([ids["a_B"], ids["e_E"], ids["o_B"]]), np.array([0, 4, 8])
+    phones = np.array([ids["a_B"], ids["e_E"], ids["o_B"]])
+    starts = np.array([0, 4, 8])
     found = Timer(Path("lang"), 1).words(phones, starts, starts + 4, ["AE", "OI", "UE"])
     assert found == ([(0, 8, "AE"), (8, 10, "OI"), (10, 12, "UE")], False)

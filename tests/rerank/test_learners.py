@@ -28,7 +28,8 @@ def counted(words, order):
 
 def random_lists(seed, count=25):
     """Return a sample, and the same lists as plain (base, errors, counts)."""
-    generator, lists = np.random.default_rng(seed), []
+    generator = np.random.default_rng(seed)
+    lists = []
     for index in range(count):
         texts = [
             " ".join(generator.choice(list("abcde"), generator.integers(5))) for _ in range(generator.integers(1, 7))
@@ -64,7 +65,8 @@ def test_ngrams_are_those_of_a_plain_count(order, characters, binary):
 @SEEDS
 def test_perceptron_is_the_mean_of_the_weights_after_each_list(seed):
     sample, plain = random_lists(seed)
-    weights, history = np.zeros(sample.rows.shape[1]), []
+    weights = np.zeros(sample.rows.shape[1])
+    history = []
     for step in perceptron(sample, epochs=3, learning_rate=[0.25], margin=0):
         for base, errors, counts in plain:
             weights = weights + 0.25 * (counts[errors.argmin()] - counts[np.argmax(base + counts @ weights)])
@@ -76,11 +78,14 @@ def test_perceptron_is_the_mean_of_the_weights_after_each_list(seed):
 def test_boosting_takes_the_steps_that_fresh_sums_give(seed):
     generator = np.random.default_rng(seed)
     pairs = generator.choice([-1.0, 0, 0, 0, 1, 1], (60, 12))
-    importance, weights = generator.random(60), np.zeros(12)
+    importance = generator.random(60)
+    weights = np.zeros(12)
     for found in boost(csr_array(pairs), importance.copy(), 0.0025, 80):
         losses = importance * np.exp(-pairs @ weights)
-        plus, minus = losses @ (pairs > 0), losses @ (pairs < 0)
-        best, smooth = np.abs(np.sqrt(plus) - np.sqrt(minus)).argmax(), 0.0025 * losses.sum()
+        plus = losses @ (pairs > 0)
+        minus = losses @ (pairs < 0)
+        best = np.abs(np.sqrt(plus) - np.sqrt(minus)).argmax()
+        smooth = 0.0025 * losses.sum()
         weights[best] += np.log((plus[best] + smooth) / (minus[best] + smooth)) / 2
         np.testing.assert_allclose(found, weights, atol=1e-7)
 
@@ -93,12 +98,15 @@ def test_boosting_first_fixes_the_base_weight_at_the_least_loss():
 @SEEDS
 def test_line_search_finds_the_least_smoothed_risk_of_a_fine_grid(seed):
     sample, plain = random_lists(seed)
-    search, grid, window = line_search(sample), np.arange(-4000, 4001) / 400, 0.5
+    search = line_search(sample)
+    grid = np.arange(-4000, 4001) / 400
+    window = 0.5
     for feature in range(8):
         curve = sum(
             errors[(base + grid[:, None] * counts[:, feature]).argmax(axis=1)] for base, errors, counts in plain
         )
-        smooth, centres = np.convolve(curve, np.ones(401) / 401, "valid"), grid[200:-200]
+        smooth = np.convolve(curve, np.ones(401) / 401, "valid")
+        centres = grid[200:-200]
         step, gain = search.best_step(feature, window)
         assert np.interp(step, centres, smooth) == pytest.approx(smooth.min(), abs=0.04)
         assert gain == pytest.approx(np.interp(0, centres, smooth) - smooth.min(), abs=0.04)
@@ -109,10 +117,12 @@ def test_line_search_finds_the_least_smoothed_risk_of_a_fine_grid(seed):
 @SEEDS
 def test_msr_selects_by_gain_less_correlation_and_lowers_the_risk(seed):
     sample, plain = random_lists(seed, 60)
-    search, size = line_search(sample), sample.rows.shape[1]
+    search = line_search(sample)
+    size = sample.rows.shape[1]
     steps, gains = np.array([search.best_step(feature, 0.5) for feature in range(size)]).T
     fixed = np.array([np.isin(range(60), search.fixed(feature, steps[feature])) for feature in range(size)])
-    unit, chosen = fixed / np.maximum(np.linalg.norm(fixed, axis=1, keepdims=True), 1), []
+    unit = fixed / np.maximum(np.linalg.norm(fixed, axis=1, keepdims=True), 1)
+    chosen = []
     for found in select_features(search, size, 60, 10, 0.5):
         merits = 0.8 * gains / gains.max() - 0.2 * (unit @ unit[chosen].T).sum(axis=1) / max(len(chosen), 1)
         merits[[*chosen, *np.flatnonzero(gains == 0)]] = -np.inf

@@ -13,7 +13,9 @@ from support import ROOT, blocks, put
 
 def make_lists(name, seed):
     """The recogniser likes OH, which is never spoken."""
-    generator, lines, references = np.random.default_rng(seed), [], []
+    generator = np.random.default_rng(seed)
+    lines = []
+    references = []
     for index in range(40):
         words = generator.choice(["ONE", "TWO", "SIX", "TEN"], 3).tolist()
         texts = [words, *([*words[:at], "OH", *words[at + 1 :]] for at in range(2))]
