@@ -4,8 +4,8 @@ from pathlib import Path
 
 from asrboost.experiment.checks import transcripts_of
 from asrboost.experiment.rescorer import read_rescorer
-from asrboost.fusion.tuning_record import read_tuning
-from asrboost.fusion.weights import first_pass_weights, read_weights
+from asrboost.fusion.tuning_record import Tuning, read_tuning
+from asrboost.fusion.weights import Weights, first_pass_weights, read_weights
 from asrboost.hmm.timings import read_spellings
 from asrboost.kaldi.datadir import read_speakers
 from asrboost.kaldi.lang import without_marks
@@ -19,30 +19,46 @@ from asrboost.report.outcomes import gather_outcomes
 
 
 def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) -> str:
-    """A folder from an earlier release lacks some files, and its report lacks their sections."""
-    scorers, weights = read_rescorer(model).scorers, read_weights(model / "weights.yaml")
+    """Return the HTML page on the run in ``out``.
+
+    A folder from an earlier release lacks some files, and its report lacks their sections.
+    """
+    scorers = read_rescorer(model).scorers
+    weights = read_weights(model / "weights.yaml")
     tuning = read_tuning(model / "tuning.yaml", weights) if (model / "tuning.yaml").exists() else None
-    first_pass = first_pass_weights(out / "nbest")
-    systems = {FIRST_PASS: first_pass, FIRST_PASS_MBR: weights.mbr_baseline(first_pass)}
+    systems = _systems(first_pass_weights(out / "nbest"), weights, tuning)
     baseline = FIRST_PASS_MBR if weights.has_mbr_baseline else FIRST_PASS
-    if tuning:
-        systems |= {f"{name} alone": alone for name, alone in tuning.alone.items() if len(tuning.alone) > 1}
-        systems |= {f"without {name}": others for name, others in tuning.without.items()}
     tables = {name: f"ark:{out / name}.scores" for name, values in weights.scores.items() if any(values)}
     references = read_transcripts(transcripts_of(data, "A report needs the transcripts."))
-    found = gather_outcomes(out / "nbest", tables, systems | {RESCORED: weights}, references, metric, baseline)
-    lexicon = read_spellings(model) if (model / "phones/align_lexicon.txt").exists() else {}
-    spellings = {word: list(map(without_marks, ways[0])) for word, ways in lexicon.items()}
+    outcomes = gather_outcomes(out / "nbest", tables, systems, references, metric, baseline)
+    pronunciations = _first_pronunciations(model)
     rate = "CER" if metric.characters else "WER"
-    sections = [tag("h1", title), errors.error_rates(found, baseline, rate)]
-    sections += [errors.contributions(found, tuning)] if tuning else []
-    sections += [
-        weights_table(weights),
-        errors.oracle(found, rate),
-        what_was_learnt(model, scorers),
-        errors.confusions(found, spellings),
-    ]
-    sections += (
-        [errors.speakers(found, baseline, read_speakers(data / "utt2spk"))] if (data / "utt2spk").exists() else []
-    )
-    return page(title, [*sections, errors.changes(found, baseline)])
+
+    sections = [tag("h1", title), errors.error_rates(outcomes, baseline, rate)]
+    if tuning:
+        sections.append(errors.contributions(outcomes, tuning))
+    sections.append(weights_table(weights))
+    sections.append(errors.oracle(outcomes, rate))
+    sections.append(what_was_learnt(model, scorers))
+    sections.append(errors.confusions(outcomes, pronunciations))
+    if (data / "utt2spk").exists():
+        sections.append(errors.speakers(outcomes, baseline, read_speakers(data / "utt2spk")))
+    sections.append(errors.changes(outcomes, baseline))
+    return page(title, sections)
+
+
+def _systems(first_pass: Weights, tuned: Weights, tuning: Tuning | None) -> dict[str, Weights]:
+    """Return the weights of each system that the report compares."""
+    systems = {FIRST_PASS: first_pass, FIRST_PASS_MBR: tuned.mbr_baseline(first_pass)}
+    if tuning:
+        if len(tuning.alone) > 1:
+            systems |= {f"{name} alone": alone for name, alone in tuning.alone.items()}
+        systems |= {f"without {name}": others for name, others in tuning.without.items()}
+    systems[RESCORED] = tuned
+    return systems
+
+
+def _first_pronunciations(model: Path) -> dict[str, list[str]]:
+    if not (model / "phones/align_lexicon.txt").exists():
+        return {}
+    return {word: list(map(without_marks, variants[0])) for word, variants in read_spellings(model).items()}

@@ -10,37 +10,30 @@ from asrboost.base.arrays import Ints
 from asrboost.fusion.tuning_record import Tuning
 from asrboost.metrics.significance import Comparison, paired_bootstrap
 from asrboost.metrics.summary import RESCORED
-from asrboost.metrics.wer import Counts
+from asrboost.metrics.wer import Counts, Texts
 from asrboost.report.markup import Html, join, line_chart, side_by_side, table, tag
 from asrboost.report.outcomes import Outcomes
 
 _SHOWN = 100
 
 
-def error_rates(found: Outcomes, baseline: str, rate: str) -> Html:
-    before, after, sure = (
-        found.errors[baseline].sum(),
-        found.errors[RESCORED].sum(),
-        _compare(found, RESCORED, baseline),
-    )
+def error_rates(outcomes: Outcomes, baseline: str, rate: str) -> Html:
+    """Return the headline, and the table of each system's error rate. ``rate`` is 'WER' or 'CER'."""
+    before = outcomes.errors[baseline].sum()
+    after = outcomes.errors[RESCORED].sum()
+    comparison = _compare(outcomes, RESCORED, baseline)
     change = f"{abs(before - after) / max(before, 1):.1%} {'fewer' if after <= before else 'more'}"
     lead = f"Rescoring took the errors from {before:,} to {after:,}, {change}."
-    lead += f" The probability of improvement is {sure.probability:.1%}."
+    lead += f" The probability of improvement is {comparison.probability:.1%}."
     rows = []
-    for name, errors in found.errors.items():
-        if not name.startswith("without "):
-            span, gain = _bootstrap(0 * errors, errors, found.tokens), _compare(found, name, baseline)
-            gained = "" if name == baseline else f"{gain.low:.2f} to {gain.high:.2f}"
-            rows.append(
-                [
-                    name,
-                    f"{errors.sum():,}",
-                    _percent(errors, found.tokens),
-                    f"{span.low:.2f} to {span.high:.2f}",
-                    gained,
-                ]
-            )
-    note = f"{len(found.tokens):,} utterances, {found.tokens.sum():,} tokens."
+    for name, errors in outcomes.errors.items():
+        if name.startswith("without "):
+            continue
+        # The gain of a faultless system over this one is this one's error rate.
+        rate_interval = _interval(_bootstrap(np.zeros_like(errors), errors, outcomes.tokens))
+        gain_interval = "" if name == baseline else _interval(_compare(outcomes, name, baseline))
+        rows.append([name, f"{errors.sum():,}", _percent(errors, outcomes.tokens), rate_interval, gain_interval])
+    note = f"{len(outcomes.tokens):,} utterances, {outcomes.tokens.sum():,} tokens."
     note += f" Gains count from the {baseline}. Intervals are 95%, from a bootstrap over the utterances."
     return join(
         [
@@ -51,16 +44,15 @@ def error_rates(found: Outcomes, baseline: str, rate: str) -> Html:
     )
 
 
-def contributions(found: Outcomes, tuning: Tuning) -> Html:
+def contributions(outcomes: Outcomes, tuning: Tuning) -> Html:
+    """Return the section on what each scorer gains on dev, and what is lost here without it."""
     rows = []
     for name, evidence in tuning.evidence.items():
         row = ["no weight", ""]
-        if (system := f"without {name}") in found.errors:
-            sure = _compare(found, RESCORED, system)
-            row = [
-                f"{found.errors[system].sum() - found.errors[RESCORED].sum():+,}",
-                f"{sure.low:.2f} to {sure.high:.2f}",
-            ]
+        system = f"without {name}"
+        if system in outcomes.errors:
+            extra_errors = outcomes.errors[system].sum() - outcomes.errors[RESCORED].sum()
+            row = [f"{extra_errors:+,}", _interval(_compare(outcomes, RESCORED, system))]
         rows.append([name, f"{evidence:.1f}", *row])
     note = f"On dev, cross-validation took the errors from {tuning.baseline_errors:,} to {tuning.held_out_errors:,}."
     note += (
@@ -72,79 +64,102 @@ def contributions(found: Outcomes, tuning: Tuning) -> Html:
     return join([tag("h2", "What each scorer adds"), table(header, rows), tag("p", note)])
 
 
-def oracle(found: Outcomes, rate: str) -> Html:
-    depths, total = np.array(list(found.oracle), float), found.tokens.sum() / 100
-    series = {"oracle": (depths, np.array(list(found.oracle.values())) / total)}
-    series[RESCORED] = (depths, np.full(len(depths), found.errors[RESCORED].sum() / total))
+def oracle(outcomes: Outcomes, rate: str) -> Html:
+    """Return the section that plots the oracle error rate against the length of the lists."""
+    depths = np.array(list(outcomes.oracle), float)
+    one_percent = outcomes.tokens.sum() / 100
+    series = {"oracle": (depths, np.array(list(outcomes.oracle.values())) / one_percent)}
+    series[RESCORED] = (depths, np.full(len(depths), outcomes.errors[RESCORED].sum() / one_percent))
     note = f"The {rate} % of the best of the first N hypotheses. While it still falls, longer lists may pay."
     return join([tag("h2", "The oracle"), tag("p", note), line_chart(series, "N", log_x=True)])
 
 
-def speakers(found: Outcomes, baseline: str, speaker_of: Mapping[str, str]) -> Html:
-    names, groups = np.unique([speaker_of.get(key, key) for key in found.references], return_inverse=True)
-    tokens, before, after = (
-        np.bincount(groups, values).astype(int)
-        for values in (found.tokens, found.errors[baseline], found.errors[RESCORED])
-    )
-    order = np.argsort((after - before) / np.maximum(tokens, 1), kind="stable")
-    rows = [
-        [
-            names[at],
-            tokens[at],
-            _percent(before[at], tokens[at]),
-            _percent(after[at], tokens[at]),
-            f"{after[at] - before[at]:+}",
-        ]
-        for at in order
-    ]
-    summary = f"{(after < before).sum()} gained, {(after > before).sum()} lost, and {(after == before).sum()} stayed"
+def speakers(outcomes: Outcomes, baseline: str, speaker_of: Mapping[str, str]) -> Html:
+    """Return the section on each speaker's error rates, with the largest gain first."""
+    names, groups = np.unique([speaker_of.get(key, key) for key in outcomes.references], return_inverse=True)
+    tokens = np.bincount(groups, outcomes.tokens).astype(int)
+    before = np.bincount(groups, outcomes.errors[baseline]).astype(int)
+    after = np.bincount(groups, outcomes.errors[RESCORED]).astype(int)
+    change = after - before
+    rows = []
+    for index in np.argsort(change / np.maximum(tokens, 1), kind="stable"):
+        rates = [_percent(errors[index], tokens[index]) for errors in (before, after)]
+        rows.append([names[index], tokens[index], *rates, f"{change[index]:+}"])
+    summary = f"{(change < 0).sum()} gained, {(change > 0).sum()} lost, and {(change == 0).sum()} stayed"
     listed = table(["Speaker", "Tokens", "Baseline %", "Rescored %", "Errors"], rows)
-    return join(
-        [
-            tag("h2", "Speakers"),
-            tag("details", tag("summary", summary), listed, **({"open": ""} if len(rows) <= 50 else {})),
-        ]
-    )
+    return join([tag("h2", "Speakers"), _details(summary, [listed], is_open=len(rows) <= 50)])
 
 
-def confusions(found: Outcomes, spellings: Mapping[str, list[str]]) -> Html:
-    """Without a lexicon, there are only the words."""
+def confusions(outcomes: Outcomes, spellings: Mapping[str, list[str]]) -> Html:
+    """Return the section on the commonest substitutions of words and, given a lexicon, of phones."""
     figures = {}
-    for title in ["Phones", "Words"] if spellings else ["Words"]:
-        counts = [Counter[tuple[str, str]](), Counter[tuple[str, str]]()]
-        for key, words in found.references.items():
-            for count, texts in zip(counts, (found.before, found.after), strict=True):
-                said, heard = (
-                    [unit for word in row for unit in (spellings.get(word, []) if title == "Phones" else [word])]
-                    for row in (words, texts[key])
-                )
-                edits = Levenshtein.editops(said, heard)
-                count.update((said[edit.src_pos], heard[edit.dest_pos]) for edit in edits if edit.tag == "replace")
-        rows = [[*pair, counts[0][pair], counts[1][pair]] for pair, _ in (counts[0] + counts[1]).most_common(15)]
-        figures[title] = table(["Said", "Heard", "Baseline", "Rescored"], rows)
+    if spellings:
+        phones = [_as_phones(texts, spellings) for texts in (outcomes.references, outcomes.before, outcomes.after)]
+        figures["Phones"] = _substitution_table(*phones)
+    figures["Words"] = _substitution_table(outcomes.references, outcomes.before, outcomes.after)
     note = "The commonest substitutions. Phones are those of each word's first pronunciation."
     return join([tag("h2", "Confusions"), tag("p", note), side_by_side(figures)])
 
 
-def changes(found: Outcomes, baseline: str) -> Html:
-    keys, gains = list(found.references), found.errors[baseline] - found.errors[RESCORED]
+def changes(outcomes: Outcomes, baseline: str) -> Html:
+    """Return the section on the utterances that rescoring fixed or broke."""
+    keys = list(outcomes.references)
+    gains = outcomes.errors[baseline] - outcomes.errors[RESCORED]
     parts = [
         tag("h2", "Utterances"),
         tag("p", "A wrong word is ", tag("mark", "marked"), ", and a missing one ", tag("del", "struck out"), "."),
     ]
     for title, sizes in (("fixed", gains), ("broken", -gains)):
-        order, cases = [at for at in np.argsort(-sizes, kind="stable") if sizes[at] > 0], []
+        order = [at for at in np.argsort(-sizes, kind="stable") if sizes[at] > 0]
+        cases = []
         for at in order[:_SHOWN]:
-            said = found.references[key := keys[at]]
+            key = keys[at]
+            said = outcomes.references[key]
             rows = [
                 ("reference", " ".join(said)),
-                (baseline, _diff(said, found.before[key])),
-                (RESCORED, _diff(said, found.after[key])),
+                (baseline, _diff(said, outcomes.before[key])),
+                (RESCORED, _diff(said, outcomes.after[key])),
             ]
             cases.append(table([f"{-gains[at]:+}", key], rows, "words"))
-        summary = f"{len(order):,} {title}" + (f"; the {_SHOWN} that changed most" if len(order) > _SHOWN else "")
-        parts.append(tag("details", tag("summary", summary), *cases, **({"open": ""} if len(order) <= 30 else {})))
+        summary = f"{len(order):,} {title}"
+        if len(order) > _SHOWN:
+            summary += f"; the {_SHOWN} that changed most"
+        parts.append(_details(summary, cases, is_open=len(order) <= 30))
     return join(parts)
+
+
+def _details(summary: str, contents: list[Html], is_open: bool) -> Html:
+    attributes = {"open": ""} if is_open else {}
+    return tag("details", tag("summary", summary), *contents, **attributes)
+
+
+def _as_phones(texts: Texts, spellings: Mapping[str, list[str]]) -> Texts:
+    phones: dict[str, list[str]] = {key: [] for key in texts}
+    for key, words in texts.items():
+        for word in words:
+            phones[key] += spellings.get(word, [])
+    return phones
+
+
+def _substitution_table(references: Texts, baseline: Texts, rescored: Texts) -> Html:
+    before = _substitutions(references, baseline)
+    after = _substitutions(references, rescored)
+    rows = [[*pair, before[pair], after[pair]] for pair, _ in (before + after).most_common(15)]
+    return table(["Said", "Heard", "Baseline", "Rescored"], rows)
+
+
+def _substitutions(references: Texts, hypotheses: Texts) -> Counter[tuple[str, str]]:
+    counts: Counter[tuple[str, str]] = Counter()
+    for key, reference in references.items():
+        hypothesis = hypotheses[key]
+        for edit in Levenshtein.editops(reference, hypothesis):
+            if edit.tag == "replace":
+                counts[reference[edit.src_pos], hypothesis[edit.dest_pos]] += 1
+    return counts
+
+
+def _interval(comparison: Comparison) -> str:
+    return f"{comparison.low:.2f} to {comparison.high:.2f}"
 
 
 def _diff(said: Sequence[str], heard: Sequence[str]) -> Html:
@@ -156,12 +171,13 @@ def _diff(said: Sequence[str], heard: Sequence[str]) -> Html:
     return join(words, " ")
 
 
-def _compare(found: Outcomes, system: str, baseline: str) -> Comparison:
-    return _bootstrap(found.errors[system], found.errors[baseline], found.tokens)
+def _compare(outcomes: Outcomes, system: str, baseline: str) -> Comparison:
+    return _bootstrap(outcomes.errors[system], outcomes.errors[baseline], outcomes.tokens)
 
 
 def _bootstrap(system: Ints, baseline: Ints, tokens: Ints) -> Comparison:
-    new, old = (list(map(Counts, tokens.tolist(), errors.tolist())) for errors in (system, baseline))
+    new = list(map(Counts, tokens.tolist(), system.tolist()))
+    old = list(map(Counts, tokens.tolist(), baseline.tolist()))
     return paired_bootstrap(new, old, 10_000, 0)
 
 

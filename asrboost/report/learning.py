@@ -70,35 +70,31 @@ def _boosted_choices(paths: list[Path]) -> list[Html]:
 
 def _regions(model: PhoneClassifier) -> Html:
     assert model.features and model.features.sample_rate
-    asked, stumps = parts_of(model.boost)
-    sides = slice(2 if asked.questions else 1)
-    votes = np.bincount(
-        stumps.features[:, :, sides].ravel(), abs(stumps.votes[:, :, sides]).ravel(), model.boost.num_features
-    )
-    spectrum = votes.reshape(4, -1)[:, -2 * MEL_BLOCKS :].reshape(4, 2, MEL_BLOCKS).sum(axis=1)
-    picture = heat_map(
-        spectrum[[1, 2, 3, 0]], ["begin", "middle", "end", "whole"], "0 Hz", f"{model.features.sample_rate // 2} Hz"
-    )
-    return join(
-        [
-            picture,
-            tag("p", f"Mel scale. Cepstra have the other {1 - spectrum.sum() / (votes.sum() or 1):.0%} of the votes."),
-        ]
-    )
+    context, stumps = parts_of(model.boost)
+    sides = slice(2 if context.questions else 1)
+    features = stumps.features[:, :, sides].ravel()
+    sizes = abs(stumps.votes[:, :, sides]).ravel()
+    votes = np.bincount(features, sizes, model.boost.num_features)
+    # Each of a segment's four spans ends with two sets of mel blocks. The first span is the whole segment.
+    mel_votes = votes.reshape(4, -1)[:, -2 * MEL_BLOCKS :]
+    spectrum = mel_votes.reshape(4, 2, MEL_BLOCKS).sum(axis=1)
+    nyquist = model.features.sample_rate // 2
+    picture = heat_map(spectrum[[1, 2, 3, 0]], ["begin", "middle", "end", "whole"], "0 Hz", f"{nyquist} Hz")
+    cepstral_fraction = 1 - spectrum.sum() / (votes.sum() or 1)
+    return join([picture, tag("p", f"Mel scale. Cepstra have the other {cepstral_fraction:.0%} of the votes.")])
 
 
 def _questions(model: PhoneClassifier) -> Html:
-    asked, stumps = parts_of(model.boost)
-    names, rows = model.classes.names, []
-    votes = np.array(
-        [
-            np.bincount(row, abs(size), len(asked.questions))
-            for row, size in zip(stumps.questions, stumps.votes[:, :, 0], strict=True)
-        ]
-    )
-    for at in np.argsort(-votes.sum(axis=0), kind="stable")[: min(len(asked.questions), 12)]:
-        side, phones = asked.questions[at]
+    context, stumps = parts_of(model.boost)
+    names = model.classes.names
+    votes_by_class = []
+    for questions, class_votes in zip(stumps.questions, stumps.votes[:, :, 0], strict=True):
+        votes_by_class.append(np.bincount(questions, abs(class_votes), len(context.questions)))
+    votes = np.array(votes_by_class)
+    rows = []
+    for at in np.argsort(-votes.sum(axis=0), kind="stable")[: min(len(context.questions), 12)]:
+        side, phones = context.questions[at]
         question = f"{('left', 'right')[side]}: {' '.join(names[int(phone)] for phone in phones)}"
-        askers = " ".join(names[model.boost.classes[row]] for row in np.argsort(-votes[:, at], kind="stable")[:3])
-        rows.append([question, f"{votes[:, at].sum() / (votes.sum() or 1):.1%}", askers])
+        top_classes = " ".join(names[model.boost.classes[row]] for row in np.argsort(-votes[:, at], kind="stable")[:3])
+        rows.append([question, f"{votes[:, at].sum() / (votes.sum() or 1):.1%}", top_classes])
     return table(["Is the neighbour one of these?", "Votes", "Asked most by"], rows)

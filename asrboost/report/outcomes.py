@@ -20,7 +20,10 @@ DEPTHS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The arrays follow the keys of ``references``."""
+    """The errors of each system on each utterance, and the texts before and after rescoring.
+
+    The arrays follow the keys of ``references``.
+    """
 
     references: Texts
     before: Texts
@@ -39,15 +42,18 @@ def gather_outcomes(
     metric: Metric,
     baseline: str = FIRST_PASS,
 ) -> Outcomes:
-    """An utterance with no list counts as an empty hypothesis. The texts of ``baseline`` are kept as ``before``."""
+    """Rank the lists of ``folder`` with each system's weights, and count the errors.
+
+    An utterance with no list counts as an empty hypothesis. The texts of ``baseline`` are kept as ``before``.
+    """
     references = match_lists(references, folder)
-    wanted = metric.filtered(dict(sorted(references.items())), "ref")
-    tokens, places = (
-        np.array([len(metric.tokens(words)) for words in wanted.values()]),
-        {key: at for at, key in enumerate(wanted)},
-    )
-    errors, least, longest = {name: tokens.copy() for name in systems}, np.repeat(tokens[:, None], len(DEPTHS), 1), 1
-    texts: dict[str, Transcripts] = {name: {key: [] for key in wanted} for name in (baseline, RESCORED)}
+    filtered_references = metric.filtered(dict(sorted(references.items())), "ref")
+    tokens = np.array([len(metric.tokens(words)) for words in filtered_references.values()])
+    row_of = {key: row for row, key in enumerate(filtered_references)}
+    errors = {name: tokens.copy() for name in systems}
+    oracle_errors = np.repeat(tokens[:, None], len(DEPTHS), 1)
+    longest = 1
+    texts: dict[str, Transcripts] = {name: {key: [] for key in filtered_references} for name in (baseline, RESCORED)}
     lists = join_scores(read_nbest(folder), tables)
     counted = metric.stream_errors(
         references, lists, lambda item: (item[0].utterance, item[0].sentences), ("the references", folder)
@@ -55,16 +61,18 @@ def gather_outcomes(
     for (nbest, scores), counts in counted:
         if counts is None:
             continue
+        row = row_of[nbest.utterance]
         for name, weights in systems.items():
-            winner = rank(nbest, {table: scores[table] for table in weights.scores if table in scores}, weights)
-            errors[name][places[nbest.utterance]] = counts[winner]
+            weighted = {table: scores[table] for table in weights.scores if table in scores}
+            winner = rank(nbest, weighted, weights)
+            errors[name][row] = counts[winner]
             if name in texts:
                 texts[name][nbest.utterance] = nbest.sentences[winner]
         order = np.argsort(-first_pass_totals(nbest, systems[FIRST_PASS]), kind="stable")
-        least[places[nbest.utterance]] = np.minimum.accumulate(np.take(counts, order))[
-            np.minimum(DEPTHS, len(counts)) - 1
-        ]
+        fewest_so_far = np.minimum.accumulate(np.take(counts, order))
+        oracle_errors[row] = fewest_so_far[np.minimum(DEPTHS, len(counts)) - 1]
         longest = max(longest, len(counts))
-    oracle = {min(depth, longest): int(total) for depth, total in zip(DEPTHS, least.sum(axis=0), strict=True)}
-    before, after = (metric.filtered(texts[name], "hyp") for name in texts)
-    return Outcomes(wanted, before, after, tokens, errors, oracle)
+    oracle = {min(depth, longest): int(total) for depth, total in zip(DEPTHS, oracle_errors.sum(axis=0), strict=True)}
+    before = metric.filtered(texts[baseline], "hyp")
+    after = metric.filtered(texts[RESCORED], "hyp")
+    return Outcomes(filtered_references, before, after, tokens, errors, oracle)
