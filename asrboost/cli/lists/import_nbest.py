@@ -25,7 +25,8 @@ def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_di
     from asrboost.experiment.checks import check_own_folder
     from asrboost.fusion.weights import Weights
     from asrboost.nbest.folder import copy_nbest, is_nbest_folder, write_nbest
-    from asrboost.nbest.foreign import as_nbest, read_foreign
+    from asrboost.nbest.formats import read_foreign
+    from asrboost.nbest.formats.hypotheses import as_nbest
     from asrboost.nbest.style import Style, write_style
     from asrboost.text.normalise import normalise
 
@@ -34,7 +35,9 @@ def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_di
         copy_nbest(Path(source), nbest_dir)
         logging.getLogger(__name__).info("done: copied the N-best folder")
         return
-    tally, count, changed = Tally(max_lost), 0, 0
+    tally = Tally(max_lost)
+    count = 0
+    reordered = 0
     with write_nbest(nbest_dir, Weights(), aligned=False) as write:
         for key, hypotheses in progress(read_foreign(source)):
             if not hypotheses:
@@ -44,10 +47,11 @@ def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_di
             write(nbest, None)
             tally.done += 1
             count += len(nbest.ranks)
-            changed += -nbest.ac_costs[0] > hypotheses[0][1]
-        if changed:
+            reordered += -nbest.ac_costs[0] > hypotheses[0][1]
+        if reordered:
             logging.getLogger(__name__).warning(
-                "in %d lists the first hypothesis has not the highest score. If these are costs, negate them.", changed
+                "in %d lists the first hypothesis has not the highest score. If these are costs, negate them.",
+                reordered,
             )
         tally.finish(f"{count} hypotheses")
     write_style(nbest_dir, Style(case, punctuation))
