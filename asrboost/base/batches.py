@@ -15,6 +15,7 @@ def batches(items: Iterable[T], size: Callable[[T], int], least: int) -> Iterato
         total += size(item)
         if total >= least:
             yield batch
-            batch, total = [], 0
+            batch = []
+            total = 0
     if batch:
         yield batch

@@ -4,5 +4,6 @@ names: list[str] = []
 
 
 def with_empties(message: str) -> str:
+    """Add to an error message the inputs that were found empty, unless it names them already."""
     unnamed = [name for name in dict.fromkeys(names) if name not in message]
     return message + "".join(f" {name} is empty." for name in unnamed)

@@ -35,6 +35,7 @@ def open_input(name: str | Path) -> AbstractContextManager[Source]:
 
 @contextmanager
 def open_file(path: str | Path, offset: int = 0) -> Iterator[Source]:
+    """Open a file for reading from a byte offset."""
     try:
         descriptor = os.open(path, os.O_RDONLY)
     except (OSError, ValueError) as error:
@@ -86,6 +87,7 @@ def open_command(command: str) -> Iterator[Source]:
 
 
 def start_command(command: str, *, stdin: int | None = None, stdout: int | None = None) -> "subprocess.Popen[bytes]":
+    """Start a shell command, if the policy on pipes allows it."""
     policy.check_command(command)
     if "\0" in command:
         raise InputError("a command holds a NUL byte. Is this a text file?")
@@ -96,6 +98,7 @@ def start_command(command: str, *, stdin: int | None = None, stdout: int | None 
 
 
 def command_failure(command: str, status: int) -> InputError:
+    """Return the error for a command that ended with this exit status."""
     remedy = "Install the program, or put it on PATH." if status == 127 else "Run it alone to see why."
     return InputError(f"the command '{command}' failed with status {status}. {remedy}")
 

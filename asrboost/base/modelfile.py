@@ -38,6 +38,7 @@ class Bundle:
 
 
 def write_bundle(name: str | Path, kind: str, version: int, bundle: Bundle) -> None:
+    """Write a model's header and arrays as a zip file that names its format and version."""
     header = {"format": kind, "version": version, **bundle.header}
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:

@@ -48,6 +48,7 @@ def open_output(name: str | Path) -> AbstractContextManager[Sink]:
 
 
 def write_text(name: str | Path, text: str) -> None:
+    """Write the text to an output as UTF-8."""
     with open_output(name) as sink:
         sink.write(text.encode())
 
@@ -61,17 +62,22 @@ def write_tsv(name: str | Path, rows: Iterable[Mapping[str, object]]) -> None:
     columns: list[str] = []
     with open_output(name) as sink:
         for row in rows:
-            lines = [] if columns else [columns := list(row)]
+            lines = []
+            if not columns:
+                columns = list(row)
+                lines.append(columns)
             lines.append([cell(row[column]) for column in columns])
             sink.write("".join("\t".join(line) + "\n" for line in lines).encode())
 
 
 def copy_file(source: Path, target: Path) -> None:
+    """Copy the contents of an input to an output."""
     with open_input(source) as opened, open_output(target) as sink:
         sink.write(opened.rest())
 
 
 def make_folder(path: Path) -> None:
+    """Make a folder and its parents, unless they exist."""
     with naming(str(path)):
         path.mkdir(parents=True, exist_ok=True)
 

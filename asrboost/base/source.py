@@ -40,7 +40,8 @@ class Source:
             missing -= len(part)
             if self._unfetched is not None:
                 self._unfetched -= len(part)
-        self.data, self.pos = b"".join(parts), 0
+        self.data = b"".join(parts)
+        self.pos = 0
         return missing <= 0
 
     def grow(self) -> bool:
@@ -124,4 +125,5 @@ class Source:
 
 
 def truncated() -> InputError:
+    """Return the error for data that end within an entry."""
     return InputError("the data end in the middle of an entry. The file is truncated: copy or make it again.")

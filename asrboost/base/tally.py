@@ -10,7 +10,7 @@ log = logging.getLogger(__name__)
 
 class Tally:
     def __init__(self, max_lost: float = 0.2, *, partial: bool = False) -> None:
-        """A ``partial`` tally is of one job among several. check-jobs judges their losses together."""
+        """A ``partial`` tally is of one job among several. check-jobs adds up their losses."""
         self._partial = partial
         self.done = 0
         self.lost = 0

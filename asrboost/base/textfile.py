@@ -48,6 +48,7 @@ def read_lines(name: str | Path, encoding: str | None = None) -> Iterator[tuple[
 
 
 def read_text(name: str | Path) -> str:
+    """Return a whole text file, with a newline after each line."""
     return "".join(f"{line}\n" for _, line in read_raw_lines(name))
 
 
@@ -61,7 +62,8 @@ def read_count(path: Path, most: int) -> int:
 
 def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
     """Yield ``(place, key, rest of the line)``, refusing a key that comes twice."""
-    seen, key = SeenKeys(), None
+    seen = SeenKeys()
+    key = None
     for place, line in read_lines(name):
         key, *rest = split_fields(line, 1)
         seen.add(key, place)
@@ -82,7 +84,7 @@ def _plain_lines(block: bytes) -> list[str] | list[bytes]:
 
 def apply_encoding(source: Source, encoding: str | None) -> Source:
     """Return the text in UTF-8. It is taken to be in ``encoding`` only if it is not UTF-8 already."""
-    # One run reads the user's legacy files and our own UTF-8 ones, so each file is judged as a whole.
+    # One run reads the user's legacy files and our own UTF-8 ones, so each file gets one encoding.
     if encoding is None:
         return source
     data = source.rest()

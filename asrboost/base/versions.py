@@ -8,7 +8,9 @@ from asrboost.base.errors import InputError
 
 
 def check_format(header: dict[Any, Any], name: str, kind: str, newest: int) -> None:
-    found, version = header.get("format"), header.get("version")
+    """Refuse a stored file of another kind, or of a version that this release cannot read."""
+    found = header.get("format")
+    version = header.get("version")
     if found != kind:
         what = f"is an {found} file" if isinstance(found, str) else "does not name its format"
         raise InputError(f"{name} {what}, but an {kind} file belongs here. Check the order of the arguments.")

@@ -24,6 +24,7 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_yaml(name: str | Path) -> dict[Any, Any]:
+    """Return the mapping that a YAML file holds."""
     text = read_text(name)
     try:
         content = yaml.load(text, _Loader)
@@ -38,14 +39,17 @@ def read_yaml(name: str | Path) -> dict[Any, Any]:
 
 
 def write_yaml(name: str | Path, content: dict[str, Any]) -> None:
+    """Write a mapping as YAML, in the order of its keys."""
     write_text(name, yaml.safe_dump(content, sort_keys=False, allow_unicode=True, width=120))
 
 
 def read_versioned_yaml(name: str | Path, kind: str, version: int) -> dict[Any, Any]:
+    """Return a YAML file's mapping, after checking its format and version."""
     content = read_yaml(name)
     check_format(content, str(name), kind, version)
     return content
 
 
 def write_versioned_yaml(name: str | Path, kind: str, version: int, content: dict[str, Any]) -> None:
+    """Write a mapping as YAML, under its format and version."""
     write_yaml(name, {"format": kind, "version": version, **content})

@@ -29,9 +29,9 @@ def stage_settings(path: str, command: click.Command) -> Settings:
 def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Settings]:
     """Return each command's settings, by flag. A key outside the sections goes to all that have it."""
     content = _by_flag(read_yaml(path), path, FORMER_NAMES)
-    loose = {flag: value for flag, value in content.items() if flag not in STAGE_NAMES}
+    top_level = {flag: value for flag, value in content.items() if flag not in STAGE_NAMES}
     sections = {}
-    for name in content.keys() - loose.keys():
+    for name in content.keys() - top_level.keys():
         if not isinstance(content[name], dict | None):
             raise InputError(f"{path}: {name} must be followed by indented lines of the form 'option: value'.")
         options = options_of(load_stage(name))
@@ -41,14 +41,14 @@ def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Setti
     known = {str(command.name): options_of(command) for command in commands}
     settings = {}
     for name, options in known.items():
-        settings[name] = {flag: value for flag, value in loose.items() if flag in options}
+        settings[name] = {flag: value for flag, value in top_level.items() if flag in options}
         _check(path, settings[name], options, ())
-    everyone = {name: options_of(load_stage(name)) for name in STAGE_NAMES} if loose else {}
-    for flag, value in loose.items():
+    all_options = {name: options_of(load_stage(name)) for name in STAGE_NAMES} if top_level else {}
+    for flag, value in top_level.items():
         if any(flag in options for options in known.values()):
-            _warn_if_ambiguous(path, flag, everyone)
+            _warn_if_ambiguous(path, flag, all_options)
         else:  # One file may serve a whole recipe, so another stage's option is no mistake.
-            _check_for_any(path, flag, value, list(everyone.values()))
+            _check_for_any(path, flag, value, list(all_options.values()))
     return {name: given | sections.get(name, {}) for name, given in settings.items()}
 
 
@@ -93,6 +93,7 @@ def option_values(name: str, path: str | None) -> Settings:
 
 
 def options_of(command: click.Command) -> dict[str, click.Option]:
+    """Return a command's options, except --config, by their first flag without its dashes."""
     options = [option for option in command.params if isinstance(option, click.Option) and option.name != "config"]
     return {option.opts[0].removeprefix("--"): option for option in options}
 
@@ -105,6 +106,7 @@ def defaults_of(command: click.Command) -> Settings:
 
 
 def _by_flag(content: dict[Any, Any], path: str, first_names: dict[str, str]) -> Settings:
+    """Return the settings under each flag's main spelling. ``first_names`` maps other spellings to it."""
     settings = {}
     for key, value in content.items():
         flag = str(key).replace("_", "-")
@@ -137,6 +139,7 @@ def _check_for_any(path: str, flag: str, value: Any, stages: list[dict[str, clic
 
 
 def _check(place: str, settings: Settings, options: dict[str, click.Option], others: Iterable[str]) -> None:
+    """Refuse unknown keys and bad values. The value of a repeatable option becomes a list, in place."""
     for flag, value in settings.items():
         if flag not in options:
             raise InputError(f"{place}: unknown key '{flag}'. {suggest(flag, [*options, *others])}")

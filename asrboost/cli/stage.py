@@ -34,7 +34,7 @@ class Stage(click.Command):
                 callback=_apply_config,
                 help="Read options from this file. Flags override it.",
             ),
-            click.Option(["--encoding"], metavar="NAME", help="Encoding of text files that are not UTF-8."),
+            click.Option(["--encoding"], metavar="NAME", help="Read text files that are not UTF-8 in this encoding."),
             click.Option(["--pipes/--no-pipes"], default=True, help="Run the shell commands that inputs name."),
             click.Option(["--status-out"], metavar="FILE", help="Write any warnings and counts here, for check-jobs."),
         ]
@@ -44,17 +44,21 @@ class Stage(click.Command):
             click.echo(self.get_help(ctx), err=True)
             ctx.exit(2)
         _start_log(str(self.name))
+        return super().parse_args(ctx, self._with_plain_booleans(args))
+
+    def _with_plain_booleans(self, args: list[str]) -> list[str]:
+        """Turn Kaldi's --flag=true and --flag=false into --flag and --no-flag."""
         opposites: dict[str, str] = {}
         for option in self.params:
             for on, off in zip(option.opts, option.secondary_opts, strict=False):
                 opposites |= {on: off, off: on}
-        spelt = []
+        converted = []
         for argument in args:
             flag, _, value = argument.partition("=")
             if flag in opposites and value.lower() in _TRUTH:
                 argument = flag if _TRUTH[value.lower()] else opposites[flag]
-            spelt.append(argument)
-        return super().parse_args(ctx, spelt)
+            converted.append(argument)
+        return converted
 
     def invoke(self, ctx: click.Context) -> None:
         from asrboost.base import status
@@ -84,6 +88,7 @@ class Stage(click.Command):
 
 
 def stage(name: str, example: str, runs_bare: bool = False, **settings: Any) -> Callable[[Callable[..., None]], Stage]:
+    """Return the decorator that makes a function a stage. ``example`` holds the arguments that its help shows."""
     return click.command(name, cls=Stage, example=example, runs_bare=runs_bare, context_settings=settings)
 
 
@@ -128,5 +133,6 @@ def _start_log(name: str) -> None:
     status.current.clear()
     handler = Handler()
     log = logging.getLogger("asrboost")
-    log.handlers, log.propagate = [handler], False
+    log.handlers = [handler]
+    log.propagate = False
     log.setLevel(logging.INFO)

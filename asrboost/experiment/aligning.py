@@ -35,7 +35,8 @@ def aligned_part(
     """Keep the hypotheses that were aligned, under their old ranks. A rank that is left out has an empty path."""
     found = {index: ids for index, ids in enumerate(alignments) if ids is not None}
     kept = list(found)
-    ranks, sentences = [nbest.ranks[index] for index in kept], [nbest.sentences[index] for index in kept]
+    ranks = [nbest.ranks[index] for index in kept]
+    sentences = [nbest.sentences[index] for index in kept]
     lengths = np.zeros(ranks[-1], np.int32)
     lengths[np.array(ranks) - 1] = [len(ids) for ids in found.values()]
     segmentation = split_alignments(transitions, np.concatenate(list(found.values())), lengths, subsampling)
@@ -59,20 +60,26 @@ class TimeWriter:
         self._timer = Timer(lang, self._clock.period * subsampling) if any(ctms) or textgrids else None
         self._lines: tuple[list[bytes], list[bytes]] = ([], [])
         self._sinks = [stack.enter_context(open_output(name)) if name else None for name in ctms]
-        self._aligner, self._data, self._textgrids = aligner, data, None
+        self._aligner = aligner
+        self._data = data
+        self._textgrids = None
         if textgrids:
             make_folder(textgrids)  # Jobs share it, so none may take it for its own and remove it.
             self._textgrids = stack.enter_context(draft_folder(textgrids))
 
     def write(self, utterance: str, key: str, words: list[str], ids: Ints) -> None:
-        """``key`` is the utterance's, or that of one of its hypotheses, whose times count from the utterance."""
+        """Write the times of one alignment.
+
+        ``key`` is the utterance's, or that of one of its hypotheses, whose times count from the utterance.
+        """
         if not self._timer:
             return
         rows = segments_of(self._aligner.transitions, ids, 1)
         known = self._aligner.vocabulary.known(words)
         timings = self._timer.time(rows[:, PHONE], rows[:, START], rows[:, END], known, words)
         origin = origin_of(self._data, utterance) if key == utterance else Origin(key)
-        duration = aligned = timings.phones[-1][1]
+        aligned = timings.phones[-1][1]
+        duration = aligned
         ends_in_word = bool(timings.words) and timings.words[-1][1] == aligned
         if self._textgrids or self._sinks[1] or ends_in_word:  # Otherwise the audio need not be read.
             duration = self._clock.duration(utterance, aligned)

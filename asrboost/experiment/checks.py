@@ -41,7 +41,8 @@ def check_decode(decode: Path, phones: dict[int, str], origin: str, words: Path)
     check_jobs(decode, "lat", "a decode folder, such as exp/tri1/decode_dev, or an N-best folder")
     folder = model_folder(decode)
     check_same_phones(phones, origin, folder / "phones.txt")
-    graphs, ours = sorted(folder.glob("graph*/words.txt")), _words(words)
+    graphs = sorted(folder.glob("graph*/words.txt"))
+    ours = _words(words)
     if graphs and all(_words(graph) != ours for graph in graphs):
         raise InputError(
             f"{words} numbers the words unlike {graphs[0]}. They come from different lang folders: pass the "
@@ -60,11 +61,12 @@ def check_lists(folder: Path, aligned: bool) -> None:
 
 
 def transcripts_of(data: Path, remedy: str) -> Path:
-    """A file of transcripts may stand for a data folder."""
+    """Return a data folder's ``text``, or ``data`` itself if it is a file of transcripts."""
     return data if data.is_file() else DataDir(data).file("text", remedy)
 
 
 def check_own_folder(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuse an output folder that is also one of the inputs."""
     for folder in inputs:
         if output.resolve() == folder.resolve():
             raise InputError(f"{output} is also an input, whose files would be overwritten. Name a new folder.")

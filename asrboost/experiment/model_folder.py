@@ -34,6 +34,7 @@ MODEL_FILES = (
 
 
 def read_alignments(folder: Path, lang: Lang) -> tuple[TransitionModel, dict[str, Ints]]:
+    """Return an alignment folder's transition model, and each utterance's transition-ids."""
     check_jobs(folder, "ali", "an alignment folder, such as exp/mono")
     check_same_phones(lang.phones, str(lang.folder / "phones.txt"), folder / "phones.txt")
     return load_transition_model(folder / "final.mdl"), dict(read_table(folder / "ali.*.gz", INT_VECTOR))
@@ -41,7 +42,8 @@ def read_alignments(folder: Path, lang: Lang) -> tuple[TransitionModel, dict[str
 
 def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
     """Return the phone segments of an alignment folder."""
-    (model, alignments), factor = read_alignments(folder, lang), subsampling_beside(folder / "final.mdl")
+    model, alignments = read_alignments(folder, lang)
+    factor = subsampling_beside(folder / "final.mdl")
     segments = {}
     for key, ids in alignments.items():
         if len(ids):
@@ -53,6 +55,7 @@ def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
 def write_model_folder(
     folder: Path, model: AcousticModel, pipeline: Pipeline, alignments: dict[str, Ints], data: Path, lang: Path
 ) -> None:
+    """Write a model with its feature options and alignments, in Kaldi's layout."""
     with _new_model_folder(folder) as draft:
         save_pipeline(draft, pipeline)
         copy_matching(lang, ("phones.txt",), draft)
@@ -65,6 +68,7 @@ def write_model_folder(
 
 
 def copy_model_folder(source: Path, transforms: Path | None, folder: Path) -> None:
+    """Copy a model's files, and any speaker transforms, into ``folder``."""
     for name, read in [("final.mdl", read_any_model), ("tree", read_tree), ("phones.txt", read_phones)]:
         if (source / name).exists():
             read(source / name)  # A damaged model must not cost the folder its alignments.

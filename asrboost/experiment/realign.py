@@ -15,8 +15,13 @@ log = logging.getLogger(__name__)
 
 
 def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> bool:
-    """``choice`` is 'always', 'never', or 'chain': for a model that has one-state phones or skips frames."""
-    if choice == "never" or (choice == "chain" and (is_nbest_folder(decode) or not _is_chain(model_folder(decode)))):
+    """Tell whether the hypotheses' phones are to be found again with the GMM of ``alignments``.
+
+    ``choice`` is 'always', 'never', or 'chain': for a model that has one-state phones or skips frames.
+    """
+    if choice == "never":
+        return False
+    if choice == "chain" and (is_nbest_folder(decode) or not _is_chain(model_folder(decode))):
         return False
     try:
         read_gmm_model(alignments / "final.mdl")
@@ -31,12 +36,11 @@ def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> b
 
 
 def keep_aligner(folder: Path, alignments: Path, lang: Path) -> None:
-    """The folder then serves `align` as its model and as its lang."""
+    """Copy the GMM and its lexicon. The folder then serves `align` as its model and as its lang."""
     copy_matching(alignments, MODEL_FILES, folder)
     copy_matching(lang, ("L.fst", "words.txt", "phones.txt", "oov.txt"), folder)
 
 
 def _is_chain(folder: Path) -> bool:
-    return (
-        subsampling_beside(folder / "final.mdl") > 1 or not load_transition_model(folder / "final.mdl").topology.is_hmm
-    )
+    model = folder / "final.mdl"
+    return subsampling_beside(model) > 1 or not load_transition_model(model).topology.is_hmm

@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Ranked:
+    """An N-best list with its fused scores and the chosen hypothesis."""
+
     nbest: NBest
     totals: Floats
     winner: int
@@ -40,29 +42,35 @@ class Ranked:
 
 
 def join_scores(lists: Iterable[NBest], tables: dict[str, str]) -> Iterator[tuple[NBest, Scores]]:
-    """``tables`` gives each name's rspecifier. Each must score every hypothesis, with the same width."""
+    """Yield each list with its rows of the score tables.
+
+    ``tables`` gives each name's rspecifier. Each must score every hypothesis, with the same width.
+    """
     lookups = {name: TableLookup(rspecifier, SCORES) for name, rspecifier in tables.items()}
     widths: dict[str, int] = {}
     for nbest in lists:
-        scores: Scores = {}
         keys = nbest.keys
-        for name, lookup in lookups.items():
-            rows = []
-            for key in keys:
-                row = lookup.pop(key)
-                if row is None or not len(row):
-                    raise InputError(f"{lookup.name} has no score for {key}. Was it made from this N-best folder?")
-                if len(row) != widths.setdefault(name, len(row)):
-                    raise InputError(
-                        f"{lookup.name}: {key} has {len(row)} scores, not {widths[name]}. Give all as many."
-                    )
-                rows.append(row)
-            scores[name] = np.array(rows, np.float64)
-            if not (finite := np.isfinite(scores[name]).all(axis=1)).all():
-                raise InputError(f"{lookup.name}: {keys[finite.argmin()]} is NaN or infinite. Give a finite score.")
-        yield nbest, scores
+        yield nbest, {name: _pop_scores(lookup, keys, name, widths) for name, lookup in lookups.items()}
     for lookup in lookups.values():
         lookup.finish()
+
+
+def _pop_scores(lookup: TableLookup[Floats], keys: list[str], name: str, widths: dict[str, int]) -> Floats:
+    """Return (keys, columns). A table's first row sets its entry of ``widths``."""
+    rows = []
+    for key in keys:
+        row = lookup.pop(key)
+        if row is None or not len(row):
+            raise InputError(f"{lookup.name} has no score for {key}. Was it made from this N-best folder?")
+        width = widths.setdefault(name, len(row))
+        if len(row) != width:
+            raise InputError(f"{lookup.name}: {key} has {len(row)} scores, not {width}. Give all as many.")
+        rows.append(row)
+    scores = np.array(rows, np.float64)
+    finite = np.isfinite(scores).all(axis=1)
+    if not finite.all():
+        raise InputError(f"{lookup.name}: {keys[finite.argmin()]} is NaN or infinite. Give a finite score.")
+    return scores
 
 
 def first_pass_terms(nbest: NBest) -> Floats:
@@ -71,10 +79,12 @@ def first_pass_terms(nbest: NBest) -> Floats:
 
 
 def first_pass_totals(nbest: NBest, weights: Weights) -> Floats:
+    """Return each hypothesis's first-pass score under these weights. Higher is better."""
     return (first_pass_terms(nbest) * weights.scales).sum(axis=1)
 
 
 def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
+    """Return each hypothesis's first-pass score plus its weighted scores from the tables."""
     totals = first_pass_totals(nbest, weights)
     for name, columns in scores.items():
         if columns.shape[1] != len(weights.scores[name]):
@@ -92,13 +102,17 @@ def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
 
 
 def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> Iterator[Ranked]:
-    """``weights`` names their file. They are checked at once, and the lists are read on demand."""
+    """Rank each list of a folder by its fused scores.
+
+    ``weights`` names their file. They are checked at once, and the lists are read on demand.
+    """
     tuned = weights_for(folder, weights, tables)
     return (_choose(nbest, scores, tuned) for nbest, scores in join_scores(read_nbest(folder), tables))
 
 
 def _choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
-    totals, risk = fused_totals(nbest, scores, weights), weights.risk
+    totals = fused_totals(nbest, scores, weights)
+    risk = weights.risk
     winner = least_risk(nbest.sentences, risk.scale * totals, risk.characters) if risk else int(totals.argmax())
     return Ranked(nbest, totals, winner)
 

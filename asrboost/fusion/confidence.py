@@ -1,7 +1,7 @@
 """How likely each word of the chosen hypothesis is to be right: a logistic regression on its posteriors."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +16,13 @@ from asrboost.fusion.weights import Weights
 from asrboost.metrics.wer import Metric, Names, Texts, check_comparable
 from asrboost.nbest.folder import NBest
 
-FORMAT, VERSION = "asrboost-confidence", 1
+FORMAT = "asrboost-confidence"
+VERSION = 1
 CUES = ("bias", "rescored", "rescored_flatter", "first_pass_flatter", "letters", "sentence")
-_VOTERS, _FLATTER, _PULL = 100, 0.35, 3.0
+_MAX_HYPOTHESES = 100
+_FLAT_SCALE = 0.35
+"""The scale on the scores that gives the flatter posteriors."""
+_L2_STRENGTH = 3.0
 _UNTRAINED = np.array([0.0, 0.7, 0, 0, 0, 0])
 
 
@@ -36,63 +40,72 @@ def grade_words(chosen: Texts, references: Texts, metric: Metric, names: Names) 
     references = metric.filtered(references, "ref")
     check_comparable(references, metric.filtered(chosen, "hyp"), names)
     singles = [(key, [word]) for key, words in chosen.items() for word in words]
-    filtered, grades = iter(metric.filter_lines(singles, "hyp")), []
+    filtered = iter(metric.filter_lines(singles, "hyp"))
+    grades = []
     for key, words in chosen.items():
         parts = [metric.tokens(next(filtered)) for _ in words]
-        same = iter(agreement([token for part in parts for token in part], metric.tokens(references[key])))
+        tokens = list(chain.from_iterable(parts))
+        same = iter(agreement(tokens, metric.tokens(references[key])))
+        # A word is right only if all of its tokens are.
         grades += [min(islice(same, len(part)), default=np.nan) for part in parts]
     return np.array(grades, float)
 
 
 def word_posteriors(nbest: NBest, winner: int, totals: Sequence[Floats]) -> Floats:
-    """Return (words, totals). The likeliest hypotheses by the first of ``totals`` vote."""
-    voters, words = np.argsort(-totals[0], kind="stable")[:_VOTERS], nbest.sentences[winner]
-    votes = np.array([agreement(words, nbest.sentences[index]) for index in voters.tolist()], float)
-    return votes.T @ np.column_stack([posteriors_of(scores[voters]) for scores in totals])
+    """Return the winner's word posteriors, (words, totals), over the likeliest hypotheses by ``totals[0]``."""
+    likeliest = np.argsort(-totals[0], kind="stable")[:_MAX_HYPOTHESES]
+    words = nbest.sentences[winner]
+    agrees = np.array([agreement(words, nbest.sentences[index]) for index in likeliest.tolist()], float)
+    return agrees.T @ np.column_stack([posteriors_of(scores[likeliest]) for scores in totals])
 
 
 def cues_of(item: Ranked, first_pass: Weights) -> Floats:
-    """Return (words, cues)."""
-    totals = [item.totals, _FLATTER * item.totals, _FLATTER * first_pass_totals(item.nbest, first_pass)]
-    shares = word_posteriors(item.nbest, item.winner, totals).clip(0.002, 0.998)
-    letters, ones = np.log([len(word) for word in item.words]), np.ones(len(shares))
-    return np.column_stack(
-        [ones, np.log(shares / (1 - shares)), letters, ones * shares[:, 1].sum() / max(len(shares), 1)]
-    )
+    """Return the regression's inputs for the chosen words, as (words, cues) in the order of ``CUES``."""
+    totals = [item.totals, _FLAT_SCALE * item.totals, _FLAT_SCALE * first_pass_totals(item.nbest, first_pass)]
+    posteriors = word_posteriors(item.nbest, item.winner, totals).clip(0.002, 0.998)
+    bias = np.ones(len(posteriors))
+    log_odds = np.log(posteriors / (1 - posteriors))
+    log_letters = np.log([len(word) for word in item.words])
+    sentence_mean = bias * posteriors[:, 1].sum() / max(len(posteriors), 1)
+    return np.column_stack([bias, log_odds, log_letters, sentence_mean])
 
 
 def chance_of(log_odds: Floats) -> Floats:
+    """Return the logistic function, in a form that cannot overflow."""
     return 0.5 + 0.5 * np.tanh(log_odds / 2)
 
 
 def confidences(item: Ranked, first_pass: Weights, model: Floats | None) -> Floats:
-    """Return each word's. With no model, it is the word's posterior."""
+    """Return each chosen word's confidence. With no model, it is the word's posterior."""
     if model is None:
-        sure = word_posteriors(item.nbest, item.winner, [item.totals])[:, 0]
+        probabilities = word_posteriors(item.nbest, item.winner, [item.totals])[:, 0]
     else:
-        sure = chance_of(cues_of(item, first_pass) @ model)
-    return sure.clip(0.001, 0.999)
+        probabilities = chance_of(cues_of(item, first_pass) @ model)
+    return probabilities.clip(0.001, 0.999)
 
 
 def fit_confidence(cues: Floats, right: Bools) -> Floats:
-    """The pull keeps the weights finite where dev has few errors, or none."""
+    """Fit the regression. L2 regularisation keeps the weights finite where dev has few errors, or none."""
     from scipy.optimize import minimize
 
     def loss(weights: Floats) -> tuple[float, Floats]:
-        odds, shift = cues @ weights, weights - _UNTRAINED
-        value = (np.logaddexp(0, odds) - right * odds).sum() + _PULL / 2 * shift @ shift
-        return value, (chance_of(odds) - right) @ cues + _PULL * shift
+        odds = cues @ weights
+        shift = weights - _UNTRAINED
+        value = (np.logaddexp(0, odds) - right * odds).sum() + _L2_STRENGTH / 2 * shift @ shift
+        return value, (chance_of(odds) - right) @ cues + _L2_STRENGTH * shift
 
     return minimize(loss, _UNTRAINED, jac=True, method="L-BFGS-B").x
 
 
 def write_confidence(name: str | Path, weights: Floats) -> None:
+    """Store the regression's weights under the names of their cues."""
     write_versioned_yaml(
         name, FORMAT, VERSION, {cue: float(f"{value:.5g}") for cue, value in zip(CUES, weights, strict=True)}
     )
 
 
 def read_confidence(name: str | Path) -> Floats:
+    """Return the stored weights in the order of ``CUES``."""
     content = read_versioned_yaml(name, FORMAT, VERSION)
     with interpreting(str(name)):
         return np.asarray_chkfinite([float(content[cue]) for cue in CUES])

@@ -26,6 +26,8 @@ _SETTINGS = [Weights(1.0, 1 / weight, penalty) for weight in LM_WEIGHTS for pena
 
 @dataclass(frozen=True)
 class Grid:
+    """The first pass's best sentences at each setting of the LM weight and the word penalty."""
+
     settings: list[Weights]
     sentences: dict[str, list[list[str]]]
     """By utterance, the distinct sentences that win somewhere."""
@@ -33,25 +35,34 @@ class Grid:
     """By utterance, which of them wins at each setting."""
 
     def best(self, counts: dict[str, list[int]]) -> tuple[Weights, int]:
-        """``counts`` has the errors of the sentences."""
+        """Return the best setting and its errors. ``counts`` has the errors of the sentences."""
         errors = np.sum([np.array(found)[self.winners[key]] for key, found in counts.items()], axis=0)
         best = _best_point(errors.reshape(len(LM_WEIGHTS), -1)) if len(errors) > 1 else 0
         return self.settings[best], int(errors[best])
 
 
 def grid_of_lattices(words_txt: str, rspecifier: str, progress: Callable[[Iterable[Any]], Iterable[Any]]) -> Grid:
-    symbols, grid = read_symbols(words_txt), Grid(_SETTINGS, {}, {})
+    """Find each lattice's best path at every setting."""
+    symbols = read_symbols(words_txt)
+    grid = Grid(_SETTINGS, {}, {})
     for key, lattice in progress(read_table(rspecifier, LATTICE)):
         with located(f"{rspecifier}: {key}"):
-            paths, numbers = Paths(lattice), dict[tuple[int, ...], int]()
-            found = (paths.best_words(weights.acoustic_scale, weights.word_penalty) for weights in _SETTINGS)
-            grid.winners[key] = np.array([numbers.setdefault(words, len(numbers)) for words in found], np.int16)
+            paths = Paths(lattice)
+            numbers: dict[tuple[int, ...], int] = {}
+            winners = []
+            for weights in _SETTINGS:
+                words = paths.best_words(weights.acoustic_scale, weights.word_penalty)
+                winners.append(numbers.setdefault(words, len(numbers)))
+            grid.winners[key] = np.array(winners, np.int16)
             grid.sentences[key] = [spell(words, symbols) for words in numbers]
     return grid
 
 
 def grid_of_lists(folder: Path) -> Grid:
-    """Lists with one score, as from an end-to-end recogniser, have no LM weight to tune."""
+    """Find each list's best hypothesis at every setting.
+
+    Lists with one score, as from an end-to-end recogniser, have no LM weight to tune.
+    """
     has_lm = any(nbest.lm_costs.any() for nbest in read_nbest(folder))
     grid = Grid(_SETTINGS if has_lm else [first_pass_weights(folder)], {}, {})
     scales = np.array([weights.scales for weights in grid.settings])

@@ -9,6 +9,7 @@ log = logging.getLogger(__name__)
 
 
 def warn_of_overlap(overlap: int, dev_size: int) -> None:
+    """Warn if any dev utterances are also in the training set."""
     if overlap:
         log.warning(
             "%d of the %d dev utterances are also in the training set, so dev overrates the scorers and their "
@@ -19,17 +20,19 @@ def warn_of_overlap(overlap: int, dev_size: int) -> None:
 
 
 class OverlapCheck:
-    """Watches training lists and dev lists go by. A list is known by its contents, whatever its id."""
+    """Hashes of the training lists and dev lists. A list is known by its contents, whatever its id."""
 
     def __init__(self) -> None:
         self._seen: dict[str, list[int]] = {"train": [], "dev": []}
 
     def watch(self, name: str, lists: Iterable[ScoredList]) -> Iterator[ScoredList]:
+        """Yield the lists unchanged, and record them under ``name``, which is 'train' or 'dev'."""
         for item in lists:
             self._seen[name].append(hash(_contents(item)))
             yield item
 
     def report(self) -> None:
+        """Warn if any of the dev lists was among the training lists."""
         trained_on = set(self._seen["train"])
         warn_of_overlap(sum(digest in trained_on for digest in self._seen["dev"]), len(self._seen["dev"]))
 

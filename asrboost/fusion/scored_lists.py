@@ -18,6 +18,8 @@ from asrboost.nbest.folder import NBest, read_nbest
 
 @dataclass(frozen=True)
 class ScoredList:
+    """An N-best list with each hypothesis's scores and errors."""
+
     nbest: NBest
     base: Floats
     """The first pass's score. Higher is better."""
@@ -25,6 +27,7 @@ class ScoredList:
     errors: Ints
 
     def top(self, count: int) -> "ScoredList":
+        """Keep the first ``count`` hypotheses."""
         scores = {name: columns[:count] for name, columns in self.scores.items()}
         return ScoredList(self.nbest.top(count), self.base[:count], scores, self.errors[:count])
 

@@ -64,7 +64,8 @@ def _read_sized_ints(reader: TokenReader, per_item: int) -> Ints:
 
 def _pack_sized_ints(values: Array) -> bytes:
     cells = np.empty(values.size, _SIZED_INT)
-    cells["size"], cells["value"] = 4, values.ravel()
+    cells["size"] = 4
+    cells["value"] = values.ravel()
     return pack_int(len(values)) + cells.tobytes()
 
 
@@ -103,6 +104,7 @@ def _read_scalar(reader: TokenReader) -> float:
 
 
 def parse_scalar(text: bytes) -> float:
+    """Parse one number, which may be written as a printed PyTorch tensor."""
     fields = _TENSOR.sub(rb"\1", text.strip()).split()
     if len(fields) != 1:
         raise InputError(f"expected one number after the key, and found {len(fields)} fields. Fix the line.")
@@ -160,7 +162,9 @@ def _read_scores_run(source: Source) -> Iterable[tuple[str, Floats]]:
     entry = re.compile(
         rb"(%s) \0BFV \x04%s\0\0\0(.{%d})" % (_PLAIN_KEY, re.escape(first[1]), 4 * ord(first[1])), re.DOTALL
     )
-    keys, values, at = [], [], source.pos
+    keys = []
+    values = []
+    at = source.pos
     while found := entry.match(source.data, at):
         keys.append(found[1].decode())
         values.append(found[2])

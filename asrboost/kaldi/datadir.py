@@ -21,6 +21,7 @@ class BadSegmentError(InputError):
 
 
 def read_speakers(name: str | Path) -> dict[str, str]:
+    """Return each utterance's speaker from a utt2spk file."""
     speakers = {}
     for place, key, speaker in read_keyed_lines(name):
         if len(split_fields(speaker)) != 1:
@@ -186,7 +187,9 @@ def _read_finite(key: str, place: str, target: str) -> Floats:
 
 def _parse_segment(place: str, fields: list[str]) -> Segment:
     try:
-        name, start, end = fields[0], float(fields[1]), float(fields[2])
+        name = fields[0]
+        start = float(fields[1])
+        end = float(fields[2])
         channel = int(fields[3]) if len(fields) == 4 else 0
         if len(fields) > 4 or channel < 0 or not 0 <= start < math.inf or not (start < end < math.inf or end == -1):
             raise ValueError

@@ -47,6 +47,7 @@ def fold_of(files: Files, fold: int, folds: int, others: bool) -> Files:
 
 
 def subset(files: Files, utterances: set[str]) -> Files:
+    """Return the lines of a data folder's files that belong to these utterances."""
     segments = files.get("segments")
     recordings = utterances
     if segments:

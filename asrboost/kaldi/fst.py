@@ -17,7 +17,9 @@ from asrboost.kaldi import _fst
 MAGIC = struct.pack("<i", 2125659606)
 HEADER = struct.Struct("<iiQqqq")  # version, flags, properties, start, states, arcs
 INPUT, OUTPUT, COST, TARGET = range(4)
-_EXPANDED_AND_MUTABLE, _OUTPUT_SORTED, _INPUT_SORTED = 0x3, 0x40000000, 0x10000000
+_EXPANDED_AND_MUTABLE = 0x3
+_OUTPUT_SORTED = 0x40000000
+_INPUT_SORTED = 0x10000000
 _ALIGNED = 4
 
 
@@ -56,11 +58,13 @@ def make_fst(start: int, finals: ArrayLike, ends: Ints, costs: ArrayLike) -> Fst
 
 
 def read_fst(name: str | Path) -> Fst:
+    """Read a binary OpenFst file, such as HCLG.fst or L.fst."""
     with open_input(name) as source, located(source.name):
         if source.peek(4) != MAGIC:
             raise InputError("this is not a binary FST. Give a file such as HCLG.fst or L.fst.")
         source.take(4)
-        kind, arc_type = take_string(source), take_string(source)
+        kind = take_string(source)
+        arc_type = take_string(source)
         if kind not in (b"vector", b"const") or arc_type != b"standard":
             raise InputError("only vector and const FSTs with standard arcs can be read. Convert it with fstconvert.")
         version, flags, _, start, num_states, num_arcs = HEADER.unpack(source.take(HEADER.size))
@@ -82,8 +86,11 @@ def read_fst(name: str | Path) -> Fst:
 
 
 def write_fst(name: str | Path, fst: Fst) -> None:
-    words, heads = np.zeros(3 * len(fst.finals) + fst.arcs.size, "<i4"), _state_heads(fst.first)
-    words[heads], words[heads + 1] = fst.finals.view(np.int32), np.diff(fst.first)
+    """Write a binary OpenFst vector FST."""
+    words = np.zeros(3 * len(fst.finals) + fst.arcs.size, "<i4")
+    heads = _state_heads(fst.first)
+    words[heads] = fst.finals.view(np.int32)
+    words[heads + 1] = np.diff(fst.first)
     words[_arc_words(heads, len(words))] = fst.arcs.ravel()
     same_state = np.diff(fst.sources) == 0
     properties = _EXPANDED_AND_MUTABLE
@@ -94,11 +101,13 @@ def write_fst(name: str | Path, fst: Fst) -> None:
 
 
 def pack_header(arc_type: bytes, properties: int, start: int, num_states: int) -> bytes:
+    """Return the header of a binary vector FST."""
     names = b"".join(struct.pack("<i", len(name)) + name for name in (b"vector", arc_type))
     return MAGIC + names + HEADER.pack(2, 0, properties, start, num_states, 0)
 
 
 def take_string(source: Source) -> bytes:
+    """Read a string that follows its 32-bit length."""
     return source.take(struct.unpack("<i", source.take(4))[0])
 
 
@@ -114,7 +123,8 @@ def _parse_vector(body: bytes, start: int, num_states: int) -> Fst | None:
     counts = np.zeros(num_states, np.int64)
     if not _fst.count_arcs(body, counts):
         return None
-    words, first = np.frombuffer(body, "<i4"), offsets_of(counts)
+    words = np.frombuffer(body, "<i4")
+    first = offsets_of(counts)
     heads = _state_heads(first)
     return Fst(start, words[heads].view(np.float32), first, words[_arc_words(heads, len(words))].reshape(-1, 4))
 

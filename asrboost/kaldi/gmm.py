@@ -41,6 +41,7 @@ class Gmms:
 
 
 def read_gmm_model(name: str | Path) -> tuple[TransitionModel, Gmms]:
+    """Read a final.mdl, which must hold GMMs."""
     transitions, gmms = read_any_model(name)
     if gmms is None:
         raise InputError(
@@ -66,6 +67,7 @@ def read_any_model(name: str | Path) -> tuple[TransitionModel, Gmms | None]:
 
 
 def write_gmm_model(name: str | Path, transitions: TransitionModel, gmms: Gmms) -> None:
+    """Write a final.mdl in Kaldi's binary form."""
     with open_output(name) as sink:
         sink.write(BINARY_MARK + pack_transition_model(transitions))
         sink.write(b"<DIMENSION> %s<NUMPDFS> %s" % (pack_int(gmms.precisions.shape[1]), pack_int(gmms.num_pdfs)))

@@ -18,6 +18,8 @@ _WATCHED = '(read -r -u "$1"; kill 0) >/dev/null 2>&1 & bash -o pipefail -c "$2"
 
 @dataclass(frozen=True)
 class Job:
+    """A shell command and the file that takes its output."""
+
     log: Path
     command: str
 
@@ -27,23 +29,38 @@ def parse_jobs(words: list[str]) -> list[Job]:
     array = None
     while words and (words[0].startswith("-") or _RANGE.fullmatch(words[0])):
         array = _RANGE.fullmatch(words[0]) or array
-        words = words[1 if "=" in words[0] or words[0] == "-V" else 3 if words[0] == "-pe" else 2 :]
+        words = words[_option_length(words[0]) :]
     if len(words) < 2:
         raise InputError("a log file and a command must follow the options, as in 'JOB=1:2 log/x.JOB.log echo JOB'.")
-    # As in Kaldi, only a word with white space is quoted, so that a bar or a bracket reaches the shell.
-    quoted = [word if re.fullmatch(r"\S+", word) else f"'{word}'" if '"' in word else f'"{word}"' for word in words[1:]]
-    log, command = words[0], " ".join(quoted)
+    log = words[0]
+    command = " ".join(map(_quote, words[1:]))
     if not array:
         return [Job(Path(log), command)]
-    name, numbers = array[1], range(int(array[2]), int(array[3] or array[2]) + 1)
+    name = array[1]
+    numbers = range(int(array[2]), int(array[3] or array[2]) + 1)
     if not numbers or (len(numbers) > 1 and name not in log):
         raise InputError(f"{array[0]} needs a range that counts up, and {name} in the log's name.")
     return [Job(Path(log.replace(name, str(number))), command.replace(name, str(number))) for number in numbers]
 
 
+def _option_length(option: str) -> int:
+    """Return the number of words that a queue option takes up, with its values."""
+    if "=" in option or option == "-V":
+        return 1
+    return 3 if option == "-pe" else 2
+
+
+def _quote(word: str) -> str:
+    # As in Kaldi, only a word with white space is quoted, so that a bar or a bracket reaches the shell.
+    if re.fullmatch(r"\S+", word):
+        return word
+    return f"'{word}'" if '"' in word else f'"{word}"'
+
+
 def run_jobs(jobs: list[Job], at_once: int) -> None:
     """Run all, and then raise if any failed. If this process is stopped, so are they."""
-    stopped, lock = threading.Event(), threading.Lock()
+    stopped = threading.Event()
+    lock = threading.Lock()
     watched, held = os.pipe()
 
     def run(job: Job) -> int:
@@ -71,11 +88,12 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
 
 
 def report_failures(failed: list[Job], count: int) -> None:
+    """If any of ``count`` jobs failed, raise an error that names their logs."""
     if failed:
         logs = ", ".join(str(job.log) for job in failed[:5])
-        raise InputError(f"{len(failed)} of {count} jobs failed. See {logs}.{_last_words(failed[0].log)}")
+        raise InputError(f"{len(failed)} of {count} jobs failed. See {logs}.{_log_tail(failed[0].log)}")
 
 
-def _last_words(log: Path) -> str:
+def _log_tail(log: Path) -> str:
     lines = log.read_text(errors="replace").splitlines()[1:]
     return "".join(f"\n  {line}" for line in lines[-4:])

@@ -67,6 +67,7 @@ class Lang:
 
 
 def load_lang(folder: Path) -> Lang:
+    """Read and check the phone sets of a Kaldi lang folder."""
     for required in ("phones.txt", "phones/silence.txt"):
         if not (folder / required).is_file():
             raise InputError(f"{folder} has no {required}. Name a Kaldi lang folder, such as data/lang.")

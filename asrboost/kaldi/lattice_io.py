@@ -13,7 +13,8 @@ from asrboost.kaldi.fst import HEADER, MAGIC, pack_header, take_string
 from asrboost.kaldi.lattice import FINAL, Lattice
 from asrboost.kaldi.tokens import parse_floats, parse_ints, shown, to_single
 
-_COMPACT, _STATE_LEVEL = b"compactlattice44", b"lattice4"
+_COMPACT = b"compactlattice44"
+_STATE_LEVEL = b"lattice4"
 _ANY_ACCEPTOR = 0x10003  # OpenFst's bits for expanded, mutable and acceptor; the rest are left unknown.
 MAX_STATES = 1 << 26
 
@@ -22,6 +23,7 @@ Arc = tuple[int, int, int, float, float, list[int]]
 
 
 def read_lattice(source: Source) -> Lattice:
+    """Read one compact or state-level lattice, in binary or text form."""
     lattice, compact = _read_binary(source) if source.peek(1) == MAGIC[:1] else _read_text(source)
     if np.isnan(lattice.costs).any() or np.isneginf(lattice.costs).any():
         raise InputError("the lattice has a cost that is NaN or minus infinity. Decode it again.")
@@ -31,6 +33,7 @@ def read_lattice(source: Source) -> Lattice:
 
 
 def pack_lattice(lattice: Lattice, binary: bool) -> bytes:
+    """Return a compact lattice's bytes, in binary or text form."""
     if not binary:
         return _format_text(lattice).encode()
     header = pack_header(_COMPACT, lattice.properties or _ANY_ACCEPTOR, lattice.start, lattice.num_states)
@@ -58,7 +61,9 @@ def merge_chains(lattice: Lattice) -> Lattice:
     if lattice.start < 0:
         return lattice
     first = lattice.first_arcs().tolist()
-    targets, words, costs = lattice.targets.tolist(), lattice.words.tolist(), lattice.costs.tolist()
+    targets = lattice.targets.tolist()
+    words = lattice.words.tolist()
+    costs = lattice.costs.tolist()
     entering = np.bincount(lattice.targets[lattice.targets != FINAL], minlength=lattice.num_states).tolist()
 
     def is_link(state: int) -> bool:
@@ -83,7 +88,8 @@ def merge_chains(lattice: Lattice) -> Lattice:
 def _read_binary(source: Source) -> tuple[Lattice, bool]:
     if source.take(4) != MAGIC:
         raise _not_a_lattice("its first bytes are not an FST's")
-    fst_type, arc_type = take_string(source), take_string(source)
+    fst_type = take_string(source)
+    arc_type = take_string(source)
     if fst_type != b"vector" or arc_type not in (_COMPACT, _STATE_LEVEL):
         raise _not_a_lattice(f"it is a {shown(fst_type)} FST with {shown(arc_type)} arcs")
     _, flags, properties, start, num_states, _ = HEADER.unpack(source.take(HEADER.size))
@@ -95,7 +101,8 @@ def _read_binary(source: Source) -> tuple[Lattice, bool]:
             raise truncated()
     size, num_arcs, num_ids = extent
     sources, targets, words = (np.empty(num_arcs, np.int32) for _ in range(3))
-    costs, offsets = np.empty((num_arcs, 2), np.float32), np.zeros(num_arcs + 1, np.int64)
+    costs = np.empty((num_arcs, 2), np.float32)
+    offsets = np.zeros(num_arcs + 1, np.int64)
     ids = np.empty(num_ids, np.int32)
     _lattice.unpack_states(source.take(size), num_states, compact, sources, targets, words, costs, offsets, ids)
     kept = properties if compact else None
@@ -106,8 +113,10 @@ def _read_text(source: Source) -> tuple[Lattice, bool]:
     if source.line().strip():
         raise _not_a_lattice("something other than a line end follows the key")
     lines = []
-    while fields := (line := source.line()).split():
+    line = source.line()
+    while fields := line.split():
         lines.append(fields)
+        line = source.line()
     if not line:  # Kaldi ends every text lattice with a blank line, so one without it was cut short.
         raise InputError("the lattice does not end in a blank line. If the file is not truncated, add one.")
     # A compact arc has one label, and a weight of three parts; a state-level arc has two labels.
@@ -120,7 +129,8 @@ def _read_text(source: Source) -> tuple[Lattice, bool]:
 
 
 def _parse_line(fields: list[bytes], compact: bool) -> Arc:
-    num_labels = 1 if len(fields) <= 2 else 3 if compact else 4
+    arc_labels = 3 if compact else 4
+    num_labels = 1 if len(fields) <= 2 else arc_labels
     labels = parse_ints(fields[:num_labels]).tolist()
     weight = fields[num_labels].split(b",") if len(fields) > num_labels else [b"0", b"0"]
     if not num_labels <= len(fields) <= num_labels + 1 or len(weight) not in (2, 3) or min(labels) < 0:

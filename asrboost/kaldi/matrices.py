@@ -33,8 +33,10 @@ def read_matrix(reader: TokenReader) -> Floats:
         return _parse_text_matrix(reader.bracketed())
     kind = _type_token(reader)
     if kind in _PLAIN:
-        rows, columns = reader.count(), reader.count()
-        header, size = pack_int(rows) + pack_int(columns), rows * columns * _PLAIN[kind]
+        rows = reader.count()
+        columns = reader.count()
+        header = pack_int(rows) + pack_int(columns)
+        size = rows * columns * _PLAIN[kind]
     elif kind in _COMPRESSED:
         header = reader.source.take(16)
         rows, columns = struct.unpack("<8xii", header)
@@ -59,6 +61,7 @@ def read_matrix(reader: TokenReader) -> Floats:
 
 
 def read_vector(reader: TokenReader) -> Floats:
+    """Read a Kaldi vector, in binary or text form."""
     if not reader.binary:
         text = reader.bracketed()
         if len(text.strip().splitlines()) <= 1:
@@ -72,6 +75,7 @@ def read_vector(reader: TokenReader) -> Floats:
 
 
 def pack_matrix(matrix: Floats, binary: bool) -> bytes:
+    """Return a Kaldi matrix's bytes, in binary or text form."""
     if matrix.size == 0:
         matrix = matrix.reshape(0, 0)  # Kaldi refuses any other empty shape.
     if not binary:
@@ -85,6 +89,7 @@ def pack_matrix(matrix: Floats, binary: bool) -> bytes:
 
 
 def pack_vector(vector: Floats, binary: bool) -> bytes:
+    """Return a Kaldi vector's bytes, in binary or text form."""
     if not binary:
         return f" [ {format_floats(vector)}]\n".encode()
     kind = b"DV" if vector.dtype == np.float64 else b"FV"
@@ -96,7 +101,8 @@ def _type_token(reader: TokenReader) -> bytes:
 
 
 def _parse_text_matrix(text: bytes) -> Floats:
-    rows = [fields for line in text.replace(b";", b"\n").splitlines() if (fields := line.split())]
+    lines = text.replace(b";", b"\n").splitlines()
+    rows = [fields for fields in map(bytes.split, lines) if fields]
     if not rows:
         return np.zeros((0, 0), np.float32)
     for number, row in enumerate(rows, 1):

@@ -12,8 +12,8 @@ from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder
 from asrboost.kaldi.jobs import Job, report_failures
 
-_LOOK, _ASK = 0.2, 10.0
-"""Seconds between two looks at the jobs' files, and between two questions to the controller."""
+_FILE_POLL_SECONDS = 0.2
+_QUEUE_POLL_SECONDS = 10.0
 log = logging.getLogger(__name__)
 
 
@@ -27,7 +27,8 @@ def run_on_slurm(jobs: list[Job], options: list[str], at_once: int | None, retri
             make_folder(job.log.parent)
             job.log.write_bytes(os.fsencode(f"# {job.command}\n"))
         with tempfile.TemporaryDirectory(prefix=".slurm.", dir=left[0].log.parent, ignore_cleanup_errors=True) as name:
-            if not (left := _run_array(left, options, at_once, Path(name).absolute())):
+            left = _run_array(left, options, at_once, Path(name).absolute())
+            if not left:
                 return
     report_failures(left, len(jobs))
 
@@ -39,7 +40,8 @@ def _run_array(jobs: list[Job], options: list[str], at_once: int | None, folder:
     submitted = _call(["sbatch", f"--job-name={jobs[0].log.name.partition('.')[0]}", *options, *ours], _script(jobs))
     if submitted.returncode:
         raise InputError(f"sbatch refused the jobs. Check the options and the cluster.\n  {submitted.stderr.strip()}")
-    number, marks = submitted.stdout.strip().partition(";")[0], [folder / str(at) for at in range(len(jobs))]
+    number = submitted.stdout.strip().partition(";")[0]
+    marks = [folder / str(at) for at in range(len(jobs))]
     try:
         _wait(number, marks)
     except BaseException:
@@ -47,9 +49,9 @@ def _run_array(jobs: list[Job], options: list[str], at_once: int | None, folder:
         raise
     failed = [at for at, mark in enumerate(marks) if not mark.exists() or mark.read_text().strip() != "0"]
     for at in failed:
-        said = folder / f"{at}.out"
+        slurm_output = folder / f"{at}.out"
         with open(jobs[at].log, "ab") as sink:
-            sink.write(said.read_bytes() if said.exists() else b"")
+            sink.write(slurm_output.read_bytes() if slurm_output.exists() else b"")
             sink.write(b"" if marks[at].exists() else f"Slurm ended job {number}_{at} before it finished.\n".encode())
     return [jobs[at] for at in failed]
 
@@ -73,14 +75,16 @@ def _script(jobs: list[Job]) -> str:
 
 
 def _wait(number: str, marks: list[Path]) -> None:
-    """`sbatch --wait` would sleep for up to half a minute after the end."""
-    asked, gone = time.monotonic(), False
+    """Wait for the jobs' status files. `sbatch --wait` would sleep for up to half a minute after the end."""
+    asked = time.monotonic()
+    gone = False
     while marks := [mark for mark in marks if not mark.exists()]:
-        time.sleep(_LOOK)
-        if time.monotonic() - asked > _ASK:
+        time.sleep(_FILE_POLL_SECONDS)
+        if time.monotonic() - asked > _QUEUE_POLL_SECONDS:
             if gone:  # A shared file system has had its time to show the marks.
                 return
-            queue, asked = _call(["squeue", "--noheader", "--format=%i", f"--jobs={number}"]), time.monotonic()
+            queue = _call(["squeue", "--noheader", "--format=%i", f"--jobs={number}"])
+            asked = time.monotonic()
             gone = "Invalid job id" in queue.stderr if queue.returncode else not queue.stdout.strip()
 
 

@@ -33,6 +33,7 @@ class WriteSpec:
 
 
 def is_specifier(text: str) -> bool:
+    """Tell a table specifier, such as ``ark,t:file``, from a file name."""
     head, colon, _ = text.partition(":")
     return bool(colon) and not {"ark", "scp"}.isdisjoint(head.split(","))
 
@@ -65,14 +66,19 @@ def parse_wspecifier(text: str | Path) -> WriteSpec:
 
 def text_input(name: str | Path) -> str | Path:
     """Accept ``ark:text`` for a text file, as Kaldi's programs spell it."""
-    if isinstance(name, str) and is_specifier(name) and not (spec := parse_rspecifier(name)).is_scp:
-        return spec.name
+    if isinstance(name, str) and is_specifier(name):
+        spec = parse_rspecifier(name)
+        if not spec.is_scp:
+            return spec.name
     return name
 
 
 def text_output(name: str) -> str | Path:
-    if is_specifier(name) and (spec := parse_wspecifier(name)).ark is not None and spec.scp is None:
-        return spec.ark
+    """Accept ``ark:text`` as the name of a text file to write."""
+    if is_specifier(name):
+        spec = parse_wspecifier(name)
+        if spec.ark is not None and spec.scp is None:
+            return spec.ark
     return name
 
 

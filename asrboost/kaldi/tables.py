@@ -48,15 +48,19 @@ def read_object(name: str | Path, codec: Codec[T]) -> T:
 
 
 def write_object(name: str | Path, codec: Codec[T], value: T, binary: bool = True) -> None:
+    """Write one Kaldi object to a file of its own."""
     with open_output(name) as sink:
         sink.write(codec.pack(value, binary))
 
 
 def read_table(rspecifier: str | Path, codec: Codec[T]) -> Generator[tuple[str, T], None, None]:
+    """Yield each key and value of an archive or script file. A repeated key is an error."""
     spec = parse_rspecifier(rspecifier)
-    seen, key = SeenKeys(), None
+    seen = SeenKeys()
+    key = None
     for name in expand_star(spec.name):
-        entries, place = _read_scp if spec.is_scp else _read_ark, str(name)
+        entries = _read_scp if spec.is_scp else _read_ark
+        place = str(name)
         for key, value in entries(name, codec, spec.permissive):
             seen.add(key, place)
             yield key, value
@@ -75,6 +79,7 @@ def _read_scp(name: str | Path, codec: Codec[T], permissive: bool) -> Iterator[t
 
 
 def read_scp_entry(place: str, key: str, target: str, codec: Codec[T]) -> T:
+    """Read the object that one line of a script file points to."""
     with located(f"{place}: {key}"):
         if not target:
             raise InputError("the line names no file. Write 'key file'.")

@@ -29,6 +29,7 @@ def shown(data: bytes) -> str:
 
 
 def parse_ints(fields: Sequence[bytes]) -> Ints:
+    """Parse text fields as 32-bit integers."""
     for field in fields:
         if not _INTEGER.fullmatch(field) or not -(1 << 31) <= int(field) < 1 << 31:
             raise InputError(f"found {shown(field)} where an integer belongs. Is this the right kind of table?")
@@ -36,6 +37,7 @@ def parse_ints(fields: Sequence[bytes]) -> Ints:
 
 
 def parse_floats(fields: Sequence[bytes]) -> Floats:
+    """Parse text fields as double-precision numbers."""
     values = np.empty(len(fields))
     for index, field in enumerate(fields):
         try:
@@ -52,10 +54,12 @@ def to_single(values: Floats) -> Floats:
 
 
 def pack_int(value: int) -> bytes:
+    """Return a 32-bit integer in Kaldi's binary form, after its size."""
     return struct.pack("<bi", 4, value)
 
 
 def pack_float(value: float) -> bytes:
+    """Return a single-precision number in Kaldi's binary form, after its size."""
     return struct.pack("<bf", 4, value)
 
 
@@ -129,4 +133,5 @@ class TokenReader:
 
 
 def wrong_type(wanted: str) -> InputError:
+    """Return the error for an entry that holds another kind of object."""
     return InputError(f"the entry does not hold {wanted} where one belongs. Is this the right kind of table?")

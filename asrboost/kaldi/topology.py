@@ -37,6 +37,7 @@ class Topology:
 
 
 def read_topology(reader: TokenReader) -> Topology:
+    """Read and check the HMM topology, in binary or text form."""
     reader.expect(b"<Topology>")
     topology = _read_binary(reader) if reader.binary else _read_text(reader)
     sound = all(
@@ -52,6 +53,7 @@ def read_topology(reader: TokenReader) -> Topology:
 
 
 def pack_topology(topology: Topology) -> bytes:
+    """Return the HMM topology in Kaldi's binary form."""
     phones = sorted(topology.entry_of_phone)
     entry_of = np.full(phones[-1] + 1, -1, "<i4")
     entry_of[phones] = [topology.entry_of_phone[phone] for phone in phones]

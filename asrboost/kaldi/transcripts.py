@@ -41,11 +41,13 @@ def read_sentences(name: str | Path) -> list[list[str]]:
 
 
 def format_transcript(key: str, words: Sequence[str]) -> bytes:
+    """Return one line of a Kaldi ``text`` file."""
     return (" ".join([key, *words]) + "\n").encode()
 
 
 def _is_trn(name: str, lines: list[str]) -> bool:
-    ids = [found[1] for line in lines if line.endswith(")") and (found := _TRN_ID.search(line))]
+    matches = [_TRN_ID.search(line) for line in lines if line.endswith(")")]
+    ids = [found[1] for found in matches if found]
     if name.removesuffix(".gz").lower().endswith(".trn"):
         return bool(ids)
     return len(set(ids)) == len(lines) > 1

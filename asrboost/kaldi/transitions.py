@@ -84,6 +84,7 @@ def load_transition_model(name: str | Path) -> TransitionModel:
 
 
 def read_transition_model(reader: TokenReader) -> TransitionModel:
+    """Read the transition model with which a final.mdl begins."""
     reader.expect(b"<TransitionModel>")
     topology = read_topology(reader)
     width = 3 if reader.expect(b"<Triples>", b"<Tuples>") == b"<Triples>" else 4
@@ -106,6 +107,7 @@ def read_transition_model(reader: TokenReader) -> TransitionModel:
 
 
 def pack_transition_model(model: TransitionModel) -> bytes:
+    """Return a transition model in Kaldi's binary form."""
     tag, width = (b"Triples", 3) if model.topology.is_hmm else (b"Tuples", 4)
     return b"".join(
         [

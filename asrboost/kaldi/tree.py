@@ -75,19 +75,25 @@ class Tree:
         """Look up rows of a window and then a pdf-class. A row with no answer gets -1."""
         keys, outcomes = self.arrays
         at = np.zeros(len(events), np.int32)
-        while len(open_rows := np.flatnonzero(at >= 0)):
+        open_rows = np.arange(len(events))
+        while len(open_rows):
             values = events[open_rows, keys[at[open_rows]]]
             at[open_rows] = outcomes[at[open_rows], np.minimum(values, outcomes.shape[1] - 1)]
+            open_rows = np.flatnonzero(at >= 0)
         return -2 - at
 
     def possible_pdfs(self, phone: int, pdf_class: int) -> set[int]:
         """Return the pdfs that a phone's state can have in any context."""
-        known, found, waiting = {self.centre: phone, PDF_CLASS: pdf_class}, set(), [self.root]
+        known = {self.centre: phone, PDF_CLASS: pdf_class}
+        found = set()
+        waiting = [self.root]
         while waiting:
             node = waiting.pop()
             if isinstance(node, Split):
-                both = node.key not in known
-                waiting += [node.yes, node.no] if both else [node.yes if known[node.key] in node.values else node.no]
+                if node.key in known:
+                    waiting.append(node.yes if known[node.key] in node.values else node.no)
+                else:
+                    waiting += [node.yes, node.no]
             elif isinstance(node, Table):
                 waiting += node.children[known[node.key] : known[node.key] + 1] if node.key in known else node.children
             elif node is not None:
@@ -96,10 +102,12 @@ class Tree:
 
 
 def read_tree(name: str | Path) -> Tree:
+    """Read a Kaldi phonetic decision tree, in binary or text form."""
     with open_rxfile(name) as source, located(source.name):
         reader = TokenReader(source, take_binary_mark(source))
         reader.expect(b"ContextDependency")
-        width, centre = reader.integer(), reader.integer()
+        width = reader.integer()
+        centre = reader.integer()
         if not 0 <= centre < width <= MAX_WIDTH:
             raise InputError(f"the tree's context is not a window of 1 to {MAX_WIDTH} phones. Is it damaged?")
         reader.expect(b"ToPdf")
@@ -109,6 +117,7 @@ def read_tree(name: str | Path) -> Tree:
 
 
 def write_tree(name: str | Path, tree: Tree) -> None:
+    """Write a phonetic decision tree in Kaldi's binary form."""
     head = b"ContextDependency %s%sToPdf " % (pack_int(tree.width), pack_int(tree.centre))
     with open_output(name) as sink:
         sink.write(BINARY_MARK + head + _pack_node(tree.root) + b"EndContextDependency ")
@@ -116,8 +125,11 @@ def write_tree(name: str | Path, tree: Tree) -> None:
 
 def _read_node(reader: TokenReader, width: int, depth: int) -> Node:
     kind = reader.expect(b"CE", b"SE", b"TE", b"NULL")
-    if kind in (b"CE", b"NULL"):
-        if (pdf := reader.count() if kind == b"CE" else None) and pdf > MAX_PDF:
+    if kind == b"NULL":
+        return None
+    if kind == b"CE":
+        pdf = reader.count()
+        if pdf > MAX_PDF:
             raise InputError(f"the tree has a pdf above the limit of {MAX_PDF:,}. Is it damaged?")
         return pdf
     key = reader.integer()
@@ -135,7 +147,8 @@ def _read_node(reader: TokenReader, width: int, depth: int) -> Node:
     if not all(0 <= value <= MAX_PHONE_ID for value in values):
         raise InputError("the tree asks about an impossible phone. It is damaged: make it again.")
     reader.expect(b"{")
-    yes, no = _read_node(reader, width, depth + 1), _read_node(reader, width, depth + 1)
+    yes = _read_node(reader, width, depth + 1)
+    no = _read_node(reader, width, depth + 1)
     reader.expect(b"}")
     return Split(key, values, yes, no)
 

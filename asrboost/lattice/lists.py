@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, offsets_of, ragged_range
+from asrboost.base.arrays import Bools, Floats, Ints, offsets_of, ragged_range
 from asrboost.base.errors import InputError
 from asrboost.kaldi.lattice import FINAL, Lattice
 from asrboost.kaldi.transitions import TransitionModel
@@ -31,10 +31,23 @@ def extract_nbest(
 
 
 def spell(words: Iterable[int], symbols: dict[int, str]) -> list[str]:
+    """Return the words that these ids stand for."""
     try:
         return [symbols[word] for word in words]
     except KeyError as error:
         raise InputError(f"word {error} is not in the word list. Give the words.txt of the decoding graph.") from None
+
+
+def _ancestors(parents: Ints, leaves: Ints) -> Bools:
+    """Mark the nodes on the way from each leaf to the root, which is node 0 and stays unmarked."""
+    marked = np.zeros(len(parents), bool)
+    frontier = leaves
+    while True:
+        frontier = np.unique(frontier[(frontier > 0) & ~marked[frontier]])
+        if not len(frontier):
+            return marked
+        marked[frontier] = True
+        frontier = parents[frontier]
 
 
 def rescored_lattice(
@@ -49,20 +62,23 @@ def rescored_lattice(
             "the lattice lacks a hypothesis of the list. Give the lattices that the list was made from, and keep its "
             "nbest.yaml."
         )
-    used, front, weights = np.zeros(len(steps), bool), ends, np.zeros((len(steps), 2), np.float32)
-    while len(front := np.unique(front[(front > 0) & ~used[front]])):
-        used[front], front = True, steps[front, 0]
+    # A row of ``steps`` is a node of the tree: its parent's row, and the lattice's arc that leads to it.
+    parents = steps[:, 0]
+    used = _ancestors(parents, ends)
+    weights = np.zeros((len(steps), 2), np.float32)
     weights[ends, 0] = costs
     inner = used & (lattice.targets[steps[:, 1]] != FINAL)
-    states, chosen = np.cumsum(inner, dtype=np.int32), np.flatnonzero(used)
-    chosen = chosen[np.lexsort((~inner[chosen], steps[chosen, 0]))]
-    arcs, targets = steps[chosen, 1], np.where(inner[chosen], states[chosen], FINAL).astype(np.int32)
+    states = np.cumsum(inner, dtype=np.int32)
+    chosen = np.flatnonzero(used)
+    chosen = chosen[np.lexsort((~inner[chosen], parents[chosen]))]  # By source state, with its final weight last.
+    arcs = steps[chosen, 1]
+    targets = np.where(inner[chosen], states[chosen], FINAL).astype(np.int32)
     lengths = np.diff(lattice.offsets)[arcs]
     ids = lattice.transition_ids[ragged_range(lattice.offsets[arcs], lengths)]
     return Lattice(
         0,
         int(states[-1]) + 1,
-        states[steps[chosen, 0]],
+        states[parents[chosen]],
         targets,
         lattice.words[arcs],
         weights[chosen],

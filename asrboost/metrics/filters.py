@@ -39,9 +39,8 @@ def apply_filter(program: Path | None, lines: Sequence[tuple[str, Sentence]]) ->
     done = subprocess.run(["bash", "-c", '"$0"', program], input=text.encode(), stdout=subprocess.PIPE, check=False)
     if done.returncode:
         raise command_failure(str(program), done.returncode)
-    rows = [
-        fields for line in done.stdout.decode(errors="surrogateescape").split("\n") if (fields := split_fields(line))
-    ]
+    output = done.stdout.decode(errors="surrogateescape")
+    rows = [fields for fields in map(split_fields, output.split("\n")) if fields]
     # A filter that changes letter case changes the ids too.
     if [row[0].casefold() for row in rows] != [key.casefold() for key, _ in lines]:
         raise InputError(f"{program} dropped, moved or renamed lines. It must keep each line and its first word.")

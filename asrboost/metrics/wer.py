@@ -27,6 +27,8 @@ Names = tuple[object, object]
 
 @dataclass(frozen=True)
 class Counts:
+    """The number of reference tokens, and of each kind of error."""
+
     tokens: int = 0
     insertions: int = 0
     deletions: int = 0
@@ -48,6 +50,7 @@ class Counts:
 
 
 def total(counts: Iterable[Counts]) -> Counts:
+    """Add up the counts of several utterances."""
     return Counts(*map(sum, zip(*map(astuple, counts), strict=True)))
 
 
@@ -68,7 +71,9 @@ class Metric:
         return characters_of(words) if self.characters and not self._tokenizer else list(words)
 
     def count(self, reference: Sequence[str], hypothesis: Sequence[str]) -> Counts:
-        wanted, found = self.tokens(reference), self.tokens(hypothesis)
+        """Count the errors of one hypothesis. Both sentences have been filtered."""
+        wanted = self.tokens(reference)
+        found = self.tokens(hypothesis)
         if not wanted:
             return Counts(0, len(found))
         edits = kaldialign.edit_distance(wanted, found)
@@ -101,7 +106,10 @@ class Metric:
         firsts = {}
         for batch in batches(items, lambda item: len(listed(item)[1]), _BATCH):
             lists = [listed(item) for item in batch]
-            found = iter(self.filter_lines([(key, words) for key, sentences in lists for words in sentences], "hyp"))
+            lines = []
+            for key, sentences in lists:
+                lines += [(key, words) for words in sentences]
+            found = iter(self.filter_lines(lines, "hyp"))
             for item, (key, sentences) in zip(batch, lists, strict=True):
                 candidates = list(islice(found, len(sentences)))
                 firsts[key] = candidates[0]
@@ -132,7 +140,8 @@ def check_comparable(references: Texts, hypotheses: Texts, names: Names) -> None
     """Refuse two texts whose error rate would only measure a mistake in preparing them."""
     shared = [key for key in references if key in hypotheses]
     if not shared:
-        first, second = (next(iter(keys), "nothing") for keys in (references, hypotheses))
+        first = next(iter(references), "nothing")
+        second = next(iter(hypotheses), "nothing")
         raise InputError(
             f"{names[0]} and {names[1]} share no key: they begin with {first} and {second}. Give the same "
             "utterances, under the same ids."

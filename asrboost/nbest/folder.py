@@ -24,7 +24,8 @@ from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales
 from asrboost.nbest.segments import SEGMENTS, Segmentation
 
 T = TypeVar("T")
-FORMAT, VERSION = "asrboost-nbest", 1
+FORMAT = "asrboost-nbest"
+VERSION = 1
 _ALIGNMENT_FILES = ("paths.ark", "segments.ark")
 _KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
 
@@ -44,6 +45,7 @@ class NBest:
         return [f"{self.utterance}-{rank}" for rank in self.ranks]
 
     def top(self, count: int) -> "NBest":
+        """Keep the first ``count`` hypotheses."""
         head = slice(count)
         return NBest(self.utterance, self.ranks[head], self.sentences[head], self.lm_costs[head], self.ac_costs[head])
 
@@ -72,7 +74,8 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     sizes = Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(folder / "text"))
     tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
     waiting: dict[str, dict[int, str]] = defaultdict(dict)
-    ready, due = {}, deque(_settled_order(folder, sizes) if settled else ())
+    complete = {}
+    order = deque(_settled_order(folder, sizes) if settled else ())
     for place, key, text in read_keyed_lines(folder / "text"):
         utterance, rank = _split_key(place, key)
         found = waiting[utterance]
@@ -81,12 +84,15 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
             continue
         ranks = sorted(waiting.pop(utterance))
         keys = [f"{utterance}-{rank}" for rank in ranks]
-        ready[utterance] = ranks, [found[rank] for rank in ranks], [_costs(table, keys) for table in tables]
+        texts = [found[rank] for rank in ranks]
+        costs = [_costs(table, keys) for table in tables]
+        complete[utterance] = (ranks, texts, costs)
         if not settled:
-            due.append(utterance)
-        while due and due[0] in ready:
-            ranks, texts, costs = ready.pop(due[0])
-            yield NBest(due.popleft(), ranks, list(map(split_fields, texts)), *costs)
+            order.append(utterance)
+        while order and order[0] in complete:
+            next_utterance = order.popleft()
+            ranks, texts, costs = complete.pop(next_utterance)
+            yield NBest(next_utterance, ranks, list(map(split_fields, texts)), *costs)
     for table in tables:
         if extra := table.finish():
             raise InputError(f"{table.name} has {extra} keys that {folder / 'text'} lacks. Is that file truncated?")
@@ -98,6 +104,7 @@ def is_nbest_folder(folder: Path) -> bool:
 
 
 def has_alignments(folder: Path) -> bool:
+    """Tell whether an N-best folder has the phone segments of its hypotheses."""
     return (folder / "paths.ark").is_file()
 
 
@@ -117,10 +124,12 @@ def read_segmentations(folder: Path) -> Iterator[tuple[str, Segmentation]]:
 
 
 def read_aligned(folder: Path) -> Iterator[tuple[NBest, Segmentation]]:
+    """Yield each list with its alignments."""
     return with_alignments(read_nbest(folder), lambda nbest: nbest, folder)
 
 
 def read_lists(folder: Path, aligned: bool) -> Iterator[tuple[NBest, Segmentation | None]]:
+    """Yield each list with its alignments, or with None unless ``aligned``."""
     return read_aligned(folder) if aligned else ((nbest, None) for nbest in read_nbest(folder))
 
 
@@ -128,11 +137,15 @@ def with_alignments(
     items: Iterable[T], list_of: Callable[[T], NBest], folder: Path
 ) -> Iterator[tuple[T, Segmentation]]:
     """Pair each of a folder's lists, however it is wrapped, with its alignments."""
-    alignments, held = read_segmentations(folder), dict[str, Segmentation]()
+    alignments = read_segmentations(folder)
+    held: dict[str, Segmentation] = {}
     for item in items:
         nbest = list_of(item)
-        while nbest.utterance not in held and (entry := next(alignments, None)):
-            held[entry[0]] = entry[1]
+        if nbest.utterance not in held:
+            for utterance, segmentation in alignments:
+                held[utterance] = segmentation
+                if utterance == nbest.utterance:
+                    break
         if nbest.utterance not in held or len(held[nbest.utterance].offsets) <= nbest.ranks[-1]:
             raise InputError(f"{folder} lacks alignments for {nbest.utterance}. Make the N-best folder again.")
         yield item, held.pop(nbest.utterance)
@@ -149,7 +162,8 @@ def write_nbest(
     _check_not_data(folder)
     with draft_folder(folder, stale=_ALIGNMENT_FILES, last="text") as draft:
         with ExitStack() as stack:
-            text, *costs = (stack.enter_context(open_output(draft / name)) for name in ("text", "lm_cost", "ac_cost"))
+            text = stack.enter_context(open_output(draft / "text"))
+            costs = [stack.enter_context(open_output(draft / name)) for name in ("lm_cost", "ac_cost")]
             if aligned:
                 write_segments = stack.enter_context(write_table(draft / "segments.ark", SEGMENTS))
                 write_paths = stack.enter_context(write_table(draft / "paths.ark", INT_VECTOR))
@@ -196,13 +210,15 @@ def _settled_order(folder: Path, utterances: Iterable[str]) -> list[str]:
 
 
 def _split_key(place: str, key: str) -> tuple[str, int]:
-    if not (found := _KEY.fullmatch(key)):
+    found = _KEY.fullmatch(key)
+    if not found:
         raise InputError(f"{place}: the key {key} does not end in a rank. Write UTT-1, UTT-2 and so on.")
     return found[1], int(found[2])
 
 
 def _costs(table: TableLookup[float], keys: list[str]) -> Floats:
     costs = np.array([table.pop(key) for key in keys], float)  # A missing one becomes NaN.
-    if not (finite := np.isfinite(costs)).all():
+    finite = np.isfinite(costs)
+    if not finite.all():
         raise InputError(f"{table.name} has no finite cost for {keys[finite.argmin()]}. Give each hypothesis one.")
     return costs

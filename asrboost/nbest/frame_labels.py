@@ -36,8 +36,10 @@ def spread(segments: Ints, values: Ints) -> Ints:
 
 
 def frame_labels(segments: dict[str, Ints], classes: PhoneClasses, by_state: bool) -> dict[str, Ints]:
+    """Return each frame's phone class or, with ``by_state``, ``STATES`` × its class + its state."""
     labels = {}
     for key, rows in segments.items():
         with located(key):
-            labels[key] = spread(rows, classes.classify(rows[:, PHONE])) // (1 if by_state else STATES)
+            states = spread(rows, classes.classify(rows[:, PHONE]))
+        labels[key] = states if by_state else states // STATES
     return labels

@@ -25,8 +25,14 @@ class PhoneClasses:
 
     @staticmethod
     def of(lang: Lang, *, noises: bool = False) -> "PhoneClasses":
-        """With ``noises``, class 0 is the pause between words alone, and each noise has a class of its own."""
-        pauses = {lang.bases[phone] for line in lang.phone_sets("optional_silence") for phone in line} if noises else ()
+        """Return the classes of a lang folder's phones.
+
+        With ``noises``, class 0 is the pause between words alone, and each noise has a class of its own.
+        """
+        pauses: set[str] = set()
+        if noises:
+            for line in lang.phone_sets("optional_silence"):
+                pauses.update(lang.bases[phone] for phone in line)
         silences = {phone for phone in lang.silences if not pauses or lang.bases[phone] in pauses}
         speech = sorted({base for phone, base in lang.bases.items() if phone not in silences})
         numbers = {name: number for number, name in enumerate(speech, 1)}
@@ -47,12 +53,15 @@ class PhoneClasses:
         return table
 
     def to_bundle(self) -> Bundle:
+        """Return the classes as part of a model file's header."""
         phones = [[phone, name, self.class_of[phone]] for phone, name in self.phones.items()]
         return Bundle({"classes": self.names, "phones": phones}, {})
 
     @staticmethod
     def from_bundle(bundle: Bundle) -> "PhoneClasses":
-        names, rows = tuple(bundle.header["classes"]), bundle.header["phones"]
+        """Read the classes from a model file's header."""
+        names = tuple(bundle.header["classes"])
+        rows = bundle.header["phones"]
         class_of = {whole(phone, 1, MAX_PHONE_ID): whole(number, 0, len(names) - 1) for phone, _, number in rows}
         if not rows:
             raise ValueError("it has no phones")

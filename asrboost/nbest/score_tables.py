@@ -22,7 +22,9 @@ def write_scores(
     progress: Callable[[Iterable[Any]], Iterable[Any]],
     check: Callable[[], object] = lambda: None,
 ) -> None:
-    """``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's share.
+    """Write a table with a row of scores for each hypothesis of the folder.
+
+    ``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's utterances.
 
     ``check`` runs at the end, before the table appears.
     """

@@ -27,6 +27,7 @@ class Segmentation:
     """Hypothesis h is the rows ``indices[offsets[h]:offsets[h + 1]]`` of ``segments``."""
 
     def path(self, hypothesis: int) -> Ints:
+        """Return the rows of ``segments`` that make up a hypothesis, counted from 0."""
         return self.indices[self.offsets[hypothesis] : self.offsets[hypothesis + 1]]
 
     def top(self, count: int) -> "Segmentation":
@@ -63,7 +64,9 @@ class Segmentation:
 
     @staticmethod
     def unpack(segments: Ints, packed: Ints) -> "Segmentation":
-        heads, at = [], 0
+        """Undo ``pack_paths``."""
+        heads = []
+        at = 0
         while at < len(packed) and packed[at] >= 0:
             heads.append(at)
             at += 1 + int(packed[at])
@@ -87,8 +90,9 @@ def spans_within(segments: Ints, frames: int) -> tuple[Ints, Ints]:
 def split_alignments(model: TransitionModel, ids: Ints, lengths: Ints, subsampling: int) -> Segmentation:
     """Split alignments, given end to end, into phones. Frames are multiplied by ``subsampling``."""
     rows, indices, counts = model.split_phones(ids, lengths, subsampling)
-    rest = np.tile(np.array([lengths.max(initial=0) * subsampling, 0], np.int32), (len(rows), 1))
-    return Segmentation(np.hstack([rows, rest]), indices, offsets_of(counts))
+    frames = lengths.max(initial=0) * subsampling
+    frames_and_wrong = np.tile(np.array([frames, 0], np.int32), (len(rows), 1))
+    return Segmentation(np.hstack([rows, frames_and_wrong]), indices, offsets_of(counts))
 
 
 def segments_of(model: TransitionModel, ids: Ints, subsampling: int) -> Ints:

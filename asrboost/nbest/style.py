@@ -9,12 +9,15 @@ from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.nbest.folder import NBest
 from asrboost.text.normalise import normalise
 
-FORMAT, VERSION = "asrboost-style", 1
+FORMAT = "asrboost-style"
+VERSION = 1
 _NAME = "style.yaml"
 
 
 @dataclass(frozen=True)
 class Style:
+    """The letter case that text is put in, and whether it keeps its punctuation."""
+
     case: str = "keep"
     punctuation: bool = True
 
@@ -27,6 +30,7 @@ class Style:
 
 
 def read_style(folder: Path) -> Style:
+    """Return the style that a folder records, or else the one that changes nothing."""
     path = folder / _NAME
     if not path.is_file():
         return Style()
@@ -38,6 +42,7 @@ def read_style(folder: Path) -> Style:
 
 
 def write_style(folder: Path, style: Style) -> None:
+    """Record the style in a folder. The one that changes nothing needs no file."""
     if style == Style():
         (folder / _NAME).unlink(missing_ok=True)
     else:

@@ -4,16 +4,28 @@ import unicodedata
 
 
 def normalise(text: str, case: str, punctuation: bool) -> str:
-    """Without ``punctuation``, a mark stays only inside a word or a number, as in it's, re-use and 3.5."""
+    """Put the text in ``case``, which is 'upper', 'lower' or 'keep'.
+
+    Without ``punctuation``, a mark stays only inside a word or a number, as in it's, re-use and 3.5.
+    """
     if not punctuation:
-        padded = f" {text} "
-        text = "".join(
-            " " if _is_loose(*triple) else triple[1] for triple in zip(padded, text, padded[2:], strict=False)
-        )
-    return text.upper() if case == "upper" else text.lower() if case == "lower" else text
+        text = _without_punctuation(text)
+    if case == "upper":
+        return text.upper()
+    if case == "lower":
+        return text.lower()
+    return text
 
 
-def _is_loose(before: str, character: str, after: str) -> bool:
+def _without_punctuation(text: str) -> str:
+    padded = f" {text} "
+    characters = []
+    for before, character, after in zip(padded, text, padded[2:], strict=False):
+        characters.append(" " if _is_removable(before, character, after) else character)
+    return "".join(characters)
+
+
+def _is_removable(before: str, character: str, after: str) -> bool:
     if not unicodedata.category(character).startswith("P"):
         return False
     if character in ".,:/":

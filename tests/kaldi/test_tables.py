@@ -53,7 +53,9 @@ def test_table_survives_a_trip_through_text(stage, kind, seed):
 def test_damaged_table_is_read_or_refused_and_never_crashes(stage, kind, form):
     random_table(kind, 0)
     stage("copy-table", "--type", kind, "ark:table", f"{form}:whole")
-    whole, generator, refused = Path("whole").read_bytes(), np.random.default_rng(1), 0
+    whole = Path("whole").read_bytes()
+    generator = np.random.default_rng(1)
+    refused = 0
     for _ in range(150):
         damaged = bytearray(whole[: generator.integers(len(whole) // 2, 2 * len(whole))])
         damaged[generator.integers(len(damaged))] = generator.integers(256)

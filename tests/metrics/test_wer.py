@@ -58,10 +58,8 @@ def test_texts_that_cannot_be_compared_are_refused(stage, reference, hypothesis,
 def test_bootstrap_agrees_with_resampling_utterances_one_by_one():
     generator = np.random.default_rng(0)
     old = generator.integers(0, 4, 150)
-    new, words = (
-        np.maximum(old - generator.choice([-1, 0, 1], 150, p=[0.3, 0.4, 0.3]), 0),
-        generator.integers(4, 9, 150),
-    )
+    new = np.maximum(old - generator.choice([-1, 0, 1], 150, p=[0.3, 0.4, 0.3]), 0)
+    words = generator.integers(4, 9, 150)
     found = paired_bootstrap(
         *([Counts(*pair) for pair in zip(words, errors, strict=True)] for errors in (new, old)), 20_000, 1
     )

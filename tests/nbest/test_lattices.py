@@ -39,7 +39,8 @@ def test_n_best_are_the_best_distinct_sentences(seed):
     best = {}
     for path in sorted(all_paths(arcs, name[0]), key=lambda path: path[1] + 0.3 * path[2] - 0.5 * len(path[0])):
         best.setdefault(path[0], path)
-    expected, paths = list(best.values())[:8], Paths(from_arcs(name[0], arcs))
+    expected = list(best.values())[:8]
+    paths = Paths(from_arcs(name[0], arcs))
     words, costs, ids, _ = paths.n_best(8, 0.3, -0.5)
     assert [tuple(sentence) for sentence in words] == [path[0] for path in expected]
     assert ids.tolist() == [label for path in expected for label in path[3]]
@@ -67,10 +68,12 @@ def test_lattice_without_a_path_has_no_sentences_and_a_cycle_is_refused():
 @pytest.mark.parametrize("seed", range(5))
 def test_segments_are_the_phones_that_were_aligned(seed, loops_after):
     generator = np.random.default_rng(seed)
-    phones, lengths = generator.integers(1, 3, 6), generator.integers(1, 4, (6, 3))
+    phones = generator.integers(1, 3, 6)
+    lengths = generator.integers(1, 4, (6, 3))
     ids = alignment(zip(phones, lengths, strict=True), loops_after)
     found = split_alignments(three_state_model(2), np.tile(ids, 2), np.array([len(ids)] * 2), 3)
-    bounds, around = 3 * np.cumsum([0, *lengths.ravel()]), [0, *phones, 0]
+    bounds = 3 * np.cumsum([0, *lengths.ravel()])
+    around = [0, *phones, 0]
     assert found.segments.tolist() == [
         [phones[index], around[index], around[index + 2], *bounds[3 * index : 3 * index + 4], bounds[-1], 0]
         for index in range(6)
@@ -125,8 +128,10 @@ def test_ten_best_lists_equal_kaldis(stage, an4, shared, tmp_path, name, scale, 
         load(shared / f"expected/an4/{name}.dev.10best.{part}.txt", codec)
         for part, codec in [("words", INT_VECTOR), ("phones", INT_PAIRS), ("lm_cost", SCALAR), ("ac_cost", SCALAR)]
     )
-    symbols, alignments = read_symbols(Path("data/lang/words.txt")), dict(read_segmentations(tmp_path))
-    lists, matched = list(read_nbest(tmp_path)), 0
+    symbols = read_symbols(Path("data/lang/words.txt"))
+    alignments = dict(read_segmentations(tmp_path))
+    lists = list(read_nbest(tmp_path))
+    matched = 0
     assert [key for nbest in lists for key in nbest.keys] == list(words)
     for nbest in lists:
         totals = [lm[key] + scale * ac[key] for key in nbest.keys]
@@ -137,7 +142,8 @@ def test_ten_best_lists_equal_kaldis(stage, an4, shared, tmp_path, name, scale, 
             if sentence not in nbest.sentences:
                 assert total == pytest.approx(totals[-1], rel=2e-6)
                 continue
-            index, paths = nbest.sentences.index(sentence), alignments[nbest.utterance]
+            index = nbest.sentences.index(sentence)
+            paths = alignments[nbest.utterance]
             assert (nbest.lm_costs[index], nbest.ac_costs[index]) == pytest.approx((lm[key], ac[key]), rel=2e-6)
             assert phones_and_lengths(paths.segments[paths.path(index)], factor) == phones[key].tolist()
             matched += 1

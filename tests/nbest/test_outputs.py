@@ -122,8 +122,11 @@ def test_the_report_keeps_words_as_text(stage):
     put("ref", "".join(f"{key} A B\n" for key in lists))
     script("steps/train_rescorer.sh", "--scorers", "ngram", "ref", "-", "-", "ref", "lists", "model")
     script("steps/rescore.sh", "model", "ref", "lists", "out")
-    page, tags, texts = HTMLParser(), set(), []
-    page.handle_starttag, page.handle_data = lambda name, _: tags.add(name), texts.append
+    page = HTMLParser()
+    tags = set()
+    texts = []
+    page.handle_starttag = lambda name, _: tags.add(name)
+    page.handle_data = texts.append
     page.feed(Path("out/report.html").read_text())
     assert {"svg", "mark"} <= tags and not tags & {"script", "unk", "b"} and set(words) <= set(texts)
     assert "25" in texts and "50" not in texts  # The oracle starts at the first pass, whatever the keys' ranks.

@@ -18,7 +18,8 @@ def simulate(seed, count):
     for index in range(count):
         errors = generator.integers(0, 4, 12)
         costs = errors + generator.normal(0, 1.2, 12)
-        errors, costs = errors[costs.argsort()], np.sort(costs)
+        errors = errors[costs.argsort()]
+        costs = np.sort(costs)
         nbest = NBest(f"u{index}", list(range(1, 13)), [["w"]] * 12, generator.normal(0, 0.1, 12), costs)
         scores = {
             "good": 1e4 * generator.normal(500 - errors, 1)[:, None],
@@ -38,13 +39,14 @@ def tune(seed, names, count=200):
 
 
 def test_useful_table_helps_unseen_lists_and_useless_ones_get_no_weight():
-    unseen, weighted = list(simulate(99, 300)), []
+    unseen = list(simulate(99, 300))
+    weighted = []
     for seed in range(12):
         weights = tune(seed, ["good", "noise", "wide", "constant"])
         weighted += [name for name, values in weights.scores.items() if any(values)]
         after = sum(errors[rank(nbest, scores, weights)] for nbest, scores, errors in unseen)
         assert after < 0.6 * sum(errors[0] for *_, errors in unseen)
-    # The screen is a statistical test, which noise passes about once in a hundred times.
+    # The selection of tables is a statistical test, which noise passes about once in a hundred times.
     assert weighted.count("good") == 12 and len(weighted) <= 13
 
 

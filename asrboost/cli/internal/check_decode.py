@@ -7,8 +7,10 @@ from asrboost.cli.stage import stage
 
 
 @stage("check-decode", "exp/tri1/rescorer data/test exp/tri1/decode_test exp/tri1/decode_test_rescored")
-@click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: MODEL_DIR's]")
-@options.score_tables("--scores", "A table of the user's own.")
+@click.option(
+    "--words", type=options.PATH, help="Read the decoding graph's word list from this file.  [default: MODEL_DIR's]"
+)
+@options.score_tables("--scores", "Check that the weights cover this table of the user's own.")
 @options.transform_dir
 @options.shell
 @click.argument("model_dir", type=options.PATH)
@@ -42,7 +44,8 @@ def command(
     from asrboost.nbest.folder import is_nbest_folder
     from asrboost.subclass.segfeat import load_options
 
-    rescorer, phones = read_rescorer(model_dir), model_dir / "phones.txt"
+    rescorer = read_rescorer(model_dir)
+    phones = model_dir / "phones.txt"
     policy.encoding = policy.encoding or option_values("extract-nbest", str(model_dir / "config.yaml"))["encoding"]
     check_table_names(scores)
     weights_for(model_dir, str(model_dir / "weights.yaml"), [*rescorer.names, *scores])
@@ -68,6 +71,7 @@ def command(
             f"{model_dir} was trained on speaker-adapted features, but {transforms} has no transforms for them. "
             "Name a folder that has with --transform-dir."
         )
-    click.echo(
-        as_shell(scoring_plan(rescorer, model_dir, data, decode_dir, transform_dir)) if shell else rescorer.summary
-    )
+    if shell:
+        click.echo(as_shell(scoring_plan(rescorer, model_dir, data, decode_dir, transform_dir)))
+    else:
+        click.echo(rescorer.summary)

@@ -8,12 +8,20 @@ from asrboost.cli.stage import stage
 
 
 @stage("init-rescorer", "data/train data/lang exp/tri1_ali data/dev exp/tri1/decode_dev exp/tri1/rescorer")
-@click.option("--scorers", help="The scorers to train, separated by commas.  [default: as list-scorers says]")
+@click.option("--scorers", help="Train these scorers, separated by commas.  [default: as list-scorers says]")
 @click.option("--default-scorers", help="Train these scorers if neither a flag nor the config names any.")
-@click.option("--settings", metavar="YAML", help="Options for the stages that train and rescore.")
-@click.option("--train-decode", type=options.PATH, help="A decode folder or an N-best folder of the training set.")
-@click.option("--words", type=options.PATH, help="The word list of the decoding graph.  [default: LANG's]")
-@click.option("--reuse", type=options.PATH, help="A rescorer whose scorers are to be copied, not trained.")
+@click.option(
+    "--settings", metavar="YAML", help="Read the options of the stages that train and rescore from this file."
+)
+@click.option(
+    "--train-decode",
+    type=options.PATH,
+    help="Take the training set's hypotheses from this decode folder or N-best folder.",
+)
+@click.option(
+    "--words", type=options.PATH, help="Read the decoding graph's word list from this file.  [default: LANG's]"
+)
+@click.option("--reuse", type=options.PATH, help="Copy the scorers of this rescorer, instead of training them.")
 @click.option(
     "--binary-features/--no-binary-features", default=False, help="Give klhmm binary features beside the cepstra."
 )
@@ -21,7 +29,7 @@ from asrboost.cli.stage import stage
     "--realign",
     type=click.Choice(["chain", "always", "never"]),
     default="chain",
-    help="When to find the hypotheses' phones again with ALI_DIR's GMM. Lists with no alignments need 'always'.",
+    help="Choose when to find the hypotheses' phones again with ALI_DIR's GMM. Lists with no alignments need 'always'.",
 )
 @click.option(
     "--error-segments/--no-error-segments",
@@ -83,9 +91,10 @@ def command(
         check_same_training(config, resolve_config(inherited, stages), chosen, reuse)
     config = input_settings(inherited) | input_settings(settings) | with_style(config, dev_decode)
     rescorer = begin_rescorer(model_dir, inputs, chosen, config)
-    click.echo(
-        as_shell(training_plan(rescorer, model_dir, inputs, config["init-rescorer"])) if shell else rescorer.summary
-    )
+    if shell:
+        click.echo(as_shell(training_plan(rescorer, model_dir, inputs, config["init-rescorer"])))
+    else:
+        click.echo(rescorer.summary)
 
 
 def _own_options(configured: dict[str, Any]) -> dict[str, Any]:

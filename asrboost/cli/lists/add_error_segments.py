@@ -27,14 +27,20 @@ def command(lang: Path, reference_rspec: str, hypothesis_rspec: str, segments_ws
     from asrboost.nbest.segments import SEGMENTS
     from asrboost.subclass.negatives import error_segments
 
-    classes, hypotheses = PhoneClasses.of(load_lang(lang)), TableLookup(hypothesis_rspec, SEGMENTS)
-    tally, covered, added = Tally(), 0, 0
+    classes = PhoneClasses.of(load_lang(lang))
+    hypotheses = TableLookup(hypothesis_rspec, SEGMENTS)
+    tally = Tally()
+    covered = 0
+    added = 0
     with write_table(segments_wspec, SEGMENTS) as write:
         for key, segments in progress(read_table(reference_rspec, SEGMENTS)):
-            if (hypothesised := hypotheses.pop(key)) is not None:
+            hypothesised = hypotheses.pop(key)
+            if hypothesised is not None:
                 with located(f"{hypothesis_rspec}: {key}"):
                     errors = error_segments(segments, hypothesised, classes)
-                segments, covered, added = np.vstack([segments, errors]), covered + 1, added + len(errors)
+                segments = np.vstack([segments, errors])
+                covered += 1
+                added += len(errors)
             write(key, segments)
             tally.done += 1
         hypotheses.finish()

@@ -10,11 +10,29 @@ from asrboost.cli.stage import progress, stage
     "extract-nbest",
     "--n 100 --acoustic-scale 0.05 exp/tri1/final.mdl data/lang/words.txt 'ark:exp/tri1/decode_dev/lat.*.gz' nbest",
 )
-@click.option("--n", "count", type=click.IntRange(1, 1_000_000), default=100, help="Hypotheses for each utterance.")
+@click.option(
+    "--n",
+    "count",
+    type=click.IntRange(1, 1_000_000),
+    default=100,
+    help="Extract this many hypotheses for each utterance.",
+)
 @click.option("--max-n", type=click.IntRange(1), help="Take no more hypotheses than this, whatever --n is.")
-@click.option("--acoustic-scale", type=options.Number(0), help="One over the LM weight.  [default: 0.1]")
-@click.option("--word-penalty", type=options.Number(), help="Cost of each word.  [default: 0]")
-@click.option("--weights", metavar="YAML", help="Take both defaults from this output of tune-first-pass.")
+@click.option(
+    "--acoustic-scale",
+    type=options.Number(0),
+    help="Scale the acoustic costs by this, which is one over the LM weight.  [default: 0.1]",
+)
+@click.option(
+    "--word-penalty",
+    type=options.Number(),
+    help="Add this cost for each word, in the units of the LM cost.  [default: 0]",
+)
+@click.option(
+    "--weights",
+    metavar="YAML",
+    help="Take the default acoustic scale and word penalty from this output of tune-first-pass.",
+)
 @options.subsampling
 @options.max_lost
 @click.argument("model")
@@ -55,9 +73,11 @@ def command(
         acoustic_scale=tuned.acoustic_scale if acoustic_scale is None else acoustic_scale,
         word_penalty=tuned.word_penalty if word_penalty is None else word_penalty,
     )
-    transitions, symbols = load_transition_model(model), read_symbols(words_txt)
+    transitions = load_transition_model(model)
+    symbols = read_symbols(words_txt)
     factor = frame_subsampling_factor or subsampling_beside(model)
-    tally, hypotheses = Tally(max_lost), 0
+    tally = Tally(max_lost)
+    hypotheses = 0
     unaligned = []
     count = min(count, max_n or count)
     with write_nbest(nbest_dir, first_pass) as write:

@@ -7,8 +7,12 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("merge-nbest", "fold1/nbest fold2/nbest merged")
-@click.option("--keep", "--max-rank", type=click.IntRange(1), help="Keep only so many hypotheses of each list.")
-@click.option("--weights", metavar="YAML", help="Take this output of tune-first-pass as the first pass. Keys stay.")
+@click.option("--keep", "--max-rank", type=click.IntRange(1), help="Keep only this many hypotheses of each list.")
+@click.option(
+    "--weights",
+    metavar="YAML",
+    help="Record this output of tune-first-pass as the first pass's weights. The hypotheses keep their keys.",
+)
 @options.text_style
 @click.argument("sources", nargs=-1, required=True, type=options.PATH)
 @click.argument("nbest_dir", type=options.PATH)

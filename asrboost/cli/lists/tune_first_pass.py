@@ -30,13 +30,19 @@ def command(
 
     if len(source) > 2:
         raise click.UsageError("Got an unexpected extra argument.")
-    references, tally = read_transcripts(ref_text), Tally(max_lost)
-    grid = grid_of_lattices(source[0], source[1], progress) if len(source) == 2 else grid_of_lists(Path(source[0]))
+    references = read_transcripts(ref_text)
+    tally = Tally(max_lost)
+    if len(source) == 2:
+        grid = grid_of_lattices(source[0], source[1], progress)
+        no_hypotheses = "no lattice"
+    else:
+        grid = grid_of_lists(Path(source[0]))
+        no_hypotheses = "no list"
     references = match_ids(references, grid.sentences)
     counts = Metric(cer, filter_dir).errors(references, grid.sentences, (ref_text, source[-1]))
     tally.done = len(counts)
     for key in sorted(references.keys() ^ grid.sentences.keys()):
-        tally.lose(key, f"no {'lattice' if len(source) == 2 else 'list'}" if key in references else "no reference")
+        tally.lose(key, no_hypotheses if key in references else "no reference")
     weights, errors = grid.best(counts)
     where = f" at LM weight {1 / (weights.acoustic_scale or 1):g}, penalty {weights.word_penalty:g}"
     tally.finish(f"{errors} errors{where if len(grid.settings) > 1 else ''}")

@@ -33,12 +33,17 @@ def command(
     from asrboost.kaldi.tables import TableLookup, write_table
     from asrboost.lattice.lists import rescored_lattice
 
-    lists, first_pass = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
-    symbols, lattices, tally = read_symbols(words_txt), TableLookup(lattice_rspec, LATTICE), Tally()
+    lists = rescore_lists(nbest_dir, weights, scores)
+    first_pass = first_pass_weights(nbest_dir)
+    symbols = read_symbols(words_txt)
+    lattices = TableLookup(lattice_rspec, LATTICE)
+    tally = Tally()
     with write_table(lattice_wspec, LATTICE) as write:
         for item in progress(lists):
-            with located(f"{lattice_rspec}: {(key := item.nbest.utterance)}"):
-                if (lattice := lattices.pop(key)) is None:
+            key = item.nbest.utterance
+            with located(f"{lattice_rspec}: {key}"):
+                lattice = lattices.pop(key)
+                if lattice is None:
                     raise InputError("there is a list but no lattice. Give the lattices that the lists were made from.")
                 write(key, rescored_lattice(lattice, item.nbest, item.costs, first_pass, symbols))
             tally.done += 1

@@ -30,42 +30,15 @@ def command(
     MODEL is a KL-HMM or a boosted phone classifier. The segments come from align and split-alignments. The score is
     the phone's log posterior, so 0 is the best, and 'heard' is the likeliest phone. Pauses are left out.
     """
-    from collections.abc import Iterator
-
-    import numpy as np
-
-    from asrboost.base.errors import located
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
-    from asrboost.experiment.pronunciation import cut_to_audio, load_phone_scorer
-    from asrboost.features.clock import Clock
-    from asrboost.kaldi.datadir import BadSegmentError, DataDir
+    from asrboost.experiment.pronunciation import PhoneTable, load_phone_scorer
+    from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import read_table
-    from asrboost.nbest.segments import SEGMENTS, length_of
+    from asrboost.nbest.segments import SEGMENTS
 
-    scorer, folder, tally = load_phone_scorer(model, data, fbanks, transform_dir), DataDir(data), Tally(max_lost)
-    clock = Clock(folder)
-    period = clock.period
-    utterances: list[tuple[float, str, float]] = []
-
-    def lines() -> Iterator[dict[str, object]]:
-        for key, segments in progress(read_table(segments_rspec, SEGMENTS)):
-            with located(f"{segments_rspec}: {key}"):
-                try:
-                    rows = scorer.judge(key, segments, period) if key in folder.feature_index else None
-                except BadSegmentError as error:
-                    tally.lose(key, str(error))
-                    continue
-            if not rows:
-                tally.lose(key, "no features" if rows is None else "no phone of speech")
-                continue
-            cut_to_audio(rows[-1], clock, key, (length_of(segments) or 0) * period)
-            yield from rows
-            scores = np.array([row["score"] for row in rows])
-            utterances.append((round(scores.mean(), 3), key, scores.min()))
-            tally.done += 1
-        tally.finish()
-
-    write_tsv(table_out, lines())
+    scorer = load_phone_scorer(model, data, fbanks, transform_dir)
+    table = PhoneTable(scorer, DataDir(data), Tally(max_lost))
+    write_tsv(table_out, table.rows(progress(read_table(segments_rspec, SEGMENTS)), segments_rspec))
     if summary:
-        write_tsv(summary, ({"utterance": key, "mean": mean, "lowest": low} for mean, key, low in sorted(utterances)))
+        write_tsv(summary, table.summary_rows())

@@ -38,17 +38,24 @@ def command(
     from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.metrics.wer import Metric
 
-    lists, first_pass = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir)
+    lists = rescore_lists(nbest_dir, weights, scores)
+    first_pass = first_pass_weights(nbest_dir)
     references = match_lists(read_transcripts(ref_text), nbest_dir)
-    tally, cues, chosen = Tally(max_lost), {}, {}
+    tally = Tally(max_lost)
+    cues = {}
+    chosen = {}
     for item in progress(lists):
-        if (key := item.nbest.utterance) not in references:
+        key = item.nbest.utterance
+        if key not in references:
             tally.lose(key, "no reference")
             continue
-        cues[key], chosen[key] = cues_of(item, first_pass), item.words
+        cues[key] = cues_of(item, first_pass)
+        chosen[key] = item.words
         tally.done += 1
     tally.check()
     grades = grade_words(dict(sorted(chosen.items())), references, Metric(cer, filter_dir), (ref_text, nbest_dir))
-    answers, rows = grades[grades >= 0] == 1, np.vstack([cues[key] for key in sorted(cues)])[grades >= 0]
+    is_scored = ~np.isnan(grades)
+    answers = grades[is_scored] == 1
+    rows = np.vstack([cues[key] for key in sorted(cues)])[is_scored]
     write_confidence(confidence_out, fit_confidence(rows, answers))
     tally.finish(f"{answers.sum()} of {len(answers)} words are right")

@@ -12,7 +12,11 @@ from asrboost.cli.stage import progress, stage
 )
 @options.weights
 @options.scores
-@click.option("--confidence", metavar="YAML", help="From train-confidence.  [default: the words' N-best posteriors]")
+@click.option(
+    "--confidence",
+    metavar="YAML",
+    help="Calibrate the confidences with this output of train-confidence.  [default: the words' N-best posteriors]",
+)
 @click.argument("lang", type=options.PATH)
 @click.argument("data", type=options.PATH)
 @click.argument("nbest_dir", type=options.PATH)
@@ -47,14 +51,19 @@ def command(
     from asrboost.nbest.folder import with_alignments
     from asrboost.nbest.segments import END, PHONE, START
 
-    lists, first_pass, folder = rescore_lists(nbest_dir, weights, scores), first_pass_weights(nbest_dir), DataDir(data)
+    lists = rescore_lists(nbest_dir, weights, scores)
+    first_pass = first_pass_weights(nbest_dir)
+    folder = DataDir(data)
     check_supported(lang)
     clock = Clock(folder)
     timer = Timer(lang, clock.period)
     model = read_confidence(confidence) if confidence else None
-    tally, lines = Tally(), list[bytes]()
+    tally = Tally()
+    lines: list[bytes] = []
     for item, paths in progress(with_alignments(lists, lambda item: item.nbest, nbest_dir)):
-        key, rows = item.nbest.utterance, paths.segments[paths.path(item.nbest.ranks[item.winner] - 1)]
+        key = item.nbest.utterance
+        hypothesis = item.nbest.ranks[item.winner] - 1
+        rows = paths.segments[paths.path(hypothesis)]
         try:
             origin = origin_of(folder, key)
         except BadSegmentError as error:
@@ -68,8 +77,9 @@ def command(
             logging.getLogger(__name__).warning(
                 "%s: the lexicon does not fit its phones, so some times are guessed", key
             )
-        sure = confidences(item, first_pass, model)
-        words = [(start, end, f"{word} {share:.3f}") for (start, end, word), share in zip(spans, sure, strict=True)]
+        words = []
+        for (start, end, word), probability in zip(spans, confidences(item, first_pass, model), strict=True):
+            words.append((start, end, f"{word} {probability:.3f}"))
         duration = None
         if words and words[-1][1] >= rows[-1, END] * clock.period - 1e-6:  # Only then can a word pass the audio's end.
             duration = clock.duration(key, words[-1][1])

@@ -7,7 +7,7 @@ from asrboost.cli.stage import stage
 
 
 @stage("write-report", "exp/tri1/rescorer data/test exp/tri1/decode_test_rescored report.html")
-@click.option("--title", help="The page's heading.  [default: from DATA's name]")
+@click.option("--title", help="Give the page this heading.  [default: from DATA's name]")
 @options.cer
 @options.filter_dir
 @click.argument("model_dir", type=options.PATH)

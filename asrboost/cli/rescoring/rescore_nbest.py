@@ -50,7 +50,8 @@ def command(
         texts[text_out][nbest.utterance] = nbest.sentences[winner]
         changed += winner != 0
         tally.done += 1
-    for key in match_ids(read_transcripts(utterances), texts[text_out]) if utterances else ():
+    expected = match_ids(read_transcripts(utterances), texts[text_out]) if utterances else {}
+    for key in expected:
         if key not in texts[text_out]:
             tally.lose(key, "no list, so its hypothesis is empty")
             for text in texts.values():

@@ -17,7 +17,12 @@ from asrboost.cli.stage import stage
     help="Count the gain from the baseline that these weights found better on dev.",
 )
 @click.option("--oracle", type=options.PATH, metavar="NBEST_DIR", help="Also score the best of each list.")
-@click.option("--replications", type=click.IntRange(100, 1_000_000), default=10_000, help="Of the bootstrap.")
+@click.option(
+    "--replications",
+    type=click.IntRange(100, 1_000_000),
+    default=10_000,
+    help="Resample the utterances this many times in the bootstrap.",
+)
 @options.seed
 @click.argument("ref_text")
 @click.argument("hyp_text")

@@ -13,15 +13,17 @@ from asrboost.cli.stage import progress, stage
     "--min-evidence",
     type=options.Number(),
     default=2.0,
-    help="Standard errors by which a table must lower the held-out errors to get any weight.",
+    help="Weight a table only if it lowers the held-out errors by this many standard errors.",
 )
 @click.option(
     "--trusted",
     metavar="NAME",
     multiple=True,
-    help="A table that is known to help elsewhere. Once another has passed, any held-out gain will do for it.",
+    help="Trust this table: once another has passed --min-evidence, any held-out gain earns it a weight.",
 )
-@click.option("--risk/--no-risk", default=True, help="Choose by the expected errors, if that wins on held-out lists.")
+@click.option(
+    "--risk/--no-risk", default=True, help="Choose by minimum Bayes risk (MBR), if that wins on held-out lists."
+)
 @click.option("--fallback", metavar="NAME", multiple=True, help="Also store weights for these tables alone.")
 @click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
 @options.cer
