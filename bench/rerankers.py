@@ -23,7 +23,7 @@ from asrboost.fusion.weights import Weights
 from asrboost.kaldi.transcripts import format_transcript
 from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import write_nbest
-from asrboost.nbest.foreign import as_nbest
+from asrboost.nbest.formats.hypotheses import as_nbest
 from asrboost.rerank.ngrams import Ngrams
 from asrboost.rerank.ranksvm import solve, svm_pairs
 from asrboost.rerank.sample import training_sample

@@ -1,4 +1,4 @@
-"""What a job hands back to the step that ran it: its warnings and notices, and the utterances that it finished and lost."""
+"""What a job hands back to the step that ran it: its messages, and the utterances that it finished and lost."""
 
 import json
 from dataclasses import asdict, dataclass, field

@@ -38,7 +38,7 @@ class Curves:
     title: str
     x_label: str
     read: Callable[[Path, str], Series] = lambda folder, name: read_curves(folder / f"{name}.curves")
-    """Takes the rescorer's folder and the scorer's name. By default it reads the trainer's --curves-out, NAME.curves."""
+    """Takes the rescorer's folder and the scorer's name. The default reads the trainer's --curves-out, NAME.curves."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from asrboost.cli.generate import reference
 
-from support import ROOT, blocks, put
+from support import ROOT, blocks, put, script
 
 
 def run_pages(*pages):
@@ -57,3 +57,37 @@ def test_the_methods_pages(stage, trained):
         stage("extract-nbest", "--n", 5, "tri/final.mdl", "data/lang/words.txt", "ark:lat", f"nbest_{name}")
     run_pages("segment-models", "binary-features", "boosted-models")
     assert all(Path(name).stat().st_size for name in ("ssm.scores", "klhmm.scores", "exp/boosted/test/text"))
+
+
+def lay_out_as_a_recipe(stage, model):
+    """Give the toy experiment Kaldi's folder names, with its triphones and their lattices in exp/MODEL."""
+    shutil.move("lang", "data/lang")
+    shutil.copytree("tri", f"exp/{model}")
+    for name in ("dev", "test"):
+        shutil.copytree(f"exp/decode_{name}", f"exp/{model}/decode_{name}")
+        lattices = f"ark:exp/{model}/decode_{name}/lat.1.gz"
+        stage("decode-speech", "tri", "tri/graph/HCLG.fst", f"data/{name}", lattices)
+
+
+def test_the_tutorial(stage, trained):
+    lay_out_as_a_recipe(stage, "tri")
+    put("exp/rescorer/test/text", Path("data/test/text").read_text())
+    for name in ("bin", "conf", "recipes"):
+        Path(name).symlink_to(ROOT / name)
+    Path("work").mkdir()
+    Path("work/an4").symlink_to(Path.cwd())
+    assert "utterance\tmean\tlowest" in run_pages("tutorial").stdout
+    assert len(Path("exp/fast/test/ctm").read_text().splitlines()) > 100
+
+
+def test_a_table_of_ones_own(stage, trained):
+    """A script that counts letters stands in for the neural language model."""
+    lay_out_as_a_recipe(stage, "tri1")
+    shutil.copytree("tri", "exp/tri1_ali")
+    inputs = ("data/train", "data/lang", "exp/tri1_ali", "data/dev", "exp/tri1/decode_dev", "exp/tri1/rescorer")
+    script("steps/train_rescorer.sh", "--nj", 1, "--scorers", "ngram", *inputs)
+    put("tools/python", "#!/bin/sh\nawk '{ print $1, length($0) }' \"$2\"\n").chmod(0o755)
+    environment = os.environ | {"asrboost": str(ROOT), "PATH": f"{Path('tools').absolute()}:{os.environ['PATH']}"}
+    (commands,) = blocks("docs/combining.md", "bash")
+    subprocess.run(["bash", "-ec", commands], env=environment, check=True)
+    assert Path("exp/tri1/gpt2/test/gpt2.scores").stat().st_size

@@ -9,7 +9,7 @@ from sklearn.svm import LinearSVC
 
 from asrboost.base.arrays import offsets_of
 from asrboost.fusion.scored_lists import ScoredList
-from asrboost.nbest.foreign import as_nbest
+from asrboost.nbest.formats.hypotheses import as_nbest
 from asrboost.rerank._line_search import LineSearch
 from asrboost.rerank.msr import msr, select_features
 from asrboost.rerank.ngrams import Ngrams
