@@ -46,7 +46,7 @@ def test_from_the_corpus_to_the_papers_tables(stage, finished):
     rows = results(work)
     assert set(rows) == {
         (system, part)
-        for system in ("mono", "tri", "adaboost", "subclass", "fused")
+        for system in ("mono", "tri", "tri_mbr", "adaboost", "subclass", "fused")
         for part in ("dev", "eval1", "eval2", "eval3")
     }
     assert done.stdout.endswith((work / "results.tsv").read_text()) and {row["speech"] for row in rows.values()} == {

@@ -98,7 +98,7 @@ def test_parts_of_different_experiments_are_refused_before_anything_is_written(s
 def test_failed_training_names_its_cause_and_leaves_no_usable_model(toy):
     Path("data/train/train1-01.wav").unlink()
     train("model", fails="train1-01: cannot read data/train/train1-01.wav")
-    script("steps/rescore.sh", "model", "data/test", "exp/decode_test", "out", fails="did not finish")
+    script("steps/rescore.sh", "model", "data/test", "exp/decode_test", "out", fails="has no rescorer.yaml")
 
 
 @pytest.mark.parametrize(
