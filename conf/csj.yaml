@@ -4,3 +4,5 @@ extract-nbest:
   n: 1000
 pool-scores:
   pooling: paper
+init-rescorer:
+  lattices: never

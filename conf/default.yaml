@@ -4,6 +4,7 @@ init-rescorer:
   binary-features: false
   realign: chain
   error-segments: false
+  lattices: auto
 train-gmm:
   growth: 1
   min-gain: 300.0
@@ -36,12 +37,31 @@ merge-nbest:
   punctuation: true
 split-alignments:
   max-lost: 0.2
+train-projection:
+  projection-method: auto
+  projection-size: 96
+  keep-cepstra: auto
+  sample-minutes: 30.0
+  device: auto
+  seed: 0
+  max-lost: 0.2
+encode-speech:
+  device: auto
+  max-lost: 0.2
+expand-lattices:
+  phone-context: true
+  arcs-per-second: 5000
+  slack: 8
+  max-lost: 0.2
 tune-weights:
   min-evidence: 2.0
   risk: true
+  n: 100
   cer: false
   seed: 0
   max-lost: 0.2
+decode-lattices:
+  n: 100
 rescore-nbest:
   max-lost: 0.2
 score-wer:

@@ -59,6 +59,8 @@ GROUPS = (
         "find-competitors reweight-speech resample-speech combine-nbest vote-words compare-ensemble",
     ),
     Group("rescoring", "Rescoring", "tune-weights rescore-nbest score-wer"),
+    Group("neural", "Pretrained models", "train-projection encode-speech"),
+    Group("lattices", "Whole lattices", "expand-lattices decode-lattices"),
     Group("outputs", "Further output", "rescore-lattices train-confidence write-ctm score-phones write-report"),
     Group("corpora", "Recipes and corpora", "copy-recipes download-an4 prepare-an4 prepare-csj synthesise-csj"),
     Group("internal", "Called by the steps", "init-rescorer check-decode check-jobs copy-model"),

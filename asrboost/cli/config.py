@@ -52,13 +52,15 @@ def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Setti
     return {name: given | sections.get(name, {}) for name, given in settings.items()}
 
 
-def resolve_config(path: str | None, stages: Iterable[str], inherited: str | None = None) -> dict[str, Settings]:
-    """Return the stages' defaults, overridden by ``inherited`` and then by ``path``.
+def resolve_config(
+    path: str | None, stages: Iterable[str], inherited: str | None = None, defaults: dict[str, Settings] | None = None
+) -> dict[str, Settings]:
+    """Return the stages' defaults, overridden by ``defaults``, by ``inherited`` and then by ``path``.
 
     Stored, they outlast a change of the defaults.
     """
     commands = {name: load_stage(name) for name in stages}
-    resolved = {name: defaults_of(command) for name, command in commands.items()}
+    resolved = {name: defaults_of(command) | (defaults or {}).get(name, {}) for name, command in commands.items()}
     for file in filter(None, (inherited, path)):
         for name, settings in read_config(file, commands.values()).items():
             resolved[name] |= settings

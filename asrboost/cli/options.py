@@ -156,3 +156,31 @@ curves_out = click.option("--curves-out", metavar="TSV", help="Write the learnin
 shell = click.option(
     "--shell/--no-shell", default=False, help="Print the whole plan of the step, as the shell's variables."
 )
+list_length = click.option(
+    "--n",
+    "count",
+    type=click.IntRange(1, 1_000_000),
+    default=100,
+    help="Extract this many hypotheses for each utterance.",
+)
+device = click.option(
+    "--device",
+    type=click.Choice(["auto", "cpu", "cuda"]),
+    default="auto",
+    help="Run the pretrained model here. With 'auto' that is a GPU where there is one.",
+)
+encoder_layer = click.option(
+    "--encoder-layer",
+    type=click.IntRange(0, 1000),
+    multiple=True,
+    help="Take this layer of the encoder, where 0 is the input of its first. Repeatable.",
+)
+dev_segments = click.option(
+    "--dev-segments",
+    metavar="RSPEC",
+    help="Make choices by the accuracy on these segments.  [default: a twelfth of the training speakers]",
+)
+dev_data = click.option("--dev-data", type=PATH, help="Read the dev utterances from this data folder.")
+dev_transform_dir = click.option(
+    "--dev-transform-dir", type=PATH, help="Read the dev speakers' transforms from this folder."
+)

@@ -16,11 +16,22 @@ from asrboost.experiment.rescorer import Rescorer, can_adapt, read_rescorer, wri
 from asrboost.experiment.settings import Config
 from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.folder import is_nbest_folder
+from asrboost.neural.extra import check_extra
 from asrboost.scorers import all_scorers, find_scorers
 from asrboost.scorers._interface import Need, Scorer, Setup, Source
 from asrboost.subclass.segfeat import SegfeatOptions, options_for, save_options
 
-_STALE = ("weights.yaml", "tuning.yaml", "confidence.yaml", "phones.txt", "words.txt", LEXICON, "conf/*.conf")
+_STALE = (
+    "weights.yaml",
+    "tuning.yaml",
+    "lattice_weights.yaml",
+    "lattice_tuning.yaml",
+    "confidence.yaml",
+    "phones.txt",
+    "words.txt",
+    LEXICON,
+    "conf/*.conf",
+)
 """What an earlier training may have left, beside its scorers' files. The first says that it finished."""
 log = logging.getLogger(__name__)
 
@@ -43,15 +54,22 @@ def choose_scorers(inputs: Inputs, named: str | None, default: str | None, reali
 def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: Config) -> Rescorer:
     """Write all of the folder that needs no training. Nothing is written unless every check passes."""
     options = config["init-rescorer"]
-    rescorer = Rescorer(scorers, adapted=False)
+    rescorer = Rescorer(scorers, adapted=False, encoder=_choose_encoder(inputs, scorers))
     files = check_inputs(inputs, rescorer, options["realign"])
     _check_own_folder(folder, inputs)
+    if LEXICON in files:
+        rescorer = replace(rescorer, lattice_scorers=_lattice_scorers(inputs, scorers, config))
     features = None
     realigns = False
     if rescorer.acoustic:
         rescorer = replace(rescorer, adapted=can_adapt(inputs.alignments, inputs.transforms or inputs.dev_decode))
         features = _feature_options(inputs, rescorer, config)
         realigns = should_realign(options["realign"], inputs.dev_decode, inputs.alignments, inputs.lang)
+    if options["lattices"] == "always" and not rescorer.lattice_scorers:
+        raise InputError(
+            f"rescoring whole lattices needs a decode folder, the lang folder's {LEXICON}, and a scorer whose scores "
+            "add up along a path. Give those, or drop 'lattices: always'."
+        )
     if inputs.reuse:
         _check_reuse(inputs.reuse, rescorer, inputs)
     else:
@@ -68,10 +86,45 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
         save_options(folder / "segfeat.opts", features)
         copy_matching(inputs.train_data, ("conf/*.conf",), folder)
     if inputs.reuse:
-        copy_matching(inputs.reuse, ["segfeat.opts", *(name for scorer in scorers for name in scorer.files)], folder)
+        reused_files = ["segfeat.opts", "encoder/*", *(name for scorer in scorers for name in scorer.files)]
+        copy_matching(inputs.reuse, reused_files, folder)
     write_yaml(folder / "config.yaml", config)
     write_rescorer(folder, rescorer)
     return rescorer
+
+
+def _choose_encoder(inputs: Inputs, scorers: list[Scorer]) -> str | None:
+    """Return the encoder's name, or its folder's absolute path."""
+    is_acoustic = any(Need.ALIGNMENTS in scorer.needs for scorer in scorers)
+    if inputs.encoder and not is_acoustic:
+        raise InputError("only acoustic scorers listen to an encoder, and none is to be trained. Drop --encoder.")
+    reused = read_rescorer(inputs.reuse).encoder if inputs.reuse and is_acoustic else None
+    if inputs.encoder and inputs.reuse and not reused:
+        raise InputError(f"the scorers of {inputs.reuse} listen to no encoder. Drop --encoder, or --reuse.")
+    encoder = inputs.encoder or reused
+    if not encoder:
+        return None
+    check_extra()
+    for data in (inputs.train_data, inputs.dev_data):
+        DataDir(data).file("wav.scp", "An encoder needs the audio.")
+    return str(Path(encoder).absolute()) if Path(encoder).is_dir() else encoder
+
+
+def _lattice_scorers(inputs: Inputs, scorers: list[Scorer], config: Config) -> tuple[str, ...]:
+    """Return the scorers that are to rescore whole lattices."""
+    choice = config["init-rescorer"]["lattices"]
+    if choice == "never" or is_nbest_folder(inputs.dev_decode):
+        return ()
+    for name, rspecifier in inputs.own_tables.items():
+        # A file was scored before this run, so its keys are the ranks of lists that exist already.
+        if choice == "auto" and not rspecifier.rstrip().endswith("|"):
+            log.warning(
+                "the table %s is a file, so the first pass's lists are rescored, and not the lattices. To rescore "
+                "those, give it as a command, or set 'lattices: always'",
+                name,
+            )
+            return ()
+    return tuple(scorer.name for scorer in scorers if scorer.scores_lattices(config))
 
 
 def _check_own_folder(folder: Path, inputs: Inputs) -> None:
@@ -107,4 +160,5 @@ def _clear(folder: Path, scorers: list[Scorer]) -> None:
     for pattern in (*_STALE, *(name for scorer in scorers for name in scorer.files)):
         for path in folder.glob(pattern):
             path.unlink()
-    shutil.rmtree(folder / "aligner", ignore_errors=True)
+    for name in ("aligner", "encoder"):
+        shutil.rmtree(folder / name, ignore_errors=True)

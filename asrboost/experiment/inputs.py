@@ -32,6 +32,9 @@ class Inputs:
     words: Path | None
     transforms: Path | None
     reuse: Path | None
+    own_tables: dict[str, str]
+    """The rspecifiers of the user's own scores, by name."""
+    encoder: str | None
 
     @property
     def has_training_text(self) -> bool:

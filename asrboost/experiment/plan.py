@@ -2,13 +2,18 @@
 
 import shlex
 from collections.abc import Collection
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from asrboost.base.errors import InputError
+from asrboost.base.yamlfile import read_yaml
 from asrboost.experiment.checks import model_folder
 from asrboost.experiment.inputs import Inputs
+from asrboost.experiment.realign import can_align
 from asrboost.experiment.rescorer import Rescorer
+from asrboost.kaldi.codecs import LATTICE
+from asrboost.kaldi.tables import read_table
 from asrboost.nbest.folder import is_nbest_folder
 from asrboost.scorers import all_scorers
 from asrboost.scorers._interface import Need
@@ -31,17 +36,26 @@ def as_shell(plan: Plan) -> str:
 
 def rescorer_plan(rescorer: Rescorer) -> Plan:
     """Return what is true of a rescorer whatever it is applied to."""
-    return {"scorer_names": rescorer.names, "adapted": rescorer.adapted}
+    return {"scorer_names": rescorer.names, "adapted": rescorer.adapted, "encoder_model": rescorer.encoder}
 
 
 def scoring_plan(rescorer: Rescorer, folder: Path, data: Path, decode: Path, transforms: Path | None) -> Plan:
     """Return what scoring one set needs to know."""
     references = _transcripts(data)
     speakers = data / "utt2spk" if (data / "utt2spk").is_file() else None
+    lattice_names = (
+        []
+        if is_nbest_folder(decode) or not (rescorer.lattice_scorers and _has_alignments(decode))
+        else list(rescorer.lattice_scorers)
+    )
     return rescorer_plan(rescorer) | {
+        "lattice_names": lattice_names,
+        "list_names": [name for name in rescorer.names if name not in lattice_names],
+        "needs_phone_context": rescorer.acoustic,
         "decoder_model": _decoder_model(decode),
         "transforms": (transforms or decode) if rescorer.adapted else None,
         "realigns": (folder / "aligner").is_dir(),
+        "realigns_by_network": read_yaml(folder / "config.yaml").get("init-rescorer", {}).get("realign") != "never",
         "references": references,
         "speakers": speakers,
         "utterances": speakers or references,
@@ -57,6 +71,7 @@ def training_plan(rescorer: Rescorer, folder: Path, inputs: Inputs, options: dic
         "train_text": _transcripts(inputs.train_data),
         "train_transforms": inputs.alignments if rescorer.adapted else None,
         "train_decoder_model": _decoder_model(inputs.train_decode) if inputs.train_decode else None,
+        "can_align_dev": bool(rescorer.encoder) and can_align(inputs.alignments, inputs.lang),
         "needs_segments": rescorer.acoustic,
         "needs_training_lists": rescorer.needs(Need.TRAINING_LISTS),
         "takes_error_segments": takes_error_segments,
@@ -75,6 +90,12 @@ def check_table_names(names: Collection[str]) -> None:
 def _transcripts(data: Path) -> Path | None:
     """A file of transcripts may stand for a data folder."""
     return next((path for path in (data, data / "text") if path.is_file()), None)
+
+
+def _has_alignments(decode: Path) -> bool:
+    """Tell by the first lattice that has words whether a decode folder's have transition-ids."""
+    with closing(read_table(decode / "lat.*.gz", LATTICE)) as lattices:
+        return next((len(lattice.transition_ids) > 0 for _, lattice in lattices if lattice.words.any()), False)
 
 
 def _decoder_model(decode: Path) -> Path | None:

@@ -24,9 +24,7 @@ def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> b
     if choice == "chain" and (is_nbest_folder(decode) or not _is_chain(model_folder(decode))):
         return False
     try:
-        read_gmm_model(alignments / "final.mdl")
-        if lacking := [path for path in (alignments / "tree", lang / "L.fst") if not path.exists()]:
-            raise InputError(f"realigning needs {lacking[0]}. Give a GMM's whole alignment and lang folders.")
+        _check_aligner(alignments, lang)
     except InputError as error:
         if choice == "always":
             raise
@@ -35,10 +33,25 @@ def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> b
     return True
 
 
+def can_align(alignments: Path, lang: Path) -> bool:
+    """Tell whether the model of ``alignments`` can align other speech."""
+    try:
+        _check_aligner(alignments, lang)
+    except InputError:
+        return False
+    return True
+
+
 def keep_aligner(folder: Path, alignments: Path, lang: Path) -> None:
     """Copy the GMM and its lexicon. The folder then serves `align` as its model and as its lang."""
     copy_matching(alignments, MODEL_FILES, folder)
     copy_matching(lang, ("L.fst", "words.txt", "phones.txt", "oov.txt"), folder)
+
+
+def _check_aligner(alignments: Path, lang: Path) -> None:
+    read_gmm_model(alignments / "final.mdl")
+    if lacking := [path for path in (alignments / "tree", lang / "L.fst") if not path.exists()]:
+        raise InputError(f"realigning needs {lacking[0]}. Give a GMM's whole alignment and lang folders.")
 
 
 def _is_chain(folder: Path) -> bool:

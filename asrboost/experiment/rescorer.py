@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
@@ -12,7 +13,7 @@ from asrboost.features.pipeline import has_transforms, load_pipeline
 from asrboost.scorers import find_scorers
 from asrboost.scorers._interface import Need, Scorer
 
-FORMAT, VERSION = "asrboost-rescorer", 1
+FORMAT, VERSION = "asrboost-rescorer", 2
 log = logging.getLogger(__name__)
 
 
@@ -21,6 +22,10 @@ class Rescorer:
     scorers: list[Scorer]
     adapted: bool
     """Whether the acoustic scorers take speaker-adapted features."""
+    lattice_scorers: tuple[str, ...] = ()
+    """The scorers that rescore the lattice itself. If there are any, the others take their lists from it."""
+    encoder: str | None = None
+    """The name or the folder of the pretrained encoder that the acoustic scorers listen to."""
 
     @property
     def names(self) -> list[str]:
@@ -54,9 +59,13 @@ def can_adapt(alignments: Path, transforms: Path) -> bool:
 
 
 def write_rescorer(folder: Path, rescorer: Rescorer) -> None:
-    write_versioned_yaml(
-        folder / "rescorer.yaml", FORMAT, VERSION, {"scorers": rescorer.names, "adapted": rescorer.adapted}
-    )
+    """Write the oldest version of the format that can describe the rescorer."""
+    content: dict[str, Any] = {"scorers": rescorer.names, "adapted": rescorer.adapted}
+    version = 1
+    if rescorer.lattice_scorers or rescorer.encoder:
+        content |= {"lattice_scorers": list(rescorer.lattice_scorers), "encoder": rescorer.encoder}
+        version = 2
+    write_versioned_yaml(folder / "rescorer.yaml", FORMAT, version, content)
 
 
 def read_rescorer(folder: Path) -> Rescorer:
@@ -67,4 +76,6 @@ def read_rescorer(folder: Path) -> Rescorer:
     if not (folder / "weights.yaml").is_file():
         raise InputError(f"the training of {folder} did not finish. Run train_rescorer.sh again.")
     with interpreting(str(path)):
-        return Rescorer(find_scorers(content["scorers"]), bool(content["adapted"]))
+        lattice_scorers = tuple(scorer.name for scorer in find_scorers(content.get("lattice_scorers", ())))
+        encoder = str(content["encoder"]) if content.get("encoder") else None
+        return Rescorer(find_scorers(content["scorers"]), bool(content["adapted"]), lattice_scorers, encoder)

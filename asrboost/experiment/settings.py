@@ -22,12 +22,17 @@ _STAGES_OF_THE_STEPS = (
     "extract-nbest",
     "merge-nbest",
     "split-alignments",
+    "train-projection",
+    "encode-speech",
+    "expand-lattices",
     "tune-weights",
+    "decode-lattices",
     "rescore-nbest",
     "score-wer",
     "train-confidence",
     "write-report",
 )
+_DEFAULT_LIST_LENGTH = 100
 _NOT_OF_THE_MODEL = {"max-lost", "max-memory", "cache-dir", "checkpoint-seconds", "num-threads", "encoding", "pipes"}
 """Options of a training stage that say how it runs, and not what it learns."""
 
@@ -51,9 +56,26 @@ def with_style(config: Config, dev_lists: Path) -> Config:
     return config
 
 
+def with_list_length(config: Config) -> Config:
+    """Draw as many sentences from a rescored lattice as extract-nbest takes, unless the config says otherwise."""
+    config = dict(config)
+    for stage in ("tune-weights", "decode-lattices"):
+        if config[stage]["n"] == _DEFAULT_LIST_LENGTH:
+            config[stage] = config[stage] | {"n": config["extract-nbest"]["n"]}
+    return config
+
+
+def encoder_defaults() -> Config:
+    """Return the defaults that differ where the scorers listen to an encoder."""
+    defaults: Config = {}
+    for scorer in all_scorers().values():
+        defaults |= scorer.encoder_options
+    return defaults
+
+
 def check_same_training(config: Config, reused: Config, scorers: list[Scorer], origin: Path) -> None:
     """Refuse options that could take effect only if the reused scorers were trained again."""
-    stages = [stage for scorer in scorers for stage in scorer.training_stages]
+    stages = ["train-projection", *(stage for scorer in scorers for stage in scorer.training_stages)]
     options = [(stage, flag) for stage in stages for flag in config[stage] if flag not in _NOT_OF_THE_MODEL]
     for stage, flag in [("init-rescorer", "binary-features"), *options]:
         wanted = config[stage][flag]

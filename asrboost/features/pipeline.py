@@ -15,6 +15,9 @@ from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.options import read_options
 from asrboost.kaldi.tables import read_object, read_table, write_object
 
+PROJECTION = "projection"
+"""The file that stands for a final.mdl in the folder of an encoder's features."""
+
 
 @dataclass(frozen=True)
 class Pipeline:
@@ -62,7 +65,7 @@ class Pipeline:
 
 def load_pipeline(folder: Path) -> Pipeline:
     """Read the pipeline of an experiment folder, from the files that Kaldi's steps leave in it."""
-    if not (folder / "final.mdl").exists():
+    if not (folder / "final.mdl").exists() and not (folder / PROJECTION).exists():
         raise InputError(f"{folder} has no final.mdl. Name a model or alignment folder, such as exp/tri1_ali.")
     options = read_options(folder / "cmvn_opts", {"norm_means": True, "norm_vars": False})
     options |= read_options(folder / "delta_opts", {"delta_order": 2, "delta_window": 2})

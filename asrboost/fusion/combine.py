@@ -10,7 +10,7 @@ import numpy as np
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.fusion.mbr import least_risk
-from asrboost.fusion.weights import Weights, first_pass_weights, read_weights
+from asrboost.fusion.weights import WHOLE_LATTICE, Weights, first_pass_weights, read_weights
 from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.tables import TableLookup
 from asrboost.nbest.folder import NBest, read_nbest
@@ -28,6 +28,8 @@ class Ranked:
     totals: Floats
     winner: int
     """Its index. If it won by its risk, it may not have the highest total."""
+    lattice_posteriors: Floats | None = None
+    """Its words' posteriors, end to end, where it was chosen on the whole lattice."""
 
     @property
     def words(self) -> list[str]:
@@ -112,6 +114,9 @@ def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> 
 
 def _choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
     totals = fused_totals(nbest, scores, weights)
+    choice = nbest.choices.get(weights.fingerprint) if weights.search == WHOLE_LATTICE else None
+    if choice and choice.rank in nbest.ranks:
+        return Ranked(nbest, totals, nbest.ranks.index(choice.rank), choice.posteriors)
     risk = weights.risk
     winner = least_risk(nbest.sentences, risk.scale * totals, risk.characters) if risk else int(totals.argmax())
     return Ranked(nbest, totals, winner)

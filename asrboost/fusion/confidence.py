@@ -20,7 +20,7 @@ FORMAT = "asrboost-confidence"
 VERSION = 1
 CUES = ("bias", "rescored", "rescored_flatter", "first_pass_flatter", "letters", "sentence")
 _MAX_HYPOTHESES = 100
-_FLAT_SCALE = 0.35
+FLAT_SCALE = 0.35
 """The scale on the scores that gives the flatter posteriors."""
 _L2_STRENGTH = 3.0
 _UNTRAINED = np.array([0.0, 0.7, 0, 0, 0, 0])
@@ -59,10 +59,17 @@ def word_posteriors(nbest: NBest, winner: int, totals: Sequence[Floats]) -> Floa
     return agrees.T @ np.column_stack([posteriors_of(scores[likeliest]) for scores in totals])
 
 
+def _three_posteriors(item: Ranked, first_pass: Weights) -> Floats:
+    """Return (words, 3): under the rescored totals, the same flattened, and the first pass's flattened."""
+    if item.lattice_posteriors is not None and len(item.lattice_posteriors) == 3 * len(item.words):
+        return item.lattice_posteriors.reshape(-1, 3)
+    totals = [item.totals, FLAT_SCALE * item.totals, FLAT_SCALE * first_pass_totals(item.nbest, first_pass)]
+    return word_posteriors(item.nbest, item.winner, totals)
+
+
 def cues_of(item: Ranked, first_pass: Weights) -> Floats:
     """Return the regression's inputs for the chosen words, as (words, cues) in the order of ``CUES``."""
-    totals = [item.totals, _FLAT_SCALE * item.totals, _FLAT_SCALE * first_pass_totals(item.nbest, first_pass)]
-    posteriors = word_posteriors(item.nbest, item.winner, totals).clip(0.002, 0.998)
+    posteriors = _three_posteriors(item, first_pass).clip(0.002, 0.998)
     bias = np.ones(len(posteriors))
     log_odds = np.log(posteriors / (1 - posteriors))
     log_letters = np.log([len(word) for word in item.words])
@@ -78,7 +85,7 @@ def chance_of(log_odds: Floats) -> Floats:
 def confidences(item: Ranked, first_pass: Weights, model: Floats | None) -> Floats:
     """Return each chosen word's confidence. With no model, it is the word's posterior."""
     if model is None:
-        probabilities = word_posteriors(item.nbest, item.winner, [item.totals])[:, 0]
+        probabilities = _three_posteriors(item, first_pass)[:, 0]
     else:
         probabilities = chance_of(cues_of(item, first_pass) @ model)
     return probabilities.clip(0.001, 0.999)

@@ -36,7 +36,7 @@ class CrossValidation:
         self._first_pass_scales = np.array(first_pass.scales)
         self._tables = {name: np.vstack([item.scores[name] for item in dev]) for name in self.names}
         self._folds = assign_folds([item.speaker for item in dev], seed)
-        self._held_out: dict[tuple[tuple[str, ...], float], Floats] = {}
+        self._fitted: dict[tuple[tuple[str, ...], float], Floats] = {}
 
         terms = np.vstack([first_pass_terms(item.nbest) for item in dev])
         sizes = np.array([len(item.errors) for item in dev])
@@ -56,12 +56,14 @@ class CrossValidation:
 
     def held_out_scores(self, names: tuple[str, ...], l2: float) -> Floats:
         """Return each hypothesis's score under weights for these tables that were fitted to the other folds."""
-        if (names, l2) not in self._held_out:
-            lists = self._with_tables(names)
-            weights = np.array([lists.select(self._folds != fold).fit(l2) for fold in range(FOLDS)])
-            fold_of_hypothesis = np.repeat(self._folds, lists.sizes)
-            self._held_out[names, l2] = lists.base + (lists.columns * weights[fold_of_hypothesis]).sum(axis=1)
-        return self._held_out[names, l2]
+        lists = self._with_tables(names)
+        fold_of_hypothesis = np.repeat(self._folds, lists.sizes)
+        return lists.base + (lists.columns * self._fit_folds(names, l2)[fold_of_hypothesis]).sum(axis=1)
+
+    def held_out_weights(self, names: tuple[str, ...], l2: float) -> dict[str, Weights]:
+        """Return for each utterance the weights that were fitted to the other folds."""
+        by_fold = [self._as_weights(names, values, None) for values in self._fit_folds(names, l2)]
+        return {item.nbest.utterance: by_fold[fold] for item, fold in zip(self._dev, self._folds, strict=True)}
 
     def smoothed_errors(self, names: tuple[str, ...], l2: float) -> Floats:
         """Return each utterance's held-out errors, smoothed so that a small change of the scores shows."""
@@ -79,7 +81,17 @@ class CrossValidation:
 
     def fit(self, names: Sequence[str], l2: float, risk: Risk | None) -> Weights:
         """Fit weights for these tables to the whole dev set, on the scale of the first pass's own."""
-        values = self._with_tables(names).fit(l2) / self._posterior_scale
+        return self._as_weights(names, self._with_tables(names).fit(l2), risk)
+
+    def _fit_folds(self, names: tuple[str, ...], l2: float) -> Floats:
+        """Return (folds, columns): the values that were fitted without each fold."""
+        if (names, l2) not in self._fitted:
+            lists = self._with_tables(names)
+            self._fitted[names, l2] = np.array([lists.select(self._folds != fold).fit(l2) for fold in range(FOLDS)])
+        return self._fitted[names, l2]
+
+    def _as_weights(self, names: Sequence[str], fitted: Floats, risk: Risk | None) -> Weights:
+        values = fitted / self._posterior_scale
         end = len(self._first_pass_scales)
         lm_scale, acoustic_scale, word_penalty = map(_rounded, self._first_pass_scales + values[:end])
         scores = self.zero_weights()

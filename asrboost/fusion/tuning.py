@@ -4,7 +4,7 @@ Every choice is judged by cross-validation. A table that does not clearly help g
 whole does not beat the baseline, which is the first pass with or without MBR, the baseline is kept.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from asrboost.fusion.tuning_record import Tuning
 from asrboost.fusion.weights import Weights
 
 _L2_STRENGTHS = (30.0, 10.0, 3.0, 1.0)
-_SELECTION_L2 = 3.0
+SELECTION_L2 = 3.0
 """The L2 strength at which tables are compared."""
 
 
@@ -38,12 +38,12 @@ def tune_weights(dev: Sequence[DevList], first_pass: Weights, options: TuningOpt
     untuned = _choose_baseline(validation, first_pass, options)
     if len(dev) < FOLDS:
         return untuned
-    tables, evidence = _select_tables(validation, options)
+    tables, evidence = select_tables(validation, options)
     untuned = replace(untuned, evidence=evidence)
     if not tables:
         return untuned
 
-    l2 = min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())
+    l2 = choose_l2(validation, tables)
     scores = validation.held_out_scores(tables, l2)
     best_path_errors = validation.best_path_errors(scores)
     mbr_errors = validation.mbr_errors(scores) if options.mbr else best_path_errors
@@ -52,18 +52,27 @@ def tune_weights(dev: Sequence[DevList], first_pass: Weights, options: TuningOpt
         return untuned
 
     risk = validation.risk if mbr_errors < best_path_errors else None
-    alone = {}
-    without = {}
-    for name in tables if options.ablations else ():
-        others = [other for other in tables if other != name]
-        alone[name] = validation.fit([name], l2, risk)
-        without[name] = validation.fit(others, l2, risk)
+    alone, without = fit_ablations(tables if options.ablations else (), lambda names: validation.fit(names, l2, risk))
     weights = replace(
         validation.fit(tables, l2, risk),
         first_pass_mbr=untuned.weights.first_pass_mbr,
         baseline=untuned.weights.baseline,
     )
     return replace(untuned, weights=weights, held_out_errors=errors, alone=alone, without=without)
+
+
+def choose_l2(validation: CrossValidation, tables: tuple[str, ...]) -> float:
+    """Return the strength of the L2 regularisation with the fewest held-out errors."""
+    return min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())
+
+
+def fit_ablations(
+    tables: Sequence[str], fit: Callable[[Sequence[str]], Weights]
+) -> tuple[dict[str, Weights], dict[str, Weights]]:
+    """Return the weights with each table alone, and the weights without each."""
+    alone = {name: fit([name]) for name in tables}
+    without = {name: fit([other for other in tables if other != name]) for name in tables}
+    return alone, without
 
 
 def _choose_baseline(validation: CrossValidation, first_pass: Weights, options: TuningOptions) -> Tuning:
@@ -87,13 +96,13 @@ def _tune_first_pass_mbr(validation: CrossValidation, first_pass: Weights) -> tu
     """
     errors = validation.mbr_errors(validation.first_pass_scores)
     if validation.num_lists >= FOLDS:
-        retuned_errors = validation.mbr_errors(validation.held_out_scores((), _SELECTION_L2))
+        retuned_errors = validation.mbr_errors(validation.held_out_scores((), SELECTION_L2))
         if retuned_errors < errors:
-            return replace(validation.fit((), _SELECTION_L2, validation.risk), scores={}), retuned_errors
+            return replace(validation.fit((), SELECTION_L2, validation.risk), scores={}), retuned_errors
     return replace(first_pass, risk=validation.risk), errors
 
 
-def _select_tables(validation: CrossValidation, options: TuningOptions) -> tuple[tuple[str, ...], dict[str, float]]:
+def select_tables(validation: CrossValidation, options: TuningOptions) -> tuple[tuple[str, ...], dict[str, float]]:
     """Return the tables that help, and each one's evidence. One that fails alone is tried beside those that passed."""
     evidence = {name: _evidence_for(validation, name, ()) for name in validation.names}
     passed = tuple(name for name in evidence if evidence[name] >= options.min_evidence)
@@ -112,8 +121,8 @@ def _select_tables(validation: CrossValidation, options: TuningOptions) -> tuple
 
 def _evidence_for(validation: CrossValidation, name: str, others: tuple[str, ...]) -> float:
     """Return the held-out gain from adding a table to others, in standard errors."""
-    before = validation.smoothed_errors(others, _SELECTION_L2)
-    after = validation.smoothed_errors(tuple(sorted([*others, name])), _SELECTION_L2)
+    before = validation.smoothed_errors(others, SELECTION_L2)
+    after = validation.smoothed_errors(tuple(sorted([*others, name])), SELECTION_L2)
     gains = before - after
     # The added 1 keeps a gain of a fraction of one error, however steady, from counting as evidence.
     return float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))

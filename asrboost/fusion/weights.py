@@ -1,6 +1,9 @@
 """The weights that turn a hypothesis's costs and scores into one number."""
 
+import hashlib
+import json
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +14,9 @@ from asrboost.nbest.folder import read_scales
 from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales, parse_weight
 
 FORMAT, VERSION = "asrboost-weights", 3
-_KEYS = (*SCALE_NAMES, "scores", "columns", "risk", "fallback", "first_pass_mbr", "baseline")
+_KEYS = (*SCALE_NAMES, "scores", "columns", "risk", "fallback", "first_pass_mbr", "baseline", "search")
+WHOLE_LATTICE = "lattice"
+FIRST_PASS_LISTS = "first_pass_lists"
 _BASELINES = ("first_pass", "first_pass_mbr")
 
 
@@ -41,6 +46,16 @@ class Weights(Scales):
     """The one of 'first_pass' and 'first_pass_mbr' that was better on dev."""
     columns: dict[str, list[str]] = field(default_factory=dict)
     """By the name of a score table, the names of its columns. Stored weights may lack them."""
+    search: str | None = None
+    """Where lattices are rescored: 'lattice' chooses from all their paths, 'first_pass_lists' from the first pass's
+    N best, and None from the N best of the rescored lattice."""
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A short digest of all that decides which hypothesis wins."""
+        used = sorted((name, values) for name, values in self.scores.items() if any(values))
+        decisive = json.dumps([list(map(float, self.scales)), used, self.risk and asdict(self.risk)])
+        return hashlib.sha256(decisive.encode()).hexdigest()[:12]
 
     def beside(self, factor: float, scores: dict[str, list[float]]) -> "Weights":
         """Return weights for ``factor`` times this first pass, plus ``scores``."""
@@ -68,6 +83,7 @@ class Weights(Scales):
             "fallback": self.fallback and self.fallback.to_mapping(),
             "first_pass_mbr": self.first_pass_mbr and self.first_pass_mbr.to_mapping(),
             "baseline": self.baseline,
+            "search": self.search,
         }
         return mapping | {key: value for key, value in optional.items() if value}
 
@@ -77,6 +93,8 @@ class Weights(Scales):
             raise InputError(f"unknown key {unknown[0]}. The keys are {', '.join(_KEYS)}.")
         if content.get("baseline") not in (None, *_BASELINES):
             raise InputError(f"the baseline is {content['baseline']}. Write {' or '.join(_BASELINES)}.")
+        if content.get("search") not in (None, WHOLE_LATTICE, FIRST_PASS_LISTS):
+            raise InputError(f"the search is {content['search']}. Write {WHOLE_LATTICE} or {FIRST_PASS_LISTS}.")
         scores = {}
         for name, values in (content.get("scores") or {}).items():
             scores[str(name)] = [parse_weight(value) for value in (values if isinstance(values, list) else [values])]
@@ -93,6 +111,7 @@ class Weights(Scales):
             first_pass_mbr=nested.get("first_pass_mbr"),
             baseline=content.get("baseline"),
             columns=columns,
+            search=content.get("search"),
         )
 
 
@@ -113,7 +132,7 @@ def write_weights(name: str | Path, weights: Weights) -> None:
     version = 1
     if "risk" in content or "fallback" in content:
         version = 2
-    if "first_pass_mbr" in content or "columns" in content:
+    if content.keys() & {"first_pass_mbr", "columns", "search"}:
         version = 3
     write_versioned_yaml(name, FORMAT, version, content)
 

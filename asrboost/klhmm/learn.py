@@ -9,12 +9,12 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.batches import batches
-from asrboost.base.errors import InputError
 from asrboost.base.threads import ThreadPool, share
 from asrboost.klhmm._adam import adam_step
 from asrboost.klhmm.estimator import Estimator
 from asrboost.klhmm.inputs import Block, InputReader, Inputs
 from asrboost.klhmm.network import Network
+from asrboost.nbest.frame_labels import hold_out_speakers
 
 _BATCH = 512
 _BANK = 8 * _BATCH
@@ -55,14 +55,7 @@ class LabelledFrames:
 
 def hold_out(frames: LabelledFrames, parts: int) -> tuple[LabelledFrames, LabelledFrames]:
     """Set aside one in ``parts`` of the speakers, or of the utterances where the speakers are fewer."""
-    groups = {key: frames.reader.data.speaker(key) for key in frames.labels}
-    if len(set(groups.values())) < parts:
-        groups = {key: key for key in groups}
-    if len(groups) < 2:
-        raise InputError("one utterance is too few to train on and to stop on. Give more.")
-    held = set(sorted(set(groups.values()))[::parts])
-    train = {key: row for key, row in frames.labels.items() if groups[key] not in held}
-    dev = {key: row for key, row in frames.labels.items() if groups[key] in held}
+    train, dev = hold_out_speakers(frames.labels, frames.reader.data, parts)
     return replace(frames, labels=train), replace(frames, labels=dev)
 
 

@@ -15,7 +15,7 @@ class SentenceScorer:
     def __init__(self, model: Ngrams) -> None:
         self._model = model
         self._unknown = next((word for word in (UNKNOWN, UNKNOWN.upper()) if (word,) in model[0]), UNKNOWN)
-        self._step = lru_cache(1 << 18)(self._follow)
+        self._step = lru_cache(1 << 18)(self.follow)
 
     def score(self, words: Sequence[str]) -> tuple[float, int]:
         """Return the natural log probability, and how many of the words the model lacks."""
@@ -29,8 +29,11 @@ class SentenceScorer:
             lacking += unknown
         return total * math.log(10), lacking
 
-    def _follow(self, history: tuple[str, ...], word: str) -> tuple[tuple[str, ...], float, bool]:
-        """Where the model has no <unk>, a word that it lacks costs only the backing off."""
+    def follow(self, history: tuple[str, ...], word: str) -> tuple[tuple[str, ...], float, bool]:
+        """Return the next history, the word's log10 probability, and whether the model lacks it.
+
+        Where the model has no <unk>, a word that it lacks costs only the backing off.
+        """
         model = self._model
         unknown = (word,) not in self._model[0]
         if unknown:  # A filter may have removed a word's unigram, and left its longer n-grams.

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,19 +13,22 @@ import numpy as np
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError, located
 from asrboost.base.folders import copy_matching, draft_folder
-from asrboost.base.outputs import open_output
+from asrboost.base.outputs import open_output, write_text
 from asrboost.base.textfile import read_keyed_lines, read_lines, split_fields
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.kaldi.codecs import INT_VECTOR, SCALAR
 from asrboost.kaldi.tables import TableLookup, read_table, write_table
 from asrboost.kaldi.transcripts import format_transcript
+from asrboost.nbest import choices as lattice_choices
 from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales
 from asrboost.nbest.segments import SEGMENTS, Segmentation
 
 T = TypeVar("T")
 FORMAT = "asrboost-nbest"
 VERSION = 1
+LATTICE_MARK = "lattices.yaml"
+"""The file by which a folder of expanded lattices is known. Acoustic scorers take one for an N-best folder."""
 _ALIGNMENT_FILES = ("paths.ark", "segments.ark")
 _KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
 
@@ -39,6 +42,7 @@ class NBest:
     sentences: list[list[str]]
     lm_costs: Floats
     ac_costs: Floats
+    choices: lattice_choices.Choices = field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:
@@ -75,6 +79,7 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
     waiting: dict[str, dict[int, str]] = defaultdict(dict)
     complete = {}
+    choices = lattice_choices.read_choices(folder)
     order = deque(_settled_order(folder, sizes) if settled else ())
     for place, key, text in read_keyed_lines(folder / "text"):
         utterance, rank = _split_key(place, key)
@@ -92,7 +97,8 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
         while order and order[0] in complete:
             next_utterance = order.popleft()
             ranks, texts, costs = complete.pop(next_utterance)
-            yield NBest(next_utterance, ranks, list(map(split_fields, texts)), *costs)
+            sentences = list(map(split_fields, texts))
+            yield NBest(next_utterance, ranks, sentences, costs[0], costs[1], choices.pop(next_utterance, {}))
     for table in tables:
         if extra := table.finish():
             raise InputError(f"{table.name} has {extra} keys that {folder / 'text'} lacks. Is that file truncated?")
@@ -101,6 +107,11 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
 def is_nbest_folder(folder: Path) -> bool:
     """Tell an N-best folder from a decode folder."""
     return (folder / "ac_cost").exists() or (folder / "nbest.yaml").exists()
+
+
+def is_lattice_folder(folder: Path) -> bool:
+    """Tell whether expand-lattices made the folder."""
+    return (folder / LATTICE_MARK).is_file()
 
 
 def has_alignments(folder: Path) -> bool:
@@ -160,7 +171,7 @@ def write_nbest(
     The folder has alignments only if every list came with them.
     """
     _check_not_data(folder)
-    with draft_folder(folder, stale=_ALIGNMENT_FILES, last="text") as draft:
+    with draft_folder(folder, stale=(*_ALIGNMENT_FILES, lattice_choices.FILE_NAME), last="text") as draft:
         with ExitStack() as stack:
             text = stack.enter_context(open_output(draft / "text"))
             costs = [stack.enter_context(open_output(draft / name)) for name in ("lm_cost", "ac_cost")]
@@ -168,9 +179,12 @@ def write_nbest(
                 write_segments = stack.enter_context(write_table(draft / "segments.ark", SEGMENTS))
                 write_paths = stack.enter_context(write_table(draft / "paths.ark", INT_VECTOR))
 
+            choices = bytearray()
+
             def write(nbest: NBest, segmentation: Segmentation | None) -> None:
                 nonlocal aligned
                 keys = nbest.keys
+                choices.extend(lattice_choices.format_choices(nbest.utterance, nbest.choices))
                 text.write(b"".join(map(format_transcript, keys, nbest.sentences)))
                 for sink, values in zip(costs, (nbest.lm_costs, nbest.ac_costs), strict=True):
                     sink.write("".join(map("{} {:.10g}\n".format, keys, values.tolist())).encode())
@@ -181,6 +195,8 @@ def write_nbest(
                     aligned = False
 
             yield write
+        if choices:
+            write_text(draft / lattice_choices.FILE_NAME, choices.decode())
         if not aligned:
             for name in _ALIGNMENT_FILES:
                 (draft / name).unlink(missing_ok=True)
@@ -192,7 +208,7 @@ def write_nbest(
 def copy_nbest(source: Path, target: Path) -> None:
     """Copy the files of an N-best folder."""
     _check_not_data(target)
-    names = ("text", "lm_cost", "ac_cost", "nbest.yaml", "style.yaml", *_ALIGNMENT_FILES)
+    names = ("text", "lm_cost", "ac_cost", "nbest.yaml", "style.yaml", lattice_choices.FILE_NAME, *_ALIGNMENT_FILES)
     with draft_folder(target, stale=names, last="text") as draft:
         copy_matching(source, names, draft)
 

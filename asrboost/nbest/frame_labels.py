@@ -7,6 +7,7 @@ import numpy as np
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError, located
 from asrboost.base.tally import Tally
+from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import END, PHONE, START, WRONG
 
@@ -43,3 +44,16 @@ def frame_labels(segments: dict[str, Ints], classes: PhoneClasses, by_state: boo
             states = spread(rows, classes.classify(rows[:, PHONE]))
         labels[key] = states if by_state else states // STATES
     return labels
+
+
+def hold_out_speakers(labels: dict[str, Ints], data: DataDir, parts: int) -> tuple[dict[str, Ints], dict[str, Ints]]:
+    """Set aside one in ``parts`` of the speakers, or of the utterances where the speakers are fewer."""
+    groups = {key: data.speaker(key) for key in labels}
+    if len(set(groups.values())) < parts:
+        groups = {key: key for key in groups}
+    if len(groups) < 2:
+        raise InputError("one utterance is too few to train on and to stop on. Give more.")
+    held = set(sorted(set(groups.values()))[::parts])
+    train = {key: row for key, row in labels.items() if groups[key] not in held}
+    dev = {key: row for key, row in labels.items() if groups[key] in held}
+    return train, dev

@@ -8,9 +8,9 @@ import numpy as np
 
 from asrboost.base.arrays import Floats
 from asrboost.base.tally import Tally
-from asrboost.kaldi.codecs import VECTOR
+from asrboost.kaldi.codecs import MATRIX, VECTOR
 from asrboost.kaldi.tables import write_table
-from asrboost.nbest.folder import read_segmentations
+from asrboost.nbest.folder import is_lattice_folder, read_segmentations
 from asrboost.nbest.segments import Segmentation
 
 
@@ -24,16 +24,23 @@ def write_scores(
 ) -> None:
     """Write a table with a row of scores for each hypothesis of the folder.
 
-    ``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's utterances.
+    ``score`` gives an utterance's (hypotheses, columns). ``is_mine`` picks one job's utterances. A folder of
+    expanded lattices gets one matrix for each utterance, with a row for each token.
 
     ``check`` runs at the end, before the table appears.
     """
     tally = Tally(partial=is_mine is not None)
-    with write_table(wspecifier, VECTOR) as write:
+    by_utterance = is_lattice_folder(folder)
+    with write_table(wspecifier, MATRIX if by_utterance else VECTOR) as write:
         for key, paths in progress(read_segmentations(folder)):
-            if is_mine is None or is_mine(key):
-                for rank, row in enumerate(score(key, paths).astype(np.float32), 1):
+            if is_mine is not None and not is_mine(key):
+                continue
+            scores = score(key, paths).astype(np.float32)
+            if by_utterance:
+                write(key, scores)
+            else:
+                for rank, row in enumerate(scores, 1):
                     write(f"{key}-{rank}", row)
-                tally.done += 1
+            tally.done += 1
         check()
         tally.finish()

@@ -34,6 +34,8 @@ def boosted_scorer(name: str, summary: str, position: int) -> Scorer:
         position=position,
         takes_error_segments=True,
         in_fallback=True,
+        scores_lattices=lambda config: config["pool-scores"]["pooling"] != "paper",
+        means_by_phone=_COLUMNS[:2],
     )
 
 

@@ -5,7 +5,7 @@ A scorer reads hypotheses and writes one table of scores for them. Its functions
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 from typing import Any
@@ -71,5 +71,11 @@ class Scorer:
     """Whether it learns from the wrong phones of the training lists, where there are any."""
     in_fallback: bool = False
     """Whether the weights also hold a fallback for the scorers that say so, for a script that has only their tables."""
+    scores_lattices: Callable[[dict[str, dict[str, Any]]], bool] = lambda config: False
+    """Tells from the stages' options whether its scores add up along a lattice's arcs. Otherwise it gets lists."""
+    means_by_phone: tuple[str, ...] = ()
+    """The columns that are sums on a lattice, and on a list those sums over its column 'phones'."""
+    encoder_options: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The defaults of its stages that differ for an encoder's features, by stage and flag."""
     prepare: Callable[[Setup], dict[str, str]] = lambda setup: {}
     """Returns the text of any of its files that must be there before training, by name."""

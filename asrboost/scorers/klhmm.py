@@ -48,5 +48,7 @@ SCORER = Scorer(
     curves=Curves("frame accuracy %", "epoch"),
     default_for=(Source.ALIGNED,),
     position=30,
+    scores_lattices=lambda config: True,
+    encoder_options={"train-posteriors": {"splice": 1, "splice-step": 4}},  # The encoder has heard the context already.
     prepare=_filter_bank_config,
 )

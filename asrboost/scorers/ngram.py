@@ -10,4 +10,5 @@ SCORER = Scorer(
     columns=("log_prob", "unknown_words"),
     default_for=(Source.ALIGNED,),
     position=40,
+    scores_lattices=lambda config: True,
 )

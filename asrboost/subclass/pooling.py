@@ -11,12 +11,15 @@ SHARPNESS = 10
 """Margins lie within 1 of 0. Times this, their softmax is about as sure as the classifier is right."""
 
 
-def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: PhoneClasses, counts: Ints) -> Floats:
+def pool_scores(
+    method: str, margins: Floats, paths: Segmentation, classes: PhoneClasses, counts: Ints, *, summed: bool = False
+) -> Floats:
     """Return (hypotheses, columns). ``margins`` is (segments, classes), and ``counts`` the training counts.
 
     'paper' gives one column, Eq. (12). 'pooled' adds, over the phones of speech: the own phone's margin
     averaged, summed, and summed by duration; its log posterior summed, and summed by duration; and the
-    phones, their frames, the silences, and the phones' summed log priors.
+    phones, their frames, the silences, and the phones' summed log priors. For the tokens of a lattice the two
+    means stay ``summed``, since only sums add up along a path.
     """
     labels = classes.classify(paths.segments[:, PHONE])
     rows = np.arange(len(labels))
@@ -34,9 +37,13 @@ def pool_scores(method: str, margins: Floats, paths: Segmentation, classes: Phon
     paper_sum, margin_sum, timed_margin_sum, posterior_sum, timed_posterior_sum, phones, frame_sum, prior_sum = sums.T
     # Eq. (12). A hypothesis with no phone of speech scores as a guess would.
     mean = np.where(phones > 0, paper_sum / np.maximum(phones, 1), -np.log(len(counts) - 1))
+    mean_margin = margin_sum / np.maximum(phones, 1)
+    if summed:
+        mean = paper_sum
+        mean_margin = margin_sum
     if method == "paper":
         return mean[:, None]
     silences = np.diff(paths.offsets) - phones
-    margin_columns = [margin_sum / np.maximum(phones, 1), margin_sum, timed_margin_sum]
+    margin_columns = [mean_margin, margin_sum, timed_margin_sum]
     posterior_columns = [posterior_sum, timed_posterior_sum]
     return np.column_stack([mean, *margin_columns, *posterior_columns, phones, frame_sum, silences, prior_sum])

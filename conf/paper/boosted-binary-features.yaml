@@ -1,6 +1,7 @@
 # The paper's section III. It chose its hidden units on dev and does not give their number, so that is ours.
 # The steps add the KL-HMM's score to the first pass's. The paper decodes with it alone, as decode-klhmm does.
 init-rescorer:
+  lattices: never
   scorers: klhmm
   binary-features: true
 select-bbf:  # The paper's 40 features a phone and 80,000 frames are the defaults.

@@ -1,6 +1,7 @@
 # Zhou, Gao, Soong and Meng (ICASSP 2006), section 3. It gives no step size, window or cost, so those are ours.
 # Its Mandarin is scored by character: for such text, add 'cer: true'.
 init-rescorer:
+  lattices: never
   scorers: perceptron  # The paper uses one at a time. --scorers takes rankboost, msr or ranksvm instead.
 extract-nbest:
   n: 100

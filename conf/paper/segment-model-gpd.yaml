@@ -2,6 +2,7 @@
 # It gives no step or slope, so those are ours. The steps add the model's score to the first pass's.
 # The paper ranks by the model alone, as the weights of gpd-ssm --weights-out do.
 init-rescorer:
+  lattices: never
   scorers: ssm
 extract-nbest:
   n: 5

@@ -1,5 +1,6 @@
 # Fujimura, Shinohara and Masuko (Interspeech 2013), section 4. Its 600 and 1,200 rounds are the scorers' defaults.
 init-rescorer:
+  lattices: never
   scorers: subclass  # The paper's baseline is --scorers adaboost.
   error-segments: true  # from --train-decode, or else from decoding the training set in folds
 extract-nbest:

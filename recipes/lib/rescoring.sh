@@ -4,6 +4,10 @@
 #   data     the data folder to score
 #   decode   its decode folder, or N-best folder
 #   out      where its lists, scores and text go
+# shellcheck source=encoder.sh
+. "$recipes/lib/encoder.sh"
+# shellcheck source=lattices.sh
+. "$recipes/lib/lattices.sh"
 
 # [threads=N] logged LOG STAGE ARGUMENT... runs a stage with the rescorer's options.
 logged() { run ${threads:+--num-threads "$threads"} "$1" asrboost "$2" --config "$model/config.yaml" "${@:3}"; }
@@ -23,8 +27,10 @@ follow_plan() {
   eval "$plan"
 }
 
-# call_scorer NAME train|score runs that function of recipes/scorers/NAME.sh, in a shell of its own.
+# call_scorer NAME train|score|expansion_options runs that function of recipes/scorers/NAME.sh, in a shell of its own.
 call_scorer() (
+  # shellcheck disable=SC2317,SC2329
+  expansion_options() { :; }
   # shellcheck source=/dev/null
   . "$recipes/scorers/$1.sh"
   "$2"
@@ -39,6 +45,19 @@ make_lists() {
   fi
 }
 
+# new_scratch DIR sets `scratch` to that folder, empty.
+new_scratch() {
+  scratch=$1
+  rm -rf "$scratch"
+  mkdir -p "$scratch"
+}
+
+# Makes out/nbest from the first pass, with the phone segments that the scorers need.
+make_first_pass_lists() {
+  make_lists "$decoder_model" "$decode" "$out/nbest" "$out/log/nbest.log"
+  if $realigns; then realign_lists; fi
+}
+
 # Aligns each hypothesis again, with the GMM that the rescorer keeps.
 realign_lists() {
   local parts
@@ -48,30 +67,27 @@ realign_lists() {
   logged "$out/log/realigned.log" merge-nbest "${parts[@]}" "$out/nbest"
 }
 
-# Scores out/nbest with every scorer and the user's tables, and sets `tables` to the options that name the scores.
+# Scores out/nbest with the scorers that take lists and the user's tables, and sets `tables` to the options that name
+# all its scores.
 score_lists() {
-  local name table hypotheses=$out/nbest scratch=$out/scratch scores
-  rm -rf "$scratch"
-  mkdir -p "$scratch"
-  if $realigns; then realign_lists; fi
-  tables=()
-  for name in "${scorer_names[@]}"; do
+  local name table hypotheses=$out/nbest scores
+  for name in ${list_names[@]+"${list_names[@]}"}; do
     scores=$out/$name.scores
     call_scorer "$name" score
-    tables+=(--scores "$name=ark:$scores")
   done
+  tables=()
+  for name in "${scorer_names[@]}"; do tables+=(--scores "$name=ark:$out/$name.scores"); done
   for table in ${own_tables[@]+"${own_tables[@]}"}; do
     name=${table%%=*}
     logged "$out/log/score_$name.log" copy-table --type scores "${table#*=}" "ark:$out/$name.scores"
     tables+=(--scores "$name=ark:$out/$name.scores")
   done
-  rm -r "$scratch"
 }
 
 # score_in_parts STAGE ARGUMENT... runs an acoustic scorer's stage as nj jobs, and joins their tables.
 score_in_parts() {
-  logged_parts "$out/log/${1//-/_}" "$1" ${transforms:+--transform-dir "$transforms"} "${@:2}" \
-    "$data" "$hypotheses" "ark:$scratch/scores.$job"
+  logged_parts "$out/log/${1//-/_}" "$1" ${feature_transforms:+--transform-dir "$feature_transforms"} "${@:2}" \
+    "$features" "$hypotheses" "ark:$scratch/scores.$job"
   join_parts "$scratch/scores.$job" "$scores"
 }
 

@@ -6,8 +6,8 @@ keep_model_on_failure() {
   local listed files
   listed=$(asrboost list-scorers --format files)
   IFS=$'\n' read -r -d '' -a files <<<"$listed" || true
-  keep_on_failure {weights,tuning,confidence,first_pass,config,rescorer}.yaml {phones,words}.txt segfeat.opts \
-    phones conf aligner dev folds "${files[@]}"
+  keep_on_failure {weights,tuning,lattice_weights,lattice_tuning,confidence,first_pass,config,rescorer}.yaml {phones,words}.txt segfeat.opts \
+    phones conf aligner encoder dev folds "${files[@]}"
 }
 
 tune_first_pass() {
@@ -41,15 +41,20 @@ make_training_lists() {
   fi
 }
 
-train_scorers() {
-  local name scratch=$model/scratch train_lists error_lists
-  local train_segments=ark:$scratch/segments.ark
-  rm -rf "$scratch"
-  mkdir -p "$scratch"
+# Makes what the scorers are trained on: `train_segments`, the training lists and the features.
+prepare_training() {
+  new_scratch "$model/scratch"
+  train_segments=ark:$scratch/segments.ark
   make_training_lists
+  if $needs_training_lists; then make_lists "$decoder_model" "$decode" "$out/nbest" "$log/nbest_dev.log"; fi
   if $needs_segments; then
     logged "$log/segments.log" split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$train_segments"
   fi
+  prepare_training_features
+}
+
+train_scorers() {
+  local name scratch=$model/scratch
   for name in "${scorer_names[@]}"; do
     say "training $name"
     call_scorer "$name" train
@@ -57,13 +62,32 @@ train_scorers() {
   rm -r "$scratch"
 }
 
-# The weights come last, under their own name, since they say that the training finished.
-tune_weights() {
+# tune HYPOTHESES WEIGHTS DETAILS LOG OPTION... tunes the weights of the tables that the options name.
+tune() {
   local name options=()
   for name in "${scorer_names[@]}"; do options+=(--trusted "$name"); done
-  for name in ${fallback_names[@]+"${fallback_names[@]}"}; do options+=(--fallback "$name"); done
-  logged "$log/tune_weights.log" tune-weights ${speakers:+--utt2spk "$speakers"} "${tables[@]}" "${options[@]}" \
-    ${filter_dir:+--filter-dir "$filter_dir"} --details "$model/tuning.yaml" "$out/nbest" "$references" "$out/weights"
+  for name in ${fallback_names[@]+"${fallback_names[@]}"}; do
+    if [[ " ${*:5} " == *" $name=ark:"* ]]; then options+=(--fallback "$name"); fi
+  done
+  logged "$4" tune-weights ${speakers:+--utt2spk "$speakers"} "${@:5}" "${options[@]}" \
+    ${filter_dir:+--filter-dir "$filter_dir"} --details "$3" "$1" "$references" "$2"
+}
+
+tune_lattice_weights() {
+  tune "$scratch/expanded" "$model"/lattice_{weights,tuning}.yaml "$log/tune_lattice_weights.log" "${lattice_tables[@]}"
+}
+
+# The weights come last, under their own name, since they say that the training finished.
+tune_weights() {
+  local options=()
+  if on_lattices; then options=(--lattice-tuning "$model"/lattice_{weights,tuning}.yaml); fi
+  if on_lattices && [ ${#tables[@]} -eq ${#lattice_tables[@]} ]; then
+    copy_whole "$model/lattice_weights.yaml" "$out/weights"
+    copy_whole "$model/lattice_tuning.yaml" "$model/tuning.yaml"
+  else
+    tune "$out/nbest" "$out/weights" "$model/tuning.yaml" "$log/tune_weights.log" "${tables[@]}" \
+      ${options[@]+"${options[@]}"}
+  fi
   if has_times; then
     logged "$log/train_confidence.log" train-confidence --weights "$out/weights" "${tables[@]}" \
       ${filter_dir:+--filter-dir "$filter_dir"} "$out/nbest" "$references" "$model/confidence.yaml"

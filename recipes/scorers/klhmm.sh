@@ -6,6 +6,7 @@ make_fbanks() {
   fbanks=''
   [ -f "$model/fbank.conf" ] || return 0
   fbanks=$scratch/fbank
+  [ ! -f "$fbanks/feats.scp" ] || return 0
   "$recipes/steps/make_features.sh" "${jobs[@]}" --config "$model/config.yaml" --type fbank \
     --kaldi-config "$model/fbank.conf" "$1" "$fbanks"
 }
@@ -20,11 +21,19 @@ select_binary_features() {
 train() {
   make_fbanks "$train_data"
   [ -z "$fbanks" ] || select_binary_features
-  local count=$((nj > 1 ? 2 : 1)) sources=("$train_data" "$lang" "$train_segments")
-  sources+=(${fbanks:+--fbanks "$fbanks"} ${train_transforms:+--transform-dir "$train_transforms"})
+  local count=$((nj > 1 ? 2 : 1)) sources=("$train_features" "$lang" "$train_segments")
+  sources+=(${fbanks:+--fbanks "$fbanks"} ${train_feature_transforms:+--transform-dir "$train_feature_transforms"})
   threads=$count logged "$log/train_posteriors.log" train-posteriors --num-threads "$count" \
-    --curves-out "$model/klhmm.curves" ${fbanks:+--selection "$model/klhmm.bbf"} "$ali" "${sources[@]}" "$scratch/net"
+    --curves-out "$model/klhmm.curves" ${fbanks:+--selection "$model/klhmm.bbf"} "$pipeline" "${sources[@]}" "$scratch/net"
   logged "$log/train_klhmm.log" train-klhmm "$scratch/net" "${sources[@]}" "$model/klhmm.model"
+}
+
+# The network finds the phones' times better than the first pass does.
+expansion_options() {
+  $realigns_by_network || return 0
+  make_fbanks "$data"
+  printf '%s\0' --aligner "$model/klhmm.model" --data "$features" ${fbanks:+--fbanks "$fbanks"} \
+    ${feature_transforms:+--transform-dir "$feature_transforms"}
 }
 
 score() {

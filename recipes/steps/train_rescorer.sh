@@ -14,6 +14,8 @@
 #   --train-decode DIR    lattices or N-best lists of the training set. Their wrong phones become negatives
 #                         (default, for scorers that need such lists: decode_folds.sh makes them)
 #   --error-segments      want those negatives, even without --train-decode
+#   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder: a Hugging Face name, or a folder
+#   --lattices never      rescore the first pass's N-best lists, and not its whole lattices
 #   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
@@ -29,7 +31,9 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/training.sh"
 
 scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse=''
-parse_options "scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse" 6 "$@"
+encoder='' lattices=''
+known='scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse'
+parse_options "$known encoder lattices" 6 "$@"
 train_data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 data=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 out=$model/dev log=$model/log word_list=$model/words.txt
@@ -40,17 +44,29 @@ negatives=''
 if $error_segments; then negatives=--error-segments; fi
 follow_plan init-rescorer ${scorers:+--scorers "$scorers"} ${default_scorers:+--default-scorers "$default_scorers"} \
   ${config:+--config "$config" --settings "$config"} ${train_decode:+--train-decode "$train_decode"} \
-  ${reuse:+--reuse "$reuse"} ${negatives:+"$negatives"} "$train_data" "$lang" "$ali" "$data" "$decode" "$model"
+  ${reuse:+--reuse "$reuse"} ${negatives:+"$negatives"} ${encoder:+--encoder "$encoder"} \
+  ${lattices:+--lattices "$lattices"} \
+  "$train_data" "$lang" "$ali" "$data" "$decode" "$model"
 
-say "tuning the first pass, and making the dev lists"
+say "tuning the first pass"
 tune_first_pass
-make_lists "$decoder_model" "$decode" "$out/nbest" "$log/nbest_dev.log"
 
+[ -n "$reuse" ] || prepare_training
+new_scratch "$out/scratch"
+prepare_features
 [ -n "$reuse" ] || train_scorers
 
-say "scoring the dev lists, and tuning the weights"
+say "scoring the dev set, and tuning the weights"
+if on_lattices; then
+  score_lattices
+  tune_lattice_weights
+  decode_lattices
+else
+  make_first_pass_lists
+fi
 score_lists
 tune_weights
+rm -r "$scratch"
 
 say "on the dev set, which the weights were tuned on:"
 choose_texts

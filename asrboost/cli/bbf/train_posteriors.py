@@ -60,14 +60,10 @@ _HELD_OUT = 12
     help="Add this much noise to the training cepstra, in standard deviations.",
 )
 @click.option("--buffer", type=click.IntRange(1), default=500_000, help="Hold and shuffle this many frames at a time.")
-@click.option(
-    "--dev-segments",
-    metavar="RSPEC",
-    help="Stop early by the accuracy on these segments.  [default: a twelfth of the training speakers]",
-)
-@click.option("--dev-data", type=options.PATH, help="Read the dev utterances from this data folder.")
+@options.dev_segments
+@options.dev_data
 @click.option("--dev-fbanks", type=options.PATH, help="Read the dev filter banks from this data folder.")
-@click.option("--dev-transform-dir", type=options.PATH, help="Read the dev speakers' transforms from this folder.")
+@options.dev_transform_dir
 @options.transform_dir
 @options.curves_out
 @options.seed

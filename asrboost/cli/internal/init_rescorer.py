@@ -36,6 +36,13 @@ from asrboost.cli.stage import stage
     default=False,
     help="Decode the training set in folds for its wrong phones, if there is no --train-decode.",
 )
+@click.option(
+    "--lattices",
+    type=click.Choice(["auto", "always", "never"]),
+    default="auto",
+    help="Choose when to rescore whole lattices. With 'auto', a table of your own in a file keeps the first pass's lists.",
+)
+@click.option("--encoder", metavar="MODEL", help="Have the acoustic scorers listen to this pretrained encoder.")
 @options.score_tables("--scores", "Check the name of this table of the user's own.")
 @options.transform_dir
 @options.shell
@@ -55,6 +62,8 @@ def command(
     binary_features: bool,
     realign: str,
     error_segments: bool,
+    lattices: str,
+    encoder: str | None,
     scores: dict[str, str],
     transform_dir: Path | None,
     shell: bool,
@@ -75,21 +84,29 @@ def command(
     from asrboost.experiment.inputs import Inputs
     from asrboost.experiment.plan import as_shell, check_table_names, training_plan
     from asrboost.experiment.rescorer import read_rescorer
-    from asrboost.experiment.settings import check_same_training, configured_stages, with_style
+    from asrboost.experiment.settings import (
+        check_same_training,
+        configured_stages,
+        encoder_defaults,
+        with_list_length,
+        with_style,
+    )
 
     check_table_names(scores)
-    inputs = Inputs(train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse)
+    inputs = Inputs(
+        train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse, scores, encoder
+    )
     stages = [*configured_stages(), "import-nbest"]
     inherited = None
     if reuse:
         read_rescorer(reuse)
         inherited = str(reuse / "config.yaml")
-    config = resolve_config(settings, stages, inherited)
+    config = resolve_config(settings, stages, inherited, encoder_defaults() if encoder else None)
     config["init-rescorer"] = _own_options(config["init-rescorer"])
     chosen = choose_scorers(inputs, scorers, default_scorers, config["init-rescorer"]["realign"])
     if reuse:
         check_same_training(config, resolve_config(inherited, stages), chosen, reuse)
-    config = input_settings(inherited) | input_settings(settings) | with_style(config, dev_decode)
+    config = input_settings(inherited) | input_settings(settings) | with_style(with_list_length(config), dev_decode)
     rescorer = begin_rescorer(model_dir, inputs, chosen, config)
     if shell:
         click.echo(as_shell(training_plan(rescorer, model_dir, inputs, config["init-rescorer"])))
@@ -101,7 +118,7 @@ def _own_options(configured: dict[str, Any]) -> dict[str, Any]:
     """Return the options of this stage that the folder stores. A flag overrides the configured value."""
     context = click.get_current_context()
     stored = {}
-    for flag in ("binary-features", "realign", "error-segments"):
+    for flag in ("binary-features", "realign", "error-segments", "lattices"):
         name = flag.replace("-", "_")
         is_given = context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
         stored[flag] = context.params[name] if is_given else configured[flag]

@@ -10,13 +10,7 @@ from asrboost.cli.stage import progress, stage
     "extract-nbest",
     "--n 100 --acoustic-scale 0.05 exp/tri1/final.mdl data/lang/words.txt 'ark:exp/tri1/decode_dev/lat.*.gz' nbest",
 )
-@click.option(
-    "--n",
-    "count",
-    type=click.IntRange(1, 1_000_000),
-    default=100,
-    help="Extract this many hypotheses for each utterance.",
-)
+@options.list_length
 @click.option("--max-n", type=click.IntRange(1), help="Take no more hypotheses than this, whatever --n is.")
 @click.option(
     "--acoustic-scale",

@@ -26,6 +26,13 @@ from asrboost.cli.stage import progress, stage
 )
 @click.option("--fallback", metavar="NAME", multiple=True, help="Also store weights for these tables alone.")
 @click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
+@options.list_length
+@click.option(
+    "--lattice-tuning",
+    type=(options.PATH, options.PATH),
+    metavar="WEIGHTS DETAILS",
+    help="Keep this tuning of the lattices that the lists were drawn from, unless a further table beats it.",
+)
 @options.cer
 @options.filter_dir
 @options.seed
@@ -41,6 +48,8 @@ def command(
     risk: bool,
     fallback: tuple[str, ...],
     details: str | None,
+    count: int,
+    lattice_tuning: tuple[Path, Path] | None,
     cer: bool,
     filter_dir: Path | None,
     seed: int,
@@ -54,19 +63,26 @@ def command(
     It minimises the expected errors (MWER), with L2 regularisation toward the first pass whose strength is
     cross-validated. A table that does not clearly help gets no weight. The baseline is the first pass, with MBR if
     that is better on dev, and it is kept unless the tables beat it.
+
+    NBEST_DIR may be a folder of expanded lattices. Lists of --n sentences are then drawn from them until the weights
+    settle, and MBR is on the whole lattice.
     """
     import logging
     from dataclasses import replace
 
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
+    from asrboost.experiment.lattice_decoding import dev_lattices
     from asrboost.fusion.crossval import DevList
+    from asrboost.fusion.lattice_tuning import keep_unless_beaten, tune_on_lattices
     from asrboost.fusion.scored_lists import read_scored_lists
     from asrboost.fusion.tuning import TuningOptions, tune_weights
-    from asrboost.fusion.tuning_record import write_tuning
-    from asrboost.fusion.weights import first_pass_weights, write_weights
+    from asrboost.fusion.tuning_record import read_tuning, write_tuning
+    from asrboost.fusion.weights import Weights, first_pass_weights, read_weights, write_weights
     from asrboost.kaldi.datadir import read_speakers
+    from asrboost.lattice.folder import LatticeFolder
     from asrboost.metrics.wer import Metric
+    from asrboost.nbest.folder import is_lattice_folder
     from asrboost.scorers import column_names
 
     if not set(fallback) <= scores.keys():
@@ -74,15 +90,23 @@ def command(
     log = logging.getLogger(__name__)
     speakers = read_speakers(utt2spk) if utt2spk else {}
     tally = Tally(max_lost)
-    dev = []
-    for item in progress(read_scored_lists(nbest_dir, ref_text, scores, Metric(cer, filter_dir), tally)):
-        key = item.nbest.utterance
-        dev.append(DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key)))
-    dev.sort(key=lambda item: item.nbest.utterance)
-
-    first_pass = first_pass_weights(nbest_dir)
+    metric = Metric(cer, filter_dir)
     settings = TuningOptions(min_evidence, trusted, mbr=risk, characters=cer, seed=seed, ablations=bool(details))
-    tuning = tune_weights(dev, first_pass, settings)
+    if is_lattice_folder(nbest_dir):
+        folder = LatticeFolder(nbest_dir)
+        first_pass = Weights(*folder.first_pass.scales)
+        lattices = dev_lattices(folder, scores, ref_text, speakers, metric, tally)
+        tuning, dev = tune_on_lattices(lattices, first_pass, count, settings)
+    else:
+        first_pass = first_pass_weights(nbest_dir)
+        dev = []
+        for item in progress(read_scored_lists(nbest_dir, ref_text, scores, metric, tally)):
+            key = item.nbest.utterance
+            dev.append(DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key)))
+        dev.sort(key=lambda item: item.nbest.utterance)
+        tuning = tune_weights(dev, first_pass, settings)
+    if lattice_tuning:
+        tuning = keep_unless_beaten(read_tuning(lattice_tuning[1], read_weights(lattice_tuning[0])), tuning)
     weights = tuning.weights
     for name, evidence in tuning.evidence.items():
         verdict = "weighted" if any(weights.scores[name]) else "no weight"

@@ -1,0 +1,1 @@
+"""The stages that --help lists under "Whole lattices"."""

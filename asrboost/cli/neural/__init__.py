@@ -1,0 +1,1 @@
+"""The stages that --help lists under "Pretrained models"."""

@@ -1,0 +1,1 @@
+"""All that needs the extra 'neural': pretrained encoders, and the projection of their features."""

@@ -1,0 +1,77 @@
+"""Find a pretrained model's files, in a folder or by its Hugging Face name. No code or pickle of its is ever loaded."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from asrboost.base.errors import InputError
+from asrboost.neural.extra import check_extra
+
+_WEIGHTS = ("model.safetensors", "model-*.safetensors")
+_SETTINGS = ("config.json", "preprocessor_config.json", "processor_config.json", "model.safetensors.index.json")
+
+
+@dataclass(frozen=True)
+class ModelIdentity:
+    """What tells one pretrained model from every other."""
+
+    name: str
+    revision: str | None
+    """The commit on the hub. A folder has none."""
+    digest: str
+    """SHA-256 of its weights."""
+
+
+def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Path, ModelIdentity]:
+    """Return the folder of a model's files, downloading them if need be. It must be the one ``trained_with``, if any."""
+    check_extra()
+    remedy = "Check the name and the network, or name a folder that save_pretrained wrote."
+    if trained_with:
+        at = f" at revision {trained_with.revision}" if trained_with.revision else ""
+        remedy = (
+            f"The scorers listen to {trained_with.name}{at}. Name a copy of that with --encoder, or train them again."
+        )
+    revision = None
+    folder = Path(name)
+    if not folder.is_dir():
+        is_same_name = trained_with is not None and trained_with.name == name
+        folder = _download(name, trained_with.revision if trained_with and is_same_name else None, remedy)
+        revision = folder.name
+    weights = sorted(path for pattern in _WEIGHTS for path in folder.glob(pattern))
+    if not weights or not (folder / "config.json").is_file():
+        raise InputError(
+            f"{name} has no config.json, or no weights as model.safetensors. Pickled weights are never loaded: "
+            "if you trust them, convert them with save_pretrained, and name that folder."
+        )
+    identity = ModelIdentity(name, revision, _digest(weights))
+    if trained_with and identity.digest != trained_with.digest:
+        raise InputError(f"the weights of {name} are not those of training. {remedy}")
+    return folder, identity
+
+
+def _download(name: str, revision: str | None, remedy: str) -> Path:
+    if name.startswith((os.sep, ".", "~")) or name.count("/") > 1:
+        raise InputError(f"there is no folder {name}. {remedy}")
+    os.environ.setdefault("HF_HUB_DISABLE_PROGRESS_BARS", "1")
+    from huggingface_hub import snapshot_download, try_to_load_from_cache
+
+    # A known revision that is in the cache needs no network.
+    cached = try_to_load_from_cache(name, "config.json", revision=revision) if revision else None
+    if isinstance(cached, str) and any(any(Path(cached).parent.glob(pattern)) for pattern in _WEIGHTS):
+        return Path(cached).parent
+    try:
+        return Path(snapshot_download(name, revision=revision, allow_patterns=[*_WEIGHTS, *_SETTINGS]))
+    except Exception as error:  # The hub's client raises its own errors, and those of its HTTP library.
+        raise InputError(
+            f"{name} is no folder, and cannot be had from the hub ({type(error).__name__}). {remedy}"
+        ) from None
+
+
+def _digest(paths: list[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
