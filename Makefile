@@ -5,9 +5,10 @@ SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd a
 SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
+TORCH ?= torch==2.13.0
 KALDI ?= build/kaldi/bin
 
-.PHONY: all test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench generate docs clean
+.PHONY: all neural test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built
@@ -19,6 +20,14 @@ all: .venv/built
 .venv/built: $(SOURCES) | .venv/bin/python
 	$(PIP) install --editable '.[dev]'
 	touch $@
+
+# Where pip's usual build of PyTorch is the large one for CUDA, set TORCH_INDEX to the index of its CPU builds.
+.venv/neural: .venv/built
+	$(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)") "$(TORCH)"
+	$(PIP) install --editable '.[dev,neural]'
+	touch $@
+
+neural: all .venv/neural
 
 .venv/bench: .venv/built
 	$(PIP) install --editable '.[dev,bench]'

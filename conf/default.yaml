@@ -49,6 +49,7 @@ encode-speech:
   device: auto
   max-lost: 0.2
 expand-lattices:
+  last-words: 1
   phone-context: true
   arcs-per-second: 5000
   slack: 8
@@ -147,6 +148,14 @@ compute-features:
 score-klhmm:
   columns: all
 score-ngram: {}
+train-boostlm:
+  history: 6
+  max-cycles: 80
+  shrinkage: 0.3
+  max-units: 1500
+  ids: true
+  seed: 0
+score-boostlm: {}
 train-perceptron:
   order: 2
   units: words

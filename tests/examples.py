@@ -7,8 +7,8 @@ from asrboost.cli.catalogue import STAGE_NAMES
 
 from support import example_of, put
 
-ELSEWHERE = {"run-slurm", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj"}
-"""They need a cluster or a corpus, so their examples run in their own tests."""
+ELSEWHERE = {"run-slurm", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj", "train-projection", "encode-speech"}
+"""They need a cluster, a corpus or a pretrained model, so their examples run in their own tests."""
 SETS = ("train", "dev", "test")
 BOOST = "--feature-options segfeat.opts data/lang ark:train.segments ark:train.segfeat"
 OUT = "exp/tri1/decode_test_rescored"
@@ -44,6 +44,11 @@ BEFORE = {
         "rescore-nbest nbest text.first_pass",
         "$ for n in 1 2 3; do mkdir $n && cp -R nbest importance.yaml $n && cp text.first_pass $n/text; done",
     ],
+    "expand-lattices": ["train-ngram - data/train/text lm.arpa"],
+    "decode-lattices": [
+        "score-ngram lm.arpa expanded ark:ngram.arcs",
+        "tune-weights --scores ngram=ark:ngram.arcs expanded data/dev/text lattice_weights.yaml",
+    ],
     "write-report": [
         "init-rescorer --scorers ngram data/train data/lang - data/dev exp/tri1/decode_dev exp/tri1/rescorer",
         f"$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml && mkdir {OUT} && cp -R nbest_test {OUT}/nbest",
@@ -57,7 +62,8 @@ BEFORE = {
     ],
     "check-decode": [
         "$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml",
-        "$ echo 'scores: {subclass: 0, adaboost: 0, klhmm: 0, ngram: 0}' >>exp/tri1/rescorer/weights.yaml",
+        "$ echo 'scores: {subclass: 0, adaboost: 0, klhmm: 0, ngram: 0, boostlm: 0}' "
+        ">>exp/tri1/rescorer/weights.yaml",
     ],
 }
 

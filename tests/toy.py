@@ -27,6 +27,12 @@ def make_experiment(folder, size=40):
         _write_data(folder, name, dict(sorted(utterances.items())))
 
 
+def add_align_lexicon():
+    """With this file the steps rescore whole lattices, and write a CTM."""
+    lines = [f"{line.split()[0]} {line}\n" for line in ["<eps> SIL", *LEXICON.splitlines()]]
+    put("lang/phones/align_lexicon.txt", "".join(lines))
+
+
 def _utterance(generator):
     words = generator.choice(list(WORDS), 3).tolist()
     lengths = generator.integers(1, 5, (len(words), 2, 3)).tolist()

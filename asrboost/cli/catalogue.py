@@ -50,8 +50,9 @@ GROUPS = (
     ),
     Group(
         "rerank",
-        "Rerankers",
-        "train-perceptron train-rankboost train-msr train-ranksvm score-text score-ngram list-ngrams compare-rerankers",
+        "Rerankers and language models",
+        "train-perceptron train-rankboost train-msr train-ranksvm score-text score-ngram "
+        "train-boostlm score-boostlm list-ngrams compare-rerankers",
     ),
     Group(
         "ensemble",

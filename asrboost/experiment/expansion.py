@@ -9,6 +9,7 @@ from asrboost.base.errors import InputError
 from asrboost.experiment.frame_scores import GmmScores, NetworkScores
 from asrboost.kaldi.lattice import Lattice
 from asrboost.lattice.expand import ExpandedLattice, Expander, Realignment
+from asrboost.lattice.histories import Histories
 from asrboost.lattice.ngrams import NgramStates
 from asrboost.lattice.search import best_paths, first_pass_costs
 from asrboost.lattice.words import WordAligner
@@ -38,6 +39,7 @@ class Expansion:
     phone_context: bool
     arcs_per_frame: float
     slack: int
+    last_words: int
 
     def expand(self, utterance: str, lattice: Lattice) -> tuple[ExpandedLattice, bool] | None:
         """Return what ``Expander.expand`` does, or None if the lattice has no path."""
@@ -51,12 +53,6 @@ class Expansion:
                 raise InputError("the aligner lacks phones that the decoder has. Give one of the same lang folder.")
             scores = np.ascontiguousarray(_ACOUSTIC_SCALE * self.aligner.score(utterance), np.float32)
             realignment = Realignment(scores, self.aligner.class_of, self.slack)
-        if self.ngrams:
-            self.ngrams.forget()
-        next_history = self.ngrams.next_state if self.ngrams else _no_history
-        expander = Expander(self.word_aligner, self.first_pass, next_history, self.phone_context, self.arcs_per_frame)
+        histories = Histories(self.ngrams, self.last_words)
+        expander = Expander(self.word_aligner, self.first_pass, histories.after, self.phone_context, self.arcs_per_frame)
         return expander.expand(lattice, realignment)
-
-
-def _no_history(history: int, word: int) -> int:
-    return 0

@@ -17,7 +17,7 @@ from asrboost.metrics.wer import Metric, Names, Texts
 _MAX_DRAWS = 4
 _SETTLED = 0.01
 """The drawing ends once the new best path is already listed for all but this fraction of the utterances."""
-_POSTERIOR_SCALES = (0.35, 0.5, 0.7, 1.0)
+_POSTERIOR_SCALES = (0.25, 0.35, 0.5, 0.7, 1.0)
 """MWER sharpens the posteriors, so MBR tries these factors on them. The baseline tries the same."""
 log = logging.getLogger(__name__)
 

@@ -6,6 +6,7 @@ whole does not beat the baseline, which is the first pass with or without MBR, t
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -116,7 +117,18 @@ def select_tables(validation: CrossValidation, options: TuningOptions) -> tuple[
         is_trusted_gain = name in options.trusted and evidence[name] > 0
         if is_trusted_gain or evidence[name] >= options.min_evidence:
             selected.append(name)
-    return tuple(sorted(selected)), evidence
+    return _drop_redundant(validation, tuple(sorted(selected))), evidence
+
+
+def _drop_redundant(validation: CrossValidation, tables: tuple[str, ...]) -> tuple[str, ...]:
+    """Drop one table after another, while the held-out errors are lower without it."""
+    while len(tables) > 1:
+        choices = [tables, *combinations(tables, len(tables) - 1)]
+        best = min(choices, key=lambda names: validation.smoothed_errors(names, SELECTION_L2).sum())
+        if best == tables:
+            break
+        tables = best
+    return tables
 
 
 def _evidence_for(validation: CrossValidation, name: str, others: tuple[str, ...]) -> float:

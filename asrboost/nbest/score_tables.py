@@ -10,7 +10,7 @@ from asrboost.base.arrays import Floats
 from asrboost.base.tally import Tally
 from asrboost.kaldi.codecs import MATRIX, VECTOR
 from asrboost.kaldi.tables import write_table
-from asrboost.nbest.folder import is_lattice_folder, read_segmentations
+from asrboost.nbest.folder import is_lattice_folder, read_nbest, read_segmentations
 from asrboost.nbest.segments import Segmentation
 
 
@@ -43,4 +43,20 @@ def write_scores(
                     write(f"{key}-{rank}", row)
             tally.done += 1
         check()
+        tally.finish()
+
+
+def write_text_scores(
+    folder: Path,
+    score: Callable[[list[list[str]]], Floats],
+    wspecifier: str,
+    progress: Callable[[Iterable[Any]], Iterable[Any]],
+) -> None:
+    """Write a table from a function that gives each sentence of a list a row of scores."""
+    tally = Tally()
+    with write_table(wspecifier, VECTOR) as write:
+        for nbest in progress(read_nbest(folder)):
+            for key, row in zip(nbest.keys, score(nbest.sentences).astype(np.float32), strict=True):
+                write(key, row)
+            tally.done += 1
         tally.finish()

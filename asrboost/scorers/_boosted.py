@@ -35,6 +35,7 @@ def boosted_scorer(name: str, summary: str, position: int) -> Scorer:
         takes_error_segments=True,
         in_fallback=True,
         scores_lattices=lambda config: config["pool-scores"]["pooling"] != "paper",
+        encoder_options={"extract-segfeat": {"spectrum": False}},
         means_by_phone=_COLUMNS[:2],
     )
 

@@ -1,4 +1,4 @@
-"""Error segments: phones that the recogniser put where they were not frames_so_far (section 4.1.3)."""
+"""Error segments: phones that the recogniser put where they were not spoken (section 4.1.3)."""
 
 import numpy as np
 

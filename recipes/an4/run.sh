@@ -12,6 +12,7 @@
 #   --other-selection F   with --all, also try the binary features of another run, its exp/bbf/bbf.selection
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
+#   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
 #   --encoding NAME       of text files that are not UTF-8

@@ -15,6 +15,7 @@
 #   --all                 add every method's baselines and tables
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
+#   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
 #   --config YAML         options for the stages, in place of conf/csj.yaml
 #   --nj N, --cmd CMD     parallel jobs, and their runner
 #   --encoding NAME       of text files that are not UTF-8

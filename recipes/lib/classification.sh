@@ -1,9 +1,11 @@
 # shellcheck shell=bash disable=SC2034,SC2154,SC2317
 # The subclass AdaBoost paper's Table 2: errors on force-aligned phones. Sourced by experiment.sh.
+# shellcheck source=rescoring.sh
+. "$recipes/lib/rescoring.sh"
 
 # classify_phones TRAIN_DATA LANG ALI_DIR MODEL_DIR writes WORK/classification.tsv, for force-aligned test sets.
 classify_phones() {
-  local set dir=$work/exp/classification transforms rows=() plan adapted scorer_names
+  local set dir=$work/exp/classification transforms rows=() plan adapted scorer_names encoder_model
   [[ -f $4/subclass.boost && -f $4/adaboost.boost ]] ||
     die "phone classification needs the scorers subclass and adaboost. Name both in the config, or pass --stop-stage 7."
   plan=$(asrboost list-scorers --format shell "$4")
@@ -31,11 +33,16 @@ train_control() {
 
 # classify_set SET DATA TRANSFORM_DIR MODEL_DIR CONTROL ALI_DIR TSV
 classify_set() {
-  local stem=${7%.tsv}
+  local stem=${7%.tsv} features=$2 transforms=$3
   stage_job split-alignments "$6/final.mdl" "ark:$6/ali.*.gz" "ark:$stem.segments"
-  stage_job extract-segfeat ${3:+--transform-dir "$3"} "$4/subclass.boost" "$2" "ark:$stem.segments" "ark:$stem.segfeat"
+  if [ -n "$encoder_model" ]; then
+    features=$stem.encoded transforms=''
+    model=$4 encode_data "$2" "$3" "$features" "$stem.encode"
+  fi
+  stage_job extract-segfeat ${transforms:+--transform-dir "$transforms"} "$4/subclass.boost" "$features" \
+    "ark:$stem.segments" "ark:$stem.segfeat"
   write_whole "$7" count_errors "$1" "$stem" "$5" "$4/adaboost.boost" "$4/subclass.boost"
-  rm "$stem".{segments,segfeat}
+  rm -rf "$stem".{segments,segfeat,encoded}
 }
 
 # count_errors SET STEM MODEL... prints a row for each model.

@@ -37,7 +37,7 @@ rescorer_of() { if [ "$1" = dev ]; then echo "$work/exp/rescorer"; else echo "$w
 
 # run_rescoring TRAIN_DATA LANG ALI_DIR rescores the decodes of the system "tri".
 run_rescoring() {
-  local train=$1 lang=$2 ali=$3 set model tuned=()
+  local train=$1 lang=$2 ali=$3 set model lists tuned=()
   for set in "${test_sets[@]}"; do
     [[ " ${tuned[*]:-} " == *" $(dev_of "$set") "* ]] || tuned+=("$(dev_of "$set")")
   done
@@ -54,9 +54,9 @@ run_rescoring() {
     compare_rerankers "$train" "${tuned[0]}"
   fi
   if $all && in_stage 10 "segment models alone, before and after GPD"; then
-    model=$(rescorer_of "${tuned[0]}") set=${test_sets[0]}
+    model=$(rescorer_of "${tuned[0]}") lists=$(lists_of "${tuned[0]}") set=${test_sets[0]}
     task stage_job compare-ssm ${filter_dir:+--filter-dir "$filter_dir"} "$ali" "$lang" "$train" "$model/folds/nbest" \
-      "$(data_of "${tuned[0]}")" "$model/dev/nbest" "$(data_of "$set")" "$model/$set/nbest" "$work/segment_models.tsv"
+      "$(data_of "${tuned[0]}")" "$lists/dev/nbest" "$(data_of "$set")" "$lists/$set/nbest" "$work/segment_models.tsv"
   fi
   if $all && in_stage 11 "binary features and KL-HMMs"; then
     compare_binary_features "$lang" "$ali" "${tuned[0]}" "${test_sets[0]}"
@@ -68,10 +68,10 @@ run_rescoring() {
 
 # compare_rerankers TRAIN_DATA DEV_SET writes WORK/rerankers, for the first test set.
 compare_rerankers() {
-  local model domains=$work/data/local/utt2domain set=${test_sets[0]}
-  model=$(rescorer_of "$2")
+  local model lists domains=$work/data/local/utt2domain set=${test_sets[0]}
+  model=$(rescorer_of "$2") lists=$(lists_of "$2")
   [ -f "$domains" ] || domains=''
   task stage_job compare-rerankers ${config:+--settings "$config"} ${domains:+--domains "$domains"} \
     ${filter_dir:+--filter-dir "$filter_dir"} "$model/folds/nbest" "$1/text" \
-    "$model/dev/nbest" "$(data_of "$2")/text" "$model/$set/nbest" "$(data_of "$set")/text" "$work/rerankers"
+    "$lists/dev/nbest" "$(data_of "$2")/text" "$lists/$set/nbest" "$(data_of "$set")/text" "$work/rerankers"
 }

@@ -1,14 +1,15 @@
 # shellcheck shell=bash disable=SC2154,SC2034
 # What makes a recipe resumable: numbered stages, and tasks that run only when something has changed.
 
-stage=0 stop_stage=100 work='' all=false config=''
-recipe_options="stage stop_stage work all config"
+stage=0 stop_stage=100 work='' all=false config='' encoder=''
+recipe_options="stage stop_stage work all config encoder"
 
 # begin_recipe NAME checks the options that all recipes have, and makes the work folder.
 begin_recipe() {
   [[ $stage =~ ^[0-9]{1,3}$ && $stop_stage =~ ^[0-9]{1,3}$ ]] || die "--stage and --stop-stage are whole numbers."
   [ -z "$config" ] || [ -f "$config" ] || die "cannot read $config. Check the path."
   [[ -z $config || $config == /* ]] || config=$PWD/$config
+  if [ -d "$encoder" ]; then encoder=$(cd -- "$encoder" && pwd); fi
   work=${work:-work/$1}
   own_folder "$work"
   mkdir -p -- "$work/.done"

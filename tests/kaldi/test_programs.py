@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 import soundfile
 
+from asrboost.fusion.weights import read_weights
 from asrboost.kaldi import codecs
 from asrboost.kaldi.codecs import INT_PAIRS, INT_VECTOR, MATRIX, SCALAR, VECTOR
 from asrboost.kaldi.symbols import read_symbols
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.segments import END, PHONE, START
 
-from support import load, put, save
+from support import load, put, save, script
 
 pytestmark = pytest.mark.skipif("ASRBOOST_KALDI" not in os.environ, reason="needs Kaldi: run `make test-kaldi`")
 FEATURES = (
@@ -227,3 +228,43 @@ def test_kaldi_weighs_posteriors_by_our_frame_weights(stage, trained):
     )
     weights, back = (np.concatenate(list(load(name, VECTOR).values())) for name in ("weights", "back"))
     np.testing.assert_allclose(weights, back)
+
+
+def test_kaldi_goes_on_from_the_rescored_lattices_of_a_real_experiment(an4, tmp_path):
+    config = put(tmp_path / "quick.yaml", "rounds: 50\nhidden: 64\nepochs: 2\n")
+    inputs = ("data/train", "data/lang", "exp/tri1_ali", "data/dev", "exp/tri1/decode_dev")
+    script("steps/train_rescorer.sh", "--config", config, *inputs, tmp_path / "model")
+    script("steps/rescore.sh", tmp_path / "model", "data/test", "exp/tri1/decode_test", tmp_path / "out")
+    os.chdir(tmp_path)
+    Path("lang").symlink_to(an4 / "data/lang")
+    scale = f"--acoustic-scale={read_weights('model/first_pass.yaml').acoustic_scale}"
+    kaldi(f"gunzip -c out/lattices/lat.1.gz >new && gunzip -c {an4}/exp/tri1/decode_test/lat.*.gz >old")
+    ours = read_transcripts("out/text")
+
+    def differing(table):
+        return sum(words != ours[key] for key, words in in_words(table).items())
+
+    kaldi(f"lattice-best-path {scale} ark:new ark:best && lattice-mbr-decode {scale} ark:new ark:mbr")
+    assert len(in_words("best")) == len(ours) and differing("best") <= 8 and differing("mbr") <= 8
+
+    kaldi(
+        f"lattice-align-words lang/phones/word_boundary.int {an4}/exp/tri1/final.mdl ark:new ark:-"
+        f" | lattice-best-path {scale} ark:- ark:aligned ark:ali"
+    )
+    frames = dict(line.split() for line in kaldi(f"cd {an4}; feat-to-len scp:data/test/feats.scp ark,t:-").splitlines())
+    assert in_words("aligned") == in_words("best")
+    assert {key: str(len(ids)) for key, ids in load("ali", INT_VECTOR).items()} == frames
+
+    save_text_as_ids(an4 / "data/test/text", "said")
+    oracles = []
+    for lattices in ("old", "new"):
+        kaldi(f"lattice-oracle ark:{lattices} ark:said ark:oracle ark,t:edits")
+        oracles.append(sum(int(line.split()[1]) for line in Path("edits").read_text().splitlines()))
+    assert oracles[0] <= oracles[1] <= oracles[0] + 2
+
+    grammar = next(an4.glob("data/lang*/G.fst"))
+    kaldi(
+        f"fstproject --project_type=output {grammar} >G && lattice-lmrescore --lm-scale=-1 ark:new G ark:-"
+        f" | lattice-lmrescore --lm-scale=1 ark:- G ark:- | lattice-best-path {scale} ark:- ark:back"
+    )
+    assert len(in_words("back")) == len(ours) and differing("back") <= 10

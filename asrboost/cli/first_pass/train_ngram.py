@@ -8,7 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("train-ngram", "--order 3 data/lang data/train/text lm.arpa")
 @click.option("--order", type=click.IntRange(1, 9), default=3, help="Estimate n-grams of up to this many words.")
-@click.option("--ids/--no-ids", default=True, help="Take the first field of each line of TEXT as an utterance's id.")
+@options.ids
 @click.argument("lang", type=options.PATH)
 @click.argument("text")
 @click.argument("arpa_out")

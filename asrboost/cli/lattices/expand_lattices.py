@@ -17,6 +17,12 @@ from asrboost.cli.stage import progress, stage
     "--words", type=options.PATH, help="Read the decoding graph's word list from this file.  [default: LANG's]"
 )
 @click.option(
+    "--last-words",
+    type=click.IntRange(0, 9),
+    default=1,
+    help="Expand until all paths into a state end in the same so many words.",
+)
+@click.option(
     "--phone-context/--no-phone-context",
     default=True,
     help="Expand until each phone has one left neighbour, as acoustic scorers need.",
@@ -80,6 +86,7 @@ def command(model: str, lang: Path, lattice_rspec: str, lattice_dir: Path, **val
         phone_context=values["phone_context"],
         arcs_per_frame=values["arcs_per_second"] * subsampling / 100,
         slack=values["slack"],
+        last_words=values["last_words"],
     )
     job, jobs = values["part"] or (1, 1)
     tally = Tally(values["max_lost"], partial=values["part"] is not None)

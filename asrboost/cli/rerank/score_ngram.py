@@ -20,31 +20,26 @@ def command(arpa: str, nbest_dir: Path, scores_wspec: str) -> None:
 
     from asrboost.base.errors import located
     from asrboost.base.tally import Tally
-    from asrboost.kaldi.codecs import MATRIX, VECTOR
+    from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.tables import write_table
     from asrboost.lattice.folder import LatticeFolder
     from asrboost.lattice.ngrams import NgramStates
     from asrboost.lm.arpa import read_arpa
     from asrboost.lm.sentences import SentenceScorer
-    from asrboost.nbest.folder import is_lattice_folder, read_nbest
+    from asrboost.nbest.folder import is_lattice_folder
+    from asrboost.nbest.score_tables import write_text_scores
 
     model = read_arpa(arpa)
-    tally = Tally()
-    if is_lattice_folder(nbest_dir):
-        folder = LatticeFolder(nbest_dir)
-        states = NgramStates(model, folder.words)
-        with write_table(scores_wspec, MATRIX) as write:
-            for key, lattice in progress(folder.read_arcs()):
-                with located(f"{nbest_dir}: {key}"):
-                    write(key, states.score_arcs(lattice))
-                tally.done += 1
-            tally.finish()
+    if not is_lattice_folder(nbest_dir):
+        scorer = SentenceScorer(model)
+        write_text_scores(nbest_dir, lambda sentences: np.array(list(map(scorer.score, sentences))), scores_wspec, progress)
         return
-    scorer = SentenceScorer(model)
-    with write_table(scores_wspec, VECTOR) as write:
-        for nbest in progress(read_nbest(nbest_dir)):
-            rows = np.array([scorer.score(words) for words in nbest.sentences], np.float32)
-            for key, row in zip(nbest.keys, rows, strict=True):
-                write(key, row)
+    folder = LatticeFolder(nbest_dir)
+    states = NgramStates(model, folder.words)
+    tally = Tally()
+    with write_table(scores_wspec, MATRIX) as write:
+        for key, lattice in progress(folder.read_arcs()):
+            with located(f"{nbest_dir}: {key}"):
+                write(key, states.score_arcs(lattice))
             tally.done += 1
         tally.finish()

@@ -1,0 +1,68 @@
+"""Word histories on a lattice, for a language model that looks further back than a lattice can be expanded."""
+
+import numpy as np
+
+from asrboost.base.arrays import Floats, Ints
+from asrboost.kaldi.lattice import FINAL, Lattice
+from asrboost.lattice import _core
+from asrboost.lattice.lists import spell
+from asrboost.lattice.ngrams import NgramStates
+from asrboost.lattice.search import first_pass_costs
+from asrboost.lm.boosted import BOUNDARY, BoostedLm
+from asrboost.nbest.scales import Scales
+
+
+class Histories:
+    """The histories that an expansion keeps apart, numbered as they are reached. History 0 begins a sentence."""
+
+    def __init__(self, ngrams: NgramStates | None, last_words: int) -> None:
+        """A history is an n-gram model's state, and so many of the last words."""
+        self._ngrams = ngrams
+        self._last_words = last_words
+        self._histories: list[tuple[int, tuple[int, ...]]] = [(0, ())]
+        self._numbers = {self._histories[0]: 0}
+        if ngrams:
+            ngrams.forget()
+
+    def after(self, number: int, word: int) -> int:
+        state, words = self._histories[number]
+        state = self._ngrams.next_state(state, word) if self._ngrams else 0
+        history = (state, (word, *words)[: self._last_words])
+        if history not in self._numbers:
+            self._numbers[history] = len(self._histories)
+            self._histories.append(history)
+        return self._numbers[history]
+
+
+def best_histories(lattice: Lattice, costs: Floats, length: int) -> Ints:
+    """Return (states, length): the last words on the best path to each state of a sorted lattice, nearest first.
+
+    Before the start of the sentence they are 0.
+    """
+    arcs = np.flatnonzero(lattice.targets != FINAL)
+    arcs = arcs[np.lexsort((_core.costs_through(lattice, costs)[arcs], lattice.targets[arcs]))]
+    best_arcs = arcs[np.diff(lattice.targets[arcs], prepend=0) > 0]
+    words = np.append(0, lattice.words[best_arcs])
+    previous = np.append(0, lattice.sources[best_arcs])
+    # A state after a pause has the history of the state before it.
+    while (pauses := np.flatnonzero((words == 0) & (previous != 0))).size:
+        words[pauses] = words[previous[pauses]]
+        previous[pauses] = previous[previous[pauses]]
+    columns = []
+    states = np.arange(lattice.num_states)
+    for _ in range(length):
+        columns.append(words[states])
+        states = previous[states]
+    return np.column_stack(columns)
+
+
+def score_arcs(model: BoostedLm, lattice: Lattice, first_pass: Scales, symbols: dict[int, str]) -> Floats:
+    """Return float32 (arcs, 2): each word's or sentence end's scores, after its state's best history."""
+    is_event = (lattice.words != 0) | (lattice.targets == FINAL)
+    histories = best_histories(lattice, first_pass_costs(lattice, first_pass), model.history)
+    events = np.column_stack([lattice.words[is_event], histories[lattice.sources[is_event]]])
+    words = np.unique(lattice.words)  # The first is 0, since a final weight has no word.
+    units = np.array([BOUNDARY, *map(model.units.number, spell(words[1:].tolist(), symbols))])
+    scores = np.zeros((len(is_event), 2), np.float32)
+    scores[is_event] = model.score_events(units[np.searchsorted(words, events)])
+    return scores
