@@ -7,7 +7,15 @@ from asrboost.cli.catalogue import STAGE_NAMES
 
 from support import example_of, put
 
-ELSEWHERE = {"run-slurm", "download-an4", "prepare-an4", "prepare-csj", "synthesise-csj", "train-projection", "encode-speech"}
+ELSEWHERE = {
+    "run-slurm",
+    "download-an4",
+    "prepare-an4",
+    "prepare-csj",
+    "synthesise-csj",
+    "train-projection",
+    "encode-speech",
+}
 """They need a cluster, a corpus or a pretrained model, so their examples run in their own tests."""
 SETS = ("train", "dev", "test")
 BOOST = "--feature-options segfeat.opts data/lang ark:train.segments ark:train.segfeat"
@@ -62,8 +70,7 @@ BEFORE = {
     ],
     "check-decode": [
         "$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml",
-        "$ echo 'scores: {subclass: 0, adaboost: 0, klhmm: 0, ngram: 0, boostlm: 0}' "
-        ">>exp/tri1/rescorer/weights.yaml",
+        "$ echo 'scores: {subclass: 0, adaboost: 0, klhmm: 0, ngram: 0, boostlm: 0}' >>exp/tri1/rescorer/weights.yaml",
     ],
 }
 

@@ -184,4 +184,6 @@ dev_data = click.option("--dev-data", type=PATH, help="Read the dev utterances f
 dev_transform_dir = click.option(
     "--dev-transform-dir", type=PATH, help="Read the dev speakers' transforms from this folder."
 )
-ids = click.option("--ids/--no-ids", default=True, help="Take the first field of each line of TEXT as an utterance's id.")
+ids = click.option(
+    "--ids/--no-ids", default=True, help="Take the first field of each line of TEXT as an utterance's id."
+)

@@ -58,7 +58,7 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
     files = check_inputs(inputs, rescorer, options["realign"])
     _check_own_folder(folder, inputs)
     if LEXICON in files:
-        rescorer = replace(rescorer, lattice_scorers=_lattice_scorers(inputs, scorers, config))
+        rescorer = replace(rescorer, lattice_scorers=_lattice_scorers(folder, inputs, scorers, config))
     features = None
     realigns = False
     if rescorer.acoustic:
@@ -110,17 +110,18 @@ def _choose_encoder(inputs: Inputs, scorers: list[Scorer]) -> str | None:
     return str(Path(encoder).absolute()) if Path(encoder).is_dir() else encoder
 
 
-def _lattice_scorers(inputs: Inputs, scorers: list[Scorer], config: Config) -> tuple[str, ...]:
+def _lattice_scorers(folder: Path, inputs: Inputs, scorers: list[Scorer], config: Config) -> tuple[str, ...]:
     """Return the scorers that are to rescore whole lattices."""
     choice = config["init-rescorer"]["lattices"]
     if choice == "never" or is_nbest_folder(inputs.dev_decode):
         return ()
     for name, rspecifier in inputs.own_tables.items():
-        # A file was scored before this run, so its keys are the ranks of lists that exist already.
-        if choice == "auto" and not rspecifier.rstrip().endswith("|"):
+        # Any other table was scored before this run, so its keys are the ranks of the first pass's lists.
+        reads_new_lists = rspecifier.rstrip().endswith("|") and f"{folder.name}/dev/nbest" in rspecifier
+        if choice == "auto" and not reads_new_lists:
             log.warning(
-                "the table %s is a file, so the first pass's lists are rescored, and not the lattices. To rescore "
-                "those, give it as a command, or set 'lattices: always'",
+                "the table %s is no command that reads MODEL_DIR/dev/nbest, so the first pass's lists are rescored, "
+                "and not its lattices. If it does follow the new lists, pass --lattices always",
                 name,
             )
             return ()

@@ -54,5 +54,7 @@ class Expansion:
             scores = np.ascontiguousarray(_ACOUSTIC_SCALE * self.aligner.score(utterance), np.float32)
             realignment = Realignment(scores, self.aligner.class_of, self.slack)
         histories = Histories(self.ngrams, self.last_words)
-        expander = Expander(self.word_aligner, self.first_pass, histories.after, self.phone_context, self.arcs_per_frame)
+        expander = Expander(
+            self.word_aligner, self.first_pass, histories.after, self.phone_context, self.arcs_per_frame
+        )
         return expander.expand(lattice, realignment)

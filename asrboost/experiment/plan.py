@@ -16,7 +16,7 @@ from asrboost.kaldi.codecs import LATTICE
 from asrboost.kaldi.tables import read_table
 from asrboost.nbest.folder import is_nbest_folder
 from asrboost.scorers import all_scorers
-from asrboost.scorers._interface import Need
+from asrboost.scorers._interface import Need, Source
 
 Plan = dict[str, bool | str | Path | list[str] | None]
 
@@ -67,6 +67,9 @@ def training_plan(rescorer: Rescorer, folder: Path, inputs: Inputs, options: dic
     fallback = [scorer.name for scorer in all_scorers().values() if scorer.in_fallback]
     takes_error_segments = any(scorer.takes_error_segments for scorer in rescorer.scorers)
     has_fallback = set(fallback) < set(rescorer.names)
+    source = Source.TEXT_ONLY if inputs.has_only_text(options["realign"]) else Source.ALIGNED
+    defaults = {scorer.name for scorer in all_scorers().values() if source in scorer.default_for}
+    late = [scorer.name for scorer in rescorer.scorers if source in scorer.late_default_for]
     return scoring_plan(rescorer, folder, inputs.dev_data, inputs.dev_decode, inputs.transforms) | {
         "train_text": _transcripts(inputs.train_data),
         "train_transforms": inputs.alignments if rescorer.adapted else None,
@@ -77,6 +80,7 @@ def training_plan(rescorer: Rescorer, folder: Path, inputs: Inputs, options: dic
         "takes_error_segments": takes_error_segments,
         "error_segments": takes_error_segments and options["error-segments"],
         "fallback_names": fallback if has_fallback else [],
+        "late_names": late if defaults <= set(rescorer.names) else [],
     }
 
 

@@ -125,9 +125,12 @@ def _choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
 def weights_for(folder: Path, name: str | None, tables: Collection[str]) -> Weights:
     """Read weights that suit these tables. With no file, they are the first pass's."""
     weights = read_weights(name) if name else first_pass_weights(folder)
-    if weights.fallback and weights.fallback.scores.keys() == set(tables):
+    fallback = weights.fallback
+    while fallback and fallback.scores.keys() != set(tables):
+        fallback = fallback.fallback
+    if fallback:
         log.warning("%s also weights other tables, so its fallback for these is used", name)
-        return weights.fallback
+        return fallback
     if unweighted := [table for table in tables if table not in weights.scores]:
         raise InputError(f"the table {unweighted[0]} has no weight. Run tune-weights with it, and pass --weights.")
     if missing := [table for table, values in weights.scores.items() if any(values) and table not in tables]:

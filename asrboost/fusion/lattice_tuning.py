@@ -141,7 +141,7 @@ def _with_zeros(tuning: Tuning, other: Tuning) -> Tuning:
 def _choose_baseline(
     dev: DevLattices, validation: CrossValidation, first_pass: Weights, options: TuningOptions
 ) -> Tuning:
-    """Return the tuning that gives no table a weight. Its MBR is on the lattice, with all that the rescored one gets."""
+    """Return the tuning that gives no table a weight. Its MBR is on the lattice, like the rescored system's."""
     best_path_errors = validation.best_path_errors(validation.first_pass_scores)
     retuned = validation.held_out_weights((), SELECTION_L2)
     risk, mbr_errors = _tune_mbr(dev, dict.fromkeys(retuned, first_pass), validation.risk)

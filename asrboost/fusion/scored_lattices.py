@@ -54,7 +54,7 @@ class ScoredLattice:
         return best_paths(self.lattice, self.costs(weights), count)
 
     def choose(self, weights: Weights) -> Ints:
-        """Return the arcs of the path with the fewest expected errors, or of the best path if the weights use no MBR."""
+        """Return the arcs of the path with the fewest expected errors, or without MBR those of the best path."""
         if not weights.risk:
             return self.best_paths(weights, 1)[0]
         return LatticeMbr(self.lattice, weights.risk.scale * self.costs(weights)).decode()

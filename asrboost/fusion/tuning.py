@@ -62,6 +62,18 @@ def tune_weights(dev: Sequence[DevList], first_pass: Weights, options: TuningOpt
     return replace(untuned, weights=weights, held_out_errors=errors, alone=alone, without=without)
 
 
+def tune_fallbacks(
+    dev: Sequence[DevList], first_pass: Weights, options: TuningOptions, table_sets: Sequence[Sequence[str]]
+) -> Weights | None:
+    """Return weights for the first set of tables that is not empty, with those for the next set as their fallback."""
+    options = replace(options, trusted=(), ablations=False)
+    weights = None
+    for names in filter(None, reversed(table_sets)):
+        fewer = [replace(item, scores={name: item.scores[name] for name in names}) for item in dev]
+        weights = replace(tune_weights(fewer, first_pass, options).weights, fallback=weights)
+    return weights
+
+
 def choose_l2(validation: CrossValidation, tables: tuple[str, ...]) -> float:
     """Return the strength of the L2 regularisation with the fewest held-out errors."""
     return min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())

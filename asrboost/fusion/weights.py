@@ -101,7 +101,7 @@ class Weights(Scales):
         columns = {str(name): list(map(str, names)) for name, names in (content.get("columns") or {}).items()}
         nested = {}
         for key in ("fallback", "first_pass_mbr"):
-            if content.get(key) and depth < 2:
+            if content.get(key) and depth < 3:
                 nested[key] = Weights.from_mapping(content[key], depth + 1)
         return Weights(
             *parse_scales(content).scales,

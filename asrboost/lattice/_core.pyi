@@ -1,4 +1,4 @@
-"""Unless a function says otherwise, its lattice is sorted: it starts at 0, its arcs lead upward, and none is a dead end."""
+"""Unless a function says otherwise, its lattice is sorted: it starts at 0, and its arcs lead upward, to no dead end."""
 
 from collections.abc import Callable, Sequence
 
@@ -41,7 +41,7 @@ def number_rows(rows: Ints) -> tuple[Ints, Ints]:
 def retime_states(
     lattice: Lattice, costs: Floats, times: Ints, offsets: Ints, chains: Ints, scores: Floats, slack: int
 ) -> Ints:
-    """Return each state's new time. Arc a passes through the columns ``chains[offsets[a]:offsets[a + 1]]`` of the scores."""
+    """Return each state's new time. Arc a passes through the scores' columns ``chains[offsets[a]:offsets[a+1]]``."""
 
 def align_chains(offsets: Ints, chains: Ints, starts: Ints, ends: Ints, scores: Floats) -> Ints:
     """Align each chain of columns between its start and its end. Return the first frame of each entry of ``chains``."""

@@ -1,4 +1,4 @@
-"""A folder of expanded lattices. Its segments and paths are laid out as an N-best folder's, with a token for a hypothesis."""
+"""A folder of expanded lattices. Its segments and paths are as in an N-best folder, with tokens for hypotheses."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager

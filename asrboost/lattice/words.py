@@ -73,7 +73,7 @@ class WordAligner:
         if len(ids) and not 0 < ids.min() <= ids.max() < len(self._model.table):
             raise InputError("the lattice has transition-ids that the model lacks. Give the final.mdl that decoded.")
         # Where the phones do not mark their place in the word, only the pronunciations tell where words end.
-        can_spell = not self._marks_positions and np.isin(lattice.words, self._known_words).all()
+        can_spell = not self._marks_positions and bool(np.isin(lattice.words, self._known_words).all())
         found = self._cutter.align(lattice, can_spell, first_pass.acoustic_scale, budget)
         if found is not None and can_spell and not (found["targets"] == FINAL).any():
             found = self._cutter.align(lattice, False, first_pass.acoustic_scale, budget)

@@ -1,8 +1,8 @@
 """A language model of boosted stumps.
 
 Each stump asks whether the word at one distance back is in a set, and each answer votes for every next word. The
-probabilities are the softmax of the unigram's log probabilities plus all the votes. Words that answer alike share what is
-learnt about them, and a far word is no sparser than a near one. An n-gram has neither of these.
+probabilities are the softmax of the unigram's log probabilities plus all the votes. Words that answer alike share
+what is learnt about them, and a far word is no sparser than a near one. An n-gram has neither of these.
 """
 
 from collections import Counter

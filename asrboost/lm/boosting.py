@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from asrboost.base.arrays import Bools, Floats, Ints
+from asrboost.base.arrays import Array, Bools, Floats, Ints
 from asrboost.lm.boosted import BoostedLm, Units
 
 _SAMPLE_CELLS = 30_000_000
@@ -114,7 +114,7 @@ class _Sample:
             self._odds[first : first + 128] *= factors[members[asked[first : first + 128]].astype(int)]
         return members, votes
 
-    def _observed(self, distance: int, weights: Floats) -> csr_matrix:
+    def _observed(self, distance: int, weights: Array) -> csr_matrix:
         """Return (units, units): the counts by the word at a distance and the next word."""
         pairs = (self._events[:, distance], self._events[:, 0])
         return csr_matrix((weights.astype(np.float32), pairs), (self._size, self._size))

@@ -89,7 +89,7 @@ class Encoder:
             return torch.cat([states[layer][0] for layer in layers], dim=1).cpu().numpy()
 
     def _run_whisper(self, spectrogram: Any, last_layer: int) -> list[Any]:
-        """Whisper's own code pads all speech to 30 seconds. Cutting its positions to length is several times as fast."""
+        """Whisper's own code pads all speech to 30 seconds. Cutting its positions to length is much faster."""
         model = self._model
         gelu = torch.nn.functional.gelu
         hidden = gelu(model.conv2(gelu(model.conv1(spectrogram)))).transpose(1, 2)

@@ -24,7 +24,7 @@ class ModelIdentity:
 
 
 def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Path, ModelIdentity]:
-    """Return the folder of a model's files, downloading them if need be. It must be the one ``trained_with``, if any."""
+    """Return the folder of a model's files, downloaded if need be. It must be the one ``trained_with``, if any."""
     check_extra()
     remedy = "Check the name and the network, or name a folder that save_pretrained wrote."
     if trained_with:

@@ -1,4 +1,4 @@
-"""Choose an encoder's layers, their projection, and whether the cepstra stay, by how well phones are told apart on dev."""
+"""Choose an encoder's layers, their projection, and whether the cepstra stay, by the frame accuracy on dev."""
 
 import logging
 from collections.abc import Mapping, Sequence

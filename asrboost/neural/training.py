@@ -94,7 +94,7 @@ def train_projection(
 
 
 def write_encoder_folder(folder: Path, projection: Projection) -> None:
-    """Write the projection, and beside it the pipeline of its features: the speaker's mean is taken off, and no more."""
+    """Write the projection, and the pipeline of its features, which only takes off the speaker's mean."""
     with draft_folder(folder, last=PROJECTION) as draft:
         save_pipeline(draft, Pipeline(delta_order=0))
         save_projection(draft / PROJECTION, projection)

@@ -71,6 +71,8 @@ class Scorer:
     """Whether it learns from the wrong phones of the training lists, where there are any."""
     in_fallback: bool = False
     """Whether the weights also hold a fallback for the scorers that say so, for a script that has only their tables."""
+    late_default_for: tuple[Source, ...] = ()
+    """Where it joined a default that was released without it. The weights then hold a fallback that lacks its table."""
     scores_lattices: Callable[[dict[str, dict[str, Any]]], bool] = lambda config: False
     """Tells from the stages' options whether its scores add up along a lattice's arcs. Otherwise it gets lists."""
     means_by_phone: tuple[str, ...] = ()

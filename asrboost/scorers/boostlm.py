@@ -10,6 +10,7 @@ SCORER = Scorer(
     columns=("log_prob", "unigram_log_prob"),
     curves=Curves("perplexity", "round"),
     default_for=(Source.ALIGNED,),
+    late_default_for=(Source.ALIGNED,),
     position=45,
     scores_lattices=lambda config: True,
 )

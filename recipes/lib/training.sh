@@ -6,8 +6,8 @@ keep_model_on_failure() {
   local listed files
   listed=$(asrboost list-scorers --format files)
   IFS=$'\n' read -r -d '' -a files <<<"$listed" || true
-  keep_on_failure {weights,tuning,lattice_weights,lattice_tuning,confidence,first_pass,config,rescorer}.yaml {phones,words}.txt segfeat.opts \
-    phones conf aligner encoder dev folds "${files[@]}"
+  keep_on_failure {,lattice_}{weights,tuning}.yaml {confidence,first_pass,config,rescorer}.yaml {phones,words}.txt \
+    segfeat.opts phones conf aligner encoder dev folds "${files[@]}"
 }
 
 tune_first_pass() {
@@ -69,6 +69,7 @@ tune() {
   for name in ${fallback_names[@]+"${fallback_names[@]}"}; do
     if [[ " ${*:5} " == *" $name=ark:"* ]]; then options+=(--fallback "$name"); fi
   done
+  for name in ${late_names[@]+"${late_names[@]}"}; do options+=(--fallback-without "$name"); done
   logged "$4" tune-weights ${speakers:+--utt2spk "$speakers"} "${@:5}" "${options[@]}" \
     ${filter_dir:+--filter-dir "$filter_dir"} --details "$3" "$1" "$references" "$2"
 }

@@ -95,7 +95,10 @@ def test_a_huge_lattice_is_pruned_to_the_limit_and_keeps_its_best_path(stage, la
 @pytest.mark.parametrize(
     ("arcs", "words"),
     [
-        ([(0, 1, 1, 1.0, 1.0, [2]), (1, 0, 1, 1.0, 1.0, [2]), (1, FINAL, 0, 0.0, 0.0, [])], "u: the lattice has a cycle"),
+        (
+            [(0, 1, 1, 1.0, 1.0, [2]), (1, 0, 1, 1.0, 1.0, [2]), (1, FINAL, 0, 0.0, 0.0, [])],
+            "u: the lattice has a cycle",
+        ),
         ([(0, 1, 1, 1.0, 1.0, []), (1, FINAL, 0, 0.0, 0.0, [])], "u: the lattice has no alignments"),
         ([(0, 1, 1, 1.0, 1.0, [999]), (1, FINAL, 0, 0.0, 0.0, [])], "transition-ids that the model lacks"),
     ],

@@ -73,6 +73,10 @@ def test_the_lists_and_tables_serve_single_stages_as_before(stage, rescored):
     tables = [f"--scores={name}=ark:out/{name}.scores" for name in names]
     again = stage("rescore-nbest", "--weights", "model/weights.yaml", *tables, "out/nbest", "-")
     assert again.out == Path("out/text").read_text()
+    released_default = [table for table in tables if "boostlm" not in table]
+    assert (
+        "fallback" in stage("rescore-nbest", "--weights", "model/weights.yaml", *released_default, "out/nbest", "-").err
+    )
     stage("score-klhmm", "model/klhmm.model", "data/test", "out/nbest", "ark:klhmm")
     stage("score-ngram", "model/ngram.arpa", "out/nbest", "ark:ngram")
     for name in ("klhmm", "ngram"):
@@ -97,6 +101,23 @@ def test_a_command_scores_the_lists_of_the_rescored_lattice(rescored):
 
     train("own", "--reuse", "model", length("own/dev"))
     assert rescore("own", "own/test", length("own/test")) == read_transcripts("out/text")
+
+
+def test_a_table_that_was_made_before_keeps_the_first_passs_lists(stage, rescored):
+    stage(
+        "extract-nbest",
+        "--n",
+        3,
+        "--weights",
+        "model/first_pass.yaml",
+        "exp/final.mdl",
+        "lang/words.txt",
+        "ark:exp/decode_dev/lat.1.gz",
+        "before",
+    )
+    done = train("own", "--reuse", "model", "--scorers", "ngram", "--scores", "old=ark:cat before/ac_cost |")
+    assert "the first pass's lists are rescored" in done.stderr
+    assert Path("own/dev/nbest/text").read_text() == Path("before/text").read_text()
 
 
 def test_lattices_that_are_demanded_need_a_lexicon(toy):

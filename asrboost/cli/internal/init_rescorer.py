@@ -40,7 +40,7 @@ from asrboost.cli.stage import stage
     "--lattices",
     type=click.Choice(["auto", "always", "never"]),
     default="auto",
-    help="Choose when to rescore whole lattices. With 'auto', a table of your own in a file keeps the first pass's lists.",
+    help="Choose when to rescore whole lattices. With 'auto', a ready-made table keeps the first pass's lists.",
 )
 @click.option("--encoder", metavar="MODEL", help="Have the acoustic scorers listen to this pretrained encoder.")
 @options.score_tables("--scores", "Check the name of this table of the user's own.")

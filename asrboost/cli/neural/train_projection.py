@@ -48,8 +48,8 @@ def command(
 ) -> None:
     """Choose the layers of a pretrained encoder and their projection, by how well they tell phones apart on dev.
 
-    OUT_DIR/projection is for encode-speech. The scorers' training stages then take OUT_DIR in place of ALI_DIR. It needs
-    the extra 'neural'.
+    OUT_DIR/projection is for encode-speech. The scorers' training stages then take OUT_DIR in place of ALI_DIR.
+    It needs the extra 'neural'.
     """
     from asrboost.base.errors import InputError
     from asrboost.base.status import NOTICE

@@ -32,7 +32,9 @@ def command(arpa: str, nbest_dir: Path, scores_wspec: str) -> None:
     model = read_arpa(arpa)
     if not is_lattice_folder(nbest_dir):
         scorer = SentenceScorer(model)
-        write_text_scores(nbest_dir, lambda sentences: np.array(list(map(scorer.score, sentences))), scores_wspec, progress)
+        write_text_scores(
+            nbest_dir, lambda sentences: np.array(list(map(scorer.score, sentences))), scores_wspec, progress
+        )
         return
     folder = LatticeFolder(nbest_dir)
     states = NgramStates(model, folder.words)

@@ -25,6 +25,7 @@ from asrboost.cli.stage import progress, stage
     "--risk/--no-risk", default=True, help="Choose by minimum Bayes risk (MBR), if that wins on held-out lists."
 )
 @click.option("--fallback", metavar="NAME", multiple=True, help="Also store weights for these tables alone.")
+@click.option("--fallback-without", metavar="NAME", multiple=True, help="Also store weights for all tables but these.")
 @click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
 @options.list_length
 @click.option(
@@ -47,6 +48,7 @@ def command(
     trusted: tuple[str, ...],
     risk: bool,
     fallback: tuple[str, ...],
+    fallback_without: tuple[str, ...],
     details: str | None,
     count: int,
     lattice_tuning: tuple[Path, Path] | None,
@@ -76,7 +78,7 @@ def command(
     from asrboost.fusion.crossval import DevList
     from asrboost.fusion.lattice_tuning import keep_unless_beaten, tune_on_lattices
     from asrboost.fusion.scored_lists import read_scored_lists
-    from asrboost.fusion.tuning import TuningOptions, tune_weights
+    from asrboost.fusion.tuning import TuningOptions, tune_fallbacks, tune_weights
     from asrboost.fusion.tuning_record import read_tuning, write_tuning
     from asrboost.fusion.weights import Weights, first_pass_weights, read_weights, write_weights
     from asrboost.kaldi.datadir import read_speakers
@@ -85,8 +87,8 @@ def command(
     from asrboost.nbest.folder import is_lattice_folder
     from asrboost.scorers import column_names
 
-    if not set(fallback) <= scores.keys():
-        raise click.UsageError("--fallback names a table that --scores does not give.")
+    if not {*fallback, *fallback_without} <= scores.keys():
+        raise click.UsageError("a fallback names a table that --scores does not give.")
     log = logging.getLogger(__name__)
     speakers = read_speakers(utt2spk) if utt2spk else {}
     tally = Tally(max_lost)
@@ -114,10 +116,8 @@ def command(
     if tuning.held_out_errors == tuning.baseline_errors:
         with_mbr = ", with MBR" if weights.has_mbr_baseline else ""
         log.log(NOTICE, "cross-validation on dev shows no gain, so the first pass is kept%s", with_mbr)
-    if fallback:
-        fewer = [replace(item, scores={name: item.scores[name] for name in fallback}) for item in dev]
-        settings = replace(settings, trusted=(), ablations=False)
-        weights = replace(weights, fallback=tune_weights(fewer, first_pass, settings).weights)
+    fewer = [name for name in scores if name not in fallback_without] if fallback_without else []
+    weights = replace(weights, fallback=tune_fallbacks(dev, first_pass, settings, [fewer, list(fallback)]))
     if details:
         write_tuning(details, tuning)
     columns = {name: column_names(name, len(values)) for name, values in weights.scores.items()}
