@@ -14,6 +14,7 @@ train-ngram:
   order: 3
   ids: true
 align:
+  outside: false
   acoustic-scale: 0.1
   beam: 10.0
   retry-beam: 100.0
@@ -35,6 +36,8 @@ extract-nbest:
 merge-nbest:
   case: keep
   punctuation: true
+  hyphens: true
+  numerals: keep
 split-alignments:
   max-lost: 0.2
 train-projection:
@@ -47,6 +50,15 @@ train-projection:
   max-lost: 0.2
 encode-speech:
   device: auto
+  max-lost: 0.2
+recognise-speech:
+  beam-size: 10
+  max-hypotheses: 30
+  language: auto
+  device: auto
+  max-lost: 0.2
+pool-nbest:
+  added: 20
   max-lost: 0.2
 expand-lattices:
   last-words: 1
@@ -147,7 +159,8 @@ compute-features:
   max-lost: 0.2
 score-klhmm:
   columns: all
-score-ngram: {}
+score-ngram:
+  match-case: false
 train-boostlm:
   history: 6
   max-cycles: 80
@@ -228,3 +241,9 @@ train-ranksvm:
   - 0.3
   - 1.0
   seed: 0
+score-neural-lm:
+  device: auto
+score-hot-words: {}
+score-recogniser:
+  language: auto
+  device: auto

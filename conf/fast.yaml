@@ -1,6 +1,6 @@
-# Most of the gain in a small part of the time: no boosting, and a smaller network.
+# Most of the gain in a small part of the time: no phone classifiers, and a smaller network.
 init-rescorer:
-  scorers: klhmm,ngram
+  scorers: klhmm,ngram,boostlm
 train-posteriors:
   hidden: 256
   epochs: 4

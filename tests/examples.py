@@ -15,6 +15,11 @@ ELSEWHERE = {
     "synthesise-csj",
     "train-projection",
     "encode-speech",
+    "adapt-recogniser",
+    "recognise-speech",
+    "score-recogniser",
+    "score-neural-lm",
+    "pin-model",
 }
 """They need a cluster, a corpus or a pretrained model, so their examples run in their own tests."""
 SETS = ("train", "dev", "test")
@@ -52,6 +57,8 @@ BEFORE = {
         "rescore-nbest nbest text.first_pass",
         "$ for n in 1 2 3; do mkdir $n && cp -R nbest importance.yaml $n && cp text.first_pass $n/text; done",
     ],
+    "score-hot-words": ["$ echo AE OI >hot_words.txt"],
+    "pool-nbest": ["rescore-nbest --totals-out ark:log_posteriors nbest /dev/null"],
     "expand-lattices": ["train-ngram - data/train/text lm.arpa"],
     "decode-lattices": [
         "score-ngram lm.arpa expanded ark:ngram.arcs",

@@ -25,17 +25,17 @@ class Group:
 
 
 GROUPS = (
-    Group("tables", "Tables and jobs", "copy-table copy-data run-jobs run-slurm"),
+    Group("tables", "Tables and jobs", "copy-table copy-data segment-speech run-jobs run-slurm"),
     Group(
         "first_pass",
         "The first pass",
-        "compute-features sum-speaker-stats prepare-lang train-ngram measure-perplexity train-gmm align "
+        "compute-features sum-speaker-stats make-lexicon prepare-lang train-ngram measure-perplexity train-gmm align "
         "build-graph score-states decode-speech",
     ),
     Group(
         "lists",
         "Lists and segments",
-        "tune-first-pass extract-nbest import-nbest merge-nbest split-alignments add-error-segments",
+        "tune-first-pass extract-nbest import-nbest import-text merge-nbest split-alignments add-error-segments",
     ),
     Group(
         "subclass",
@@ -52,17 +52,25 @@ GROUPS = (
         "rerank",
         "Rerankers and language models",
         "train-perceptron train-rankboost train-msr train-ranksvm score-text score-ngram "
-        "train-boostlm score-boostlm list-ngrams compare-rerankers",
+        "train-boostlm score-boostlm score-hot-words list-ngrams compare-rerankers",
     ),
     Group(
         "ensemble",
         "Boosted acoustic models",
         "find-competitors reweight-speech resample-speech combine-nbest vote-words compare-ensemble",
     ),
-    Group("rescoring", "Rescoring", "tune-weights rescore-nbest score-wer"),
-    Group("neural", "Pretrained models", "train-projection encode-speech"),
+    Group("rescoring", "Rescoring", "tune-weights rescore-nbest pool-nbest score-wer"),
+    Group(
+        "neural",
+        "Pretrained models",
+        "adapt-recogniser recognise-speech score-recogniser score-neural-lm train-projection encode-speech",
+    ),
     Group("lattices", "Whole lattices", "expand-lattices decode-lattices"),
-    Group("outputs", "Further output", "rescore-lattices train-confidence write-ctm score-phones write-report"),
+    Group(
+        "outputs",
+        "Further output",
+        "rescore-lattices train-confidence write-ctm write-subtitles score-phones write-report",
+    ),
     Group("corpora", "Recipes and corpora", "copy-recipes download-an4 prepare-an4 prepare-csj synthesise-csj"),
     Group("internal", "Called by the steps", "init-rescorer check-decode check-jobs copy-model"),
 )

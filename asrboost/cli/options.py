@@ -151,6 +151,8 @@ text_style = stack(
         help="Put the text in this letter case.",
     ),
     click.option("--punctuation/--no-punctuation", default=True, help="Keep the marks that stand outside words."),
+    click.option("--hyphens/--no-hyphens", default=True, help="Keep the words that hyphens join as one."),
+    click.option("--numerals", default="keep", metavar="CODE", help="Spell out numerals in this language, such as en."),
 )
 curves_out = click.option("--curves-out", metavar="TSV", help="Write the learning curves to this file, for the report.")
 shell = click.option(
@@ -186,4 +188,10 @@ dev_transform_dir = click.option(
 )
 ids = click.option(
     "--ids/--no-ids", default=True, help="Take the first field of each line of TEXT as an utterance's id."
+)
+language = click.option(
+    "--language",
+    default="auto",
+    metavar="CODE",
+    help="Have Whisper transcribe this language, such as en. With 'auto' it is detected once for the whole data.",
 )

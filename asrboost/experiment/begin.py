@@ -11,6 +11,7 @@ from asrboost.base.outputs import make_folder, write_text
 from asrboost.base.yamlfile import write_yaml
 from asrboost.experiment.checks import check_own_folder
 from asrboost.experiment.inputs import LEXICON, Inputs, check_inputs
+from asrboost.experiment.plan import check_table_names
 from asrboost.experiment.realign import keep_aligner, should_realign
 from asrboost.experiment.rescorer import Rescorer, can_adapt, read_rescorer, write_rescorer
 from asrboost.experiment.settings import Config
@@ -37,6 +38,23 @@ log = logging.getLogger(__name__)
 
 
 def choose_scorers(inputs: Inputs, named: str | None, default: str | None, realign: str) -> list[Scorer]:
+    """Return the scorers to train, with those that the inputs bring in."""
+    flags = {scorer.flag for scorer in all_scorers().values()}
+    if unknown := sorted(inputs.sources.keys() - flags):
+        raise InputError(f"no scorer takes --{unknown[0]}. See list-scorers.")
+    chosen = _asked_for(inputs, named, default, realign)
+    for scorer in chosen:
+        if (scorer.flag or scorer.comes_with) and not (inputs.brings_in(scorer) or inputs.reuse):
+            needed = f"--{scorer.flag}" if scorer.flag else f"lists that have a {scorer.comes_with}"
+            raise InputError(f"the scorer {scorer.name} needs {needed}. Give that, or drop the scorer.")
+    # Parts are left out where the scorers were named, since a script that names them may know of no others.
+    brought = [scorer for scorer in all_scorers().values() if inputs.brings_in(scorer) and (scorer.flag or not named)]
+    if not chosen and not brought and not inputs.own_tables:
+        raise InputError("there is nothing to rescore with. Give training text, or an option such as --neural-lm.")
+    return find_scorers(scorer.name for scorer in (*chosen, *brought))
+
+
+def _asked_for(inputs: Inputs, named: str | None, default: str | None, realign: str) -> list[Scorer]:
     """Return the scorers that were named, or else those to reuse, or else the caller's default, or else ours."""
     if named:
         return find_scorers(named.split(","))
@@ -46,8 +64,10 @@ def choose_scorers(inputs: Inputs, named: str | None, default: str | None, reali
         return find_scorers(default.split(","))
     source = Source.TEXT_ONLY if inputs.has_only_text(realign) else Source.ALIGNED
     scorers = [scorer for scorer in all_scorers().values() if source in scorer.default_for]
-    if source is Source.ALIGNED and not inputs.has_training_text:
+    if not inputs.has_training_text and (source is Source.ALIGNED or str(inputs.train_data) == "-"):
         return [scorer for scorer in scorers if Need.TEXT not in scorer.needs]
+    if source is Source.TEXT_ONLY and not inputs.train_decode:
+        return [scorer for scorer in scorers if Need.TRAINING_LISTS not in scorer.needs]
     return scorers
 
 
@@ -55,6 +75,7 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
     """Write all of the folder that needs no training. Nothing is written unless every check passes."""
     options = config["init-rescorer"]
     rescorer = Rescorer(scorers, adapted=False, encoder=_choose_encoder(inputs, scorers))
+    check_table_names(inputs.own_tables, rescorer.names)
     files = check_inputs(inputs, rescorer, options["realign"])
     _check_own_folder(folder, inputs)
     if LEXICON in files:
@@ -140,7 +161,8 @@ def _check_own_folder(folder: Path, inputs: Inputs) -> None:
 def _check_reuse(origin: Path, rescorer: Rescorer, inputs: Inputs) -> None:
     reused = read_rescorer(origin)
     has_other_features = rescorer.acoustic and reused.adapted != rescorer.adapted
-    if has_other_features or not set(rescorer.names) <= set(reused.names):
+    wanted = {scorer.name for scorer in rescorer.scorers if not inputs.brings_in(scorer)}
+    if has_other_features or not wanted <= set(reused.names):
         raise InputError(f"{origin} has other scorers or features. Drop --reuse.")
     if inputs.train_decode:
         log.warning("--reuse trains nothing, so --train-decode has no effect")
@@ -161,5 +183,5 @@ def _clear(folder: Path, scorers: list[Scorer]) -> None:
     for pattern in (*_STALE, *(name for scorer in scorers for name in scorer.files)):
         for path in folder.glob(pattern):
             path.unlink()
-    for name in ("aligner", "encoder"):
+    for name in ("aligner", "encoder", "pooled", "outside"):
         shutil.rmtree(folder / name, ignore_errors=True)

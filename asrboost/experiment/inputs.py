@@ -15,7 +15,7 @@ from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.symbols import check_same_phones
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
-from asrboost.scorers._interface import Need
+from asrboost.scorers._interface import Need, Scorer
 
 LEXICON = "phones/align_lexicon.txt"
 log = logging.getLogger(__name__)
@@ -35,6 +35,12 @@ class Inputs:
     own_tables: dict[str, str]
     """The rspecifiers of the user's own scores, by name."""
     encoder: str | None
+    sources: dict[str, str]
+    """The values of the options that bring in a scorer, by flag."""
+
+    def brings_in(self, scorer: Scorer) -> bool:
+        """Tell whether an option or the dev lists give this scorer its input. It is then trained even with --reuse."""
+        return scorer.flag in self.sources or bool(scorer.comes_with and (self.dev_decode / scorer.comes_with).exists())
 
     @property
     def has_training_text(self) -> bool:

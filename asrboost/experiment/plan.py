@@ -56,6 +56,7 @@ def scoring_plan(rescorer: Rescorer, folder: Path, data: Path, decode: Path, tra
         "transforms": (transforms or decode) if rescorer.adapted else None,
         "realigns": (folder / "aligner").is_dir(),
         "realigns_by_network": read_yaml(folder / "config.yaml").get("init-rescorer", {}).get("realign") != "never",
+        "pools": (folder / "pooled").is_dir(),
         "references": references,
         "speakers": speakers,
         "utterances": speakers or references,
@@ -69,7 +70,10 @@ def training_plan(rescorer: Rescorer, folder: Path, inputs: Inputs, options: dic
     has_fallback = set(fallback) < set(rescorer.names)
     source = Source.TEXT_ONLY if inputs.has_only_text(options["realign"]) else Source.ALIGNED
     defaults = {scorer.name for scorer in all_scorers().values() if source in scorer.default_for}
-    late = [scorer.name for scorer in rescorer.scorers if source in scorer.late_default_for]
+    late = [scorer.name for scorer in rescorer.scorers if source in scorer.late_default_for or scorer.comes_with]
+    priors = []
+    for scorer in rescorer.scorers:
+        priors += ["--prior", scorer.name, str(scorer.prior_weight)] if scorer.prior_weight else []
     return scoring_plan(rescorer, folder, inputs.dev_data, inputs.dev_decode, inputs.transforms) | {
         "train_text": _transcripts(inputs.train_data),
         "train_transforms": inputs.alignments if rescorer.adapted else None,
@@ -81,13 +85,15 @@ def training_plan(rescorer: Rescorer, folder: Path, inputs: Inputs, options: dic
         "error_segments": takes_error_segments and options["error-segments"],
         "fallback_names": fallback if has_fallback else [],
         "late_names": late if defaults <= set(rescorer.names) else [],
+        "names_to_train": [scorer.name for scorer in rescorer.scorers if inputs.brings_in(scorer) or not inputs.reuse],
+        "prior_options": priors,
     }
 
 
-def check_table_names(names: Collection[str]) -> None:
+def check_table_names(names: Collection[str], scorer_names: Collection[str]) -> None:
     """Refuse a table of the user's whose file would be a scorer's."""
     for name in names:
-        if name in all_scorers():
+        if name in scorer_names:
             raise InputError(f"{name} is the name of a scorer. Give the table another.")
 
 

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from asrboost.base.errors import InputError
-from asrboost.nbest.style import Style, read_style
+from asrboost.nbest.style import read_style
 from asrboost.scorers import all_scorers
 from asrboost.scorers._interface import Scorer
+from asrboost.text.style import Style
 
 Config = dict[str, dict[str, Any]]
 """For each stage, its options by flag."""
@@ -24,6 +25,8 @@ _STAGES_OF_THE_STEPS = (
     "split-alignments",
     "train-projection",
     "encode-speech",
+    "recognise-speech",
+    "pool-nbest",
     "expand-lattices",
     "tune-weights",
     "decode-lattices",
@@ -48,8 +51,8 @@ def configured_stages() -> list[str]:
 def with_style(config: Config, dev_lists: Path) -> Config:
     """Have merge-nbest, through which all lists pass, normalise them as the config or the dev lists' folder says."""
     config = dict(config)
-    imported = config.pop("import-nbest")
-    styles = [Style(section["case"], section["punctuation"]) for section in (config["merge-nbest"], imported)]
+    imported = config["import-nbest"]
+    styles = [Style(*(section[name] for name in asdict(Style()))) for section in (config["merge-nbest"], imported)]
     styles.append(read_style(dev_lists))
     style = next((style for style in styles if style != Style()), Style())
     config["merge-nbest"] = config["merge-nbest"] | asdict(style)

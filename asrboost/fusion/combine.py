@@ -35,6 +35,12 @@ class Ranked:
     def words(self) -> list[str]:
         return self.nbest.sentences[self.winner]
 
+    def log_posteriors(self, weights: Weights) -> Floats:
+        """Return each hypothesis's log posterior, under the weights that gave the totals."""
+        risk = weights.risk or (weights.first_pass_mbr and weights.first_pass_mbr.risk)
+        scaled = (risk.scale if risk else 1) * self.totals
+        return scaled - np.logaddexp.reduce(scaled)
+
     @property
     def costs(self) -> Floats:
         """How far each hypothesis is behind the highest total. Only the winner's is 0, even in a tie."""
@@ -100,7 +106,7 @@ def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
 
 def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
     """Return the index of the winner. The first pass's order settles ties."""
-    return _choose(nbest, scores, weights).winner
+    return choose(nbest, scores, weights).winner
 
 
 def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> Iterator[Ranked]:
@@ -109,10 +115,11 @@ def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> 
     ``weights`` names their file. They are checked at once, and the lists are read on demand.
     """
     tuned = weights_for(folder, weights, tables)
-    return (_choose(nbest, scores, tuned) for nbest, scores in join_scores(read_nbest(folder), tables))
+    return (choose(nbest, scores, tuned) for nbest, scores in join_scores(read_nbest(folder), tables))
 
 
-def _choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
+def choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
+    """Add up a list's scores, and choose its winner."""
     totals = fused_totals(nbest, scores, weights)
     choice = nbest.choices.get(weights.fingerprint) if weights.search == WHOLE_LATTICE else None
     if choice and choice.rank in nbest.ranks:

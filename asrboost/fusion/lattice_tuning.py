@@ -76,6 +76,7 @@ def tune_on_lattices(
     first_pass_lists, _ = pool.draw(first_pass)
     lists = first_pass_lists
     validation = CrossValidation(lists, first_pass, options.seed, options.characters)
+    first_pass_validation = validation  # Lists that the scorers drew would mislead the baseline's tuning.
     for draw in range(1, _MAX_DRAWS):
         lists, unsettled = pool.draw(validation.fit(validation.names, SELECTION_L2, None))
         validation = CrossValidation(lists, first_pass, options.seed, options.characters)
@@ -85,7 +86,7 @@ def tune_on_lattices(
     if options.characters or len(lists) < FOLDS:  # MBR on a lattice counts words.
         return tune_weights(lists, first_pass, options), lists
 
-    untuned = _choose_baseline(dev, validation, first_pass, options)
+    untuned = _choose_baseline(dev, first_pass_validation, first_pass, options)
     tables, evidence = select_tables(validation, options)
     untuned = replace(untuned, evidence=evidence)
     if not tables:
@@ -99,7 +100,7 @@ def tune_on_lattices(
             risk = mbr_risk
             errors = mbr_errors
 
-    list_errors = _errors_on_lists(first_pass_lists, first_pass, tables, l2, options)
+    list_errors = _errors_on_lists(first_pass_validation, tables, l2, options)
     log.info("held-out errors: %d on the whole lattices, and %d on the first pass's lists", errors, list_errors)
     if min(errors, list_errors) >= untuned.held_out_errors:
         return untuned, lists
@@ -171,10 +172,7 @@ def _tune_mbr(dev: DevLattices, weights: Mapping[str, Weights], calibrated: Risk
     return risks[best], int(errors[best])
 
 
-def _errors_on_lists(
-    lists: list[DevList], first_pass: Weights, tables: tuple[str, ...], l2: float, options: TuningOptions
-) -> int:
-    validation = CrossValidation(lists, first_pass, options.seed, options.characters)
+def _errors_on_lists(validation: CrossValidation, tables: tuple[str, ...], l2: float, options: TuningOptions) -> int:
     scores = validation.held_out_scores(tables, l2)
     errors = validation.best_path_errors(scores)
     return min(errors, validation.mbr_errors(scores)) if options.mbr else errors

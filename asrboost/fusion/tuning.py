@@ -74,6 +74,17 @@ def tune_fallbacks(
     return weights
 
 
+def with_priors(tuning: Tuning, priors: dict[str, float], min_evidence: float) -> Weights:
+    """Give its prior weight, in nats, to each of these tables that has none, unless dev shows that it clearly harms."""
+    weights = tuning.weights
+    risk = weights.first_pass_mbr and weights.first_pass_mbr.risk
+    scores = dict(weights.scores)
+    for name, prior in priors.items():
+        if not any(scores[name]) and tuning.evidence.get(name, 0) > -min_evidence:
+            scores[name] = [prior / (risk.scale if risk else 1)] * len(scores[name])
+    return replace(weights, scores=scores)
+
+
 def choose_l2(validation: CrossValidation, tables: tuple[str, ...]) -> float:
     """Return the strength of the L2 regularisation with the fewest held-out errors."""
     return min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())

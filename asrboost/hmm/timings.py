@@ -1,7 +1,7 @@
 """When each word and phone was spoken."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +64,7 @@ class Timer:
         waiting = [(0, 0)]
         for done, at in waiting:  # The list grows as it is read.
             for word, step in [*((word, 1) for word in known[done : done + 1]), ("<eps>", 0)]:
-                for spelling in self._spellings.get(word, ()):
+                for spelling in self._spellings.get(word) or _marked_word(names, at):
                     end = at + len(spelling)
                     if names[at:end] == spelling and (done + step, end) not in reached:
                         reached[done + step, end] = reached[done, at] + ((at, end),) * step
@@ -85,3 +85,11 @@ class Timer:
             return [self._names[phone] for phone in phones.tolist()]
         except KeyError as error:
             raise InputError(f"phone {error} is not in phones.txt. Is it from another lang folder?") from None
+
+
+def _marked_word(names: list[str], start: int) -> list[list[str]]:
+    """A word that the lexicon lacks is known by its phones' marks of their places, if they have any."""
+    if start >= len(names) or not names[start].endswith(("_B", "_S")):
+        return []
+    ends = (place + 1 for place in range(start, len(names)) if names[place].endswith(("_E", "_S")))
+    return [names[start:end] for end in islice(ends, 1)]

@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
@@ -22,8 +23,11 @@ _FLOOR = -9999.0
 log = logging.getLogger(__name__)
 
 
-def read_arpa(name: str | Path) -> Ngrams:
-    """Read from the line ``\\data\\``, skipping any prose before it. What Kaldi's arpa2fst forgives is forgiven."""
+def read_arpa(name: str | Path, is_wanted: Callable[[list[str]], bool] | None = None) -> Ngrams:
+    """Read from the line ``\\data\\``, skipping any prose before it. What Kaldi's arpa2fst forgives is forgiven.
+
+    With ``is_wanted``, only those n-grams are kept, so that a large model takes little memory.
+    """
     declared: Counter[int] = Counter()
     found: Counter[int] = Counter()
     model: Ngrams = []
@@ -31,6 +35,12 @@ def read_arpa(name: str | Path) -> Ngrams:
     for place, line in read_lines(name):
         if not begun:
             begun = line == "\\data\\"
+        elif model and line[0] != "\\":
+            order = len(model)
+            fields = split_fields(line)
+            found[order] += 1
+            if not is_wanted or len(fields) <= order or is_wanted(fields[1 : order + 1]):
+                _add_ngram(model[-1], *_parse_ngram(place, fields, order))
         elif line == "\\end\\":
             _check_counts(name, declared, found)
             model += [{} for _ in range(len(model), max(declared))]
@@ -40,8 +50,7 @@ def read_arpa(name: str | Path) -> Ngrams:
                 raise InputError(f"{place}: {line} comes twice, or after a higher order. Make the model again.")
             model += [{} for _ in range(len(model), int(section[1]))]
         elif model:
-            _add_ngram(model[-1], *_parse_ngram(place, split_fields(line), len(model)))
-            found[len(model)] += 1
+            raise InputError(f"{place}: expected an n-gram, a section or \\end\\. Fix the line.")
         elif count := _COUNT.fullmatch(line):
             declared[int(count[1])] = int(count[2])
         else:

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from asrboost.base.errors import InputError
@@ -9,6 +10,7 @@ from asrboost.base.textfile import read_text
 from asrboost.kaldi.fst import INPUT, OUTPUT, Fst, read_fst
 from asrboost.kaldi.lang import check_supported, unk_fst_error
 from asrboost.kaldi.symbols import read_symbols
+from asrboost.lm.lexicon import lexicon_fst
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +39,13 @@ class Vocabulary:
         self._seen = 0
         self._oov = read_text(lang / "oov.txt").strip() if (lang / "oov.txt").exists() else ""
         self._unknown: Counter[str] = Counter()
+
+    def replace_lexicon(self, spellings: Mapping[str, Sequence[Sequence[int]]], silence: Sequence[int]) -> None:
+        """Replace the lexicon by one of these words and their phones, with an optional silence between them."""
+        self.words = dict(enumerate(sorted(spellings), 1))
+        self._ids = {word: index for index, word in self.words.items()}
+        entries = [(index, tuple(phones), 1.0) for index, word in self.words.items() for phones in spellings[word]]
+        self.lexicon = lexicon_fst(entries, tuple(silence), 0.5)
 
     def known(self, words: list[str]) -> list[str]:
         """Return the words, with the OOV word in place of each that the lexicon lacks."""

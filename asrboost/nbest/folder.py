@@ -21,6 +21,7 @@ from asrboost.kaldi.codecs import INT_VECTOR, SCALAR
 from asrboost.kaldi.tables import TableLookup, read_table, write_table
 from asrboost.kaldi.transcripts import format_transcript
 from asrboost.nbest import choices as lattice_choices
+from asrboost.nbest import extras
 from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales
 from asrboost.nbest.segments import SEGMENTS, Segmentation
 
@@ -30,6 +31,7 @@ VERSION = 1
 LATTICE_MARK = "lattices.yaml"
 """The file by which a folder of expanded lattices is known. Acoustic scorers take one for an N-best folder."""
 _ALIGNMENT_FILES = ("paths.ark", "segments.ark")
+_OPTIONAL_FILES = (*_ALIGNMENT_FILES, lattice_choices.FILE_NAME, *extras.FILE_NAMES)
 _KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
 
 
@@ -171,7 +173,7 @@ def write_nbest(
     The folder has alignments only if every list came with them.
     """
     _check_not_data(folder)
-    with draft_folder(folder, stale=(*_ALIGNMENT_FILES, lattice_choices.FILE_NAME), last="text") as draft:
+    with draft_folder(folder, stale=_OPTIONAL_FILES, last="text") as draft:
         with ExitStack() as stack:
             text = stack.enter_context(open_output(draft / "text"))
             costs = [stack.enter_context(open_output(draft / name)) for name in ("lm_cost", "ac_cost")]
@@ -208,7 +210,7 @@ def write_nbest(
 def copy_nbest(source: Path, target: Path) -> None:
     """Copy the files of an N-best folder."""
     _check_not_data(target)
-    names = ("text", "lm_cost", "ac_cost", "nbest.yaml", "style.yaml", lattice_choices.FILE_NAME, *_ALIGNMENT_FILES)
+    names = ("text", "lm_cost", "ac_cost", "nbest.yaml", "style.yaml", *_OPTIONAL_FILES)
     with draft_folder(target, stale=names, last="text") as draft:
         copy_matching(source, names, draft)
 

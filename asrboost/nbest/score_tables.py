@@ -1,6 +1,7 @@
 """What every acoustic scorer does with an N-best folder."""
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from asrboost.base.arrays import Floats
 from asrboost.base.tally import Tally
 from asrboost.kaldi.codecs import MATRIX, VECTOR
 from asrboost.kaldi.tables import write_table
-from asrboost.nbest.folder import is_lattice_folder, read_nbest, read_segmentations
+from asrboost.nbest.folder import NBest, is_lattice_folder, read_nbest, read_segmentations
 from asrboost.nbest.segments import Segmentation
 
 
@@ -51,12 +52,25 @@ def write_text_scores(
     score: Callable[[list[list[str]]], Floats],
     wspecifier: str,
     progress: Callable[[Iterable[Any]], Iterable[Any]],
+    part: tuple[int, int] | None = None,
 ) -> None:
     """Write a table from a function that gives each sentence of a list a row of scores."""
-    tally = Tally()
+    write_list_scores(folder, lambda nbest: score(nbest.sentences), wspecifier, progress, part)
+
+
+def write_list_scores(
+    folder: Path,
+    score: Callable[[NBest], Floats],
+    wspecifier: str,
+    progress: Callable[[Iterable[Any]], Iterable[Any]],
+    part: tuple[int, int] | None,
+) -> None:
+    """Write a table from a function of a list. With ``part``, the J-th of N jobs takes every N-th list."""
+    job, jobs = part or (1, 1)
+    tally = Tally(partial=part is not None)
     with write_table(wspecifier, VECTOR) as write:
-        for nbest in progress(read_nbest(folder)):
-            for key, row in zip(nbest.keys, score(nbest.sentences).astype(np.float32), strict=True):
+        for nbest in progress(islice(read_nbest(folder), job - 1, None, jobs)):
+            for key, row in zip(nbest.keys, score(nbest).astype(np.float32), strict=True):
                 write(key, row)
             tally.done += 1
         tally.finish()

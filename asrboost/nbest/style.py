@@ -1,32 +1,23 @@
 """The text normalisation that lists were given, which their folder and a model trained on them remember."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from asrboost.base.textfile import split_fields
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.nbest.folder import NBest
-from asrboost.text.normalise import normalise
+from asrboost.text.style import Style
 
 FORMAT = "asrboost-style"
-VERSION = 1
+VERSION = 2
 _NAME = "style.yaml"
 
 
-@dataclass(frozen=True)
-class Style:
-    """The letter case that text is put in, and whether it keeps its punctuation."""
-
-    case: str = "keep"
-    punctuation: bool = True
-
-    def apply(self, nbest: NBest) -> NBest:
-        """Normalise the sentences. Their keys stay, so a table of scores for the list still fits."""
-        if self == Style():
-            return nbest
-        texts = (normalise(" ".join(words), self.case, self.punctuation) for words in nbest.sentences)
-        return replace(nbest, sentences=[split_fields(text) for text in texts])
+def in_style(nbest: NBest, style: Style) -> NBest:
+    """Normalise the sentences. Their keys stay, so a table of scores for the list still fits."""
+    if style == Style():
+        return nbest
+    return replace(nbest, sentences=[style.words(" ".join(words)) for words in nbest.sentences])
 
 
 def read_style(folder: Path) -> Style:
@@ -38,7 +29,12 @@ def read_style(folder: Path) -> Style:
     with interpreting(str(path)):
         if content["case"] not in ("keep", "upper", "lower"):
             raise ValueError("its case is not keep, upper or lower")
-        return Style(content["case"], bool(content["punctuation"]))
+        return Style(
+            content["case"],
+            bool(content["punctuation"]),
+            bool(content.get("hyphens", True)),
+            str(content.get("numerals", "keep")),
+        )
 
 
 def write_style(folder: Path, style: Style) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
@@ -10,14 +9,13 @@ import transformers
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
-from asrboost.features.audio import resample
+from asrboost.neural.loading import as_waveform, choose_device, load_part, load_weights, speech_kind
+from asrboost.neural.whisper_layers import encoder_states
 
-_KINDS = ("whisper", "wav2vec2", "hubert", "wavlm")
 _CONTEXT = 0.1
 """Of each window on a long recording, the fraction at each end that serves only as context."""
 _WINDOW_SECONDS = 20.0
 """The most that a model of waveforms hears at once, since its attention grows with the square of the length."""
-_MIN_SECONDS = 0.1
 
 
 class Encoder:
@@ -25,10 +23,10 @@ class Encoder:
 
     def __init__(self, folder: Path, name: str, device: str) -> None:
         """``device`` is 'cpu', 'cuda', or 'auto' for a GPU where there is one."""
-        if device == "cuda" and not torch.cuda.is_available():
-            raise InputError("PyTorch finds no GPU here. Install its CUDA build, or pass --device cpu.")
-        self._device = "cuda" if device != "cpu" and torch.cuda.is_available() else "cpu"
-        self._extractor, model = _load(folder, name)
+        self._device = choose_device(device)
+        speech_kind(folder, name)
+        self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)
+        model = load_weights(transformers.AutoModel, folder, name, unused=["decoder"])
         config = model.config
         self._is_whisper = config.model_type == "whisper"
         self._model = (model.encoder if self._is_whisper else model).to(self._device).eval()
@@ -62,8 +60,7 @@ class Encoder:
         """
         if not 0 <= min(layers) <= max(layers) <= self.num_layers:
             raise InputError(f"the encoder has the layers 0 to {self.num_layers}. Choose among those.")
-        audio = (samples if rate == self._rate else resample(samples, rate, self._rate)).astype(np.float32) / 32768
-        audio = np.pad(audio, (0, max(int(_MIN_SECONDS * self._rate) - len(audio), 0)))
+        audio = as_waveform(samples, rate, self._rate)
         context = int(_CONTEXT * self._window)
         parts = []
         done = 0
@@ -82,44 +79,8 @@ class Encoder:
         inputs = self._extractor(audio, sampling_rate=self._rate, padding="longest", return_tensors="pt")
         with torch.inference_mode():
             if self._is_whisper:
-                states = self._run_whisper(inputs["input_features"].to(self._device), max(layers))
+                states = encoder_states(self._model, inputs["input_features"].to(self._device), max(layers))
             else:
                 output = self._model(inputs["input_values"].to(self._device), output_hidden_states=True)
                 states = [*output.hidden_states[:-1], output.last_hidden_state]
             return torch.cat([states[layer][0] for layer in layers], dim=1).cpu().numpy()
-
-    def _run_whisper(self, spectrogram: Any, last_layer: int) -> list[Any]:
-        """Whisper's own code pads all speech to 30 seconds. Cutting its positions to length is much faster."""
-        model = self._model
-        gelu = torch.nn.functional.gelu
-        hidden = gelu(model.conv2(gelu(model.conv1(spectrogram)))).transpose(1, 2)
-        states = [hidden + model.embed_positions.weight[: hidden.shape[1]]]
-        for layer in model.layers[:last_layer]:
-            states.append(layer(states[-1], None))
-        if last_layer == self.num_layers:
-            states[-1] = model.layer_norm(states[-1])
-        return states
-
-
-def _load(folder: Path, name: str) -> tuple[Any, Any]:
-    """Return a model's feature extractor, and the model without any head."""
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
-    try:
-        config = transformers.AutoConfig.from_pretrained(folder, trust_remote_code=False)
-        if config.model_type not in _KINDS:
-            raise InputError(f"{name} is a {config.model_type} model. Name one of these kinds: {', '.join(_KINDS)}.")
-        extractor = transformers.AutoFeatureExtractor.from_pretrained(folder, trust_remote_code=False)
-        model, loading = transformers.AutoModel.from_pretrained(
-            folder, use_safetensors=True, trust_remote_code=False, dtype=torch.float32, output_loading_info=True
-        )
-    except InputError:
-        raise
-    except Exception as error:  # Damage surfaces from json, safetensors and PyTorch as unrelated types.
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"cannot load {name}: {cause} Save it again, with its feature extractor.") from None
-    # The library would fill a missing weight with random numbers. One that only training uses does no harm.
-    missing = sorted(key for key in loading["missing_keys"] if "masked_spec" not in key and "decoder" not in key)
-    if missing:
-        raise InputError(f"{name} lacks the weight {missing[0]}. Save the whole model again.")
-    return extractor, model

@@ -2,14 +2,19 @@
 
 import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from asrboost.base.errors import InputError
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.neural.extra import check_extra
 
+FORMAT = "asrboost-pinned-model"
+VERSION = 1
 _WEIGHTS = ("model.safetensors", "model-*.safetensors")
-_SETTINGS = ("config.json", "preprocessor_config.json", "processor_config.json", "model.safetensors.index.json")
+_SETTINGS = ("*config.json", "model.safetensors.index.json")
+_TOKENIZER = ("tokenizer.json", "tokenizer.model", "vocab.json", "merges.txt", "*tokens*.json", "normalizer.json")
 
 
 @dataclass(frozen=True)
@@ -24,14 +29,18 @@ class ModelIdentity:
 
 
 def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Path, ModelIdentity]:
-    """Return the folder of a model's files, downloaded if need be. It must be the one ``trained_with``, if any."""
+    """Return the folder of a model's files, downloaded if need be. It must be the one ``trained_with``, if any.
+
+    ``name`` may be a file that ``write_pin`` wrote.
+    """
     check_extra()
+    if name.endswith(".yaml") and Path(name).is_file():
+        trained_with = _read_pin(name)
+        name = trained_with.name
     remedy = "Check the name and the network, or name a folder that save_pretrained wrote."
     if trained_with:
         at = f" at revision {trained_with.revision}" if trained_with.revision else ""
-        remedy = (
-            f"The scorers listen to {trained_with.name}{at}. Name a copy of that with --encoder, or train them again."
-        )
+        remedy = f"Training used {trained_with.name}{at}. Put it back, or train again. --encoder may name a copy."
     revision = None
     folder = Path(name)
     if not folder.is_dir():
@@ -50,6 +59,20 @@ def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Pa
     return folder, identity
 
 
+def write_pin(name: str | Path, identity: ModelIdentity) -> None:
+    """Record which model was used. A folder is named by its absolute path."""
+    content = asdict(identity) | ({} if identity.revision else {"name": str(Path(identity.name).absolute())})
+    write_versioned_yaml(name, FORMAT, VERSION, content)
+
+
+def _read_pin(name: str) -> ModelIdentity:
+    content = read_versioned_yaml(name, FORMAT, VERSION)
+    with interpreting(name):
+        return ModelIdentity(
+            str(content["name"]), content["revision"] and str(content["revision"]), str(content["digest"])
+        )
+
+
 def _download(name: str, revision: str | None, remedy: str) -> Path:
     if name.startswith((os.sep, ".", "~")) or name.count("/") > 1:
         raise InputError(f"there is no folder {name}. {remedy}")
@@ -61,7 +84,7 @@ def _download(name: str, revision: str | None, remedy: str) -> Path:
     if isinstance(cached, str) and any(any(Path(cached).parent.glob(pattern)) for pattern in _WEIGHTS):
         return Path(cached).parent
     try:
-        return Path(snapshot_download(name, revision=revision, allow_patterns=[*_WEIGHTS, *_SETTINGS]))
+        return Path(snapshot_download(name, revision=revision, allow_patterns=[*_WEIGHTS, *_SETTINGS, *_TOKENIZER]))
     except Exception as error:  # The hub's client raises its own errors, and those of its HTTP library.
         raise InputError(
             f"{name} is no folder, and cannot be had from the hub ({type(error).__name__}). {remedy}"

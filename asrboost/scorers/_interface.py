@@ -79,5 +79,11 @@ class Scorer:
     """The columns that are sums on a lattice, and on a list those sums over its column 'phones'."""
     encoder_options: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The defaults of its stages that differ for an encoder's features, by stage and flag."""
+    flag: str | None = None
+    """The option of the steps that brings it in, such as 'lm' for --lm. Its shell gets the value in that variable."""
+    comes_with: str | None = None
+    """The file of an N-best folder that brings it in."""
+    prior_weight: float = 0.0
+    """The weight of its one column, in nats, where dev has too little to tell."""
     prepare: Callable[[Setup], dict[str, str]] = lambda setup: {}
     """Returns the text of any of its files that must be there before training, by name."""

@@ -9,8 +9,8 @@ SCORER = Scorer(
     files=("boostlm.model", "boostlm.curves"),
     columns=("log_prob", "unigram_log_prob"),
     curves=Curves("perplexity", "round"),
-    default_for=(Source.ALIGNED,),
-    late_default_for=(Source.ALIGNED,),
+    default_for=(Source.ALIGNED, Source.TEXT_ONLY),
+    late_default_for=(Source.ALIGNED, Source.TEXT_ONLY),
     position=45,
     scores_lattices=lambda config: True,
 )

@@ -8,7 +8,8 @@ SCORER = Scorer(
     scoring_stages=("score-ngram",),
     files=("ngram.arpa",),
     columns=("log_prob", "unknown_words"),
-    default_for=(Source.ALIGNED,),
+    default_for=(Source.ALIGNED, Source.TEXT_ONLY),
+    late_default_for=(Source.TEXT_ONLY,),
     position=40,
     scores_lattices=lambda config: True,
 )

@@ -9,7 +9,7 @@ def normalise(text: str, case: str, punctuation: bool) -> str:
     Without ``punctuation``, a mark stays only inside a word or a number, as in it's, re-use and 3.5.
     """
     if not punctuation:
-        text = _without_punctuation(text)
+        text = _without_punctuation(text.replace("’", "'"))
     if case == "upper":
         return text.upper()
     if case == "lower":
@@ -30,4 +30,4 @@ def _is_removable(before: str, character: str, after: str) -> bool:
         return False
     if character in ".,:/":
         return not (before.isdigit() and after.isdigit())
-    return not (character in "'’-" and before.isalnum() and after.isalnum())
+    return not (character in "'-" and before.isalnum() and after.isalnum())

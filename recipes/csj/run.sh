@@ -15,6 +15,10 @@
 #   --all                 add every method's baselines and tables
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
+#   --recogniser MODEL    fine-tune Whisper or a CTC model, and rescore its hypotheses together with our own
+#   --adapt false         leave that recogniser as it is
+#   --lists DIR           do so with the lists of a closed recogniser. DIR holds dev and test, with any suffix.
+#   --lm ARPA, --lm-text FILE, --neural-lm MODEL, --hot-words FILE   further scorers of text, as in train_rescorer.sh
 #   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
 #   --config YAML         options for the stages, in place of conf/csj.yaml
 #   --nj N, --cmd CMD     parallel jobs, and their runner

@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Train a recogniser on your own data from its audio, rescore it, and print the results.
 #
-# Usage: run.sh [OPTIONS] TRAIN_DATA DEV_DATA TEST_DATA LEXICON
+# Usage: run.sh [OPTIONS] TRAIN_DATA DEV_DATA TEST_DATA [LEXICON]
 #  e.g.: run.sh data/train data/dev data/test lexicon.txt
+#        run.sh --recogniser openai/whisper-tiny data/train data/dev data/test
 #
 # A data folder needs wav.scp and text, and may have utt2spk and segments. LEXICON has a word and its
-# phones on each line, or is a Kaldi dict folder.
+# phones on each line, or is a Kaldi dict folder. Without it, English gets CMUdict's pronunciations, and any
+# other language its letters.
 #
 # Options:
 #   --arpa FILE           the language model (default: a trigram of the training text)
@@ -14,6 +16,10 @@
 #   --all                 add every method's baselines and tables
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
+#   --recogniser MODEL    fine-tune Whisper or a CTC model, and rescore its hypotheses together with our own
+#   --adapt false         leave that recogniser as it is
+#   --lists DIR           do so with the lists of a closed recogniser. DIR holds dev and test, with any suffix.
+#   --lm ARPA, --lm-text FILE, --neural-lm MODEL, --hot-words FILE   further scorers of text, as in train_rescorer.sh
 #   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
@@ -25,7 +31,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/experiment.sh"
 
 arpa='' mfcc_config=''
-parse_options "$recipe_options arpa mfcc_config" 4 "$@"
+parse_options "$recipe_options arpa mfcc_config" '3|4' "$@"
 begin_recipe custom
 
 if in_stage 0 "data"; then
@@ -35,4 +41,4 @@ if in_stage 0 "data"; then
     asrboost copy-data ${config:+--config "$config"} --audio-root . "${arguments[index]}" "$work/data/local/${sets[index]}"
   done
 fi
-run_experiment "${arguments[3]}" "$arpa"
+run_experiment "${arguments[3]:-}" "$arpa"

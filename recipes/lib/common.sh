@@ -40,3 +40,5 @@ use_filters
 . "$recipes/lib/jobs.sh"
 # shellcheck source=outputs.sh
 . "$recipes/lib/outputs.sh"
+# shellcheck source=text_options.sh
+. "$recipes/lib/text_options.sh"

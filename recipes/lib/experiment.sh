@@ -17,9 +17,18 @@ steps=$recipes/steps
 . "$recipes/lib/ensembles.sh"
 # shellcheck source=results.sh
 . "$recipes/lib/results.sh"
+# shellcheck source=outside.sh
+. "$recipes/lib/outside.sh"
 
-# run_experiment DICT [ARPA]. Without a language model, it estimates one from the training text.
+# run_experiment DICT [ARPA]. Where either is empty, it is made from the training text.
 run_experiment() {
+  if has_outside_recogniser; then
+    check_outside_options
+    run_first_pass "$@"
+    run_outside_recogniser
+    print_results
+    return
+  fi
   run_first_pass "$@"
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
   write_results mono tri

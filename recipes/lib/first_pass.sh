@@ -2,7 +2,8 @@
 # Stages 1 to 5: from audio to lattices. Sourced by experiment.sh.
 
 run_first_pass() {
-  local dict=$1 arpa=${2:-} set system data=$work/data exp=$work/exp lang=$work/data/lang
+  local dict=$1 arpa=${2:-} set system data=$work/data exp=$work/exp lang=$work/data/lang systems='mono tri'
+  if has_outside_recogniser; then systems=tri; fi
   if in_stage 1 "features"; then
     for set in train dev "${test_sets[@]}"; do
       task "$steps/make_features.sh" --config "$config" --kaldi-config "${mfcc_config:-}" \
@@ -10,6 +11,10 @@ run_first_pass() {
     done
   fi
   if in_stage 2 "lexicon and language model"; then
+    if [ -z "$dict" ]; then
+      dict=$data/local/lexicon.txt
+      task stage_job make-lexicon "$data/train/text" "$dict"
+    fi
     if [ -z "$arpa" ]; then
       arpa=$data/lm.arpa
       task stage_job prepare-lang "$dict" "$data/local/lang"
@@ -24,7 +29,7 @@ run_first_pass() {
     task "$steps/train_gmm.sh" --config "$config" --alignments "$exp/mono" "$data/train" "$lang" "$exp/tri"
   fi
   if in_stage 5 "decoding"; then
-    for system in mono tri; do
+    for system in $systems; do
       task stage_job build-graph "$lang" "$exp/$system" "$exp/$system/graph"
       for set in dev "${test_sets[@]}"; do
         task decode_with "$exp/$system" "$exp/$system/graph" "$data/$set" "$(decode_of "$system" "$set")"

@@ -20,7 +20,7 @@ decode_and_write_lattices() {
 }
 
 write_list_lattices() {
-  local source=ark:$decode/lat.*.gz
+  local source="ark:$decode/lat.*.gz"
   if on_lattices; then source=ark:$scratch/lists.ark; fi
   if [ -z "$decoder_model" ] || [ -e "$out/lat.1.gz" ] || compgen -G "$out/lat.*.gz" >/dev/null; then return 0; fi
   logged "$out/log/lattices.log" rescore-lattices --weights "$model/weights.yaml" "${tables[@]}" "$word_list" \

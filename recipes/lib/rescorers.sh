@@ -22,7 +22,7 @@ train_rescorers() {
     inputs=("$1" "$2" "$3" "$(data_of "$dev")" "$(decode_of tri "$dev")")
     task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --reuse "$first" \
       --scorers "$(scorers_wanted)" --default-scorers "$default_scorers" --error-segments "$error_segments" \
-      ${encoder:+--encoder "$encoder"} "${inputs[@]}" "$model"
+      ${encoder:+--encoder "$encoder"} ${text_options[@]+"${text_options[@]}"} "${inputs[@]}" "$model"
     first=${first:-$model}
     lists=$(lists_of "$dev")
     [ "$lists" = "$model" ] || task "$steps/train_rescorer.sh" --filter-dir "$filter_dir" --reuse "$model" \

@@ -8,6 +8,8 @@
 . "$recipes/lib/encoder.sh"
 # shellcheck source=lattices.sh
 . "$recipes/lib/lattices.sh"
+# shellcheck source=pooling.sh
+. "$recipes/lib/pooling.sh"
 
 # [threads=N] logged LOG STAGE ARGUMENT... runs a stage with the rescorer's options.
 logged() { run ${threads:+--num-threads "$threads"} "$1" asrboost "$2" --config "$model/config.yaml" "${@:3}"; }
@@ -60,8 +62,9 @@ make_first_pass_lists() {
 
 # Aligns each hypothesis again, with the GMM that the rescorer keeps.
 realign_lists() {
-  local parts
-  logged_parts "$out/log/realign" align ${transforms:+--transform-dir "$transforms"} --nbest "$out/nbest" \
+  local parts outside=--outside
+  [ -z "$decoder_model" ] || outside=--no-outside
+  logged_parts "$out/log/realign" align "$outside" ${transforms:+--transform-dir "$transforms"} --nbest "$out/nbest" \
     --nbest-out "$scratch/$job" "$model/aligner" "$model/aligner" "$data" ark:/dev/null
   numbered "$scratch/$job"
   logged "$out/log/realigned.log" merge-nbest "${parts[@]}" "$out/nbest"
@@ -76,7 +79,7 @@ score_lists() {
     call_scorer "$name" score
   done
   tables=()
-  for name in "${scorer_names[@]}"; do tables+=(--scores "$name=ark:$out/$name.scores"); done
+  for name in ${scorer_names[@]+"${scorer_names[@]}"}; do tables+=(--scores "$name=ark:$out/$name.scores"); done
   for table in ${own_tables[@]+"${own_tables[@]}"}; do
     name=${table%%=*}
     logged "$out/log/score_$name.log" copy-table --type scores "${table#*=}" "ark:$out/$name.scores"
@@ -93,20 +96,28 @@ score_in_parts() {
 
 has_times() { [ -f "$out/nbest/paths.ark" ] && [ -f "$model/phones/align_lexicon.txt" ]; }
 
-# Writes the hypotheses of the three systems.
+# Writes the hypotheses of the three systems, and the rescored words' confidences.
 choose_texts() {
-  logged "$out/log/rescore.log" rescore-nbest ${utterances:+--utterances "$utterances"} \
+  local options=()
+  [ ! -f "$decode/original" ] || options+=(--originals "$decode" --original-out "$out/text.original")
+  [ ! -f "$model/confidence.yaml" ] || options+=(--confidence "$model/confidence.yaml")
+  logged "$out/log/rescore.log" rescore-nbest ${utterances:+--utterances "$utterances"} ${options[@]+"${options[@]}"} \
     --first-pass-out "$out/text.first_pass" --first-pass-mbr-out "$out/text.first_pass_mbr" \
-    --weights "$model/weights.yaml" "${tables[@]}" "$out/nbest" "$out/text"
+    --confidences-out "ark,t:$out/confidences" --weights "$model/weights.yaml" "${tables[@]}" "$out/nbest" "$out/text"
 }
 
 # Prints and stores their error rates, if there are references.
 print_error_rates() {
-  [ -n "$references" ] || return 0
-  local report
+  [ -z "$references" ] || report_against first_pass "$model/weights.yaml" "$out/nbest"
+}
+
+# report_against SYSTEM WEIGHTS NBEST_DIR compares out/text with text.SYSTEM and text.SYSTEM_mbr.
+report_against() {
+  local report options=()
+  [ ! -f "$model/hot_words.txt" ] || options=(--hot-words "$model/hot_words.txt")
   report=$(asrboost score-wer --config "$model/config.yaml" ${filter_dir:+--filter-dir "$filter_dir"} \
-    --baseline "$out/text.first_pass" --mbr-baseline "$out/text.first_pass_mbr" --baseline-from "$model/weights.yaml" \
-    --oracle "$out/nbest" "$references" "$out/text")
+    --baseline "$out/text.$1" --mbr-baseline "$out/text.$1_mbr" --baseline-from "$2" ${options[@]+"${options[@]}"} \
+    --oracle "$3" "$references" "$out/text")
   # best_wer.sh takes the lowest rate in any wer_* file, so the oracle's stays out of it.
   write_whole "$out/wer_rescored" head -n 3 <<<"$report"
   write_whole "$out/report.txt" echo "$report"

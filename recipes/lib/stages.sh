@@ -1,8 +1,10 @@
 # shellcheck shell=bash disable=SC2154,SC2034
 # What makes a recipe resumable: numbered stages, and tasks that run only when something has changed.
 
-stage=0 stop_stage=100 work='' all=false config='' encoder=''
-recipe_options="stage stop_stage work all config encoder"
+stage=0 stop_stage=100 work='' all=false config='' encoder='' recogniser='' adapt=true lists=''
+recipe_options="stage stop_stage work all config encoder recogniser adapt lists $text_option_names"
+
+has_outside_recogniser() { [ -n "$recogniser$lists" ]; }
 
 # begin_recipe NAME checks the options that all recipes have, and makes the work folder.
 begin_recipe() {
@@ -10,6 +12,8 @@ begin_recipe() {
   [ -z "$config" ] || [ -f "$config" ] || die "cannot read $config. Check the path."
   [[ -z $config || $config == /* ]] || config=$PWD/$config
   if [ -d "$encoder" ]; then encoder=$(cd -- "$encoder" && pwd); fi
+  if [ -d "$recogniser" ]; then recogniser=$(cd -- "$recogniser" && pwd); fi
+  collect_text_options
   work=${work:-work/$1}
   own_folder "$work"
   mkdir -p -- "$work/.done"

@@ -7,7 +7,25 @@ keep_model_on_failure() {
   listed=$(asrboost list-scorers --format files)
   IFS=$'\n' read -r -d '' -a files <<<"$listed" || true
   keep_on_failure {,lattice_}{weights,tuning}.yaml {confidence,first_pass,config,rescorer}.yaml {phones,words}.txt \
-    segfeat.opts phones conf aligner encoder dev folds "${files[@]}"
+    segfeat.opts phones conf aligner encoder outside pooled dev folds "${files[@]}"
+}
+
+# Has init-rescorer check the step's options and inputs, and follows its plan.
+begin_training() {
+  local name options=()
+  collect_text_options
+  if $error_segments; then options+=(--error-segments); fi
+  for name in $text_option_names recogniser_scorer; do
+    [ -z "${!name}" ] || options+=(--source "${name//_/-}" "${!name}")
+  done
+  for name in scorers default_scorers config train_decode reuse encoder lattices realign; do
+    [ -z "${!name}" ] || options+=("--${name//_/-}" "${!name}")
+  done
+  if [ -n "$recogniser$lists" ] && [ ${#own_tables[@]} -gt 0 ]; then
+    die "a table of your own cannot follow the pooled lists. Drop --scores, or the outside recogniser."
+  fi
+  follow_plan init-rescorer ${options[@]+"${options[@]}"} ${config:+--settings "$config"} \
+    "$train_data" "$lang" "$ali" "$data" "$decode" "$model"
 }
 
 tune_first_pass() {
@@ -55,7 +73,8 @@ prepare_training() {
 
 train_scorers() {
   local name scratch=$model/scratch
-  for name in "${scorer_names[@]}"; do
+  mkdir -p "$scratch"
+  for name in ${names_to_train[@]+"${names_to_train[@]}"}; do
     say "training $name"
     call_scorer "$name" train
   done
@@ -69,7 +88,9 @@ tune() {
   for name in ${fallback_names[@]+"${fallback_names[@]}"}; do
     if [[ " ${*:5} " == *" $name=ark:"* ]]; then options+=(--fallback "$name"); fi
   done
-  for name in ${late_names[@]+"${late_names[@]}"}; do options+=(--fallback-without "$name"); done
+  for name in ${late_names[@]+"${late_names[@]}"}; do
+    if [[ " ${*:5} " == *" $name=ark:"* ]]; then options+=(--fallback-without "$name"); fi
+  done
   logged "$4" tune-weights ${speakers:+--utt2spk "$speakers"} "${@:5}" "${options[@]}" \
     ${filter_dir:+--filter-dir "$filter_dir"} --details "$3" "$1" "$references" "$2"
 }
@@ -87,11 +108,9 @@ tune_weights() {
     copy_whole "$model/lattice_tuning.yaml" "$model/tuning.yaml"
   else
     tune "$out/nbest" "$out/weights" "$model/tuning.yaml" "$log/tune_weights.log" "${tables[@]}" \
-      ${options[@]+"${options[@]}"}
+      ${options[@]+"${options[@]}"} ${prior_options[@]+"${prior_options[@]}"}
   fi
-  if has_times; then
-    logged "$log/train_confidence.log" train-confidence --weights "$out/weights" "${tables[@]}" \
-      ${filter_dir:+--filter-dir "$filter_dir"} "$out/nbest" "$references" "$model/confidence.yaml"
-  fi
+  logged "$log/train_confidence.log" train-confidence --weights "$out/weights" "${tables[@]}" \
+    ${filter_dir:+--filter-dir "$filter_dir"} "$out/nbest" "$references" "$model/confidence.yaml"
   mv "$out/weights" "$model/weights.yaml"
 }

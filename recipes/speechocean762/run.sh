@@ -14,6 +14,10 @@
 #   --other-selection F   with --all, also try the binary features of another run, its exp/bbf/bbf.selection
 #   --stage N             skip the stages before N, and redo the rest
 #   --stop-stage N        stop after stage N
+#   --recogniser MODEL    fine-tune Whisper or a CTC model, and rescore its hypotheses together with our own
+#   --adapt false         leave that recogniser as it is
+#   --lists DIR           do so with the lists of a closed recogniser. DIR holds dev and test, with any suffix.
+#   --lm ARPA, --lm-text FILE, --neural-lm MODEL, --hot-words FILE   further scorers of text, as in train_rescorer.sh
 #   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
@@ -30,6 +34,8 @@ lexicon=$corpus/lexicon.txt arpa=$corpus/bigram.arpa
 [ -f "$lexicon" ] || lexicon=$corpus/resource/lexicon.txt
 [ -f "$lexicon" ] || die "$corpus has no lexicon.txt, here or in resource. Name the corpus's top folder."
 [ -f "$arpa" ] || arpa=''
+# The corpus's lexicon lists the test words, which an outside recogniser's hypotheses must not profit from.
+if has_outside_recogniser; then lexicon='' arpa=''; fi
 begin_recipe speechocean762
 
 copy() {

@@ -13,6 +13,7 @@
 #
 # Options:
 #   --scores NAME=RSPEC   each table of your own that training had, now for OUT_DIR/nbest
+#   --lists LISTS         the outside recogniser's lists, if training pooled with such
 #   --only-text           write no lattices, CTM or HTML
 #   --encoder MODEL       where the encoder of training is now, if it has moved
 #   --words FILE          the word list of the decoding graph (default: the one used in training)
@@ -27,17 +28,19 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/rescoring.sh"
 . "$here/../lib/further_output.sh"
 
-words='' transform_dir='' only_text=false encoder=''
-parse_options "scores only_text words transform_dir filter_dir encoder" 4 "$@"
+words='' transform_dir='' only_text=false encoder='' lists='' pools=false
+parse_options "scores only_text words transform_dir filter_dir encoder lists" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
 word_list=${words:-$model/words.txt}
 own_folder "$out"
-keep_on_failure text text.first_pass{,_mbr} wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz num_jobs ctm \
+keep_on_failure text text.{first_pass,recogniser}{,_mbr} text.{own,original} confidences outside pool pooled \
+  wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz num_jobs ctm \
   lattices 'log/*.cksum'
 
 follow_plan check-decode "$model" "$data" "$decode" "$out"
 [[ -z $encoder || -n $encoder_model ]] || die "$model was trained with no encoder. Drop --encoder."
-rm -f "$out"/{text,text.first_pass{,_mbr},wer_rescored,report.txt,report.html}
+[ -z "$lists" ] || $pools || die "$model was trained with no outside recogniser. Drop --lists."
+rm -f "$out"/{text,text.{first_pass,recogniser}{,_mbr},text.{own,original},wer_rescored,report.txt,report.html}
 remove_if_ours lat.1.gz
 remove_if_ours ctm
 remove_if_ours lattices/lat.1.gz
@@ -59,4 +62,5 @@ if ! $only_text; then
   write_report
 fi
 rm -r "$scratch"
+if $pools; then rescore_pooled; fi
 say "done: $out/text"

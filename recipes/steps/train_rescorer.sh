@@ -15,6 +15,14 @@
 #                         (default, for scorers that need such lists: decode_folds.sh makes them)
 #   --error-segments      want those negatives, even without --train-decode
 #   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder: a Hugging Face name, or a folder
+#   --recogniser MODEL    pool with the hypotheses of Whisper or a CTC model, which also scores all of them
+#   --lists LISTS         pool with these dev lists of an outside recogniser, or of the one that --recogniser names
+#   --recogniser-scorer M only score with such a model
+#   --lm ARPA             add an n-gram language model of your own
+#   --lm-text FILE        add one that is trained on these plain sentences
+#   --neural-lm MODEL     add a pretrained causal language model
+#   --hot-words FILE      favour these names and terms, one on each line
+#   --realign WHEN        find the hypotheses' phones again with ALI_DIR's GMM: chain (default), always or never
 #   --lattices never      rescore the first pass's N-best lists, and not its whole lattices
 #   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
@@ -29,32 +37,27 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/rescoring.sh"
 . "$here/../lib/training.sh"
+. "$here/../lib/further_output.sh"
 
-scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse=''
-encoder='' lattices=''
+# shellcheck disable=SC2034 # begin_training reads them by name.
+scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse='' \
+  encoder='' lattices='' realign='' recogniser='' recogniser_scorer='' lists=''
 known='scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse'
-parse_options "$known encoder lattices" 6 "$@"
+parse_options "$known encoder lattices realign recogniser recogniser_scorer lists $text_option_names" 6 "$@"
 train_data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 data=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 out=$model/dev log=$model/log word_list=$model/words.txt
 own_folder "$model"
 keep_model_on_failure
 
-negatives=''
-if $error_segments; then negatives=--error-segments; fi
-follow_plan init-rescorer ${scorers:+--scorers "$scorers"} ${default_scorers:+--default-scorers "$default_scorers"} \
-  ${config:+--config "$config" --settings "$config"} ${train_decode:+--train-decode "$train_decode"} \
-  ${reuse:+--reuse "$reuse"} ${negatives:+"$negatives"} ${encoder:+--encoder "$encoder"} \
-  ${lattices:+--lattices "$lattices"} \
-  "$train_data" "$lang" "$ali" "$data" "$decode" "$model"
-
+begin_training
 say "tuning the first pass"
 tune_first_pass
 
 [ -n "$reuse" ] || prepare_training
 new_scratch "$out/scratch"
 prepare_features
-[ -n "$reuse" ] || train_scorers
+train_scorers
 
 say "scoring the dev set, and tuning the weights"
 if on_lattices; then
@@ -71,4 +74,5 @@ rm -r "$scratch"
 say "on the dev set, which the weights were tuned on:"
 choose_texts
 print_error_rates
+[ -z "$recogniser$lists" ] || train_pooled
 say "done: $model"

@@ -115,5 +115,5 @@ def test_both_steps_with_a_real_pretrained_encoder(toy):
     rescoring = ("--nj", 1, "model", "data/test", "exp/decode_test", "out")
     rescored, _, baseline = map(int, re.findall(r"%WER \S+ \[ (\d+)", script("steps/rescore.sh", *rescoring).stdout))
     assert rescored < baseline / 3
-    script("steps/rescore.sh", "--encoder", "./moved", *rescoring, fails=f"The scorers listen to {name} at revision")
+    script("steps/rescore.sh", "--encoder", "./moved", *rescoring, fails=f"Training used {name} at revision")
     assert Path("out/text").exists()

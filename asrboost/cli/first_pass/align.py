@@ -25,6 +25,11 @@ from asrboost.cli.stage import progress, stage
     help="Copy the N-best lists to this folder, with their phone segments.",
 )
 @click.option(
+    "--outside/--no-outside",
+    default=False,
+    help="Take the lists as an outside recogniser's: spell their unknown words, and lose no hypothesis.",
+)
+@click.option(
     "--acoustic-scale",
     type=options.Number(0, min_open=True),
     default=0.1,
@@ -55,6 +60,7 @@ def command(
     textgrids: Path | None,
     nbest: Path | None,
     nbest_out: Path | None,
+    outside: bool,
     acoustic_scale: float,
     beam: float,
     retry_beam: float,
@@ -86,11 +92,16 @@ def command(
     from asrboost.kaldi.tables import write_table
     from asrboost.nbest.folder import read_nbest, write_nbest
 
+    if outside and (ctm or phone_ctm or textgrids or not nbest):
+        raise InputError("--outside is for --nbest, and writes no times. Use write-ctm on the lists of --nbest-out.")
     if nbest_out and not nbest:
         raise InputError("--nbest-out copies the lists of --nbest. Give both.")
     folder = DataDir(data)
     scorer = StateScorer(model_dir, folder, transform_dir)
-    aligner = SentenceAligner(model_dir, lang, scorer, AlignOptions(acoustic_scale, beam, retry_beam))
+    heard = (
+        {word for item in read_nbest(nbest) for words in item.sentences for word in words} if nbest and outside else ()
+    )
+    aligner = SentenceAligner(model_dir, lang, scorer, AlignOptions(acoustic_scale, beam, retry_beam), heard)
     is_in_part = in_part(folder.feature_index, part)
     tally = Tally(max_lost, partial=part is not None)
     with ExitStack() as stack:
@@ -108,6 +119,8 @@ def command(
                 tally.lose(key, "no features" if item.ranks else "no transcript")
                 continue
             alignments = aligner.align(key, item.sentences)
+            if outside:
+                alignments = aligner.fill_in(key, alignments)
             names = item.keys if nbest else [key]
             for name, words, ids in zip(names, item.sentences, alignments, strict=True):
                 if ids is None:

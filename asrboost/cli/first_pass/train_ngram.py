@@ -9,23 +9,30 @@ from asrboost.cli.stage import stage
 @stage("train-ngram", "--order 3 data/lang data/train/text lm.arpa")
 @click.option("--order", type=click.IntRange(1, 9), default=3, help="Estimate n-grams of up to this many words.")
 @options.ids
+@click.option("--like", metavar="TEXT", help="Bring the text to the style of these transcripts first.")
 @click.argument("lang", type=options.PATH)
 @click.argument("text")
 @click.argument("arpa_out")
-def command(order: int, ids: bool, lang: Path, text: str, arpa_out: str) -> None:
+def command(order: int, ids: bool, like: str | None, lang: Path, text: str, arpa_out: str) -> None:
     """Estimate a Kneser-Ney language model from transcripts, over the words of a lang folder.
 
     For plain sentences, one a line, pass --no-ids. If LANG is '-', the words are those of TEXT, and <unk>.
     """
     from asrboost.base.outputs import write_text
     from asrboost.base.tally import Tally
+    from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.lm.arpa import format_arpa
     from asrboost.lm.corpus import read_corpus
     from asrboost.lm.estimate import estimate_ngrams
     from asrboost.lm.sentences import UNKNOWN
     from asrboost.lm.vocabulary import Vocabulary
+    from asrboost.text.style import style_toward
 
     sentences = read_corpus(text, ids)
+    if like:
+        texts = list(map(" ".join, sentences))
+        style = style_toward(list(map(" ".join, read_transcripts(like).values())), texts[:: len(texts) // 5000 + 1])
+        sentences = list(map(style.words, texts))
     words = [UNKNOWN]
     tally = Tally()
     tally.done = len(sentences)

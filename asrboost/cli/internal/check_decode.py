@@ -47,7 +47,7 @@ def command(
     rescorer = read_rescorer(model_dir)
     phones = model_dir / "phones.txt"
     policy.encoding = policy.encoding or option_values("extract-nbest", str(model_dir / "config.yaml"))["encoding"]
-    check_table_names(scores)
+    check_table_names(scores, rescorer.names)
     weights_for(model_dir, str(model_dir / "weights.yaml"), [*rescorer.names, *scores])
     if is_nbest_folder(decode_dir):
         check_lists(decode_dir, rescorer.acoustic and not (model_dir / "aligner").is_dir())

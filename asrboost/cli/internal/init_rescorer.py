@@ -43,6 +43,14 @@ from asrboost.cli.stage import stage
     help="Choose when to rescore whole lattices. With 'auto', a ready-made table keeps the first pass's lists.",
 )
 @click.option("--encoder", metavar="MODEL", help="Have the acoustic scorers listen to this pretrained encoder.")
+@click.option(
+    "--source",
+    type=(str, str),
+    multiple=True,
+    metavar="FLAG VALUE",
+    callback=lambda context, option, pairs: dict(pairs),
+    help="Add the scorer that this option of the steps brings in. Repeatable.",
+)
 @options.score_tables("--scores", "Check the name of this table of the user's own.")
 @options.transform_dir
 @options.shell
@@ -64,6 +72,7 @@ def command(
     error_segments: bool,
     lattices: str,
     encoder: str | None,
+    source: dict[str, str],
     scores: dict[str, str],
     transform_dir: Path | None,
     shell: bool,
@@ -82,7 +91,7 @@ def command(
     from asrboost.cli.config import input_settings, resolve_config
     from asrboost.experiment.begin import begin_rescorer, choose_scorers
     from asrboost.experiment.inputs import Inputs
-    from asrboost.experiment.plan import as_shell, check_table_names, training_plan
+    from asrboost.experiment.plan import as_shell, training_plan
     from asrboost.experiment.rescorer import read_rescorer
     from asrboost.experiment.settings import (
         check_same_training,
@@ -92,9 +101,19 @@ def command(
         with_style,
     )
 
-    check_table_names(scores)
     inputs = Inputs(
-        train_data, lang, ali_dir, dev_data, dev_decode, train_decode, words, transform_dir, reuse, scores, encoder
+        train_data,
+        lang,
+        ali_dir,
+        dev_data,
+        dev_decode,
+        train_decode,
+        words,
+        transform_dir,
+        reuse,
+        scores,
+        encoder,
+        source,
     )
     stages = [*configured_stages(), "import-nbest"]
     inherited = None

@@ -1,57 +1,70 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
 from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
+_STYLE_SAMPLE = 2000
+
 
 @stage("import-nbest", "exp/asr/decode_asr/dev imported")
 @options.text_style
+@click.option(
+    "--references",
+    metavar="TEXT",
+    help="Bring the lists toward these references' style, unless another is set. Lists without ids take theirs.",
+)
+@click.option("--style-from", type=options.PATH, metavar="DIR", help="Normalise as in this earlier N-best folder.")
+@click.option("--numeral-language", default="en", metavar="CODE", help="Spell in this language, if --references asks.")
+@click.option("--only", metavar="TEXT", help="Import only the lists of the utterances in this file.")
 @options.max_lost
 @click.argument("source")
 @click.argument("nbest_dir", type=options.PATH)
-def command(case: str, punctuation: bool, max_lost: float, source: str, nbest_dir: Path) -> None:
+def command(source: str, nbest_dir: Path, references: str | None, style_from: Path | None, **values: Any) -> None:
     """Turn another recogniser's N-best lists into an N-best folder.
 
-    SOURCE is an ESPnet decode folder, with Kbest_recog/text and score in it or in logdir/output.N. Or it is
-    JSON Lines: {"id": "u1", "hyps": [{"text": "A B", "score": -12.5}, ...]}. A higher score is better.
-    Hypotheses are ranked by score, and a repeated sentence is kept once. Lists with no scores keep their order.
-    An N-best folder is copied as it is.
+    SOURCE may be JSON Lines: {"id": "u1", "hyps": [{"text": "A B", "score": -12.5}, ...]}, where a higher score is
+    better. Or it is in a format of ESPnet, NeMo, WeNet, Vosk, Google, Azure, Amazon, SRILM, HypR, HyPoradise or
+    mlm-scoring, or is a folder with such a file for each utterance. Lists with no scores keep their order. Hypotheses
+    that are normalised to one sentence add their probabilities. An N-best folder is copied as it is.
     """
     import logging
+    from itertools import chain, islice
 
+    from asrboost.base.errors import InputError
+    from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
     from asrboost.experiment.checks import check_own_folder
-    from asrboost.fusion.weights import Weights
-    from asrboost.nbest.folder import copy_nbest, is_nbest_folder, write_nbest
-    from asrboost.nbest.formats import read_foreign
-    from asrboost.nbest.formats.hypotheses import as_nbest
-    from asrboost.nbest.style import Style, write_style
-    from asrboost.text.normalise import normalise
+    from asrboost.kaldi.transcripts import read_transcripts
+    from asrboost.nbest.folder import copy_nbest, is_nbest_folder
+    from asrboost.nbest.formats.references import read_references
+    from asrboost.nbest.importing import read_named, write_imported
+    from asrboost.nbest.style import read_style
+    from asrboost.text.style import Style, common_style
 
+    log = logging.getLogger(__name__)
     check_own_folder(nbest_dir, [Path(source)])
     if is_nbest_folder(Path(source)):
+        if values["only"]:
+            raise InputError(f"{source} is an N-best folder, which is only copied whole. Give a dev set of its own.")
         copy_nbest(Path(source), nbest_dir)
-        logging.getLogger(__name__).info("done: copied the N-best folder")
+        log.info("done: copied the N-best folder")
         return
-    tally = Tally(max_lost)
-    count = 0
-    reordered = 0
-    with write_nbest(nbest_dir, Weights(), aligned=False) as write:
-        for key, hypotheses in progress(read_foreign(source)):
-            if not hypotheses:
-                tally.lose(key, "the list is empty")
-                continue
-            nbest = as_nbest(key, [(normalise(text, case, punctuation), score) for text, score in hypotheses])
-            write(nbest, None)
-            tally.done += 1
-            count += len(nbest.ranks)
-            reordered += -nbest.ac_costs[0] > hypotheses[0][1]
-        if reordered:
-            logging.getLogger(__name__).warning(
-                "in %d lists the first hypothesis has not the highest score. If these are costs, negate them.",
-                reordered,
-            )
-        tally.finish(f"{count} hypotheses")
-    write_style(nbest_dir, Style(case, punctuation))
+    transcripts = read_references(references)[0] if references else {}
+    lists = read_named(source, list(transcripts))
+    style = Style(values["case"], values["punctuation"], values["hyphens"], values["numerals"])
+    if style_from and style == Style():
+        style = read_style(style_from)
+    elif references and style == Style():
+        sample = list(islice(lists, _STYLE_SAMPLE))
+        lists = chain(sample, lists)
+        hypotheses = [raw.hypotheses[0].text for raw in sample if raw.hypotheses]
+        style = common_style(list(map(" ".join, transcripts.values())), hypotheses, values["numeral_language"])
+        if style != Style():
+            log.log(NOTICE, "to match the references, text is %s", style.describe())
+    if values["only"]:
+        wanted = read_transcripts(values["only"])
+        lists = (raw for raw in lists if raw.utterance in wanted)
+    write_imported(nbest_dir, progress(lists), style, Tally(values["max_lost"]))

@@ -17,7 +17,14 @@ from asrboost.cli.stage import progress, stage
 @click.argument("sources", nargs=-1, required=True, type=options.PATH)
 @click.argument("nbest_dir", type=options.PATH)
 def command(
-    keep: int | None, weights: str | None, case: str, punctuation: bool, sources: tuple[Path, ...], nbest_dir: Path
+    keep: int | None,
+    weights: str | None,
+    case: str,
+    punctuation: bool,
+    hyphens: bool,
+    numerals: str,
+    sources: tuple[Path, ...],
+    nbest_dir: Path,
 ) -> None:
     """Copy an N-best folder, or join several that have different utterances, the same weights and the same phones.
 
@@ -30,11 +37,12 @@ def command(
     from asrboost.base.tally import Tally
     from asrboost.fusion.weights import first_pass_weights, read_weights
     from asrboost.nbest.folder import has_alignments, read_lists, write_nbest
-    from asrboost.nbest.style import Style, read_style, write_style
+    from asrboost.nbest.style import in_style, read_style, write_style
+    from asrboost.text.style import Style
 
     first_pass = read_weights(weights).scales_only() if weights else first_pass_weights(sources[0])
     aligned = any(map(has_alignments, sources))
-    style = Style(case, punctuation)
+    style = Style(case, punctuation, hyphens, numerals)
     if aligned and style != Style():
         logging.getLogger(__name__).warning("the lists have alignments, so their case and punctuation stay as they are")
         style = Style()
@@ -50,7 +58,7 @@ def command(
                 if keep:
                     nbest = nbest.top(keep)
                     segmentation = segmentation and segmentation.top(nbest.ranks[-1])
-                write(style.apply(nbest), segmentation)
+                write(in_style(nbest, style), segmentation)
                 tally.done += 1
         tally.finish()
     write_style(nbest_dir, recorded_style)

@@ -31,10 +31,13 @@ def command(form: str, model_dir: Path | None) -> None:
             return
     elif form == "shell":
         raise click.UsageError("--format shell needs MODEL_DIR.")
+    elif form == "names":  # The others need a further input, so a script cannot ask for them by name.
+        scorers = [scorer for scorer in scorers if not (scorer.flag or scorer.comes_with)]
     for scorer in scorers:
         if form == "table":
             needs = ", ".join(sorted(need.value for need in scorer.needs)) or "nothing"
             defaults = "".join(f" A default for {source.value}." for source in scorer.default_for)
+            defaults += f" --{scorer.flag} brings it in." if scorer.flag else ""
             click.echo(f"{scorer.name:12}{scorer.summary}\n{'':12}Needs {needs}.{defaults}")
         else:
             click.echo("\n".join(scorer.files if form == "files" else [scorer.name]))

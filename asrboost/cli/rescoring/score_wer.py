@@ -17,6 +17,7 @@ from asrboost.cli.stage import stage
     help="Count the gain from the baseline that these weights found better on dev.",
 )
 @click.option("--oracle", type=options.PATH, metavar="NBEST_DIR", help="Also score the best of each list.")
+@click.option("--hot-words", metavar="FILE", help="Also print the recall and the false alarms of these words.")
 @click.option(
     "--replications",
     type=click.IntRange(100, 1_000_000),
@@ -33,6 +34,7 @@ def command(
     mbr_baseline: str | None,
     baseline_from: str | None,
     oracle: Path | None,
+    hot_words: str | None,
     replications: int,
     seed: int,
     ref_text: str,
@@ -50,6 +52,7 @@ def command(
     from asrboost.metrics.significance import paired_bootstrap
     from asrboost.metrics.wer import Metric, count_all, total
     from asrboost.nbest.folder import read_nbest
+    from asrboost.text.hot_words import HotWords
 
     if (mbr_baseline and not baseline) or (baseline_from and not mbr_baseline):
         raise click.UsageError("--baseline-from needs --mbr-baseline, which needs --baseline.")
@@ -76,4 +79,10 @@ def command(
         lines += summary.gain_lines(counts, systems[chosen], comparison)
         if mbr_baseline:
             lines += summary.system_rows(systems | {summary.RESCORED: counts}, chosen)
+    if hot_words:
+        phrases = HotWords(hot_words)
+        for name, text in ((summary.FIRST_PASS, baseline), (summary.RESCORED, hyp_text)):
+            if text:
+                heard = hypotheses if text == hyp_text else read_transcripts(text)
+                lines.append(f"Hot words, {name}: {phrases.summary(references, match_ids(heard, references))}")
     click.echo("\n".join(lines))

@@ -26,6 +26,13 @@ from asrboost.cli.stage import progress, stage
 )
 @click.option("--fallback", metavar="NAME", multiple=True, help="Also store weights for these tables alone.")
 @click.option("--fallback-without", metavar="NAME", multiple=True, help="Also store weights for all tables but these.")
+@click.option(
+    "--prior",
+    type=(str, options.Number(-1000, 1000)),
+    multiple=True,
+    metavar="NAME WEIGHT",
+    help="Give this table's columns this weight, in nats, unless dev tunes it or shows that it harms. Repeatable.",
+)
 @click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
 @options.list_length
 @click.option(
@@ -49,6 +56,7 @@ def command(
     risk: bool,
     fallback: tuple[str, ...],
     fallback_without: tuple[str, ...],
+    prior: tuple[tuple[str, float], ...],
     details: str | None,
     count: int,
     lattice_tuning: tuple[Path, Path] | None,
@@ -78,7 +86,7 @@ def command(
     from asrboost.fusion.crossval import DevList
     from asrboost.fusion.lattice_tuning import keep_unless_beaten, tune_on_lattices
     from asrboost.fusion.scored_lists import read_scored_lists
-    from asrboost.fusion.tuning import TuningOptions, tune_fallbacks, tune_weights
+    from asrboost.fusion.tuning import TuningOptions, tune_fallbacks, tune_weights, with_priors
     from asrboost.fusion.tuning_record import read_tuning, write_tuning
     from asrboost.fusion.weights import Weights, first_pass_weights, read_weights, write_weights
     from asrboost.kaldi.datadir import read_speakers
@@ -87,8 +95,8 @@ def command(
     from asrboost.nbest.folder import is_lattice_folder
     from asrboost.scorers import column_names
 
-    if not {*fallback, *fallback_without} <= scores.keys():
-        raise click.UsageError("a fallback names a table that --scores does not give.")
+    if not {*fallback, *fallback_without, *dict(prior)} <= scores.keys():
+        raise click.UsageError("a fallback or a prior names a table that --scores does not give.")
     log = logging.getLogger(__name__)
     speakers = read_speakers(utt2spk) if utt2spk else {}
     tally = Tally(max_lost)
@@ -109,11 +117,11 @@ def command(
         tuning = tune_weights(dev, first_pass, settings)
     if lattice_tuning:
         tuning = keep_unless_beaten(read_tuning(lattice_tuning[1], read_weights(lattice_tuning[0])), tuning)
-    weights = tuning.weights
+    weights = with_priors(tuning, dict(prior), min_evidence)
     for name, evidence in tuning.evidence.items():
         verdict = "weighted" if any(weights.scores[name]) else "no weight"
         log.log(NOTICE, "%s: held-out gain of %.1f standard errors; %s", name, evidence, verdict)
-    if tuning.held_out_errors == tuning.baseline_errors:
+    if tuning.held_out_errors == tuning.baseline_errors and weights == tuning.weights:
         with_mbr = ", with MBR" if weights.has_mbr_baseline else ""
         log.log(NOTICE, "cross-validation on dev shows no gain, so the first pass is kept%s", with_mbr)
     fewer = [name for name in scores if name not in fallback_without] if fallback_without else []

@@ -10,8 +10,9 @@ from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_keyed_lines
 from asrboost.kaldi.codecs import SCALAR
 from asrboost.kaldi.tables import read_table
-from asrboost.nbest.formats.hypotheses import RawHypotheses, RawList
+from asrboost.nbest.formats.hypotheses import Hypothesis, RawList
 
+_PART = re.compile(r"'([^']+)': (?:tensor\()?(-?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?)")
 _RANK = re.compile(r"([1-9][0-9]{0,8})best_recog")
 
 
@@ -19,7 +20,7 @@ def read_espnet(folder: Path) -> Iterator[RawList]:
     """Yield the lists of a decode folder, job by job."""
     for job in _job_folders(folder):
         for key, hypotheses in _read_job(job).items():
-            yield str(job), key, hypotheses
+            yield RawList(str(job), key, hypotheses)
 
 
 def _job_folders(folder: Path) -> list[Path]:
@@ -35,12 +36,12 @@ def _most_ranks(jobs: list[Path]) -> int:
     return max((len(_rank_folders(job)) for job in jobs), default=0)
 
 
-def _read_job(job: Path) -> dict[str, RawHypotheses]:
+def _read_job(job: Path) -> dict[str, list[Hypothesis]]:
     ranks = _rank_folders(job)
     if job.is_dir() and sorted(ranks) != list(range(1, max(ranks, default=1) + 1)):
         missing = min(set(range(1, len(ranks) + 2)) - set(ranks))
         raise InputError(f"{job} lacks {missing}best_recog. Did that job finish? Decode it again.")
-    lists: dict[str, RawHypotheses] = defaultdict(list)
+    lists: dict[str, list[Hypothesis]] = defaultdict(list)
     for rank in sorted(ranks):
         for key, hypothesis in _read_rank(ranks[rank]):
             if rank > 1 and key not in lists:
@@ -57,15 +58,22 @@ def _rank_folders(job: Path) -> dict[int, Path]:
     return folders
 
 
-def _read_rank(folder: Path) -> Iterator[tuple[str, tuple[str, float | None]]]:
+def _read_rank(folder: Path) -> Iterator[tuple[str, Hypothesis]]:
     if not (folder / "score").exists():
-        yield from ((key, (text, None)) for _, key, text in read_keyed_lines(folder / "text"))
+        yield from ((key, Hypothesis(text)) for _, key, text in read_keyed_lines(folder / "text"))
         return
+    parts = _read_parts(folder / "scores")
     scores = dict(read_table(folder / "score", SCALAR))
     for place, key, text in read_keyed_lines(folder / "text"):
         score = scores.pop(key, math.nan)
         if not math.isfinite(score):
             raise InputError(f"{place}: {folder / 'score'} has no finite score for {key}. Decode it again.")
-        yield key, (text, score)
+        yield key, Hypothesis(text, score, parts.get(key, {}))
     if scores:
         raise InputError(f"{folder / 'text'} lacks {next(iter(scores))}, which has a score. Is it truncated?")
+
+
+def _read_parts(path: Path) -> dict[str, dict[str, float]]:
+    """Each line has a Python dict, as in {'decoder': tensor(-2.5), 'ctc': tensor(-1.25, device='cuda:0')}."""
+    lines = read_keyed_lines(path) if path.exists() else ()
+    return {key: {name: float(value) for name, value in _PART.findall(text)} for _, key, text in lines}

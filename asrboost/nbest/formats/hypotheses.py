@@ -1,16 +1,42 @@
 """What the reader of every format yields, and the N-best list that is made of it."""
 
+import math
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from asrboost.base.textfile import split_fields
 from asrboost.nbest.folder import NBest
 
+_MAX_JOINED = 100
 Hypotheses = list[tuple[str, float]]
 """Texts and their scores, of which higher is better."""
-RawHypotheses = list[tuple[str, float | None]]
-"""The same as a file has them, perhaps with no scores."""
-RawList = tuple[str, str, RawHypotheses]
-"""Where a list stands, for messages, then its utterance and its hypotheses."""
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A hypothesis as a file has it."""
+
+    text: str
+    score: float | None = None
+    parts: dict[str, float] = field(default_factory=dict)
+    """Further scores by name, such as those of a decoder and of a language model."""
+
+
+@dataclass(frozen=True)
+class RawList:
+    place: str
+    """Where it stands, for messages."""
+    utterance: str | None
+    """Some formats have only an order."""
+    hypotheses: list[Hypothesis]
+    reference: str | None = None
+
+
+def unscored(pieces: list[list[str]]) -> list[Hypothesis]:
+    """Return the list of an utterance whose consecutive pieces each have their texts in order, and no scores."""
+    ranked = [[(text, -math.log(rank)) for rank, text in enumerate(texts, 1)] for texts in pieces if texts]
+    return [Hypothesis(*pair) for pair in join_pieces(ranked, _MAX_JOINED)]
 
 
 def as_nbest(utterance: str, hypotheses: Hypotheses) -> NBest:
@@ -22,3 +48,24 @@ def as_nbest(utterance: str, hypotheses: Hypotheses) -> NBest:
     sentences = [list(words) for words in best]
     costs = 0.0 - np.array(list(best.values()))  # Plain negation would turn a score of 0 into -0.
     return NBest(utterance, ranks, sentences, np.zeros(len(best)), costs)
+
+
+def join_pieces(pieces: list[Hypotheses], count: int) -> Hypotheses:
+    """Return the best ways to take one hypothesis from each of an utterance's consecutive pieces."""
+    joined: Hypotheses = [("", 0.0)]
+    for piece in pieces:
+        longer = [(f"{text} {more}".strip(), score + added) for text, score in joined for more, added in piece]
+        joined = sorted(longer, key=lambda hypothesis: -hypothesis[1])[:count]
+    return joined
+
+
+def joined(lists: list[RawList], utterance: str) -> RawList:
+    """Return one list for an utterance that a recogniser gave in consecutive pieces."""
+    if len(lists) == 1:
+        return RawList(lists[0].place, utterance, lists[0].hypotheses, lists[0].reference)
+    return RawList(lists[0].place, utterance, unscored([[item.text for item in raw.hypotheses] for raw in lists]))
+
+
+def numbered_utterance(index: int) -> str:
+    """Name an utterance that has only its place in a file."""
+    return f"{index + 1:07}"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_keyed_lines
-from asrboost.nbest.formats.hypotheses import RawList
+from asrboost.nbest.formats.hypotheses import Hypothesis, RawList
 
 
 def read_ranked_text(path: Path) -> Iterator[RawList]:
@@ -19,4 +19,4 @@ def read_ranked_text(path: Path) -> Iterator[RawList]:
             raise InputError(f"{place}: the key {key} does not end in a rank. Write UTT-1, UTT-2 and so on.")
         lists[utterance][int(rank)] = text
     for utterance, texts in lists.items():
-        yield str(path), utterance, [(texts[rank], None) for rank in sorted(texts)]
+        yield RawList(str(path), utterance, [Hypothesis(texts[rank]) for rank in sorted(texts)])

@@ -1,0 +1,83 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import progress, stage
+
+
+@stage("adapt-recogniser", "openai/whisper-tiny data/train data/dev adapted")
+@click.option(
+    "--max-epochs", type=click.IntRange(1, 1000), default=2, help="Pass through the speech at most so many times."
+)
+@click.option(
+    "--peak-rate",
+    type=options.Number(0, 1, min_open=True),
+    help="Let the learning rate rise to this.  [default: 0.0001 for whisper-tiny, and less for larger models]",
+)
+@click.option(
+    "--batch-seconds", type=options.Number(1, 3600), default=50.0, help="Take a step after so many seconds of speech."
+)
+@click.option(
+    "--dev-utterances", type=click.IntRange(1), default=100, help="Judge each epoch by so many utterances of DEV."
+)
+@click.option("--save-minutes", type=options.Number(0), default=5.0, help="Save a checkpoint after so many minutes.")
+@options.language
+@options.device
+@options.seed
+@options.max_lost
+@click.argument("model")
+@click.argument("train", type=options.PATH)
+@click.argument("dev", type=options.PATH)
+@click.argument("out_dir", type=options.PATH)
+def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) -> None:
+    """Fine-tune Whisper or a CTC model on transcribed speech.
+
+    MODEL is a Hugging Face name or a folder, and OUT_DIR becomes such a folder. It gets the epoch with the fewest
+    errors on DEV, or the original if none is better. A run that was stopped goes on from its checkpoint. It needs the
+    extra 'neural'.
+    """
+    from asrboost.base.curves import write_curves
+    from asrboost.base.folders import draft_folder
+    from asrboost.base.outputs import make_folder
+    from asrboost.base.status import NOTICE
+    from asrboost.base.tally import Tally
+    from asrboost.experiment.checks import check_own_folder
+    from asrboost.kaldi.datadir import DataDir
+    from asrboost.neural.hub import find_model
+
+    train_data = DataDir(train)
+    dev_data = DataDir(dev)
+    files, identity = find_model(model)
+    check_own_folder(out_dir, (files, train, dev))
+
+    from asrboost.neural.adaptation import Adaptation, AdaptationOptions, TranscribedSpeech
+    from asrboost.neural.recogniser import load_recogniser
+
+    recogniser = load_recogniser(files, model, values["device"], values["language"], train_data)
+    settings = AdaptationOptions(
+        epochs=values["max_epochs"],
+        learning_rate=values["peak_rate"] or recogniser.learning_rate,
+        batch_seconds=values["batch_seconds"],
+        dev_utterances=values["dev_utterances"],
+        seed=values["seed"],
+    )
+    tally = Tally(values["max_lost"])
+    speech = TranscribedSpeech.read(train_data, recogniser, tally)
+    dev_speech = TranscribedSpeech.read(dev_data, recogniser, Tally(values["max_lost"]), settings.dev_utterances)
+    make_folder(out_dir)
+    checkpoint = out_dir / "adaptation.checkpoint"
+    adaptation = Adaptation(recogniser, speech, dev_speech, settings)
+    errors = adaptation.run(
+        f"{identity.digest} {values['language']}", checkpoint, 60 * values["save_minutes"], progress
+    )
+    has_gained = min(errors[1:]) < errors[0]
+    if not has_gained:
+        recogniser = load_recogniser(files, model, "cpu", values["language"], train_data)
+    with draft_folder(out_dir, last="config.json") as draft:
+        recogniser.save(draft)
+        write_curves(draft / "adaptation.curves", {"dev errors": list(enumerate(errors))})
+    checkpoint.unlink(missing_ok=True)
+    verdict = f"{min(errors[1:])} after" if has_gained else "no fewer after, so the original is kept"
+    tally.finish(f"{errors[0]} dev errors before, and {verdict}", level=NOTICE)

@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import click
+
+from asrboost.cli import options
+from asrboost.cli.stage import stage
+
+
+@stage("write-subtitles", "ctm subtitles")
+@click.argument("ctm")
+@click.argument("out_dir", type=options.PATH)
+def command(ctm: str, out_dir: Path) -> None:
+    """Write SRT subtitles for each recording of a CTM, as OUT_DIR/RECORDING.srt."""
+    import logging
+
+    from asrboost.base.folders import draft_folder
+    from asrboost.base.outputs import write_text
+    from asrboost.kaldi.subtitles import format_srt, read_words
+
+    recordings = read_words(ctm)
+    with draft_folder(out_dir) as draft:
+        for name, words in recordings.items():
+            write_text(draft / (name.replace("%", "%25").replace("/", "%2F") + ".srt"), format_srt(words))
+    logging.getLogger(__name__).info("done %d recordings", len(recordings))

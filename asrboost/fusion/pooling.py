@@ -1,0 +1,45 @@
+"""Pool an outside recogniser's list with the best hypotheses of a rescored first pass."""
+
+import numpy as np
+
+from asrboost.base.arrays import Floats
+from asrboost.nbest.extras import Extras
+from asrboost.nbest.folder import NBest
+
+_FLOOR = -8.0
+"""The least log posterior that the first pass gives, also to a sentence that it never proposed."""
+_BEHIND = 1.0
+"""An added hypothesis is so far behind the last of the outside list."""
+_UNKNOWN_WORDS = ("<unk>", "<UNK>")
+
+
+def pool_lists(
+    outside: NBest, extras: Extras, own: tuple[NBest, Floats] | None, count: int
+) -> tuple[NBest, list[dict[str, float]]]:
+    """Return the outside list with up to ``count`` sentences added, and the parts of each hypothesis's score.
+
+    ``own`` is the first pass's list with its log posteriors. An added sentence gets the worst of each outside part.
+    """
+    posteriors: dict[tuple[str, ...], float] = {}
+    for sentence, log_posterior in zip(own[0].sentences, own[1].tolist(), strict=True) if own else ():
+        words = tuple(word for word in sentence if word not in _UNKNOWN_WORDS)
+        posteriors[words] = float(np.logaddexp(posteriors.get(words, -np.inf), log_posterior))
+    listed = set(map(tuple, outside.sentences))
+    likeliest = sorted(posteriors, key=lambda words: -posteriors[words])[:count]
+    added = [list(words) for words in likeliest if words not in listed]
+
+    outside_parts = [extras.parts_of(key) for key in outside.keys]
+    worst = {name: min(parts.get(name, 0.0) for parts in outside_parts) for name in extras.part_names or ()}
+    sentences = outside.sentences + added
+    parts = []
+    for index, sentence in enumerate(sentences):
+        is_added = index >= len(outside_parts)
+        own_parts = {
+            "first_pass_log_posterior": max(posteriors.get(tuple(sentence), _FLOOR), _FLOOR),
+            "is_added": float(is_added),
+        }
+        parts.append(worst | ({} if is_added else outside_parts[index]) | own_parts)
+    ranks = outside.ranks + [outside.ranks[-1] + number for number in range(1, len(added) + 1)]
+    lm_costs = np.append(outside.lm_costs, [outside.lm_costs.max()] * len(added))
+    ac_costs = np.append(outside.ac_costs, [outside.ac_costs.max() + _BEHIND] * len(added))
+    return NBest(outside.utterance, ranks, sentences, lm_costs, ac_costs), parts

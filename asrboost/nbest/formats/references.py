@@ -1,0 +1,68 @@
+"""References as they come: in Kaldi's form or trn, in NeMo's or Lhotse's manifests, or inside a public set of lists."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.errors import InputError, located
+from asrboost.base.keys import SeenKeys
+from asrboost.base.textfile import read_lines, split_fields
+from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.transcripts import Transcripts, read_transcripts
+from asrboost.nbest.formats import nemo
+from asrboost.nbest.formats.hypotheses import numbered_utterance
+from asrboost.nbest.formats.json_documents import is_json, list_field, read_documents, text_field
+from asrboost.nbest.formats.json_records import read_record
+
+
+def read_references(name: str) -> tuple[Transcripts, dict[str, str]]:
+    """Return the transcripts in their order, and the speakers that are named. ``name`` may be a data folder."""
+    path = Path(name)
+    if path.is_dir():
+        data = DataDir(path)
+        return read_transcripts(data.file("text")), data.speakers if (path / "utt2spk").exists() else {}
+    if not _is_json_file(path):
+        return read_transcripts(name), {}
+    transcripts: Transcripts = {}
+    speakers = {}
+    seen = SeenKeys()
+    for place, record in read_documents(read_lines(name)):
+        with located(place):
+            entries = list(_entries(place, record))
+        for key, text, speaker in entries:
+            key = key or numbered_utterance(len(transcripts))
+            seen.add(key, place)
+            transcripts[key] = split_fields(text)
+            if speaker is not None:
+                speakers[key] = "_".join(str(speaker).split())
+    return transcripts, speakers
+
+
+def _is_json_file(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with closing(read_lines(path)) as lines:  # type: ignore[type-var]
+        return is_json(next(lines, ("", ""))[1])
+
+
+def _entries(place: str, record: Any) -> Iterator[tuple[str | None, str, Any]]:
+    """Yield the utterance, the text and the speaker of each reference in a record."""
+    names = record.keys() if isinstance(record, dict) else set()
+    if "audio_filepath" in names:
+        yield nemo.utterance_of(record), text_field(record, "text"), record.get("speaker")
+    elif "supervisions" in names:  # One of Lhotse's cuts.
+        parts = list_field(record, "supervisions")
+        text = " ".join(text_field(part, "text") for part in parts)
+        yield (
+            text_field(parts[0] if len(parts) == 1 else record, "id"),
+            text,
+            parts[0].get("speaker") if parts else None,
+        )
+    elif {"id", "text"} <= names:
+        yield str(record["id"]), text_field(record, "text"), record.get("speaker")
+    else:
+        for raw in read_record(place, record):
+            if raw.reference is None:
+                raise InputError("it holds no reference. Name the transcripts, or a manifest that has them.")
+            yield raw.utterance, raw.reference, None

@@ -1,0 +1,77 @@
+"""What the stages ask of a pretrained recogniser, be it Whisper or a CTC model."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from torch import Tensor
+
+from asrboost.base.arrays import Floats
+from asrboost.features.audio import read_audio
+from asrboost.features.pauses import cut_at_pauses
+from asrboost.kaldi.datadir import BadSegmentError, DataDir
+from asrboost.nbest.formats.hypotheses import Hypotheses, join_pieces
+from asrboost.neural.ctc import CtcRecogniser
+from asrboost.neural.loading import as_waveform, choose_device, speech_kind
+from asrboost.neural.whisper import WhisperRecogniser
+
+_SILENT = 3e-4
+"""Audio whose peak is below this fraction of full scale holds no speech."""
+_LANGUAGE_SAMPLES = 8
+
+
+class Recogniser(Protocol):
+    model: Any
+    rate: int
+    max_seconds: float
+    """The most that it hears at once."""
+    learning_rate: float
+
+    def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
+        """Set the language, by its code. With 'auto', the model's own holds, or else the samples decide."""
+
+    def search(self, audio: Floats, beam: int, count: int) -> Hypotheses:
+        """Return at most ``count`` texts with their log probabilities, best first. There is always one."""
+
+    def score(self, audio: Floats, sentences: Sequence[Sequence[str]]) -> Floats:
+        """Return the log probability of any sentences."""
+
+    def begin_adaptation(self, sentences: Sequence[Sequence[str]]) -> None:
+        """Freeze what is not to be trained, and take on the style of these transcripts."""
+
+    def loss(self, audio: list[Floats], sentences: list[list[str]], generator: np.random.Generator) -> Tensor:
+        """Return the mean loss of a token of this batch, with augmentation."""
+
+    def save(self, folder: Path) -> None:
+        """Write an ordinary model folder."""
+
+
+def load_recogniser(folder: Path, name: str, device: str, language: str, data: DataDir) -> Recogniser:
+    """Load a model that is to hear this data. All jobs take the language from the same utterances."""
+    kind = WhisperRecogniser if speech_kind(folder, name) == "whisper" else CtcRecogniser
+    recogniser: Recogniser = kind(folder, name, choose_device(device))
+    recogniser.choose_language(language, _sample(recogniser, data))
+    return recogniser
+
+
+def read_waveform(recogniser: Recogniser, data: DataDir, utterance: str) -> Floats:
+    return as_waveform(*read_audio(utterance, data.recording(utterance)), recogniser.rate)
+
+
+def recognise(recogniser: Recogniser, audio: Floats, beam: int, count: int) -> Hypotheses:
+    """Return the list for audio of any length. What is too long to hear at once is cut at its pauses."""
+    pieces = []
+    for start, end in cut_at_pauses(audio, recogniser.rate, recogniser.max_seconds):
+        is_silent = np.abs(audio[start:end]).max() < _SILENT
+        pieces.append([("", 0.0)] if is_silent else recogniser.search(audio[start:end], beam, count))
+    return join_pieces(pieces, count)
+
+
+def _sample(recogniser: Recogniser, data: DataDir) -> Iterable[Floats]:
+    keys = sorted(data.audio_keys)
+    for key in keys[:: max(len(keys) // _LANGUAGE_SAMPLES, 1)][:_LANGUAGE_SAMPLES]:
+        try:
+            yield read_waveform(recogniser, data, key)[: int(recogniser.max_seconds * recogniser.rate)]
+        except BadSegmentError:
+            continue

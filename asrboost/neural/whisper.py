@@ -1,0 +1,205 @@
+"""Whisper as a recogniser: it searches, scores any text, and can be fine-tuned."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+import transformers
+from torch import Tensor
+from torch.nn.functional import cross_entropy, interpolate, pad
+from torch.nn.utils.rnn import pad_sequence
+
+from asrboost.base.arrays import Floats
+from asrboost.base.errors import InputError
+from asrboost.base.status import NOTICE
+from asrboost.nbest.formats.hypotheses import Hypotheses
+from asrboost.neural.loading import load_part, load_weights
+from asrboost.neural.prefix_tree import PrefixTree, score_sequences
+from asrboost.neural.whisper_layers import TreeDecoder, encoder_states
+from asrboost.text.prose import as_prose
+from asrboost.text.repeats import without_loop
+
+_ADAPTATION = "asrboost_adaptation"
+"""The entry of config.json that says how a model was adapted. Such a model hears unpadded audio."""
+_TOKENS_PER_SECOND = 15
+_SEARCH_MARGIN = 10.0
+"""The search ends when every open hypothesis is so many nats behind the best finished one."""
+_NO_SPEECH = 0.6
+_MAX_STRETCH = 0.12
+_MASKED_BANDS = 10
+_IGNORED = -100
+log = logging.getLogger(__name__)
+
+
+class WhisperRecogniser:
+    learning_rate = 1e-4
+
+    def __init__(self, folder: Path, name: str, device: str) -> None:
+        self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)
+        self._tokenizer = load_part(transformers.AutoTokenizer, folder, name)
+        self.model = load_weights(transformers.WhisperForConditionalGeneration, folder, name).to(device)
+        self._device = device
+        self._name = name
+        self._adaptation = getattr(self.model.config, _ADAPTATION, None)
+        self._vocabulary = self._tokenizer.get_vocab()
+        if not {"<|endoftext|>", "<|startoftranscript|>", "<|notimestamps|>"} <= self._vocabulary.keys():
+            raise InputError(f"{name} has no tokenizer of Whisper's. Save it again, with its processor.")
+        self._end = self._vocabulary["<|endoftext|>"]
+        self._start = self._vocabulary["<|startoftranscript|>"]
+        self._language = ""
+        self._prompt = [self._start, self._vocabulary["<|notimestamps|>"]]
+        self.rate = int(self._extractor.sampling_rate)
+        self.max_seconds = float(self._extractor.chunk_length)
+        # Larger models want smaller steps.
+        self.learning_rate *= (384 / max(int(self.model.config.d_model), 384)) ** 2
+
+    def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
+        languages = getattr(self.model.generation_config, "lang_to_id", None)
+        if not languages or not getattr(self.model.generation_config, "is_multilingual", True):
+            return
+        if language == "auto":
+            language = self._adaptation["language"] if self._adaptation else self._detect(languages, samples)
+        if f"<|{language}|>" not in languages:
+            raise InputError(f"{self._name} does not know the language '{language}'. Give a code such as en or ja.")
+        self._language = language
+        self._prompt[1:-1] = [languages[f"<|{language}|>"], self._vocabulary["<|transcribe|>"]]
+
+    @torch.inference_mode()
+    def search(self, audio: Floats, beam: int, count: int) -> Hypotheses:
+        decoder = self._listen(audio)
+        ancestors = torch.ones(len(self._prompt), len(self._prompt), dtype=torch.bool, device=self._device).tril()
+        outputs = decoder.extend(self._tensor(self._prompt), ancestors)
+        max_tokens = min(int(_TOKENS_PER_SECOND * (1 + len(audio) / self.rate)), self._max_tokens)
+        found = self._beam_search(decoder, outputs[-1:], ancestors[-1:], beam, max_tokens)
+        best_tokens, best_score = found[0]
+        if not self._adaptation and best_score < -len(best_tokens) - 1 and self._no_speech(outputs[0]) > _NO_SPEECH:
+            found.insert(0, ([], best_score + 1))
+        texts: dict[str, float] = {}
+        for tokens, score in found:
+            texts.setdefault(without_loop(self._tokenizer.decode(tokens).strip()), score)
+        return list(texts.items())[:count]
+
+    @torch.inference_mode()
+    def score(self, audio: Floats, sentences: Sequence[Sequence[str]]) -> Floats:
+        encoded = self._encode(audio)
+
+        def logits_of(tree: PrefixTree) -> Tensor:
+            decoder = TreeDecoder(self.model.model.decoder, encoded)
+            return self._logits(decoder.extend(tree.tokens.to(self._device), tree.ancestors.to(self._device)))
+
+        return score_sequences([self._tokens(words) for words in sentences], len(self._prompt), logits_of)
+
+    def begin_adaptation(self, sentences: Sequence[Sequence[str]]) -> None:
+        # Whisper spells capitals with many rare tokens, so such transcripts are learnt in lower case.
+        lower = all(word == word.upper() for words in sentences for word in words if word[0].isalpha())
+        self._adaptation = {"language": self._language, "lower_case": lower}
+        setattr(self.model.config, _ADAPTATION, self._adaptation)
+        self.model.model.decoder.embed_tokens.requires_grad_(False)
+        self.model.model.encoder.embed_positions.requires_grad_(False)
+
+    def loss(self, audio: list[Floats], sentences: list[list[str]], generator: np.random.Generator) -> Tensor:
+        features = self._extractor(audio, sampling_rate=self.rate, padding="longest", return_tensors="pt")
+        spectrograms = _augment(features["input_features"], 2 * self.model.config.max_source_positions, generator)
+        encoder = self.model.model.encoder
+        encoded = encoder_states(encoder, spectrograms.to(self._device), len(encoder.layers))[-1]
+        rows = [self._tensor(self._tokens(words)) for words in sentences]
+        inputs = pad_sequence(rows, batch_first=True, padding_value=self._end)[:, :-1]
+        targets = pad_sequence(rows, batch_first=True, padding_value=_IGNORED)[:, 1:]
+        targets[:, : len(self._prompt) - 1] = _IGNORED
+        outputs = self.model.model.decoder(input_ids=inputs, encoder_hidden_states=encoded, use_cache=False)
+        is_scored = targets != _IGNORED
+        return cross_entropy(self._logits(outputs.last_hidden_state[is_scored]), targets[is_scored])
+
+    def save(self, folder: Path) -> None:
+        for part in (self.model, self._extractor, self._tokenizer):
+            part.save_pretrained(folder)
+
+    @property
+    def _max_tokens(self) -> int:
+        return int(self.model.config.max_target_positions) - len(self._prompt) - 1
+
+    def _tensor(self, values: Sequence[int]) -> Tensor:
+        return torch.tensor(values, device=self._device)
+
+    def _tokens(self, words: Sequence[str]) -> list[int]:
+        """Return the prompt, the words as this model writes them, and the end."""
+        text = " ".join(words) if self._adaptation else as_prose(words)
+        if self._adaptation and self._adaptation["lower_case"]:
+            text = text.lower()
+        tokens = self._tokenizer.encode(f" {text}", add_special_tokens=False) if words else []
+        return [*self._prompt, *[token for token in tokens if token < self._end][: self._max_tokens], self._end]
+
+    def _encode(self, audio: Floats) -> Tensor:
+        padding = "longest" if self._adaptation else "max_length"
+        features = self._extractor(audio, sampling_rate=self.rate, padding=padding, return_tensors="pt")
+        encoder = self.model.model.encoder
+        return encoder_states(encoder, features["input_features"].to(self._device), len(encoder.layers))[-1][0]
+
+    def _listen(self, audio: Floats) -> TreeDecoder:
+        return TreeDecoder(self.model.model.decoder, self._encode(audio))
+
+    def _logits(self, outputs: Tensor) -> Tensor:
+        """Only text and the end may follow, and all other tokens are numbered after those."""
+        return outputs @ self.model.proj_out.weight[: self._end + 1].T
+
+    def _no_speech(self, first_output: Tensor) -> float:
+        """The token for no speech is the one before that for no timestamps."""
+        return float(self.model.proj_out(first_output).softmax(dim=0)[self._prompt[-1] - 1])
+
+    @torch.inference_mode()
+    def _detect(self, languages: dict[str, int], samples: Iterable[Floats]) -> str:
+        totals = torch.zeros(len(languages), device=self._device)
+        itself = torch.ones(1, 1, dtype=torch.bool, device=self._device)
+        for audio in samples:
+            output = self._listen(audio).extend(self._tensor([self._start]), itself)[0]
+            totals += self.model.proj_out(output)[list(languages.values())].log_softmax(dim=0)
+        language = list(languages)[int(totals.argmax())].strip("<|>")
+        log.log(NOTICE, "the language sounds like '%s'. If it is not, set --language", language)
+        return language
+
+    def _beam_search(
+        self, decoder: TreeDecoder, outputs: Tensor, ancestors: Tensor, beam: int, max_tokens: int
+    ) -> list[tuple[list[int], float]]:
+        """Return finished hypotheses, best first. At the limit of tokens, the open ones are made to finish."""
+        forbidden = [token for token in self.model.generation_config.suppress_tokens or () if token < self._end]
+        prefixes: list[list[int]] = [[]]
+        scores = torch.zeros(1, device=self._device)
+        finished: list[tuple[list[int], float]] = []
+        while True:
+            totals = scores[:, None] + self._logits(outputs).log_softmax(dim=1)
+            totals[:, forbidden] = -torch.inf
+            scores, places = totals.flatten().topk(min(2 * beam, totals.numel()))
+            rows = places // totals.shape[1]
+            tokens = places % totals.shape[1]
+            is_open = tokens != self._end
+            is_full = len(prefixes[0]) >= max_tokens
+            # As in Whisper's own search, an end counts only if it is among the best continuations.
+            for row in range(len(prefixes)) if is_full else rows[:beam][~is_open[:beam]].tolist():
+                finished.append((prefixes[row], float(totals[row, self._end])))
+            best = max((score for _, score in finished), default=-np.inf)
+            kept = torch.nonzero(is_open & (scores > best - _SEARCH_MARGIN))[:beam, 0]
+            if is_full or not len(kept):
+                return sorted(finished, key=lambda hypothesis: -hypothesis[1])
+            scores = scores[kept]
+            steps = zip(rows[kept].tolist(), tokens[kept].tolist(), strict=True)
+            prefixes = [[*prefixes[row], token] for row, token in steps]
+            themselves = torch.eye(len(kept), dtype=torch.bool, device=self._device)
+            ancestors = torch.cat([ancestors[rows[kept]], themselves], dim=1)
+            outputs = decoder.extend(tokens[kept], ancestors)
+
+
+def _augment(spectrograms: Tensor, max_frames: int, generator: np.random.Generator) -> Tensor:
+    """Change a batch's tempo, and warp each utterance's frequencies and mask a band of them."""
+    bands, frames = spectrograms.shape[1:]
+    frames = min(round(frames * np.exp(generator.uniform(-_MAX_STRETCH, _MAX_STRETCH))), max_frames)
+    changed = []
+    for spectrogram in spectrograms:
+        warped_bands = bands + int(generator.integers(-3, 4))
+        warped = interpolate(spectrogram[None, None], (warped_bands, frames), mode="bilinear")
+        warped = pad(warped, (0, 0, 0, max(bands - warped_bands, 0)), mode="replicate")[0, 0, :bands]
+        first = int(generator.integers(bands))
+        warped[first : first + int(generator.integers(_MASKED_BANDS))] = warped.mean()
+        changed.append(warped)
+    return torch.stack(changed)

@@ -1,0 +1,112 @@
+"""The style of a text: its letter case, punctuation and numerals."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from asrboost.base.textfile import split_fields
+from asrboost.text.normalise import normalise
+from asrboost.text.numerals import spell_numerals
+
+_COMMON = 0.02
+"""A text has a trait of style if this fraction of its sentences has it."""
+_TAG = re.compile(r"<[^>]*>|\[[^\]]*\]|!SIL")
+_WHOLE_TAG = re.compile(r"(?<!\S)(<[^\s>]+>|\[[^\s\]]+\]|!SIL)(?!\S)")
+_PUNCTUATION = re.compile(r"[?!,;:。、，？！\"“”](?!\d)|\w\w\.(\s|$)")
+_HYPHEN = re.compile(r"(?<=\w)-(?=\w)")
+_NUMERAL = re.compile(r"\b[0-9]+\b")
+
+
+@dataclass(frozen=True)
+class Style:
+    """What is done to a text. The default changes nothing."""
+
+    case: str = "keep"
+    punctuation: bool = True
+    hyphens: bool = True
+    numerals: str = "keep"
+    """The code of the language in which numerals are spelt out, or 'keep'."""
+
+    def words(self, text: str) -> list[str]:
+        """Return a text's words in this style. A tag such as [noise] keeps its brackets."""
+        if self == Style():
+            return split_fields(text)
+        words = []
+        for index, part in enumerate(_WHOLE_TAG.split(text)):
+            words += [normalise(part, self.case, True)] if index % 2 else self._plain_words(part)
+        return words
+
+    def for_references(self, references: Sequence[str]) -> "Style":
+        """Leave out the changes to what the references do not commonly have, so that their rare marks stay."""
+        texts = [_TAG.sub("", text) for text in references]
+        return Style(
+            "keep" if _case_of(texts) in (None, self.case) else self.case,
+            self.punctuation or _frequency(_PUNCTUATION, texts) < _COMMON,
+            self.hyphens or not _frequency(_HYPHEN, texts),
+            self.numerals if _frequency(_NUMERAL, texts) else "keep",
+        )
+
+    def _plain_words(self, text: str) -> list[str]:
+        if self.numerals != "keep":
+            text = spell_numerals(text, self.numerals)
+        if not self.hyphens:
+            text = _HYPHEN.sub(" ", text)
+        return split_fields(normalise(text, self.case, self.punctuation))
+
+    def describe(self) -> str:
+        changes = {
+            f"put in {self.case} case": self.case != "keep",
+            "stripped of punctuation": not self.punctuation,
+            "split at hyphens": not self.hyphens,
+            f"with numerals spelt out in '{self.numerals}'": self.numerals != "keep",
+        }
+        return ", ".join(change for change, is_made in changes.items() if is_made) or "left as it is"
+
+
+def common_style(references: Sequence[str], hypotheses: Sequence[str], language: str) -> Style:
+    """Return the style that takes away whatever only one side has. Where it can be, that is the references' own."""
+    sides = [[_TAG.sub("", text) for text in texts] for texts in (references, hypotheses)]
+    cases = [_case_of(texts) for texts in sides]
+    case = cases[1] if cases[0] == "mixed" else cases[0]
+    if cases[0] == cases[1] or None in cases:
+        case = "keep"
+    punctuation = not _differ(_PUNCTUATION, *sides)
+    # A recogniser that writes prose may write a hyphen or a numeral in any later list, even if these have none.
+    writes_prose = (cases[1] == "mixed" and case != "keep") or not punctuation
+    lacks = {trait: not any(map(trait.search, sides[0])) for trait in (_HYPHEN, _NUMERAL)}
+    hyphens = not (lacks[_HYPHEN] and writes_prose)
+    spelt = (lacks[_NUMERAL] and writes_prose) or _differ(_NUMERAL, *sides)
+    return Style(str(case), punctuation, hyphens, language if spelt else "keep")
+
+
+def style_toward(references: Sequence[str], texts: Sequence[str]) -> Style:
+    """Return what can be done to other text to make it like the references, which stay as they are."""
+    style = common_style(references, texts, "en")
+    for_references = style.for_references(references)
+    return Style(
+        style.case if for_references.case == "keep" else "keep",
+        style.punctuation or not for_references.punctuation,
+        style.hyphens,
+        "keep",  # The language is not known.
+    )
+
+
+def _case_of(texts: Sequence[str]) -> str | None:
+    """Return 'upper', 'lower' or 'mixed', or None for a script that has no case."""
+    cased = [text for text in texts if text.upper() != text.lower()]
+    if len(cased) <= len(texts) / 2:
+        return None
+    for case, is_so in (("upper", str.isupper), ("lower", str.islower)):
+        if sum(map(is_so, cased)) >= (1 - _COMMON) * len(cased):
+            return case
+    return "mixed"
+
+
+def _frequency(trait: re.Pattern[str], texts: Sequence[str]) -> float:
+    return sum(map(bool, map(trait.search, texts))) / max(len(texts), 1)
+
+
+def _differ(trait: re.Pattern[str], *sides: Sequence[str]) -> bool:
+    """Tell whether a trait is common on one side, and has less than a tenth of that frequency on the other."""
+    rare, frequent = sorted(_frequency(trait, texts) for texts in sides)
+    return frequent >= _COMMON and rare < frequent / 10

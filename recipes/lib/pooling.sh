@@ -1,0 +1,68 @@
+# shellcheck shell=bash disable=SC2154,SC2034
+# Pools an outside recogniser's hypotheses with the rescored first pass's. A second rescorer, MODEL_DIR/pooled, has the
+# same scorers, and takes the outside recogniser for its first pass. MODEL_DIR/outside tunes that recogniser by itself.
+
+# recognise_parts MODEL DATA LISTS LOG_STEM [OPTION...] runs recognise-speech as nj jobs.
+recognise_parts() {
+  run_parts "$4" asrboost recognise-speech "${@:5}" --part "$job/$nj" "$1" "$2" "$3.$job"
+  join_parts "$3.$job" "$3"
+}
+
+# make_pool IMPORT_OPTION... makes out/outside/nbest from `lists`, or else with the recogniser, and then out/pool.
+make_pool() {
+  mkdir -p "$out/outside"
+  if [ -z "$lists" ]; then
+    lists=$out/outside/lists.jsonl
+    recognise_parts "$model/outside/recogniser.yaml" "$data" "$lists" "$out/log/recognise" --config "$model/config.yaml"
+  fi
+  logged "$out/log/import.log" import-nbest "$@" "$lists" "$out/outside/nbest"
+  logged "$out/log/posteriors.log" rescore-nbest --weights "$model/weights.yaml" "${tables[@]}" \
+    --totals-out "ark:$out/outside/own_posteriors" "$out/nbest" "$out/text.own"
+  logged "$out/log/pool.log" pool-nbest "$out/outside/nbest" "$out/nbest" "ark:$out/outside/own_posteriors" "$out/pool"
+}
+
+# train_pooled trains the second rescorer, on the dev set.
+train_pooled() {
+  say "pooling with the outside recogniser"
+  mkdir -p "$model/outside"
+  [ -z "$recogniser" ] || logged "$log/pin_outside.log" pin-model "$recogniser" "$model/outside/recogniser.yaml"
+  make_pool --references "$references"
+  logged "$log/check_style.log" import-text --no-restyle --lists "$out/outside/nbest" "$references" "$out/outside/text"
+  [ ! -f "$out/outside/nbest/style.yaml" ] || copy_whole "$out/outside/nbest/style.yaml" "$model/outside/style.yaml"
+  logged "$log/tune_outside.log" tune-weights ${speakers:+--utt2spk "$speakers"} \
+    ${filter_dir:+--filter-dir "$filter_dir"} "$out/outside/nbest" "$references" "$model/outside/weights.yaml"
+  "$recipes/steps/train_rescorer.sh" "${jobs[@]}" --filter-dir "$filter_dir" --reuse "$model" --realign always \
+    --lattices never --transform-dir "${transform_dir:-$decode}" ${recogniser:+--recogniser-scorer "$recogniser"} \
+    "$train_data" "$lang" "$ali" "$data" "$out/pool" "$model/pooled" >/dev/null
+  take_pooled_outputs "$model/pooled/dev"
+}
+
+# rescore_pooled applies it.
+rescore_pooled() {
+  [[ -n $lists || -f $model/outside/recogniser.yaml ]] || die "$model was trained with --lists. Give that here too."
+  make_pool --style-from "$model/outside" ${utterances:+--references "$utterances"}
+  "$recipes/steps/rescore.sh" "${jobs[@]}" --filter-dir "$filter_dir" --only-text "$only_text" \
+    --transform-dir "${transform_dir:-$decode}" ${encoder:+--encoder "$encoder"} \
+    "$model/pooled" "$data" "$out/pool" "$out/pooled" >/dev/null
+  take_pooled_outputs "$out/pooled"
+}
+
+# take_pooled_outputs DIR makes the second rescorer's outputs the step's own, and compares them with the recogniser's.
+take_pooled_outputs() {
+  local name report
+  for name in text text.original confidences report.html; do
+    rm -f "$out/$name"
+    [ ! -f "$1/$name" ] || copy_whole "$1/$name" "$out/$name"
+  done
+  remove_if_ours ctm
+  if [[ -f $1/ctm && ! -e $out/ctm ]]; then
+    copy_whole "$1/ctm" "$out/ctm"
+    mark_as_ours ctm
+  fi
+  logged "$out/log/recogniser_alone.log" rescore-nbest ${utterances:+--utterances "$utterances"} \
+    --weights "$model/outside/weights.yaml" --first-pass-out "$out/text.recogniser" \
+    --first-pass-mbr-out "$out/text.recogniser_mbr" "$out/outside/nbest" "$out/outside/best"
+  [ -n "$references" ] || return 0
+  say "pooled, with the outside recogniser as the first pass:"
+  report_against recogniser "$model/outside/weights.yaml" "$out/pool"
+}

@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# Transcribe new audio with all that a recipe has trained.
+#
+# Usage: transcribe.sh [OPTIONS] WORK DATA OUT_DIR
+#  e.g.: transcribe.sh work/custom data/new transcribed
+#
+# DATA needs only wav.scp. Long recordings are cut at their pauses. It writes OUT_DIR/text, a ctm with confidences, and
+# subtitles/RECORDING.srt. Where the recogniser writes capitals and punctuation, text.original has them.
+#
+# Options:
+#   --lists LISTS         the closed recogniser's lists for DATA, if the recipe had --lists. Nothing is then cut.
+#   --max-seconds N       cut the utterances that are longer (default: 12)
+#   --nj N, --cmd CMD     parallel jobs, and their runner
+#   --encoding NAME       of text files that are not UTF-8
+#   --no-pipes            refuse the shell commands that inputs name
+here=$(dirname "$(readlink -f "$0")")
+. "$here/../lib/common.sh"
+
+lists='' max_seconds=12
+parse_options "lists max_seconds" 3 "$@"
+work=${arguments[0]} source=${arguments[1]} out=${arguments[2]}
+model=$work/exp/rescorer pieces=$out/work
+[ -f "$model/weights.yaml" ] || die "$work has no trained rescorer. Name the work folder of a finished recipe."
+[[ ! $out -ef $source && ! $out -ef $work ]] || die "$out is also an input. Name a new folder."
+[[ -n $lists || ! -d $model/pooled || -f $model/outside/recogniser.yaml ]] ||
+  die "$work was trained with --lists. Give the same recogniser's lists for $source."
+[ -z "$lists" ] || max_seconds=1e9
+own_folder "$out"
+keep_on_failure text text.original ctm subtitles
+
+# join_pieces TEXT prints a line for each utterance.
+join_pieces() {
+  LC_ALL=C awk '
+    NR == FNR { utterance[$1] = $2; next }
+    { key = utterance[$1]; if (!(key in text)) order[count++] = key; sub(/^[^ ]+/, ""); text[key] = text[key] $0 }
+    END { for (i = 0; i < count; i++) print order[i] text[order[i]] }' "$pieces/audio/piece2utt" "$1"
+}
+
+run "$out/log/segment.log" asrboost segment-speech --max-seconds "$max_seconds" "$source" "$pieces/audio"
+"$here/make_features.sh" "${jobs[@]}" --kaldi-config "$work/data/train/conf/mfcc.conf" "$pieces/audio" "$pieces/data"
+run "$out/log/copy_model.log" asrboost copy-model "$work/exp/tri" "$pieces/data" "$pieces/tri"
+"$here/decode.sh" "${jobs[@]}" --config "$model/config.yaml" "$work/exp/tri/graph" "$pieces/data" "$pieces/tri/decode"
+"$here/rescore.sh" "${jobs[@]}" --lists "$lists" "$model" "$pieces/data" "$pieces/tri/decode" "$pieces/rescored"
+
+rm -rf "$out"/{text.original,subtitles}
+for name in text text.original; do
+  [ ! -f "$pieces/rescored/$name" ] || write_whole "$out/$name" join_pieces "$pieces/rescored/$name"
+done
+copy_whole "$pieces/rescored/ctm" "$out/ctm"
+run "$out/log/subtitles.log" asrboost write-subtitles "$out/ctm" "$out/subtitles"
+say "done: $out/text"

@@ -1,0 +1,176 @@
+"""Recognisers and language models. The real ones are fetched only if ASRBOOST_ENCODER names a Whisper, as in CI."""
+
+import json
+import os
+import shutil
+from itertools import groupby, product
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from asrboost.base.curves import read_curves
+from asrboost.base.journal import Journal
+from asrboost.kaldi.codecs import SCORES
+from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.neural.ctc_search import prefix_search
+
+from support import example_of, load, put, script
+
+torch = pytest.importorskip("torch", reason="needs the extra 'neural': run `make neural`")
+transformers = pytest.importorskip("transformers", reason="needs the extra 'neural': run `make neural`")
+WHISPER = os.environ.get("ASRBOOST_ENCODER")
+needs_whisper = pytest.mark.skipif(not WHISPER, reason="set ASRBOOST_ENCODER=openai/whisper-tiny to fetch it")
+
+
+def make_ctc(folder):
+    torch.manual_seed(0)
+    vocabulary = put(
+        f"{folder}/vocab.json", json.dumps({name: at for at, name in enumerate(["<pad>", "<unk>", *"|AEIOU"])})
+    )
+    transformers.Wav2Vec2CTCTokenizer(str(vocabulary), bos_token=None, eos_token=None).save_pretrained(folder)
+    transformers.Wav2Vec2FeatureExtractor().save_pretrained(folder)
+    sizes = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 2, "intermediate_size": 16}
+    convolutions = {"conv_dim": (8,) * 7, "num_conv_pos_embedding_groups": 2, "num_conv_pos_embeddings": 4}
+    transformers.Wav2Vec2ForCTC(transformers.Wav2Vec2Config(vocab_size=8, **sizes, **convolutions)).save_pretrained(
+        folder
+    )
+
+
+def few(source, target, count):
+    for name in ("wav.scp", "text", "utt2spk"):
+        put(f"{target}/{name}", "".join(Path(source, name).read_text().splitlines(keepends=True)[:count]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_prefix_search_sums_all_alignments(seed):
+    probabilities = np.random.default_rng(seed).dirichlet([2, 2, 2], 5)
+    wanted = {}
+    for path in product(range(3), repeat=5):
+        symbols = tuple(symbol for symbol, _ in groupby(path) if symbol)
+        wanted[symbols] = wanted.get(symbols, 0) + probabilities[range(5), path].prod()
+    assert dict(prefix_search(probabilities, 0, 999)) == pytest.approx({key: np.log(p) for key, p in wanted.items()})
+
+
+def test_a_journal_recalls_only_whole_lines_from_the_same_source():
+    with pytest.raises(KeyboardInterrupt), Journal("out", "beam 5") as journal:
+        journal.add(b"one", "first\n")
+        journal.add(b"two", "second\n")
+        raise KeyboardInterrupt
+    put("out.partial", Path("out.partial").read_bytes()[:-3])
+    assert Journal("out", "beam 6").recall(b"one") is None
+    with Journal("out", "beam 5") as journal:
+        assert [journal.recall(source) for source in (b"one", b"two")] == ["first\n", None]
+    assert not Path("out.partial").exists()
+
+
+def test_the_examples_run_and_a_stopped_adaptation_ends_the_same(stage, toy, monkeypatch):
+    from asrboost.neural.adaptation import Adaptation
+
+    make_ctc("openai/whisper-tiny")
+    for name in ("train", "dev"):
+        few(f"data/{name}", f"data/{name}", 6)
+    adapt = (*example_of("adapt-recogniser")[:-1], "--peak-rate", 0.02, "--batch-seconds", 1, "--save-minutes", 0)
+    stage(*adapt, "adapted")
+    step = Adaptation._step
+    with monkeypatch.context() as patch:
+        patch.setattr(Adaptation, "_step", lambda *given: step(*given) if given[2] < 2 else stop())
+        stage(*adapt, "stopped", fails="stopped here")
+    assert "going on from step 2" in stage(*adapt, "stopped").err
+    assert Path("stopped/model.safetensors").read_bytes() == Path("adapted/model.safetensors").read_bytes()
+    errors = [count for _, count in read_curves(Path("adapted/adaptation.curves"))["dev errors"]]
+    weights = [transformers.AutoModelForCTC.from_pretrained(name).lm_head.weight for name in ("adapted", adapt[1])]
+    assert torch.equal(*weights) == (min(errors[1:]) >= errors[0])
+
+    stage(*example_of("recognise-speech"))
+    stage("import-nbest", "dev.jsonl", "nbest")
+    stage(*example_of("pin-model"))
+    stage(*example_of("score-recogniser"))
+    assert load("recogniser.scores", SCORES).keys() == read_transcripts("nbest/text").keys()
+    shutil.copy("adapted/model.safetensors", "copy")
+    put("openai/whisper-tiny/model.safetensors", Path("copy").read_bytes() + b" ")
+    stage("score-recogniser", "recogniser.yaml", "data/dev", "nbest", "ark:again", fails="are not those of training")
+
+
+def stop():
+    from asrboost.base.errors import InputError
+
+    raise InputError("stopped here")
+
+
+@pytest.mark.parametrize("kind", ["gpt2", "bloom"])
+def test_a_tree_of_prefixes_gives_each_sentences_own_score(stage, monkeypatch, kind):
+    from tokenizers import Tokenizer, models, pre_tokenizers
+
+    from asrboost.neural import prefix_tree
+
+    monkeypatch.setattr(prefix_tree, "_MAX_NODES", 9)
+    words = ["<end>", "A", "B", "a", "b", "."]
+    core = Tokenizer(models.WordLevel({word: at for at, word in enumerate(words)}, "<end>"))
+    core.pre_tokenizer = pre_tokenizers.Whitespace()
+    transformers.PreTrainedTokenizerFast(tokenizer_object=core, eos_token="<end>").save_pretrained(
+        "distilbert/distilgpt2"
+    )
+    config = transformers.AutoConfig.for_model(
+        kind, vocab_size=6, hidden_size=8, n_layer=1, n_head=2, initializer_range=1.0
+    )
+    model = transformers.AutoModelForCausalLM.from_config(config).eval()
+    model.save_pretrained("distilbert/distilgpt2")
+    sentences = [sentence for length in (1, 3) for sentence in product("AB", repeat=length)]
+    stage("import-nbest", put("lists", json.dumps({"id": "u", "hyps": list(map(" ".join, sentences))})), "nbest")
+    stage(*example_of("score-neural-lm"))
+    for sentence, found in zip(sentences, load("neural_lm.scores", SCORES).values(), strict=True):
+        ids = torch.tensor([[0, *map(words.index, [*"".join(sentence).capitalize(), "."])]])
+        assert found[0] == pytest.approx(-model(ids, labels=ids).loss.item() * (len(sentence) + 1), abs=1e-3)
+
+
+@needs_whisper
+def test_whispers_search_and_tree_agree_with_its_library():
+    from asrboost.neural.hub import find_model
+    from asrboost.neural.recogniser import recognise
+    from asrboost.neural.whisper import WhisperRecogniser
+
+    folder, _ = find_model(WHISPER)
+    whisper = WhisperRecogniser(folder, WHISPER, "cpu")
+    whisper.choose_language("en", ())
+    audio = np.random.default_rng(0).normal(0, 0.1, 16000).astype(np.float32)
+    processor = transformers.AutoProcessor.from_pretrained(folder)
+    processor.tokenizer.set_prefix_tokens(language="en", task="transcribe")
+    ids = torch.tensor([processor.tokenizer.encode(" Thank you.")])
+    with torch.inference_mode():
+        logits = whisper.model(
+            **processor(audio, sampling_rate=16000, return_tensors="pt"), decoder_input_ids=ids
+        ).logits
+    logs = logits[0, 3:-1, : ids[0, -1] + 1].log_softmax(dim=1)
+    wanted = logs[range(len(logs)), ids[0, 4:]].sum().item()
+    assert whisper.score(audio, [["THANK", "GOD"], ["THANK", "YOU"], []])[1] == pytest.approx(wanted, abs=0.01)
+    assert recognise(whisper, np.zeros(16000 * 70, np.float32), 5, 5) == [("", 0)]
+
+
+@needs_whisper
+def test_the_recipe_adapts_a_real_whisper_and_transcribes_a_long_recording(toy):
+    few("data/train", "data/few", 24)
+    for name, count in (("dev", 5), ("test", 2)):
+        few(f"data/{name}", f"data/few_{name}", count)
+    config = put(
+        "quick.yaml",
+        "hidden: 32\niterations: 6\ngaussians: 60\nleaves: 30\nmin-gain: 9\nmax-cycles: 4\nlanguage: en\nbeam-size: 2\n"
+        "dev-utterances: 2\nbatch-seconds: 1\npeak-rate: 0.0003\nprojection-size: 8\nencoder-layer: [1]\n"
+        "projection-method: pca\nkeep-cepstra: always\n",
+    )
+    options = ("--nj", 1, "--config", config, "--mfcc-config", put("mfcc", "--sample-frequency=8000"))
+    script("custom/run.sh", *options, "--recogniser", WHISPER, "data/few", "data/few_dev", "data/few_test")
+    rows = [line.split("\t") for line in Path("work/custom/results.tsv").read_text().splitlines()]
+    errors = {system: int(count) for system, name, count, *_ in rows if name == "dev"}
+    assert (
+        list(errors) == ["recogniser", "adapted", "fused"]
+        and errors["fused"] <= errors["adapted"] < errors["recogniser"]
+    )
+
+    parts = [soundfile.read(path)[0] for path in sorted(Path("data/test").glob("*.wav"))[:6]]
+    soundfile.write("long.wav", np.concatenate(parts), 8000)
+    put("data/new/wav.scp", "talk long.wav\n")
+    script("steps/transcribe.sh", "--nj", 1, "--max-seconds", 1, "work/custom", "data/new", "new")
+    ctm = [line.split() for line in Path("new/ctm").read_text().splitlines()]
+    assert read_transcripts("new/text") == {"talk": [fields[4] for fields in ctm]} and float(ctm[-1][2]) > 2
