@@ -7,7 +7,14 @@ from asrboost import BoostModel
 from asrboost.ensemble.reweight import read_importances
 from asrboost.kaldi.codecs import SCORES
 from asrboost.klhmm.estimator import load_estimator
+from asrboost.lattice.folder import LatticeFolder
+from asrboost.lm.boosted import load_boosted_lm
+from asrboost.nbest.extras import Extras, read_extras
+from asrboost.nbest.style import read_style
+from asrboost.neural.hub import ModelIdentity, _read_pin
+from asrboost.neural.projection import load_projection
 from asrboost.stumps.history import Checkpointed
+from asrboost.text.style import Style
 
 from support import ROOT, load, script
 
@@ -58,3 +65,24 @@ def test_estimator_rivals_importance_and_checkpoint_of_version_1(stage):
     )
     history = Checkpointed(2, 3, LATER / "boost.checkpoint", 60, "digest", (1, 9, 9))
     assert history.recall(slice(2), 0).features.tolist() == [[1, 2], [3, 4]] and not history.recall(slice(2), 1)
+
+
+THIRD = ROOT / "tests/stored/v3"
+
+
+def test_rescorer_of_version_2_on_whole_lattices(toy):
+    script("steps/rescore.sh", "--nj", 1, THIRD / "rescorer", "data/test", "exp/decode_test", "out")
+    assert (toy / "out/text").read_text() == (THIRD / "rescored.txt").read_text()
+    assert (toy / "out/lattices/lat.1.gz").exists() and (toy / "out/report.html").exists()
+
+
+def test_expanded_lattices_boosted_lm_projection_pin_and_imported_lists():
+    ((key, expanded),) = LatticeFolder(THIRD / "expanded").read()
+    assert (key, len(expanded.tokens)) == ("test0-00", 128)
+    scores = load_boosted_lm(THIRD / "boostlm.model").score_sentences([["A", "B"], ["B", "A"]])
+    np.testing.assert_allclose(scores[:, 0], [-1.326, -4.33], atol=0.002)
+    projection = load_projection(THIRD / "projection")
+    assert projection.layers == (1, 2) and projection.matrix.tolist() == np.eye(4, 2).tolist()
+    assert projection.encoder == _read_pin(str(THIRD / "pinned.yaml")) == ModelIdentity("maker/model", "abc", "0123")
+    assert read_style(THIRD / "nbest") == Style("upper", True, False, "en")
+    assert read_extras(THIRD / "nbest") == Extras({"u-1": "Gate 4-B."}, {"u-1": [-2]}, ["ctc"])

@@ -45,8 +45,8 @@ def command(
     from asrboost.neural.projection import load_projection
 
     stored = load_projection(projection) if projection else None
-    if stored and encoder_layer:
-        raise InputError("a projection has its own layers. Drop --encoder-layer.")
+    if stored and encoder_layer and set(encoder_layer) != set(stored.layers):
+        raise InputError("a projection has other layers. Drop --encoder-layer.")
     folder = DataDir(data)
     folder.file("wav.scp", "An encoder needs the audio.")
     cepstra = Frames(stored.cepstra, folder, transform_dir) if stored and stored.cepstra else None

@@ -1,0 +1,10 @@
+format: asrboost-rescorer
+version: 2
+scorers:
+- adaboost
+- boostlm
+adapted: false
+lattice_scorers:
+- adaboost
+- boostlm
+encoder: null
