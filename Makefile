@@ -22,12 +22,13 @@ all: .venv/built
 	touch $@
 
 # Where pip's usual build of PyTorch is the large one for CUDA, set TORCH_INDEX to the index of its CPU builds.
-.venv/neural: .venv/built
+.venv/neural: $(SOURCES) | .venv/bin/python
 	$(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)") "$(TORCH)"
 	$(PIP) install --editable '.[dev,neural]'
-	touch $@
+	touch $@ .venv/built
 
-neural: all .venv/neural
+neural: .venv/neural
+	@$(MAKE) --no-print-directory all
 
 .venv/bench: .venv/built
 	$(PIP) install --editable '.[dev,bench]'
