@@ -106,6 +106,7 @@ tune_weights() {
   if on_lattices && [ ${#tables[@]} -eq ${#lattice_tables[@]} ]; then
     copy_whole "$model/lattice_weights.yaml" "$out/weights"
     copy_whole "$model/lattice_tuning.yaml" "$model/tuning.yaml"
+    mv "$log/tune_lattice_weights.log" "$log/tune_weights.log"
   else
     tune "$out/nbest" "$out/weights" "$model/tuning.yaml" "$log/tune_weights.log" "${tables[@]}" \
       ${options[@]+"${options[@]}"} ${prior_options[@]+"${prior_options[@]}"}
