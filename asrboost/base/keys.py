@@ -1,10 +1,15 @@
-"""Find keys that a table repeats."""
+"""The keys of tables: those that repeat, and keys as file names."""
 
 from asrboost.base.errors import InputError
 
 
 class DuplicateKeyError(InputError):
     """A table has two entries under one key."""
+
+
+def file_name(key: str, suffix: str) -> str:
+    """Return a file name that stays inside its folder, whatever the key."""
+    return key.replace("%", "%25").replace("/", "%2F") + suffix
 
 
 class SeenKeys:

@@ -8,10 +8,11 @@ import numpy as np
 
 from asrboost.base.arrays import Ints
 from asrboost.base.folders import draft_folder
+from asrboost.base.keys import file_name
 from asrboost.base.outputs import make_folder, open_output, write_text
 from asrboost.features.clock import Clock
 from asrboost.hmm.align import SentenceAligner
-from asrboost.hmm.textgrid import format_textgrid, textgrid_name
+from asrboost.hmm.textgrid import format_textgrid
 from asrboost.hmm.timings import Timer
 from asrboost.kaldi.ctm import Origin, format_ctm, origin_of, sort_ctm
 from asrboost.kaldi.datadir import DataDir
@@ -89,7 +90,7 @@ class TimeWriter:
             elif sink:
                 sink.write(b"".join(format_ctm(origin, intervals, duration)))
         if self._textgrids:
-            write_text(self._textgrids / textgrid_name(key), format_textgrid(timings, duration))
+            write_text(self._textgrids / file_name(key, ".TextGrid"), format_textgrid(timings, duration))
 
     def finish(self) -> None:
         """Write the utterances' CTM lines, in the order that sclite needs."""

@@ -55,8 +55,3 @@ def _seconds(time: float) -> str:
     """Give milliseconds, and more digits only for the audio's end, which may lie between two."""
     text = f"{time:.7f}"
     return text[:-4] + text[-4:].rstrip("0")
-
-
-def textgrid_name(key: str) -> str:
-    """Return a file name that stays inside its folder, whatever the key."""
-    return key.replace("%", "%25").replace("/", "%2F") + ".TextGrid"

@@ -15,7 +15,7 @@ from asrboost.base.textfile import split_fields
 from asrboost.nbest.extras import Extras, write_extras
 from asrboost.nbest.folder import write_nbest
 from asrboost.nbest.formats import read_foreign
-from asrboost.nbest.formats.hypotheses import Hypothesis, RawList, as_nbest, numbered_utterance
+from asrboost.nbest.formats.hypotheses import Hypothesis, RawList, numbered_utterance, ranked_list
 from asrboost.nbest.scales import Scales
 from asrboost.nbest.style import write_style
 from asrboost.text.repeats import without_loop
@@ -82,7 +82,7 @@ def write_imported(folder: Path, lists: Iterable[RawList], style: Style, tally: 
                 tally.lose(key, "the list is empty")
                 continue
             merged = merge_equals(raw.hypotheses, style)
-            nbest = as_nbest(key, [(" ".join(sentence), score) for sentence, score, _ in merged])
+            nbest = ranked_list(key, [sentence for sentence, _, _ in merged], [score for _, score, _ in merged])
             write(nbest, None)
             for name, (_, _, best) in zip(nbest.keys, merged, strict=True):
                 if style != Style():

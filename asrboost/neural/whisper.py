@@ -30,12 +30,13 @@ _NO_SPEECH = 0.6
 _MAX_STRETCH = 0.12
 _MASKED_BANDS = 10
 _IGNORED = -100
+_TINY_RATE = 1e-4
+_TINY_WIDTH = 384
+_FEW_ROWS = 32
 log = logging.getLogger(__name__)
 
 
 class WhisperRecogniser:
-    learning_rate = 1e-4
-
     def __init__(self, folder: Path, name: str, device: str) -> None:
         self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)
         self._tokenizer = load_part(transformers.AutoTokenizer, folder, name)
@@ -53,7 +54,7 @@ class WhisperRecogniser:
         self.rate = int(self._extractor.sampling_rate)
         self.max_seconds = float(self._extractor.chunk_length)
         # Larger models want smaller steps.
-        self.learning_rate *= (384 / max(int(self.model.config.d_model), 384)) ** 2
+        self.learning_rate = _TINY_RATE * (_TINY_WIDTH / max(int(self.model.config.d_model), _TINY_WIDTH)) ** 2
 
     def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
         languages = getattr(self.model.generation_config, "lang_to_id", None)
@@ -142,7 +143,11 @@ class WhisperRecogniser:
 
     def _logits(self, outputs: Tensor) -> Tensor:
         """Only text and the end may follow, and all other tokens are numbered after those."""
-        return outputs @ self.model.proj_out.weight[: self._end + 1].T
+        weights = self.model.proj_out.weight[: self._end + 1]
+        # For a beam's few rows, this order of the factors is the faster.
+        if 1 < len(outputs) <= _FEW_ROWS:
+            return (weights @ outputs.T).T.contiguous()
+        return outputs @ weights.T
 
     def _no_speech(self, first_output: Tensor) -> float:
         """The token for no speech is the one before that for no timestamps."""

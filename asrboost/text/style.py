@@ -1,8 +1,9 @@
 """The style of a text: its letter case, punctuation and numerals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from asrboost.base.textfile import split_fields
 from asrboost.text.normalise import normalise
@@ -63,19 +64,26 @@ class Style:
         return ", ".join(change for change, is_made in changes.items() if is_made) or "left as it is"
 
 
-def common_style(references: Sequence[str], hypotheses: Sequence[str], language: str) -> Style:
-    """Return the style that takes away whatever only one side has. Where it can be, that is the references' own."""
+def common_style(
+    references: Sequence[str], hypotheses: Sequence[str], language: str, runners_up: Iterable[str] = ()
+) -> Style:
+    """Return the style that takes away whatever only one side has. Where it can be, that is the references' own.
+
+    ``hypotheses`` are the best of their lists, and ``runners_up`` are the others.
+    """
     sides = [[_TAG.sub("", text) for text in texts] for texts in (references, hypotheses)]
     cases = [_case_of(texts) for texts in sides]
     case = cases[1] if cases[0] == "mixed" else cases[0]
     if cases[0] == cases[1] or None in cases:
         case = "keep"
-    punctuation = not _differ(_PUNCTUATION, *sides)
+    punctuation = not (_differ(_PUNCTUATION, *sides) or _has_stray_marks(sides[0], chain(hypotheses, runners_up)))
     # A recogniser that writes prose may write a hyphen or a numeral in any later list, even if these have none.
     writes_prose = (cases[1] == "mixed" and case != "keep") or not punctuation
     lacks = {trait: not any(map(trait.search, sides[0])) for trait in (_HYPHEN, _NUMERAL)}
     hyphens = not (lacks[_HYPHEN] and writes_prose)
     spelt = (lacks[_NUMERAL] and writes_prose) or _differ(_NUMERAL, *sides)
+    if spelt and cases == ["upper", "upper"]:  # Numerals are spelt in small letters.
+        case = "upper"
     return Style(str(case), punctuation, hyphens, language if spelt else "keep")
 
 
@@ -100,6 +108,12 @@ def _case_of(texts: Sequence[str]) -> str | None:
         if sum(map(is_so, cased)) >= (1 - _COMMON) * len(cased):
             return case
     return "mixed"
+
+
+def _has_stray_marks(references: Sequence[str], hypotheses: Iterable[str]) -> bool:
+    """Tell whether any hypothesis has punctuation, though the references have no mark that stripping would take."""
+    is_bare = all(normalise(text, "keep", False) == text for text in references)
+    return is_bare and any(_PUNCTUATION.search(_TAG.sub("", text)) for text in hypotheses)
 
 
 def _frequency(trait: re.Pattern[str], texts: Sequence[str]) -> float:

@@ -1,6 +1,9 @@
 # shellcheck shell=bash disable=SC2154,SC2034
 # Gives the acoustic scorers a pretrained encoder's features. Sourced by rescoring.sh.
 
+# The steps' option for a second rescorer, whose encoder has heard the same data for the first.
+encoded=''
+
 # encode_data DATA TRANSFORM_DIR ENCODED_DATA LOG_STEM copies a data folder, with the encoder's features for its own.
 encode_data() {
   local folder
@@ -18,8 +21,8 @@ encode_data() {
 prepare_features() {
   features=$data feature_transforms=$transforms
   [ -n "$encoder_model" ] || return 0
-  features=$scratch/encoded feature_transforms=''
-  encode_data "$data" "$transforms" "$features" "$out/log/encode"
+  features=${encoded:-$scratch/encoded} feature_transforms=''
+  [ -n "$encoded" ] || encode_data "$data" "$transforms" "$features" "$out/log/encode"
 }
 
 # Chooses the encoder's layers and their projection on dev, or on held-out speakers where no GMM can align dev.

@@ -29,14 +29,16 @@ recognise() {
 
 # best_of LISTS DATA TEXT writes the recogniser's own choices, in the references' style.
 best_of() {
-  stage_job import-nbest --references "$(data_of dev)/text" "$1" "$1.nbest"
-  stage_job rescore-nbest --utterances "$2/utt2spk" "$1.nbest" "$3"
+  local scratch=${3%.txt}.scratch
+  stage_job import-nbest --references "$(data_of dev)/text" "$1" "$scratch"
+  stage_job rescore-nbest --utterances "$2/utt2spk" "$scratch" "$3"
+  rm -r "$scratch"
 }
 
 # The adapted model is too sure of the speech that it was trained on, so the acoustic scorers listen to the original.
 run_outside_recogniser() {
-  local set final=$recogniser folder=$work/exp/recogniser model=$work/exp/rescorer systems=(recogniser fused)
-  if [ -n "$recogniser" ] && $adapt; then final=$work/exp/adapted folder=$work/exp/adapted_lists systems=(recogniser adapted fused); fi
+  local set final=$recogniser folder=$work/exp/recogniser model=$work/exp/rescorer baseline=recogniser_mbr
+  if [ -n "$recogniser" ] && $adapt; then final=$work/exp/adapted folder=$work/exp/adapted_lists baseline=adapted; fi
   if [ -n "$recogniser" ] && in_stage 6 "the outside recogniser"; then
     if $adapt; then
       threads=$nj task stage_job adapt-recogniser "$recogniser" "$(data_of train)" "$(data_of dev)" "$final"
@@ -48,31 +50,31 @@ run_outside_recogniser() {
       fi
     done
   fi
-  lists=${lists:-$folder}
   if in_stage 7 "rescoring and pooling"; then
     task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --default-scorers klhmm,ngram,boostlm \
-      --encoder "${encoder:-$recogniser}" --recogniser "$final" --lists "$(lists_for dev)" \
+      --encoder "${encoder:-$recogniser}" --recogniser "$final" --lists "$(lists_of_set dev)" \
       ${text_options[@]+"${text_options[@]}"} \
       "$(data_of train)" "$work/data/lang" "$work/exp/tri" "$(data_of dev)" "$(decode_of tri dev)" "$model"
     for set in dev "${test_sets[@]}"; do pool_set "$set"; done
   fi
-  [ "$stop_stage" -lt 7 ] || write_whole "$work/results.tsv" score_systems "${systems[@]}"
+  [ "$stop_stage" -lt 7 ] || write_whole "$work/results.tsv" score_systems recogniser "$baseline" fused
 }
+
+# lists_of_set SET prints the user's lists, or else those that stage 6 made.
+lists_of_set() { if [ -n "$lists" ]; then lists_for "$1"; else echo "$folder/$1.jsonl"; fi; }
 
 # pool_set SET writes its hypotheses for the recogniser, the adapted one with MBR, and the rescored pool.
 pool_set() {
   local scored=$model/$1 texts=$work/hypotheses
-  [ "$1" = dev ] || task "$steps/rescore.sh" --filter-dir "$filter_dir" --lists "$(lists_for "$1")" "$model" \
+  [ "$1" = dev ] || task "$steps/rescore.sh" --filter-dir "$filter_dir" --lists "$(lists_of_set "$1")" "$model" \
     "$(data_of "$1")" "$(decode_of tri "$1")" "$scored"
   mkdir -p "$texts"
   copy_whole "$scored/text" "$texts/fused.$1.txt"
   [ ! -f "$scored/report.html" ] || copy_whole "$scored/report.html" "$work/report.$1.html"
+  copy_whole "$scored/text.recogniser_mbr" "$texts/$baseline.$1.txt"
   if [ "$final" = "$recogniser" ]; then
     copy_whole "$scored/text.recogniser" "$texts/recogniser.$1.txt"
-    copy_whole "$scored/text.recogniser_mbr" "$texts/recogniser_mbr.$1.txt"
-    systems=(recogniser recogniser_mbr fused)
   else
-    copy_whole "$scored/text.recogniser_mbr" "$texts/adapted.$1.txt"
     task best_of "$work/exp/recogniser/$1.jsonl" "$(data_of "$1")" "$texts/recogniser.$1.txt"
   fi
 }

@@ -16,8 +16,8 @@ make_pool() {
     recognise_parts "$model/outside/recogniser.yaml" "$data" "$lists" "$out/log/recognise" --config "$model/config.yaml"
   fi
   logged "$out/log/import.log" import-nbest "$@" "$lists" "$out/outside/nbest"
-  logged "$out/log/posteriors.log" rescore-nbest --weights "$model/weights.yaml" "${tables[@]}" \
-    --totals-out "ark:$out/outside/own_posteriors" "$out/nbest" "$out/text.own"
+  copy_whole "$out/text" "$out/text.own"
+  mv "$scratch/log_posteriors" "$out/outside/own_posteriors"
   logged "$out/log/pool.log" pool-nbest "$out/outside/nbest" "$out/nbest" "ark:$out/outside/own_posteriors" "$out/pool"
 }
 
@@ -33,7 +33,7 @@ train_pooled() {
     ${filter_dir:+--filter-dir "$filter_dir"} "$out/outside/nbest" "$references" "$model/outside/weights.yaml"
   "$recipes/steps/train_rescorer.sh" "${jobs[@]}" --filter-dir "$filter_dir" --reuse "$model" --realign always \
     --lattices never --transform-dir "${transform_dir:-$decode}" ${recogniser:+--recogniser-scorer "$recogniser"} \
-    "$train_data" "$lang" "$ali" "$data" "$out/pool" "$model/pooled" >/dev/null
+    ${encoder_model:+--encoded "$features"} "$train_data" "$lang" "$ali" "$data" "$out/pool" "$model/pooled" >/dev/null
   take_pooled_outputs "$model/pooled/dev"
 }
 
@@ -42,14 +42,14 @@ rescore_pooled() {
   [[ -n $lists || -f $model/outside/recogniser.yaml ]] || die "$model was trained with --lists. Give that here too."
   make_pool --style-from "$model/outside" ${utterances:+--references "$utterances"}
   "$recipes/steps/rescore.sh" "${jobs[@]}" --filter-dir "$filter_dir" --only-text "$only_text" \
-    --transform-dir "${transform_dir:-$decode}" ${encoder:+--encoder "$encoder"} \
+    --transform-dir "${transform_dir:-$decode}" ${encoder_model:+--encoded "$features"} \
     "$model/pooled" "$data" "$out/pool" "$out/pooled" >/dev/null
   take_pooled_outputs "$out/pooled"
 }
 
 # take_pooled_outputs DIR makes the second rescorer's outputs the step's own, and compares them with the recogniser's.
 take_pooled_outputs() {
-  local name report
+  local name
   for name in text text.original confidences report.html; do
     rm -f "$out/$name"
     [ ! -f "$1/$name" ] || copy_whole "$1/$name" "$out/$name"

@@ -87,12 +87,14 @@ score_lists() {
   done
 }
 
-# score_in_parts STAGE ARGUMENT... runs an acoustic scorer's stage as nj jobs, and joins their tables.
-score_in_parts() {
-  logged_parts "$out/log/${1//-/_}" "$1" ${feature_transforms:+--transform-dir "$feature_transforms"} "${@:2}" \
-    "$features" "$hypotheses" "ark:$scratch/scores.$job"
+# score_as_jobs STAGE ARGUMENT... runs a scorer's stage as nj jobs, and joins their tables.
+score_as_jobs() {
+  logged_parts "$out/log/${1//-/_}" "$@" "$hypotheses" "ark:$scratch/scores.$job"
   join_parts "$scratch/scores.$job" "$scores"
 }
+
+# score_in_parts STAGE ARGUMENT... does so for an acoustic scorer, whose stage also takes the features.
+score_in_parts() { score_as_jobs "$1" ${feature_transforms:+--transform-dir "$feature_transforms"} "${@:2}" "$features"; }
 
 has_times() { [ -f "$out/nbest/paths.ark" ] && [ -f "$model/phones/align_lexicon.txt" ]; }
 
@@ -101,6 +103,7 @@ choose_texts() {
   local options=()
   [ ! -f "$decode/original" ] || options+=(--originals "$decode" --original-out "$out/text.original")
   [ ! -f "$model/confidence.yaml" ] || options+=(--confidence "$model/confidence.yaml")
+  if $pools; then options+=(--totals-out "ark:$scratch/log_posteriors"); fi
   logged "$out/log/rescore.log" rescore-nbest ${utterances:+--utterances "$utterances"} ${options[@]+"${options[@]}"} \
     --first-pass-out "$out/text.first_pass" --first-pass-mbr-out "$out/text.first_pass_mbr" \
     --confidences-out "ark,t:$out/confidences" --weights "$model/weights.yaml" "${tables[@]}" "$out/nbest" "$out/text"

@@ -24,8 +24,11 @@ begin_training() {
   if [ -n "$recogniser$lists" ] && [ ${#own_tables[@]} -gt 0 ]; then
     die "a table of your own cannot follow the pooled lists. Drop --scores, or the outside recogniser."
   fi
+  [[ -z $encoded || -n $reuse ]] || die "--encoded holds the features of a trained rescorer. Name that with --reuse."
   follow_plan init-rescorer ${options[@]+"${options[@]}"} ${config:+--settings "$config"} \
     "$train_data" "$lang" "$ali" "$data" "$decode" "$model"
+  pools=false
+  [ -z "$recogniser$lists" ] || pools=true
 }
 
 tune_first_pass() {

@@ -3,7 +3,4 @@
 
 train() { logged "$log/pin_neural_lm.log" pin-model "$neural_lm" "$model/neural_lm.yaml"; }
 
-score() {
-  logged_parts "$out/log/score_neural_lm" score-neural-lm "$model/neural_lm.yaml" "$hypotheses" "ark:$scratch/scores.$job"
-  join_parts "$scratch/scores.$job" "$scores"
-}
+score() { score_as_jobs score-neural-lm "$model/neural_lm.yaml"; }

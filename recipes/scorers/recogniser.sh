@@ -3,8 +3,4 @@
 
 train() { logged "$log/pin_recogniser.log" pin-model "$recogniser_scorer" "$model/recogniser.yaml"; }
 
-score() {
-  logged_parts "$out/log/score_recogniser" score-recogniser "$model/recogniser.yaml" "$data" "$hypotheses" \
-    "ark:$scratch/scores.$job"
-  join_parts "$scratch/scores.$job" "$scores"
-}
+score() { score_as_jobs score-recogniser "$model/recogniser.yaml" "$data"; }

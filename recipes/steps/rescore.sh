@@ -16,6 +16,7 @@
 #   --lists LISTS         the outside recogniser's lists, if training pooled with such
 #   --only-text           write no lattices, CTM or HTML
 #   --encoder MODEL       where the encoder of training is now, if it has moved
+#   --encoded DIR         a copy of DATA with that encoder's projected features, if you have made it already
 #   --words FILE          the word list of the decoding graph (default: the one used in training)
 #   --transform-dir DIR   the speakers' fMLLR transforms (default: DECODE_DIR)
 #   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
@@ -29,7 +30,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/further_output.sh"
 
 words='' transform_dir='' only_text=false encoder='' lists='' pools=false
-parse_options "scores only_text words transform_dir filter_dir encoder lists" 4 "$@"
+parse_options "scores only_text words transform_dir filter_dir encoder encoded lists" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
 word_list=${words:-$model/words.txt}
 own_folder "$out"
@@ -61,6 +62,6 @@ if ! $only_text; then
   write_ctm
   write_report
 fi
-rm -r "$scratch"
 if $pools; then rescore_pooled; fi
+rm -r "$scratch"
 say "done: $out/text"

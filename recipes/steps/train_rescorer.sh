@@ -15,6 +15,7 @@
 #                         (default, for scorers that need such lists: decode_folds.sh makes them)
 #   --error-segments      want those negatives, even without --train-decode
 #   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder: a Hugging Face name, or a folder
+#   --encoded DIR         with --reuse: a copy of DEV_DATA with its encoder's projected features, if you have made it
 #   --recogniser MODEL    pool with the hypotheses of Whisper or a CTC model, which also scores all of them
 #   --lists LISTS         pool with these dev lists of an outside recogniser, or of the one that --recogniser names
 #   --recogniser-scorer M only score with such a model
@@ -43,7 +44,7 @@ here=$(dirname "$(readlink -f "$0")")
 scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse='' \
   encoder='' lattices='' realign='' recogniser='' recogniser_scorer='' lists=''
 known='scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse'
-parse_options "$known encoder lattices realign recogniser recogniser_scorer lists $text_option_names" 6 "$@"
+parse_options "$known encoder encoded lattices realign recogniser recogniser_scorer lists $text_option_names" 6 "$@"
 train_data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 data=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 out=$model/dev log=$model/log word_list=$model/words.txt
@@ -69,10 +70,10 @@ else
 fi
 score_lists
 tune_weights
-rm -r "$scratch"
 
 say "on the dev set, which the weights were tuned on:"
 choose_texts
 print_error_rates
-[ -z "$recogniser$lists" ] || train_pooled
+if $pools; then train_pooled; fi
+rm -r "$scratch"
 say "done: $model"

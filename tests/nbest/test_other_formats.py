@@ -141,6 +141,13 @@ def test_the_common_style_takes_away_what_only_one_side_has(references, hypothes
     assert common_style(references, hypotheses, "en") == style
 
 
+@pytest.mark.parametrize(("said", "lower"), [("ARE YOU", "ARE YOU TWO"), ("A. B.", "ARE YOU? 2")])
+def test_a_mark_that_only_a_runner_up_has_goes_unless_the_references_have_marks(stage, said, lower):
+    lists = put("lists.jsonl", json.dumps({"id": "u", "hyps": ["ARE WE", "ARE YOU? 2"]}))
+    stage("import-nbest", "--references", put("text", f"u {said}\n"), lists, "out")
+    assert read_transcripts("out/text")["u-2"] == lower.split()
+
+
 def test_references_keep_their_rare_marks_and_tags():
     style = Style("upper", False, False, "en")
     assert style.for_references(["A. B 'EM [noise]"] * 9) == Style()

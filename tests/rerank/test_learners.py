@@ -9,7 +9,7 @@ from sklearn.svm import LinearSVC
 
 from asrboost.base.arrays import offsets_of
 from asrboost.fusion.scored_lists import ScoredList
-from asrboost.nbest.formats.hypotheses import as_nbest
+from asrboost.nbest.formats.hypotheses import ranked_list
 from asrboost.rerank._line_search import LineSearch
 from asrboost.rerank.msr import msr, select_features
 from asrboost.rerank.ngrams import Ngrams
@@ -34,7 +34,10 @@ def random_lists(seed, count=25):
         texts = [
             " ".join(generator.choice(list("abcde"), generator.integers(5))) for _ in range(generator.integers(1, 7))
         ]
-        nbest = as_nbest(f"u{index}", [(text, generator.normal()) for text in texts])
+        scores = {}
+        for score, text in sorted(((generator.normal(), text) for text in texts), reverse=True):
+            scores.setdefault(text, score)
+        nbest = ranked_list(f"u{index}", [text.split() for text in scores], list(scores.values()))
         errors = np.array([words.count("a") + generator.integers(2) for words in nbest.sentences])
         lists.append(ScoredList(nbest, -nbest.ac_costs, {}, errors))
     sample, features = training_sample(lists, Ngrams(2, characters=False, binary=False), 1)

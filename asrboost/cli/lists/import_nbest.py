@@ -61,7 +61,9 @@ def command(source: str, nbest_dir: Path, references: str | None, style_from: Pa
         sample = list(islice(lists, _STYLE_SAMPLE))
         lists = chain(sample, lists)
         hypotheses = [raw.hypotheses[0].text for raw in sample if raw.hypotheses]
-        style = common_style(list(map(" ".join, transcripts.values())), hypotheses, values["numeral_language"])
+        runners_up = (item.text for raw in sample for item in raw.hypotheses[1:])
+        said = list(map(" ".join, transcripts.values()))
+        style = common_style(said, hypotheses, values["numeral_language"], runners_up)
         if style != Style():
             log.log(NOTICE, "to match the references, text is %s", style.describe())
     if values["only"]:

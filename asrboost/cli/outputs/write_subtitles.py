@@ -14,11 +14,12 @@ def command(ctm: str, out_dir: Path) -> None:
     import logging
 
     from asrboost.base.folders import draft_folder
+    from asrboost.base.keys import file_name
     from asrboost.base.outputs import write_text
     from asrboost.kaldi.subtitles import format_srt, read_words
 
     recordings = read_words(ctm)
     with draft_folder(out_dir) as draft:
         for name, words in recordings.items():
-            write_text(draft / (name.replace("%", "%25").replace("/", "%2F") + ".srt"), format_srt(words))
+            write_text(draft / file_name(name, ".srt"), format_srt(words))
     logging.getLogger(__name__).info("done %d recordings", len(recordings))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asrboost.base.textfile import split_fields
 from asrboost.nbest.folder import NBest
 
 _MAX_JOINED = 100
@@ -39,15 +38,10 @@ def unscored(pieces: list[list[str]]) -> list[Hypothesis]:
     return [Hypothesis(*pair) for pair in join_pieces(ranked, _MAX_JOINED)]
 
 
-def as_nbest(utterance: str, hypotheses: Hypotheses) -> NBest:
-    """Rank by score, and then by the given order. A sentence that comes twice keeps its better place."""
-    best: dict[tuple[str, ...], float] = {}
-    for text, score in sorted(hypotheses, key=lambda hypothesis: -hypothesis[1]):
-        best.setdefault(tuple(split_fields(text)), score)
-    ranks = list(range(1, len(best) + 1))
-    sentences = [list(words) for words in best]
-    costs = 0.0 - np.array(list(best.values()))  # Plain negation would turn a score of 0 into -0.
-    return NBest(utterance, ranks, sentences, np.zeros(len(best)), costs)
+def ranked_list(utterance: str, sentences: list[list[str]], scores: list[float]) -> NBest:
+    """Return the list of distinct sentences that are in their order already."""
+    costs = 0.0 - np.array(scores)  # Plain negation would turn a score of 0 into -0.
+    return NBest(utterance, list(range(1, len(scores) + 1)), sentences, np.zeros(len(scores)), costs)
 
 
 def join_pieces(pieces: list[Hypotheses], count: int) -> Hypotheses:
