@@ -78,6 +78,7 @@ bench: .venv/bench
 	.venv/bin/python bench/growth.py
 	.venv/bin/python bench/rerankers.py
 	.venv/bin/python bench/gpd.py
+	.venv/bin/python bench/ngram_scoring.py
 	.venv/bin/python bench/pair_search.py
 
 clean:

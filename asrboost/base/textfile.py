@@ -47,6 +47,24 @@ def read_lines(name: str | Path, encoding: str | None = None) -> Iterator[tuple[
             yield place, line
 
 
+def read_blocks(name: str | Path) -> Iterator[tuple[str, int, bytes]]:
+    """Yield whole lines in UTF-8 for a compiled parser, with the file's name and the first line's number.
+
+    Each line ends in a newline alone.
+    """
+    with open_input(name) as opened:
+        source = apply_encoding(opened, policy.encoding)
+        number = 1
+        while block := source.lines():
+            block = block.replace(b"\r\n", b"\n")
+            if not _is_plain(block):
+                lines = enumerate(_odd_lines(block.removesuffix(b"\n")), number)
+                decoded = (_decode(line, f"{source.name}:{place}").removeprefix("\ufeff") for place, line in lines)
+                block = "".join(f"{line}\n" for line in decoded).encode()
+            yield source.name, number, block if block.endswith(b"\n") else block + b"\n"
+            number += block.count(b"\n")
+
+
 def read_text(name: str | Path) -> str:
     """Return a whole text file, with a newline after each line."""
     return "".join(f"{line}\n" for _, line in read_raw_lines(name))
@@ -75,10 +93,19 @@ def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
 def _plain_lines(block: bytes) -> list[str] | list[bytes]:
     """Split a block into lines. They are decoded at once, unless one of them needs a closer look."""
     block = block.removesuffix(b"\n")
+    return block.decode().split("\n") if _is_plain(block) else _odd_lines(block)
+
+
+def _is_plain(block: bytes) -> bool:
     # `cat` of two files can leave a BOM at the start of any line.
-    if b"\r" not in block and b"\0" not in block and codecs.BOM_UTF8 not in block:
-        with suppress(UnicodeDecodeError):
-            return block.decode().split("\n")
+    if b"\r" in block or b"\0" in block or codecs.BOM_UTF8 in block:
+        return False
+    with suppress(UnicodeDecodeError):
+        return block.isascii() or bool(block.decode())
+    return False
+
+
+def _odd_lines(block: bytes) -> list[bytes]:
     return [part for line in block.split(b"\n") for part in line.rstrip(b"\r").split(b"\r")]  # A CR alone ends a line.
 
 

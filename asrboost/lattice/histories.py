@@ -19,10 +19,8 @@ class Histories:
         """A history is an n-gram model's state, and so many of the last words."""
         self._ngrams = ngrams
         self._last_words = last_words
-        self._histories: list[tuple[int, tuple[int, ...]]] = [(0, ())]
+        self._histories: list[tuple[int, tuple[int, ...]]] = [(ngrams.start if ngrams else 0, ())]
         self._numbers = {self._histories[0]: 0}
-        if ngrams:
-            ngrams.forget()
 
     def after(self, number: int, word: int) -> int:
         state, words = self._histories[number]

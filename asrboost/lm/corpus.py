@@ -5,7 +5,7 @@ import logging
 from asrboost.base.errors import InputError
 from asrboost.base.keys import DuplicateKeyError
 from asrboost.kaldi.transcripts import read_sentences, read_transcripts
-from asrboost.lm.arpa import BEGIN, END
+from asrboost.lm.ngrams import BEGIN, END
 
 _REMEDY = "If the lines are plain sentences, pass --no-ids."
 log = logging.getLogger(__name__)

@@ -5,12 +5,16 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 from asrboost.base.errors import InputError
 from asrboost.base.outputs import write_text
 from asrboost.kaldi.fst import Fst, read_fst
-from asrboost.lm.arpa import BEGIN, END, Ngrams, format_arpa
+from asrboost.lm.arpa import write_arpa
+from asrboost.lm.ngrams import BEGIN, END, Ngrams
 
 log = logging.getLogger(__name__)
 
@@ -21,13 +25,14 @@ def grammar_fst(model: Ngrams, words: dict[int, str]) -> Fst:
 
     # kaldilm ends the process on input that it dislikes, so it gets only checked n-grams of plain names.
     names = {word: f"w{index}" for index, word in words.items() if index} | {word: word for word in (BEGIN, END, "#0")}
+    unigrams = {model.words[word] for word in model.levels[0].words.tolist()}
     for spelt, other in (("<unk>", "<UNK>"), ("<UNK>", "<unk>")):
-        if spelt not in names and other in names and (other,) not in model[0]:
+        if spelt not in names and other in names and other not in unigrams:
             names[spelt] = names[other]
-    unknown = [word for (word,) in model[0] if word not in names]
-    if "#0" not in words.values() or (END,) not in model[0]:
+    unknown = [word for word in model.words if word in unigrams and word not in names]
+    if "#0" not in words.values() or END not in unigrams:
         raise InputError(f"words.txt must have #0, and the language model {END}. Add what is missing.")
-    if len(unknown) >= len(model[0].keys() - {(BEGIN,), (END,), ("<unk>",), ("<UNK>",)}):
+    if len(unknown) >= len(unigrams - {BEGIN, END, "<unk>", "<UNK>"}):
         raise InputError("the language model has no word of the lexicon. Check their letter case.")
     if unknown:
         log.warning("left out %d words that the lexicon lacks, such as %s", len(unknown), " ".join(unknown[:5]))
@@ -36,7 +41,7 @@ def grammar_fst(model: Ngrams, words: dict[int, str]) -> Fst:
     symbols = {BEGIN: max(words) + 1, END: max(words) + 2} | symbols
     with tempfile.TemporaryDirectory() as folder:
         arpa, table, grammar = (Path(folder, name) for name in ("arpa", "words", "fst"))
-        write_text(arpa, format_arpa(kept))
+        write_arpa(arpa, kept)
         write_text(table, "".join(f"{name} {index}\n" for name, index in symbols.items()))
         with _silenced_stderr():
             kaldilm.arpa2fst(str(arpa), str(grammar), disambig_symbol="#0", read_symbol_table=str(table))
@@ -45,19 +50,13 @@ def grammar_fst(model: Ngrams, words: dict[int, str]) -> Fst:
 
 def _renamed_ngrams(model: Ngrams, names: dict[str, str]) -> Ngrams:
     """Rename the words. Drop n-grams with an unknown word, a misplaced sentence boundary or a dropped history."""
-    kept: Ngrams = []
-    for level in model:
-        renamed = {}
-        for ngram, values in level.items():
-            if BEGIN in ngram[1:] or END in ngram[:-1]:
-                continue
-            if all(word in names and word != "#0" for word in ngram):
-                renamed[tuple(names[word] for word in ngram)] = values
-        if kept:
-            renamed = {ngram: values for ngram, values in renamed.items() if ngram[:-1] in kept[-1]}
-        kept.append(renamed)
-        kept[0].setdefault((BEGIN,), (-99.0, 0.0))
-    return kept
+    is_named = np.array([word in names and word != "#0" for word in model.words])
+    is_begin = np.array([word == BEGIN for word in model.words])
+    is_end = np.array([word == END for word in model.words])
+    masks = [is_named[model.levels[0].words]]
+    for below, level in pairwise(model.levels):
+        masks.append((is_named & ~is_begin)[level.words] & ~is_end[below.words][level.histories])
+    return Ngrams([names.get(word, word) for word in model.words], model.subset(masks).levels)
 
 
 @contextmanager

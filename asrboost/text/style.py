@@ -1,7 +1,7 @@
 """The style of a text: its letter case, punctuation and numerals."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -11,6 +11,7 @@ from asrboost.text.numerals import spell_numerals
 
 _COMMON = 0.02
 """A text has a trait of style if this fraction of its sentences has it."""
+_CASE_SAMPLE = 5000
 _TAG = re.compile(r"<[^>]*>|\[[^\]]*\]|!SIL")
 _WHOLE_TAG = re.compile(r"(?<!\S)(<[^\s>]+>|\[[^\s\]]+\]|!SIL)(?!\S)")
 _PUNCTUATION = re.compile(r"[?!,;:。、，？！\"“”](?!\d)|\w\w\.(\s|$)")
@@ -97,6 +98,15 @@ def style_toward(references: Sequence[str], texts: Sequence[str]) -> Style:
         style.hyphens,
         "keep",  # The language is not known.
     )
+
+
+def case_converter(vocabulary: Sequence[str]) -> Callable[[str], str] | None:
+    """Return what puts a word in the letter case of a vocabulary's first words, if nearly all those have one case."""
+    words = [word for word in vocabulary[:_CASE_SAMPLE] if word[0].isalpha() and word.upper() != word.lower()]
+    for convert in (str.upper, str.lower):
+        if words and sum(word == convert(word) for word in words) > (1 - _COMMON) * len(words):
+            return convert
+    return None
 
 
 def _case_of(texts: Sequence[str]) -> str | None:

@@ -10,7 +10,6 @@ from asrboost.kaldi.lattice import FINAL
 from asrboost.kaldi.lattice_io import from_arcs
 from asrboost.lattice.folder import LatticeFolder
 from asrboost.lm.arpa import read_arpa
-from asrboost.lm.sentences import SentenceScorer
 from asrboost.nbest.segments import split_alignments
 
 from support import alignment, load, put, save, three_state_model
@@ -53,7 +52,7 @@ def test_expansion_keeps_every_path_and_gives_each_its_own_segments_and_ngram_sc
     stage("train-ngram", "-", "few", "lm.arpa")
     stage(*EXPAND, "--arpa", "lm.arpa")
     stage("score-ngram", "lm.arpa", "expanded", "ark:ngram")
-    scorer = SentenceScorer(read_arpa("lm.arpa"))
+    scorer = read_arpa("lm.arpa")
     ngram = load("ngram", MATRIX)
     expansions = dict(LatticeFolder(Path("expanded")).read())
     assert expansions.keys() == lattices.keys()
@@ -72,7 +71,7 @@ def test_expansion_keeps_every_path_and_gives_each_its_own_segments_and_ngram_sc
             ours = expanded.segments_of([np.array(path)])
             assert ours.segments[ours.indices].tolist() == alone.segments[alone.indices].tolist()
             words = [NAMES[word] for word in sentence(aligned, path)]
-            assert ngram[key][path].sum(axis=0) == pytest.approx(scorer.score(words), abs=1e-3)
+            assert ngram[key][path].sum(axis=0) == pytest.approx(scorer.score([words])[0], abs=1e-3)
 
 
 def test_an_ngram_that_the_lattices_were_not_expanded_for_is_refused(stage, lang):

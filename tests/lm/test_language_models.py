@@ -3,11 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from ngram_twin import as_dicts, log_probability
 
 from asrboost.kaldi.fst import INPUT, TARGET
-from asrboost.lm.arpa import format_arpa, read_arpa
+from asrboost.lm.arpa import read_arpa, write_arpa
 from asrboost.lm.estimate import estimate_ngrams
 from asrboost.lm.grammar import grammar_fst
+from asrboost.lm.ngrams import Ngrams
 from asrboost.lm.perplexity import perplexity
 
 from support import put
@@ -19,19 +21,13 @@ ARPA = "prose\n\\data\\\nngram 1=3\n\n\\1-grams:\n-1 <s>\n-1 </s>\n-1 A\n\\end\\
 def random_model(seed, order):
     chance = random.Random(seed)
     sentences = [chance.choices("abcd", [8, 4, 2, 1], k=chance.randrange(6)) for _ in range(60)]
-    return read_arpa(put("lm", format_arpa(estimate_ngrams(sentences, "abcde", order))))
-
-
-def log_probability(model, history, word):
-    history = history[max(len(history) - len(model) + 1, 0) :]
-    if (*history, word) in model[len(history)]:
-        return model[len(history)][(*history, word)][0]
-    return model[len(history) - 1].get(history, (0, 0))[1] + log_probability(model, history[1:], word)
+    write_arpa("lm", estimate_ngrams(sentences, "abcde", order))
+    return Ngrams.of(read_arpa("lm"))
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
 def test_probabilities_sum_to_one_after_any_history(order):
-    model = random_model(order, order)
+    model = as_dicts(random_model(order, order))
     for history in [("<s>",), ("<s>", "a"), ("a", "b"), ("e", "e"), ("<s>", "a", "a", "b")]:
         assert sum(10 ** log_probability(model, history, word) for word in [*"abcde", "</s>"]) == pytest.approx(
             1, abs=1e-5
@@ -39,7 +35,7 @@ def test_probabilities_sum_to_one_after_any_history(order):
 
 
 def test_lower_orders_count_contexts_and_not_occurrences():
-    model = estimate_ngrams([["san", "francisco"]] * 9 + [[word, "glasses"] for word in "abc"], [], 2)
+    model = as_dicts(estimate_ngrams([["san", "francisco"]] * 9 + [[word, "glasses"] for word in "abc"], [], 2))
     assert model[0][("glasses",)][0] > model[0][("francisco",)][0]
 
 
@@ -59,7 +55,7 @@ def test_grammar_gives_a_sentence_its_probability(order):
             if label in arcs:
                 break
     padded = ("<s>", *sentence, "</s>")
-    expected = sum(log_probability(model, padded[:at], padded[at]) for at in range(1, len(padded)))
+    expected = sum(log_probability(as_dicts(model), padded[:at], padded[at]) for at in range(1, len(padded)))
     assert cost + grammar.finals[state] == pytest.approx(-np.log(10) * expected, abs=1e-4)
 
 
@@ -95,5 +91,5 @@ def test_perplexity_follows_the_models_probabilities():
     model = random_model(1, 3)
     sentence = ("a", "e", "b")
     tokens = ("<s>", *sentence, "</s>")
-    wanted = 10 ** -np.mean([log_probability(model, tokens[:at], tokens[at]) for at in range(1, 5)])
+    wanted = 10 ** -np.mean([log_probability(as_dicts(model), tokens[:at], tokens[at]) for at in range(1, 5)])
     assert perplexity(grammar_fst(model, WORDS), [[1, 5, 2], [9]]) == (pytest.approx(wanted, rel=1e-4), 1)

@@ -2,14 +2,15 @@ import math
 from pathlib import Path
 
 import pytest
+from ngram_twin import as_dicts
 
 from asrboost.base.errors import InputError
 from asrboost.kaldi.lang import load_lang
 from asrboost.lm.arpa import read_arpa
 from asrboost.lm.dictionary import load_dictionary
 from asrboost.lm.grammar import grammar_fst
+from asrboost.lm.ngrams import Ngrams
 from asrboost.lm.perplexity import SentenceCosts
-from asrboost.lm.sentences import SentenceScorer
 from asrboost.lm.vocabulary import Vocabulary
 
 from support import put
@@ -40,8 +41,8 @@ def entries_of(path):
 )
 def test_an_arpa_file_that_kaldi_reads_scores_as_its_grammar_does(text, log10):
     model = read_arpa(put("lm", text))
-    assert SentenceScorer(model).score(["A", "B"]) == (pytest.approx(log10 * math.log(10)), 0)
-    grammar = grammar_fst(model, dict(enumerate(["<eps>", "A", "B", "#0"])))
+    assert model.score([["A", "B"]]).tolist() == [[pytest.approx(log10 * math.log(10)), 0]]
+    grammar = grammar_fst(Ngrams.of(model), dict(enumerate(["<eps>", "A", "B", "#0"])))
     assert SentenceCosts(grammar).cost([1, 2]) == pytest.approx(-log10 * math.log(10), 1e-5)
 
 
@@ -53,7 +54,7 @@ def test_a_model_without_the_end_of_sentences_is_named():
 def test_plain_sentences_keep_their_first_words(stage):
     put("corpus", "open the gate\nshut the door\n<s> open the door </s>\nopen it\n")
     stage("train-ngram", "--no-ids", "-", "corpus", "lm")
-    assert {ngram[1] for ngram in read_arpa("lm")[1] if ngram[0] == "<s>"} == {"open", "shut"}
+    assert {ngram[1] for ngram in as_dicts(Ngrams.of(read_arpa("lm")))[1] if ngram[0] == "<s>"} == {"open", "shut"}
     stage("train-ngram", "-", "corpus", "lm", fails="--no-ids")
 
 

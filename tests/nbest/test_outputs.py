@@ -14,7 +14,6 @@ from asrboost.fusion.confidence import chance_of, fit_confidence, grade_words
 from asrboost.kaldi.codecs import SCALAR
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.arpa import read_arpa
-from asrboost.lm.sentences import SentenceScorer
 from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import read_aligned, read_nbest
 
@@ -39,9 +38,9 @@ def test_least_risk_prefers_the_sentence_that_the_others_are_near(stage):
 def test_ngram_scores_back_off_by_hand():
     arpa = "\\data\\\nngram 1=4\nngram 2=1\n\\1-grams:\n-99 <s> -0.5\n-1 A -0.25\n-2 </s>\n-3 <unk>\n"
     arpa += "\\2-grams:\n-0.1 <s> A\n\\end\\\n"
-    scorer = SentenceScorer(read_arpa(put("lm", arpa)))
-    assert scorer.score(["A"]) == pytest.approx(((-0.1 - 0.25 - 2) * math.log(10), 0))
-    assert scorer.score(["Z", "A"]) == pytest.approx(((-0.5 - 3 - 1 - 0.25 - 2) * math.log(10), 1))
+    scorer = read_arpa(put("lm", arpa))
+    assert scorer.score([["A"]])[0] == pytest.approx(((-0.1 - 0.25 - 2) * math.log(10), 0))
+    assert scorer.score([["Z", "A"]])[0] == pytest.approx(((-0.5 - 3 - 1 - 0.25 - 2) * math.log(10), 1))
 
 
 def test_confidences_are_calibrated():

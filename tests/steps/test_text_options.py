@@ -3,14 +3,10 @@
 import json
 import re
 
-import numpy as np
 import pytest
 
 from asrboost.kaldi.codecs import VECTOR
 from asrboost.kaldi.transcripts import read_transcripts
-from asrboost.lm.arpa import read_arpa
-from asrboost.lm.sentences import SentenceScorer
-from asrboost.lm.subset import read_for
 
 from support import load, put, script, toy_lists
 
@@ -87,14 +83,3 @@ def test_the_recognisers_own_parts_are_tuned_again(stage):
 def test_with_nothing_to_rescore_with_it_says_so():
     lists, text = toy_lists("dev", 9, 1)
     script("steps/rerank.sh", "-", "-", lists, text, lists, "out", fails="there is nothing to rescore with")
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_needed_part_of_an_arpa_model_gives_the_whole_models_scores(stage, seed):
-    generator = np.random.default_rng(seed)
-    text = generator.choice([*"ABCDEFGH", "<unk>"], (200, 6))
-    stage("train-ngram", "--no-ids", "--order", 4, "-", put("text", "\n".join(map(" ".join, text))), "lm")
-    sentences = generator.choice([*"ABCDEFGH", "NEW"], (10, 5)).tolist()
-    whole, part = read_arpa("lm"), read_for("lm", lambda: sentences)
-    assert len(part[3]) < len(whole[3]) / 10
-    assert list(map(SentenceScorer(part).score, sentences)) == list(map(SentenceScorer(whole).score, sentences))

@@ -31,6 +31,7 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     from asrboost.kaldi.tree import read_tree
     from asrboost.lm.arpa import read_arpa
     from asrboost.lm.grammar import grammar_fst
+    from asrboost.lm.ngrams import Ngrams
 
     check_supported(lang)
     phones = read_phones(lang / "phones.txt")
@@ -39,7 +40,7 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     transitions = load_transition_model(model_dir / "final.mdl")
     tree = read_tree(model_dir / "tree")
     if arpa:
-        model = read_arpa(arpa)
+        model = Ngrams.of(read_arpa(arpa))
         with located(arpa):
             grammar = grammar_fst(model, words)
     elif (lang / "G.fst").exists():

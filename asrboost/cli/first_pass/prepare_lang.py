@@ -40,11 +40,12 @@ def command(
     from asrboost.lm.dictionary import load_dictionary
     from asrboost.lm.grammar import grammar_fst
     from asrboost.lm.langdir import lang_files, word_list, write_lang
+    from asrboost.lm.ngrams import Ngrams
 
     entries = load_dictionary(dictionary, oov)
     files = lang_files(entries, position_dependent_phones, sil_prob)
     if arpa:
-        model = read_arpa(arpa)
+        model = Ngrams.of(read_arpa(arpa))
         with located(arpa):
             files["G.fst"] = grammar_fst(model, dict(enumerate(word_list(entries))))
     write_lang(lang, files)

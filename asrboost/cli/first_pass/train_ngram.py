@@ -18,13 +18,12 @@ def command(order: int, ids: bool, like: str | None, lang: Path, text: str, arpa
 
     For plain sentences, one a line, pass --no-ids. If LANG is '-', the words are those of TEXT, and <unk>.
     """
-    from asrboost.base.outputs import write_text
     from asrboost.base.tally import Tally
     from asrboost.kaldi.transcripts import read_transcripts
-    from asrboost.lm.arpa import format_arpa
+    from asrboost.lm.arpa import write_arpa
     from asrboost.lm.corpus import read_corpus
     from asrboost.lm.estimate import estimate_ngrams
-    from asrboost.lm.sentences import UNKNOWN
+    from asrboost.lm.ngrams import UNKNOWN
     from asrboost.lm.vocabulary import Vocabulary
     from asrboost.text.style import style_toward
 
@@ -43,5 +42,5 @@ def command(order: int, ids: bool, like: str | None, lang: Path, text: str, arpa
         vocabulary.report()
         words = list(vocabulary.words.values())
     model = estimate_ngrams(sentences, words, order)
-    write_text(arpa_out, format_arpa(model))
-    tally.finish(f"{sum(map(len, model))} n-grams")
+    write_arpa(arpa_out, model)
+    tally.finish(f"{len(model)} n-grams")

@@ -17,10 +17,7 @@ def command(model: str, nbest_dir: Path, scores_wspec: str) -> None:
     expanded lattices. Each utterance then gets a matrix with a row for each arc, and where paths have merged, the best
     of them gives the history.
     """
-    from asrboost.base.tally import Tally
-    from asrboost.kaldi.codecs import MATRIX
-    from asrboost.kaldi.tables import write_table
-    from asrboost.lattice.folder import LatticeFolder
+    from asrboost.lattice.folder import LatticeFolder, write_arc_scores
     from asrboost.lattice.histories import score_arcs
     from asrboost.lm.boosted import load_boosted_lm
     from asrboost.nbest.folder import is_lattice_folder
@@ -31,9 +28,6 @@ def command(model: str, nbest_dir: Path, scores_wspec: str) -> None:
         write_text_scores(nbest_dir, boosted.score_sentences, scores_wspec, progress)
         return
     folder = LatticeFolder(nbest_dir)
-    tally = Tally()
-    with write_table(scores_wspec, MATRIX) as write:
-        for key, lattice in progress(folder.read_arcs()):
-            write(key, score_arcs(boosted, lattice, folder.first_pass, folder.words))
-            tally.done += 1
-        tally.finish()
+    write_arc_scores(
+        folder, lambda lattice: score_arcs(boosted, lattice, folder.first_pass, folder.words), scores_wspec, progress
+    )

@@ -17,38 +17,22 @@ def command(match_case: bool, arpa: str, nbest_dir: Path, scores_wspec: str) -> 
     The columns are its natural log probability, and the number of its words that the model lacks. NBEST_DIR may be a
     folder of lattices that were expanded with this model. Each utterance then gets a matrix, with a row for each arc.
     """
-    import numpy as np
-
-    from asrboost.base.errors import located
-    from asrboost.base.tally import Tally
-    from asrboost.kaldi.codecs import MATRIX
-    from asrboost.kaldi.tables import write_table
-    from asrboost.lattice.folder import LatticeFolder
+    from asrboost.base.arrays import Floats
+    from asrboost.lattice.folder import LatticeFolder, write_arc_scores
     from asrboost.lattice.ngrams import NgramStates
     from asrboost.lm.arpa import read_arpa
-    from asrboost.lm.sentences import SentenceScorer
-    from asrboost.lm.subset import case_of_model, read_for
-    from asrboost.nbest.folder import is_lattice_folder, read_nbest
+    from asrboost.nbest.folder import is_lattice_folder
     from asrboost.nbest.score_tables import write_text_scores
+    from asrboost.text.style import case_converter
 
-    if not is_lattice_folder(nbest_dir):
-        convert = case_of_model(arpa) if match_case else str
-
-        def in_case(sentences: list[list[str]]) -> list[list[str]]:
-            return [list(map(convert, words)) for words in sentences] if match_case else sentences
-
-        model = read_for(arpa, lambda: (words for nbest in read_nbest(nbest_dir) for words in in_case(nbest.sentences)))
-        scorer = SentenceScorer(model)
-        write_text_scores(
-            nbest_dir, lambda sentences: np.array(list(map(scorer.score, in_case(sentences)))), scores_wspec, progress
-        )
+    model = read_arpa(arpa)
+    if is_lattice_folder(nbest_dir):
+        folder = LatticeFolder(nbest_dir)
+        write_arc_scores(folder, NgramStates(model, folder.words).score_arcs, scores_wspec, progress)
         return
-    folder = LatticeFolder(nbest_dir)
-    states = NgramStates(read_arpa(arpa), folder.words)
-    tally = Tally()
-    with write_table(scores_wspec, MATRIX) as write:
-        for key, lattice in progress(folder.read_arcs()):
-            with located(f"{nbest_dir}: {key}"):
-                write(key, states.score_arcs(lattice))
-            tally.done += 1
-        tally.finish()
+    convert = case_converter(model.words) if match_case else None
+
+    def score(sentences: list[list[str]]) -> Floats:
+        return model.score([list(map(convert, words)) for words in sentences] if convert else sentences)
+
+    write_text_scores(nbest_dir, score, scores_wspec, progress)
