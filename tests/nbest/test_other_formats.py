@@ -1,5 +1,6 @@
 """Lists and references as other recognisers and services write them."""
 
+import gzip
 import json
 import math
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.extras import read_extras
 from asrboost.nbest.folder import read_nbest
+from asrboost.text.hot_words import HotWords
 from asrboost.text.numerals import spell_numerals
 from asrboost.text.repeats import without_loop
 from asrboost.text.style import Style, common_style
@@ -47,6 +49,12 @@ def imported(stage, source, *options):
             [9, 8],
         ),
         ("google/u.wav.json", {"results": [ALTERNATIVES, {"alternatives": [{}]}]}, BY_RANK),
+        ("long/u.json", {"name": "7", "done": True, "response": {"results": [ALTERNATIVES]}}, BY_RANK),
+        ("speakers/u.json", {"results": [ALTERNATIVES, {"alternatives": [{"words": [{"word": "A"}]}]}]}, BY_RANK),
+        ("stream/u.json", {"results": [ALTERNATIVES | {"stability": 0.1}, ALTERNATIVES]}, BY_RANK),
+        ("split.json", [{"input1": "A B", "input2": ["A C"], "output": "A"}], BY_RANK),
+        ("split.json", [{"input1": "A B", "input2": "A C. A B. A C.", "output": "A"}], BY_RANK),
+        ("split.json", [{"input1": "A B", "input2": "A C\nA B", "output": "A"}], BY_RANK),
         ("azure/u.json", {"RecognitionStatus": "Success", "Id": "f00d", "NBest": AZURE}, BY_RANK),
         ("batch/u.json", {"source": "s", "recognizedPhrases": [{"channel": 0, "nBest": AZURE}]}, BY_RANK),
         ("amazon/u.json", {"jobName": "j", "results": {"transcripts": [], "segments": [ALTERNATIVES]}}, BY_RANK),
@@ -63,6 +71,8 @@ def test_each_kind_of_json_is_known_by_its_fields(stage, name, content, scores, 
     [
         ("wenet", "wav u\ncandidate -1 A B\ncandidate -2.5 A C\n", [-1, -2.5]),
         ("nemo.tsv", "A B\t-1\nA C\t-2.5\n", [-1, -2.5]),
+        ("nemo.tsv", "A B\t-1E+00\nA C\t-2.5\n", [-1, -2.5]),
+        ("nemo.tsv", '"A B"\t"-1"\n"A C"\t"-2.5"\n', [-1, -2.5]),
         ("srilm/u.nbest", "-8 -1 2 <s> A B </s>\n-16 -1 2 A C\n", [-2 * math.log(10), -3 * math.log(10)]),
         ("srilm/u", "NBestList1.0\n(-10) A B\n(-20) A -pau- C\n", [-1.02395, -2.0479]),
         (
@@ -82,6 +92,97 @@ def test_each_kind_of_text_is_known_by_its_first_line(stage, name, content, scor
 def test_a_responses_pieces_are_joined(stage):
     put("google/u.json", json.dumps({"results": [ALTERNATIVES, ALTERNATIVES]}))
     assert imported(stage, "google")["u"][0] == ["A B A B", "A B A C", "A C A B", "A C A C"]
+
+
+@pytest.mark.parametrize("written", [repr, json.dumps, lambda result: json.dumps(result, indent=2)])
+def test_vosks_stream_loses_its_partial_results_and_adds_its_scores(stage, written):
+    stream = [
+        {"partial": ""},
+        {"alternatives": [{"confidence": 20, "text": "it's"}, {"confidence": 15, "text": "its"}]},
+        {"partial": "he", "partial_result": []},
+        {"alternatives": [{"confidence": 9, "text": "here"}, {"confidence": 8, "text": "hair"}]},
+        {"alternatives": [{"confidence": 1, "text": ""}]},
+    ]
+    put("vosk/u.txt", "".join(f"{written(result)}\n" for result in stream))
+    assert imported(stage, "vosk") == {"u": (["it's here", "it's hair", "its here", "its hair"], [30, 29, 25, 24])}
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "text"),
+    [
+        ("wenet", "wav u\n", ""),
+        ("google/u.json", '{"totalBilledTime": "2s", "requestId": "5"}', ""),
+        ("google/u.json", '{"metadata": {"totalBilledDuration": "2s"}}', ""),
+        ("vosk/u.json", '{"result": [], "text": "A"}\n{"text": "B"}\n', "A B"),
+        ("nemo.json", '{"audio_filepath": "u.wav", "pred_text_small": "A B"}', "A B"),
+    ],
+)
+def test_silence_or_a_single_result_is_a_list_of_one(stage, name, content, text):
+    put(name, content)
+    assert imported(stage, Path(name).parts[0]) == {"u": ([text], [0])}
+
+
+def test_googles_batch_names_its_lists_for_the_audio_and_loses_a_file_that_failed(stage):
+    transcript = {"transcript": {"results": [ALTERNATIVES]}}
+    results = {
+        "gs://b/Talk_1.wav": {"inlineResult": transcript},
+        "gs://b/v.flac": transcript,
+        "gs://b/w.wav": {"error": {"code": 3}},
+    }
+    put("batch.json", json.dumps({"name": "7", "done": True, "response": {"results": results}}))
+    found = imported(stage, "batch.json", "--max-lost", "0.5")
+    assert {key: texts for key, (texts, _) in found.items()} == {"Talk_1": TEXTS, "v": TEXTS}
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [
+        ({"name": "7", "metadata": {}}, "once it is done"),
+        ({"error": {"code": 400}}, "report of an error"),
+        ({"results": {"gs://b/u.wav": {"cloudStorageResult": {"uri": "gs://b/u.json"}}}}, "Download the results"),
+        ({"results": [ALTERNATIVES | {"channelTag": tag} for tag in (1, 2)]}, "several channels"),
+        ({"partial": "A"}, "end in a partial one"),
+        ({"input1": "A B", "input2": "A C A D A E"}, "where each hypothesis ends"),
+        ({"input1": "MR. B", "input2": "MR. C. MR. D."}, "where each hypothesis ends"),
+        ({"audio_filepath": "u.wav", "pred_text_a": "A", "pred_text_b": "B"}, "output of one model"),
+    ],
+)
+def test_output_without_a_clear_result_is_refused_with_the_remedy(stage, record, message):
+    stage("import-nbest", put("lists.json", json.dumps(record)), "nbest", fails=message)
+    assert not Path("nbest/text").exists()
+
+
+def test_espnets_text_without_special_tokens_is_preferred(stage):
+    put("esp/1best_recog/text", "u <eng><asr><notimestamps> A B\n")
+    put("esp/1best_recog/text_nospecial", "u A B\n")
+    put("esp/1best_recog/score", "u tensor(-1.5000, device='cuda:0')\n")
+    assert imported(stage, "esp") == {"u": (["A B"], [-1.5])}
+
+
+def test_a_mixed_cut_gives_what_is_heard_in_the_order_of_time(stage):
+    def track(text, offset):
+        return {"cut": {"id": text, "supervisions": [{"id": text, "start": 0.5, "text": text}]}, "offset": offset}
+
+    padding = {"cut": {"id": "pad", "duration": 1}, "type": "PaddingCut", "offset": 4}
+    cut = {"id": "u", "tracks": [track("B", 2), track("A", 0), track("C", 1) | {"mute": True}, padding]}
+    Path("cuts.jsonl.gz").write_bytes(gzip.compress(json.dumps(cut).encode()))
+    stage("import-text", "cuts.jsonl.gz", "out")
+    assert read_transcripts("out/text") == {"u": ["A", "B"]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [('{"id": "u", "recording_id": "r"}', 'supervision with no "text"'), ("u\xa0A\xa0B\nv C\n", "no-break")],
+)
+def test_a_reference_whose_words_cannot_be_found_is_refused(stage, content, message):
+    stage("import-text", put("refs", content), "out", fails=message)
+    assert not Path("out/text").exists()
+
+
+def test_pasted_hot_words_match_despite_their_spaces_and_accents(tmp_path):
+    path = tmp_path / "hot"
+    path.write_text("Cafe\u0301\xa0Nord\n", encoding="utf-8")
+    assert HotWords(str(path)).found_in(["AT", "CAFÉ", "NORD"]) == {("café", "nord"): 1}
 
 
 def test_lists_without_ids_must_be_as_many_as_the_references(stage):

@@ -8,6 +8,10 @@ from asrboost.nbest.formats.hypotheses import Hypothesis, RawList
 from asrboost.nbest.formats.json_documents import list_field, text_field
 from asrboost.nbest.formats.json_lines import read_hypothesis
 
+_FULL_STOP = re.compile(r"\.(?:\s+|$)")
+_MAX_RUNNERS_UP = 4
+"""HyPoradise keeps five hypotheses of each utterance."""
+
 
 def read_hypr(place: str, record: dict[str, Any]) -> RawList:
     return RawList(place, str(record.get("utt_id")), _by_columns(record, "hyps"), _optional_text(record, "ref"))
@@ -15,7 +19,25 @@ def read_hypr(place: str, record: dict[str, Any]) -> RawList:
 
 def read_hyporadise(place: str, record: dict[str, Any]) -> RawList:
     key = str(record["id"]) if "id" in record else None
+    if "input" not in record:
+        best = text_field(record, "input1")
+        record = record | {"input": [best, *_runners_up(record, best)]}
     return RawList(place, key, _by_columns(record, "input"), _optional_text(record, "output"))
+
+
+def _runners_up(record: dict[str, Any], best: str) -> list[Any]:
+    """Return the hypotheses of "input2", which may be one text of lines or of sentences."""
+    if not isinstance(record.get("input2"), str):
+        return [] if record.get("input2") is None else list_field(record, "input2")
+    text = text_field(record, "input2").strip()
+    if "\n" in text:
+        return [line for line in text.split("\n") if line.strip()]
+    sentences = [sentence for sentence in _FULL_STOP.split(text) if sentence.strip()]
+    is_run_together = len(sentences) == 1 and len(text.split()) > 2 * len(best.split())
+    if is_run_together or len(sentences) > _MAX_RUNNERS_UP or _FULL_STOP.search(best.rstrip(". ")):
+        raise InputError('"input2" does not show where each hypothesis ends. Make it a list of texts.')
+    ending = "." if best.rstrip().endswith(".") else ""
+    return [sentence + ending for sentence in sentences]
 
 
 def read_mlm_scoring(place: str, record: dict[str, Any]) -> list[RawList]:

@@ -59,18 +59,26 @@ def _rank_folders(job: Path) -> dict[int, Path]:
 
 
 def _read_rank(folder: Path) -> Iterator[tuple[str, Hypothesis]]:
+    texts = _text_file(folder)
     if not (folder / "score").exists():
-        yield from ((key, Hypothesis(text)) for _, key, text in read_keyed_lines(folder / "text"))
+        yield from ((key, Hypothesis(text)) for _, key, text in read_keyed_lines(texts))
         return
     parts = _read_parts(folder / "scores")
     scores = dict(read_table(folder / "score", SCALAR))
-    for place, key, text in read_keyed_lines(folder / "text"):
+    for place, key, text in read_keyed_lines(texts):
         score = scores.pop(key, math.nan)
         if not math.isfinite(score):
             raise InputError(f"{place}: {folder / 'score'} has no finite score for {key}. Decode it again.")
         yield key, Hypothesis(text, score, parts.get(key, {}))
     if scores:
-        raise InputError(f"{folder / 'text'} lacks {next(iter(scores))}, which has a score. Is it truncated?")
+        raise InputError(f"{texts} lacks {next(iter(scores))}, which has a score. Is it truncated?")
+
+
+def _text_file(folder: Path) -> Path:
+    """The speech-to-text task, as of OWSM, has tokens for the language, the task and times in its ``text``."""
+    if (folder / "text_spk1").exists() and not (folder / "text").exists():
+        raise InputError(f"{folder} has lists for several speakers. Copy one speaker's files to text and score.")
+    return folder / "text_nospecial" if (folder / "text_nospecial").exists() else folder / "text"
 
 
 def _read_parts(path: Path) -> dict[str, dict[str, float]]:

@@ -54,10 +54,14 @@ def join_pieces(pieces: list[Hypotheses], count: int) -> Hypotheses:
 
 
 def joined(lists: list[RawList], utterance: str) -> RawList:
-    """Return one list for an utterance that a recogniser gave in consecutive pieces."""
+    """Return one list for an utterance that a recogniser gave in consecutive pieces. Their scores add up."""
     if len(lists) == 1:
         return RawList(lists[0].place, utterance, lists[0].hypotheses, lists[0].reference)
-    return RawList(lists[0].place, utterance, unscored([[item.text for item in raw.hypotheses] for raw in lists]))
+    pieces = [raw.hypotheses for raw in lists if raw.hypotheses]
+    if not pieces or any(item.score is None for piece in pieces for item in piece):
+        return RawList(lists[0].place, utterance, unscored([[item.text for item in piece] for piece in pieces]))
+    scored = [[(item.text, item.score or 0.0) for item in piece] for piece in pieces]
+    return RawList(lists[0].place, utterance, [Hypothesis(*pair) for pair in join_pieces(scored, _MAX_JOINED)])
 
 
 def numbered_utterance(index: int) -> str:

@@ -1,5 +1,6 @@
 """JSON as recognisers write it: one value on each line, one indented document, or several one after another."""
 
+import ast
 import json
 import math
 import re
@@ -24,6 +25,9 @@ def read_documents(lines: Lines) -> Iterator[tuple[str, Any]]:
     """Yield each value with its place. An array at the top gives its items."""
     decoder = json.JSONDecoder(object_pairs_hook=_unique_fields)
     for place, line in lines:
+        if line.lstrip().startswith("{'"):
+            yield place, _printed_dict(place, line)
+            continue
         is_indented = line.rstrip().endswith(("{", "[", ",", ":"))
         rest = [(place, line), *(lines if is_indented else ())]
         text = "\n".join(line for _, line in rest)
@@ -45,6 +49,23 @@ def read_documents(lines: Lines) -> Iterator[tuple[str, Any]]:
             start = end
 
 
+def _printed_dict(place: str, line: str) -> Any:
+    """Vosk's example of alternatives prints each result as a Python dict."""
+    try:
+        return json.loads(json.dumps(ast.literal_eval(line.strip())))
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        raise InputError(
+            f"{place}: not JSON, nor a Python dict of plain values. Write one utterance a line, as in {EXAMPLE}."
+        ) from None
+
+
+def lower_keys(record: Any) -> dict[str, Any]:
+    """The services spell one field in several ways."""
+    if not isinstance(record, dict):
+        raise InputError("a result is not an object. Give the service's response as it came.")
+    return {name.lower().replace("_", ""): value for name, value in record.items()}
+
+
 def field(record: Any, name: str, kind: Any, what: str) -> Any:
     value = record.get(name) if isinstance(record, dict) else None
     if not isinstance(value, kind) or isinstance(value, bool):
@@ -64,6 +85,13 @@ def list_field(record: Any, name: str) -> list[Any]:
 
 def score_field(record: Any, name: str) -> float:
     return finite_score(str(field(record, name, int | float | str, "a number")))
+
+
+def seconds_field(record: Any, name: str) -> float:
+    try:
+        return score_field(record, name)
+    except InputError:
+        raise InputError(f'"{name}" is not a finite number. Give it in seconds.') from None
 
 
 def finite_score(written: str) -> float:

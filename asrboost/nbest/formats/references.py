@@ -10,9 +10,9 @@ from asrboost.base.keys import SeenKeys
 from asrboost.base.textfile import read_lines, split_fields
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.transcripts import Transcripts, read_transcripts
-from asrboost.nbest.formats import nemo
+from asrboost.nbest.formats import lhotse, nemo
 from asrboost.nbest.formats.hypotheses import numbered_utterance
-from asrboost.nbest.formats.json_documents import is_json, list_field, read_documents, text_field
+from asrboost.nbest.formats.json_documents import is_json, read_documents, text_field
 from asrboost.nbest.formats.json_records import read_record
 
 
@@ -23,7 +23,7 @@ def read_references(name: str) -> tuple[Transcripts, dict[str, str]]:
         data = DataDir(path)
         return read_transcripts(data.file("text")), data.speakers if (path / "utt2spk").exists() else {}
     if not _is_json_file(path):
-        return read_transcripts(name), {}
+        return _read_plain(name), {}
     transcripts: Transcripts = {}
     speakers = {}
     seen = SeenKeys()
@@ -39,6 +39,17 @@ def read_references(name: str) -> tuple[Transcripts, dict[str, str]]:
     return transcripts, speakers
 
 
+def _read_plain(name: str) -> Transcripts:
+    transcripts = read_transcripts(name)
+    for key, words in transcripts.items():
+        if not words and len(key.split()) > 1:
+            raise InputError(
+                f"{name}: the line of {key.split()[0]} has only no-break or wide spaces, so all of it would be an id. "
+                "Put plain spaces in their place."
+            )
+    return transcripts
+
+
 def _is_json_file(path: Path) -> bool:
     if not path.is_file():
         return False
@@ -51,14 +62,8 @@ def _entries(place: str, record: Any) -> Iterator[tuple[str | None, str, Any]]:
     names = record.keys() if isinstance(record, dict) else set()
     if "audio_filepath" in names:
         yield nemo.utterance_of(record), text_field(record, "text"), record.get("speaker")
-    elif "supervisions" in names:  # One of Lhotse's cuts.
-        parts = list_field(record, "supervisions")
-        text = " ".join(text_field(part, "text") for part in parts)
-        yield (
-            text_field(parts[0] if len(parts) == 1 else record, "id"),
-            text,
-            parts[0].get("speaker") if parts else None,
-        )
+    elif names and lhotse.recognises(record):
+        yield lhotse.read_reference(record)
     elif {"id", "text"} <= names:
         yield str(record["id"]), text_field(record, "text"), record.get("speaker")
     else:
