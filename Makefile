@@ -8,7 +8,7 @@ WORK ?= work
 TORCH ?= torch==2.13.0
 KALDI ?= build/kaldi/bin
 
-.PHONY: all neural test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench generate docs clean
+.PHONY: all neural test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built
@@ -75,11 +75,15 @@ bench: .venv/bench
 	.venv/bin/python bench/stump_search.py
 	.venv/bin/python bench/stump_search.py --bins 255 --samples 10000 --samples 100000 --no-errors
 	.venv/bin/python bench/large_sets.py
-	.venv/bin/python bench/growth.py
+	.venv/bin/python bench/tuning.py
 	.venv/bin/python bench/rerankers.py
 	.venv/bin/python bench/gpd.py
 	.venv/bin/python bench/ngram_scoring.py
 	.venv/bin/python bench/pair_search.py
+
+# It takes some hours, and 10 GB of disk.
+bench-growth: all
+	.venv/bin/python bench/growth.py
 
 clean:
 	rm -rf .venv build asrboost.egg-info asrboost/*/*.so

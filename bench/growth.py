@@ -1,56 +1,67 @@
-"""Run the two steps on a generated experiment and on one ten times its size, and compare each stage's costs."""
+"""Run the CSJ recipe on synthetic stand-ins of two sizes, and compare each stage's time and memory.
+
+The error rates of these runs mean nothing.
+"""
 
 import os
 import subprocess
 import sys
 import tempfile
 from collections import defaultdict
-from importlib import import_module
 from pathlib import Path
 
+import click
+
 ROOT = Path(__file__).resolve().parent.parent
-WRAPPER = f"""#!{sys.executable}
+WRAPPER = f"""#!{sys.executable} -S
 import os, sys
-child = os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, "-m", "asrboost", *sys.argv[1:]])
+child = os.spawnv(os.P_NOWAIT, {sys.executable!r}, [{sys.executable!r}, "-m", "asrboost", *sys.argv[1:]])
 _, status, usage = os.wait4(child, 0)
-with open("costs", "a") as costs:
+with open(os.path.join(os.path.dirname(sys.argv[0]), "costs"), "a") as costs:
     print(sys.argv[1], usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=costs)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
+WORDS_AN_HOUR = 7_000_000 // 30
+"""The larger stand-in has as much text as CSJ."""
 
 
-def costs_of(size: int) -> dict[str, tuple[float, float]]:
-    """Return each stage's processor seconds and peak memory."""
-    with tempfile.TemporaryDirectory() as name:
-        import_module("toy").make_experiment(folder := Path(name), size)
-        (wrapper := folder / "timed").write_text(WRAPPER)
-        wrapper.chmod(0o755)
-        (folder / "config").write_text("rounds: 100\nepochs: 2\n")
-        for step, arguments in {
-            "train_rescorer.sh": "--config config data/train lang exp data/dev exp/decode_dev model",
-            "rescore.sh": "model data/test exp/decode_test out",
-        }.items():
-            command = [f"{ROOT}/recipes/steps/{step}", "--nj", "1", *arguments.split()]
-            subprocess.run(
-                command, cwd=folder, env=os.environ | {"ASRBOOST": str(wrapper)}, check=True, capture_output=True
-            )
-        costs: dict[str, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
-        for stage, seconds, memory in map(str.split, (folder / "costs").read_text().splitlines()):
-            costs[stage] = (costs[stage][0] + float(seconds), max(costs[stage][1], float(memory)))
-        del costs["run-jobs"]
-        return costs
+def run_recipe(folder: Path, hours: float, config: Path | None) -> None:
+    """Synthesise the corpus, unless the folder has it, and run or resume the recipe with each stage timed."""
+    folder.mkdir(parents=True, exist_ok=True)
+    wrapper = folder / "timed"
+    wrapper.write_text(WRAPPER)
+    wrapper.chmod(0o755)
+    if not (folder / "corpus").exists():
+        size = ["--hours", str(hours), "--text-words", str(round(hours * WORDS_AN_HOUR))]
+        subprocess.run([sys.executable, "-m", "asrboost", "synthesise-csj", *size, folder / "corpus"], check=True)
+    options = ["--config", str(config)] if config else []
+    command = [str(ROOT / "recipes/csj/run.sh"), *options, "--work", str(folder / "work"), str(folder / "corpus")]
+    subprocess.run(command, env=os.environ | {"ASRBOOST": str(wrapper)}, check=True, stdout=subprocess.DEVNULL)
 
 
-def main() -> None:
-    sys.path.append(str(ROOT / "tests"))
-    small, large = costs_of(200), costs_of(2000)
-    print("stage", "seconds at 2,000 utterances", "time grew", "memory grew", sep="\t")
-    for stage, (seconds, memory) in large.items():
-        print(
-            stage,
-            *(f"{figure:.1f}" for figure in (seconds, seconds / small[stage][0], memory / small[stage][1])),
-            sep="\t",
-        )
+def read_costs(folder: Path) -> dict[str, tuple[float, float]]:
+    """Return each stage's processor seconds in all, and its peak megabytes."""
+    costs: dict[str, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
+    for stage, seconds, kilobytes in map(str.split, (folder / "costs").read_text().splitlines()):
+        if stage != "run-jobs":  # Its figures are those of its jobs.
+            costs[stage] = (costs[stage][0] + float(seconds), max(costs[stage][1], float(kilobytes) / 1024))
+    return costs
+
+
+@click.command(help=__doc__)
+@click.option("--hours", type=float, multiple=True, default=(3, 30), help="The sizes to run. Repeatable.")
+@click.option("--config", type=click.Path(path_type=Path, resolve_path=True), help="The recipe's config.")
+@click.option("--keep", type=click.Path(path_type=Path, resolve_path=True), help="Work here, and resume from it.")
+def main(hours: tuple[float, ...], config: Path | None, keep: Path | None) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        runs = []
+        for size in hours:
+            folder = (keep or Path(scratch)) / f"{size:g}"
+            run_recipe(folder, size, config)
+            runs.append(read_costs(folder))
+    print("stage", *(f"{size:g} h: seconds\tMB" for size in hours), sep="\t")
+    for stage in runs[-1]:
+        print(stage, *(f"{figure:.0f}" for run in runs for figure in run[stage]), sep="\t")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from asrboost.fusion.weights import Weights
 from asrboost.kaldi.transcripts import format_transcript
 from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import write_nbest
-from asrboost.nbest.formats.hypotheses import as_nbest
+from asrboost.nbest.formats.hypotheses import ranked_list
 from asrboost.rerank.ngrams import Ngrams
 from asrboost.rerank.ranksvm import solve, svm_pairs
 from asrboost.rerank.sample import training_sample
@@ -57,7 +57,7 @@ def generate(folder: Path, count: int, seed: int) -> None:
             best = np.argsort(-scores)[:HYPOTHESES]
             sentences = np.tile(spoken, (HYPOTHESES, 1))
             sentences[:, places] = np.where(choices[best], competitors, spoken[places])
-            write(as_nbest(f"u{index:06}", list(zip(map(" ".join, words[sentences]), scores[best], strict=True))), None)
+            write(ranked_list(f"u{index:06}", words[sentences].tolist(), scores[best].tolist()), None)
             references.write(format_transcript(f"u{index:06}", list(words[spoken])))
 
 

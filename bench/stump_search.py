@@ -17,7 +17,7 @@ import xgboost
 
 import asrboost
 from asrboost.base.arrays import Floats, Ints
-from asrboost.base.threads import usable_cpus
+from asrboost.base.limits import usable_cpus
 from asrboost.stumps.isa import choose_isa
 
 Run = tuple[Floats, Callable[[Floats], Any]]

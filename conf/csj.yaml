@@ -4,5 +4,3 @@ extract-nbest:
   n: 1000
 pool-scores:
   pooling: paper
-init-rescorer:
-  lattices: never

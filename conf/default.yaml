@@ -8,6 +8,7 @@ init-rescorer:
 train-gmm:
   growth: 1
   min-gain: 300.0
+  nj: 1
   seed: 0
   max-lost: 0.2
 train-ngram:
@@ -70,6 +71,7 @@ tune-weights:
   min-evidence: 2.0
   risk: true
   n: 100
+  hypothesis-budget: 500000
   cer: false
   seed: 0
   max-lost: 0.2
@@ -107,6 +109,7 @@ train-ssm:
   samples: 10
   mixtures: 2
   differences: none
+  max-utterances: 5000
   max-lost: 0.2
 gpd-ssm:
   first-pass: true
@@ -120,6 +123,7 @@ gpd-ssm:
   tying: 0.8
   durations: false
   max-rank: 20
+  max-utterances: 5000
   seed: 0
   cer: false
   max-lost: 0.2
@@ -179,6 +183,7 @@ train-perceptron:
   - 0.5
   - 0.25
   early-stop: true
+  max-utterances: 100000
   cer: false
   max-lost: 0.2
   epochs: 40
@@ -198,6 +203,7 @@ train-rankboost:
   - 0.5
   - 0.25
   early-stop: true
+  max-utterances: 100000
   cer: false
   max-lost: 0.2
   rounds: 2000
@@ -214,6 +220,7 @@ train-msr:
   - 0.5
   - 0.25
   early-stop: true
+  max-utterances: 100000
   cer: false
   max-lost: 0.2
   features: 2000
@@ -231,6 +238,7 @@ train-ranksvm:
   - 0.5
   - 0.25
   early-stop: true
+  max-utterances: 100000
   cer: false
   max-lost: 0.2
   epochs: 200

@@ -13,6 +13,7 @@ ELSEWHERE = {
     "prepare-an4",
     "prepare-csj",
     "synthesise-csj",
+    "run-gmm-pass",
     "train-projection",
     "encode-speech",
     "adapt-recogniser",

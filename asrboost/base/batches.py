@@ -1,6 +1,7 @@
 """Take a stream in pieces that are large enough for array operations, and small enough for memory."""
 
-from collections.abc import Callable, Iterable, Iterator
+import logging
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -19,3 +20,12 @@ def batches(items: Iterable[T], size: Callable[[T], int], least: int) -> Iterato
             total = 0
     if batch:
         yield batch
+
+
+def even_sample(keys: Collection[str], limit: int | None) -> set[str]:
+    """Return at most ``limit`` keys, which are spread evenly over their sorted order, and so over the speakers."""
+    if not limit or len(keys) <= limit:
+        return set(keys)
+    logging.getLogger(__name__).info("taking a sample of %d of the %d utterances", limit, len(keys))
+    ordered = sorted(keys)
+    return {ordered[index * len(ordered) // limit] for index in range(limit)}

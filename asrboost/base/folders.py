@@ -50,3 +50,18 @@ def copy_matching(source: Path, patterns: Iterable[str], target: Path) -> None:
 
 def _matching(folder: Path, patterns: Iterable[str]) -> list[Path]:
     return [path for pattern in patterns for path in folder.glob(pattern)]
+
+
+@contextmanager
+def scratch_folder(path: Path) -> Iterator[Path]:
+    """Give an empty folder, and remove it at the end. Its name is fixed, so what a killed run left goes too."""
+    made = [folder for folder in path.parents if not folder.exists()]
+    shutil.rmtree(path, ignore_errors=True)
+    make_folder(path)
+    try:
+        yield path
+    finally:
+        shutil.rmtree(path, ignore_errors=True)
+        with suppress(OSError):
+            for folder in made:
+                folder.rmdir()

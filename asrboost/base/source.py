@@ -103,6 +103,13 @@ class Source:
             pass
         return self.take(len(self.data) - self.pos)
 
+    def drain(self) -> bytearray:
+        """Consume all the rest, of any size, into one buffer."""
+        whole = bytearray()
+        while self.fill(256 * CHUNK) or self.pos < len(self.data):
+            whole += self.take(len(self.data) - self.pos)
+        return whole
+
     def skip_space(self) -> bool:
         """Consume ASCII white space. Return False if nothing follows it."""
         while not (found := _NOT_SPACE.search(self.data, self.pos)):

@@ -1,17 +1,11 @@
 """Threads for compiled loops that release the GIL."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from types import TracebackType
 
-
-def usable_cpus() -> int:
-    """Count the CPUs that this process may run on, which a scheduler can hold below the machine's."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+from asrboost.base.limits import usable_cpus
 
 
 def share(count: int, part: int, parts: int) -> tuple[int, int]:

@@ -48,8 +48,17 @@ def search_options(acoustic_scale: float) -> options.Decorator:
     )
 
 
-def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Floats"]], values: dict[str, Any]) -> None:
-    """Decode each utterance's (frames, pdfs) scores and write its lattice. ``values`` are the stage's options."""
+def decode_all(
+    model_dir: Path,
+    source: object,
+    tables: Iterable[tuple[str, "Floats"]],
+    values: dict[str, Any],
+    count: int | None = None,
+) -> None:
+    """Decode each utterance's (frames, pdfs) scores and write its lattice.
+
+    ``values`` are the stage's options, and ``count`` is the number of utterances, if it is known.
+    """
     import logging
 
     from asrboost.base.errors import located
@@ -59,6 +68,8 @@ def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Flo
     from asrboost.kaldi.fst import read_fst
     from asrboost.kaldi.tables import write_table
     from asrboost.kaldi.transitions import load_transition_model
+    from asrboost.lattice.whole_lm import WholeLm
+    from asrboost.lm.graph_model import WHOLE
 
     transitions = load_transition_model(model_dir / "final.mdl")
     fst = read_fst(values["graph"])
@@ -66,8 +77,11 @@ def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Flo
     search = DecodeOptions(values["acoustic_scale"], values["beam"], values["lattice_beam"], values["max_active"])
     with located(values["graph"]):
         decoder = LatticeDecoder(fst, transitions, search)
+    del fst  # The decoder has its own copy.
+    graph_dir = Path(values["graph"]).parent
+    whole_lm = WholeLm(graph_dir) if (graph_dir / WHOLE).is_file() else None
     with write_table(values["lattice_wspec"], LATTICE) as write:
-        for key, scores in progress(tables):
+        for key, scores in progress(tables, count):
             with located(f"{source}: {key}"):
                 lattice, reached_end = decoder.decode(scores) if len(scores) else (None, False)
             if lattice is None:
@@ -75,6 +89,6 @@ def decode_all(model_dir: Path, source: object, tables: Iterable[tuple[str, "Flo
                 continue
             if not reached_end:
                 logging.getLogger(__name__).warning("%s: no path reached the graph's end; kept unfinished ones", key)
-            write(key, lattice)
+            write(key, whole_lm.rescore(lattice) if whole_lm else lattice)
             tally.done += 1
         tally.finish()

@@ -158,6 +158,23 @@ curves_out = click.option("--curves-out", metavar="TSV", help="Write the learnin
 shell = click.option(
     "--shell/--no-shell", default=False, help="Print the whole plan of the step, as the shell's variables."
 )
+max_ngrams = click.option(
+    "--max-ngrams",
+    type=click.IntRange(1),
+    help="Prune the model of --arpa to so many n-grams for the graph. Decoding then rescores with the whole model.",
+)
+
+
+def max_utterances(default: int | None) -> Decorator:
+    """Return the option of a stage that holds its training set in memory, or whose time grows fast with it."""
+    return click.option(
+        "--max-utterances",
+        type=click.IntRange(1),
+        default=default,
+        help="Of a set with more utterances than this, take an even sample of so many.",
+    )
+
+
 list_length = click.option(
     "--n",
     "count",

@@ -92,13 +92,15 @@ def stage(name: str, example: str, runs_bare: bool = False, **settings: Any) -> 
     return click.command(name, cls=Stage, example=example, runs_bare=runs_bare, context_settings=settings)
 
 
-def progress(items: Iterable[T]) -> Iterable[T]:
-    """Count utterances in a bar, on a terminal only."""
+def progress(items: Iterable[T], total: int | None = None, unit: str = "utterances") -> Iterable[T]:
+    """Count the items in a bar on a terminal, and elsewhere in the log. ``total`` is for items that have no length."""
     if not sys.stderr.isatty():
-        return items
+        from asrboost.base.progress import timed
+
+        return timed(items, unit, total)
     from tqdm import tqdm
 
-    return tqdm(items, unit=" utterances", leave=False)
+    return tqdm(items, total=total, unit=f" {unit}", leave=False)
 
 
 def _apply_config(context: click.Context, _: click.Parameter, path: str | None) -> None:

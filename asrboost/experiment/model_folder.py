@@ -1,5 +1,6 @@
 """Model and alignment folders."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -33,11 +34,16 @@ MODEL_FILES = (
 )
 
 
-def read_alignments(folder: Path, lang: Lang) -> tuple[TransitionModel, dict[str, Ints]]:
-    """Return an alignment folder's transition model, and each utterance's transition-ids."""
+def check_alignments(folder: Path, lang: Lang) -> None:
+    """Refuse a folder that lacks some job's alignments, or that is for other phones."""
     check_jobs(folder, "ali", "an alignment folder, such as exp/mono")
     check_same_phones(lang.phones, str(lang.folder / "phones.txt"), folder / "phones.txt")
-    return load_transition_model(folder / "final.mdl"), dict(read_table(folder / "ali.*.gz", INT_VECTOR))
+
+
+def read_alignments(folder: Path, lang: Lang) -> tuple[TransitionModel, Iterator[tuple[str, Ints]]]:
+    """Return an alignment folder's transition model, and a stream of each utterance's transition-ids."""
+    check_alignments(folder, lang)
+    return load_transition_model(folder / "final.mdl"), read_table(folder / "ali.*.gz", INT_VECTOR)
 
 
 def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
@@ -45,7 +51,7 @@ def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
     model, alignments = read_alignments(folder, lang)
     factor = subsampling_beside(folder / "final.mdl")
     segments = {}
-    for key, ids in alignments.items():
+    for key, ids in alignments:
         if len(ids):
             with located(f"{folder}: {key}"):
                 segments[key] = segments_of(model, ids, factor)
@@ -53,7 +59,12 @@ def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
 
 
 def write_model_folder(
-    folder: Path, model: AcousticModel, pipeline: Pipeline, alignments: dict[str, Ints], data: Path, lang: Path
+    folder: Path,
+    model: AcousticModel,
+    pipeline: Pipeline,
+    alignments: Iterable[tuple[str, Ints]],
+    data: Path,
+    lang: Path,
 ) -> None:
     """Write a model with its feature options and alignments, in Kaldi's layout."""
     with _new_model_folder(folder) as draft:
@@ -61,7 +72,7 @@ def write_model_folder(
         copy_matching(lang, ("phones.txt",), draft)
         copy_matching(data, ("conf/*.conf",), draft)
         with write_table(draft / "ali.1.gz", INT_VECTOR) as write:
-            for key, ids in alignments.items():
+            for key, ids in alignments:
                 write(key, ids)
         write_text(draft / "num_jobs", "1\n")
         save_model(draft, model)

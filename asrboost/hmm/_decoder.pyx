@@ -49,6 +49,10 @@ cdef class Decoder:
         cdef int64_t state, arc
         cdef int32_t label, silent
         self.finals, self.start = graph.finals, graph.start
+        self.first.reserve(2 * self.finals.shape[0] + 1)
+        self.arcs.reserve(arcs.shape[0])
+        self.labels.reserve(arcs.shape[0])
+        self.words.reserve(arcs.shape[0])
         for state in range(self.finals.shape[0]):
             for silent in range(2):
                 self.first.push_back(self.arcs.size())

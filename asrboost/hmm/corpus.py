@@ -1,94 +1,153 @@
-"""A training set in memory."""
+"""A training set on disk, of which only a block of frames is in memory at a time."""
 
-import logging
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from asrboost.base.arrays import Floats, Ints, offsets_of
-from asrboost.base.errors import InputError
-from asrboost.base.tally import Tally
-from asrboost.features.pipeline import FeatureReader
+from asrboost.base.arrays import Array, Floats, Ints, offsets_of
+from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
+from asrboost.base.outputs import make_folder, open_output
+from asrboost.base.threads import share
 from asrboost.hmm.likelihoods import moments
-from asrboost.kaldi.codecs import SCORES
-from asrboost.kaldi.tables import TableLookup
-from asrboost.kaldi.transcripts import Transcripts
-from asrboost.lm.vocabulary import Vocabulary
 
-_BLOCK = 1 << 16
-log = logging.getLogger(__name__)
+BLOCK = 1 << 20
+"""The frames whose statistics are summed at once: nearly three hours."""
+PIECE = 1 << 16
+SCRATCH_FORMAT = "asrboost-training-scratch"
+
+
+class Utterance(NamedTuple):
+    words: list[int]
+    frames: Floats
+    weights: Floats
 
 
 @dataclass(frozen=True)
 class Corpus:
-    """The word ids, frames and frame weights of a training set."""
+    """The frames, their weights and their alignment. A span counts the frames of all utterances end to end."""
 
-    keys: list[str]
-    words: list[list[int]]
-    frames: Floats
-    """float32, all utterances end to end."""
+    folder: Path
     offsets: Ints
-    weights: Floats
-    """float32, one for each frame."""
+    word_ids: Ints
+    word_offsets: Ints
+    dimension: int
+    parts: int
+    """The alignment is in so many files, one for each job."""
 
-    def span(self, index: int) -> slice:
-        """Return the rows of ``frames`` that belong to one utterance."""
-        return slice(self.offsets[index], self.offsets[index + 1])
+    @staticmethod
+    def write(folder: Path, utterances: Iterable[Utterance], parts: int) -> "Corpus":
+        make_folder(folder)
+        lengths = []
+        words = []
+        dimension = 0
+        with open_output(folder / "frames") as frames, open_output(folder / "weights") as weights:
+            for utterance in utterances:
+                frames.write(utterance.frames.astype(np.float32).tobytes())
+                weights.write(utterance.weights.astype(np.float64).tobytes())
+                lengths.append(len(utterance.frames))
+                words.append(np.array(utterance.words, np.int32))
+                dimension = utterance.frames.shape[1]
+        word_offsets = offsets_of([len(part) for part in words])
+        return Corpus(folder, offsets_of(lengths), np.concatenate(words), word_offsets, dimension, parts)
+
+    def save_index(self) -> None:
+        """Leave what ``load`` needs, for jobs in other processes."""
+        header = {"dimension": self.dimension, "parts": self.parts, "mean_weight": self._mean_weight}
+        arrays = {name: getattr(self, name) for name in ("offsets", "word_ids", "word_offsets", "total")}
+        write_bundle(self.folder / "index", SCRATCH_FORMAT, 1, Bundle(header, arrays))
+
+    @staticmethod
+    def load(folder: Path) -> "Corpus":
+        bundle = read_bundle(folder / "index", {SCRATCH_FORMAT: 1})
+        total = bundle.arrays.pop("total")
+        corpus = Corpus(folder, dimension=bundle.header["dimension"], parts=bundle.header["parts"], **bundle.arrays)
+        vars(corpus).update(total=total, _mean_weight=bundle.header["mean_weight"])  # Each would cost a pass.
+        return corpus
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def num_frames(self) -> int:
+        return int(self.offsets[-1])
+
+    def span(self, first: int, end: int | None = None) -> slice:
+        """Return the frames of one utterance, or of those from ``first`` up to ``end``."""
+        return slice(int(self.offsets[first]), int(self.offsets[first + 1 if end is None else end]))
+
+    def spans(self, size: int) -> list[slice]:
+        """Cut all the frames into spans of this size."""
+        return [slice(*ends) for ends in pairwise([*range(0, self.num_frames, size), self.num_frames])]
+
+    def part(self, part: int) -> range:
+        """Return the utterances of a job, which is counted from 0."""
+        return range(*share(len(self), part, self.parts))
+
+    def words(self, index: int) -> list[int]:
+        return self.word_ids[self.word_offsets[index] : self.word_offsets[index + 1]].tolist()
+
+    def frames(self, span: slice) -> Floats:
+        return read_rows(self.folder / "frames", np.dtype((np.float32, (self.dimension,))), span)
+
+    def weights(self, span: slice) -> Floats:
+        """Thresholds on counts mean frames, so the weights of the frames that count are scaled to average 1."""
+        return (self._given_weights(span) / self._mean_weight).astype(np.float32)
+
+    def utterances(self, indices: Iterable[int]) -> Iterator[Utterance]:
+        for index in indices:
+            span = self.span(index)
+            yield Utterance(self.words(index), self.frames(span), self._given_weights(span))
+
+    def alignment(self, span: slice) -> Ints:
+        """Return transition-ids. An utterance that could not be aligned has zeros."""
+        pieces = []
+        for part in range(self.parts):
+            utterances = self.part(part)
+            held = self.span(utterances.start, utterances.stop)
+            wanted = slice(max(span.start, held.start) - held.start, min(span.stop, held.stop) - held.start)
+            if wanted.start < wanted.stop:
+                pieces.append(read_rows(self.folder / f"alignment.{part}", np.dtype(np.int32), wanted))
+        return np.concatenate(pieces)
+
+    def write_alignment(self, part: int, pieces: Iterable[Ints]) -> None:
+        """Replace the transition-ids of a job's utterances."""
+        with open_output(self.folder / f"alignment.{part}") as sink:
+            for ids in pieces:
+                sink.write(ids.astype(np.int32).tobytes())
 
     @cached_property
     def total(self) -> Floats:
         """The weighted sum of all frames' ``moments``, as one row."""
-        return self.sum_by(np.zeros(len(self.frames), int), 1)
+        return self.sum_by((np.zeros(span.stop - span.start, int) for span in self.spans(PIECE)), 1)
 
-    def sum_by(self, groups: Ints, count: int) -> Floats:
-        """Return the weighted sums of each group's ``moments``."""
-        sums = np.zeros((count, 1 + 2 * self.frames.shape[1]))
-        for start in range(0, len(groups), _BLOCK):
-            part = slice(start, start + _BLOCK)
-            present, rows = np.unique(groups[part], return_inverse=True)
-            members = csr_array((self.weights[part].astype(np.float64), (rows, np.arange(len(rows)))))
-            sums[present] += members @ moments(self.frames[part])
+    def sum_by(self, groups: Iterable[Ints], count: int) -> Floats:
+        """Return the weighted sums of each group's ``moments``. ``groups`` comes a ``PIECE`` of frames at a time."""
+        sums = np.zeros((count, 1 + 2 * self.dimension))
+        for span, piece in zip(self.spans(PIECE), groups, strict=True):
+            present, rows = np.unique(piece, return_inverse=True)
+            members = csr_array((self.weights(span).astype(np.float64), (rows, np.arange(len(rows)))))
+            sums[present] += members @ moments(self.frames(span))
         return sums
 
+    def _given_weights(self, span: slice) -> Floats:
+        return read_rows(self.folder / "weights", np.dtype(np.float64), span)
 
-def load_corpus(
-    reader: FeatureReader, transcripts: Transcripts, vocabulary: Vocabulary, weights_rspec: str | None, tally: Tally
-) -> Corpus:
-    """Read the utterances that have both features and a transcript, and count the others as lost."""
-    table = TableLookup(weights_rspec, SCORES) if weights_rspec else None
-    keys = []
-    frames = []
-    weights = []
-    for key in sorted(transcripts.keys() | reader.data.feature_index.keys()):
-        if key not in transcripts or key not in reader:
-            tally.lose(key, "no transcript" if key in reader else "no features")
-            continue
-        keys.append(key)
-        frames.append(reader.read(key).astype(np.float32))
-        if frames[-1].shape[1] != frames[0].shape[1]:
-            raise InputError(f"{key} and {keys[0]} have features of different dimensions. Compute all alike.")
-        weights.append(frame_weights(table, key, len(frames[-1])))
-    if table:
-        table.finish()
-    words = [vocabulary.encode(transcripts[key]) for key in keys]
-    vocabulary.report()
-    if not any(part.any() for part in weights):
-        raise InputError(f"{reader.data.folder} has no utterance with features, a transcript and some weight.")
-    offsets = offsets_of([len(part) for part in frames])
-    megabytes = 200 + offsets[-1] * (8 * frames[0].shape[1] + 100) / 1e6
-    log.info("training on %d frames needs about %d MB", offsets[-1], megabytes)
-    # Thresholds on counts mean frames, so the weights of the frames that count are scaled to average 1.
-    joined = np.concatenate(weights)
-    return Corpus(keys, words, np.vstack(frames), offsets, (joined / joined[joined > 0].mean()).astype(np.float32))
+    @cached_property
+    def _mean_weight(self) -> float:
+        total = 0.0
+        count = 0
+        for weights in map(self._given_weights, self.spans(BLOCK)):
+            total += float(weights[weights > 0].sum())
+            count += int(np.count_nonzero(weights))
+        return total / count
 
 
-def frame_weights(table: TableLookup[Floats] | None, key: str, count: int) -> Floats:
-    """Return a weight for each of an utterance's ``count`` frames. Without a table, all are 1."""
-    if table is None:
-        return np.ones(count)
-    weights = table.pop(key)
-    if weights is None or len(weights) not in (1, count) or not ((weights >= 0) & np.isfinite(weights)).all():
-        raise InputError(f"{table.name}: {key} needs one weight, or one for each of its {count} frames, from 0 up.")
-    return np.broadcast_to(weights.astype(np.float64), count)
+def read_rows(path: Path, row: "np.dtype[np.generic]", span: slice) -> Array:
+    """Read some rows of a file that holds nothing else."""
+    return np.fromfile(path, row, span.stop - span.start, offset=span.start * row.itemsize)

@@ -8,6 +8,7 @@ import numpy as np
 from asrboost.base.arrays import Floats, Ints, offsets_of
 from asrboost.base.threads import ThreadPool
 from asrboost.hmm.likelihoods import Likelihoods, moments
+from asrboost.hmm.model import AcousticModel
 from asrboost.kaldi.gmm import Gmms
 from asrboost.kaldi.transitions import TRANSITION_STATE, TransitionModel
 
@@ -20,17 +21,34 @@ _POWER = 0.25
 _BLOCK = 2048
 
 
-@dataclass(frozen=True)
+@dataclass
 class Stats:
-    """The sufficient statistics of one pass over the aligned frames."""
+    """The sufficient statistics of some aligned frames."""
 
     sums: Floats
     """(Gaussians, 1 + 2 × dimension): the weighted sums of ``moments``."""
+    counts: Floats
+    """The weight of each transition-id's frames."""
     log_likelihood: float
 
+    @staticmethod
+    def zeros(model: AcousticModel) -> "Stats":
+        gaussians, dimension = model.gmms.precisions.shape
+        return Stats(np.zeros((gaussians, 1 + 2 * dimension)), np.zeros(len(model.transitions.table)), 0.0)
 
-def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, pool: ThreadPool) -> Stats:
-    """Sum each Gaussian's statistics. ``pdfs`` and ``weights`` go with the rows of ``frames``."""
+    def add(self, other: "Stats") -> None:
+        self.sums += other.sums
+        self.counts += other.counts
+        self.log_likelihood += other.log_likelihood
+
+
+def accumulate(
+    gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, wanted: range, pool: ThreadPool
+) -> tuple[Floats, float]:
+    """Return the Gaussians' sums and the log-likelihood, for the frames of the ``wanted`` pdfs.
+
+    ``pdfs`` and ``weights`` go with the rows of ``frames``.
+    """
     coefficients = Likelihoods(gmms).coefficients
     used = np.flatnonzero(weights)
     order = used[np.argsort(pdfs[used], kind="stable")]
@@ -49,8 +67,8 @@ def accumulate(gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, pool: Th
             sums[gmms.rows(pdf)] += (terms * (weights[chosen] / total)) @ rows
             totals[pdf] += float((best + np.log(total)) @ weights[chosen])
 
-    pool.map(add, range(gmms.num_pdfs))
-    return Stats(sums, float(totals.sum()))
+    pool.map(add, wanted)
+    return sums, float(totals.sum())
 
 
 def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
@@ -95,12 +113,12 @@ def _split_gaussians(
     return weights, means, variances
 
 
-def update_transitions(transitions: TransitionModel, ids: Ints, weights: Floats) -> TransitionModel:
-    """Re-estimate the transition probabilities from weighted transition-ids.
+def update_transitions(transitions: TransitionModel, counts: Floats) -> TransitionModel:
+    """Re-estimate the transition probabilities from the weights of the transition-ids.
 
     A state with under five frames keeps its probabilities, and none falls below about 0.01.
     """
-    counts = np.bincount(ids, weights, len(transitions.table))[1:]
+    counts = counts[1:]
     states = transitions.table[1:, TRANSITION_STATE]
     totals = np.bincount(states, counts)[states]
     probabilities = np.maximum(counts / np.maximum(totals, 1), 0.01)

@@ -5,18 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
-from asrboost.base.threads import ThreadPool
+from asrboost.base.progress import timed
 from asrboost.hmm.corpus import Corpus
-from asrboost.hmm.estimate import accumulate, update_mixtures, update_transitions
-from asrboost.hmm.graphs import TranscriptGraphs
-from asrboost.hmm.likelihoods import Likelihoods
+from asrboost.hmm.estimate import update_mixtures, update_transitions
 from asrboost.hmm.model import AcousticModel
-from asrboost.hmm.search import Aligner, AlignOptions
 from asrboost.hmm.start import FLOOR_FRACTION, variance_floor
-from asrboost.kaldi.fst import Fst
-from asrboost.kaldi.transitions import PDF
+from asrboost.hmm.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -61,42 +56,24 @@ class Schedule:
         return round(num_pdfs * (ratio**progress if self.flat else 1 + (ratio - 1) * progress))
 
 
-def train(
-    model: AcousticModel, ids: Ints, corpus: Corpus, lexicon: Fst, schedule: Schedule, seed: int, pool: ThreadPool
-) -> tuple[AcousticModel, Ints]:
-    """Return the model, and the corpus's alignment by it. An utterance that could not be aligned has zeros."""
-    compiler = TranscriptGraphs(lexicon, model.transitions, model.tree)
-    graphs = [compiler.compile(words) for words in corpus.words]
+def train(model: AcousticModel, corpus: Corpus, schedule: Schedule, seed: int, workers: Workers) -> AcousticModel:
+    """Train from the alignment that the corpus has."""
     floor = variance_floor(corpus)
     generator = np.random.default_rng(seed)
-    for iteration in range(schedule.iterations):
+    for iteration in timed(range(schedule.iterations), "iterations"):
         if schedule.realigns(iteration):
-            ids = _align_all(model, corpus, graphs, pool)
-        weights = corpus.weights * (ids > 0)
-        if not weights.any():
+            workers.align(corpus, model)
+        stats = workers.sum(corpus, model)
+        if not stats.counts.any():
             raise InputError("no utterance could be aligned. Are the transcripts too long for their audio?")
-        stats = accumulate(model.gmms, corpus.frames, model.transitions.table[:, PDF][ids], weights, pool)
         log.info(
             "iteration %d: log-likelihood %.3f a frame, with %d Gaussians",
             iteration + 1,
-            stats.log_likelihood / weights.sum(dtype=np.float64),
+            stats.log_likelihood / stats.counts.sum(),
             len(model.gmms.weights),
         )
         target = schedule.gaussians_after(iteration, model.gmms.num_pdfs)
         gmms = update_mixtures(model.gmms, stats, floor * schedule.floor_factor(iteration), target, generator)
-        model = AcousticModel(model.tree, update_transitions(model.transitions, ids, weights), gmms)
-    return model, _align_all(model, corpus, graphs, pool)
-
-
-def _align_all(model: AcousticModel, corpus: Corpus, graphs: list[Fst], pool: ThreadPool) -> Ints:
-    aligner = Aligner(model.transitions, AlignOptions())
-    likelihoods = Likelihoods(model.gmms)
-    ids = np.zeros(len(corpus.frames), np.int32)
-
-    def align(index: int) -> None:
-        span = corpus.span(index)
-        found, _ = aligner.align(graphs[index], lambda pdfs: likelihoods.score(corpus.frames[span], pdfs))
-        ids[span] = 0 if found is None else found
-
-    pool.map(align, range(len(graphs)))
-    return ids
+        model = AcousticModel(model.tree, update_transitions(model.transitions, stats.counts), gmms)
+        del stats
+    return model

@@ -1,23 +1,35 @@
 """The loops over an FST's states that NumPy cannot do."""
 
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 from libcpp.vector cimport vector
 
 from asrboost.base.vectors cimport as_array
 
 
-def count_arcs(bytes data, int64_t[::1] counts):
-    cdef const char* base = data
-    cdef int64_t at = 0, state, end = len(data)
+def unpack_states(char[::1] data, int64_t[::1] counts, float[::1] finals):
+    cdef char* base = &data[0]
+    cdef int64_t at = 0, packed = 0, state, end = data.shape[0]
     for state in range(counts.shape[0]):
         if end - at < 12:
             return False
+        memcpy(&finals[state], base + at, 4)
         memcpy(&counts[state], base + at + 4, 8)
         if not 0 <= counts[state] <= (end - at - 12) // 16:
             return False
+        memmove(base + packed, base + at + 12, 16 * counts[state])
+        packed += 16 * counts[state]
         at += 12 + 16 * counts[state]
     return at == end
+
+
+def is_sorted(const int64_t[::1] first, const int32_t[:] labels):
+    cdef int64_t state, arc
+    for state in range(first.shape[0] - 1):
+        for arc in range(first[state] + 1, first[state + 1]):
+            if labels[arc] < labels[arc - 1]:
+                return False
+    return True
 
 
 def topological_order(const int64_t[::1] first, const int32_t[::1] targets):

@@ -21,6 +21,7 @@ _EXPANDED_AND_MUTABLE = 0x3
 _OUTPUT_SORTED = 0x40000000
 _INPUT_SORTED = 0x10000000
 _ALIGNED = 4
+_STATES_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Fst:
         return Fst(self.start, self.finals, self.first, self.arcs[np.lexsort((self.arcs[:, column], self.sources))])
 
     def has_epsilon_cycle(self) -> bool:
-        targets = np.where(self.arcs[:, INPUT] == 0, self.arcs[:, TARGET], -1).astype(np.int32)
+        targets = np.where(self.arcs[:, INPUT] == 0, self.arcs[:, TARGET], -1).astype(np.int32, copy=False)
         return len(_fst.topological_order(self.first, targets)) < len(self.finals)
 
 
@@ -71,7 +72,7 @@ def read_fst(name: str | Path) -> Fst:
         taken = (
             12 + len(kind) + len(arc_type) + HEADER.size + sum(_skip_symbols(source) for bit in (1, 2) if flags & bit)
         )
-        body = source.rest()
+        body = source.drain()
         fst = None
         if 0 <= start < num_states <= len(body) // 12:
             if kind == b"vector":
@@ -87,17 +88,20 @@ def read_fst(name: str | Path) -> Fst:
 
 def write_fst(name: str | Path, fst: Fst) -> None:
     """Write a binary OpenFst vector FST."""
-    words = np.zeros(3 * len(fst.finals) + fst.arcs.size, "<i4")
-    heads = _state_heads(fst.first)
-    words[heads] = fst.finals.view(np.int32)
-    words[heads + 1] = np.diff(fst.first)
-    words[_arc_words(heads, len(words))] = fst.arcs.ravel()
-    same_state = np.diff(fst.sources) == 0
     properties = _EXPANDED_AND_MUTABLE
     for column, bit in ((INPUT, _INPUT_SORTED), (OUTPUT, _OUTPUT_SORTED)):
-        properties |= bit if (np.diff(fst.arcs[:, column])[same_state] >= 0).all() else 0
+        properties |= bit if _fst.is_sorted(fst.first, fst.arcs[:, column]) else 0
     with open_output(name) as sink:
-        sink.write(pack_header(b"standard", properties, fst.start, len(fst.finals)) + words.tobytes())
+        sink.write(pack_header(b"standard", properties, fst.start, len(fst.finals)))
+        for state in range(0, len(fst.finals), _STATES_AT_ONCE):
+            first = fst.first[state : state + _STATES_AT_ONCE + 1]
+            arcs = fst.arcs[first[0] : first[-1]]
+            heads = _state_heads(first - first[0])
+            words = np.zeros(3 * len(heads) + arcs.size, "<i4")
+            words[heads] = fst.finals[state : state + _STATES_AT_ONCE].view(np.int32)
+            words[heads + 1] = np.diff(first)
+            words[_arc_words(heads, len(words))] = arcs.ravel()
+            sink.write(words.tobytes())
 
 
 def pack_header(arc_type: bytes, properties: int, start: int, num_states: int) -> bytes:
@@ -119,17 +123,17 @@ def _skip_symbols(source: Source) -> int:
     return size
 
 
-def _parse_vector(body: bytes, start: int, num_states: int) -> Fst | None:
+def _parse_vector(body: bytearray, start: int, num_states: int) -> Fst | None:
+    """The arcs stay in ``body``, so a graph takes little more memory than its file."""
     counts = np.zeros(num_states, np.int64)
-    if not _fst.count_arcs(body, counts):
+    finals = np.zeros(num_states, np.float32)
+    if not _fst.unpack_states(np.frombuffer(body, np.int8), counts, finals):
         return None
-    words = np.frombuffer(body, "<i4")
     first = offsets_of(counts)
-    heads = _state_heads(first)
-    return Fst(start, words[heads].view(np.float32), first, words[_arc_words(heads, len(words))].reshape(-1, 4))
+    return Fst(start, finals, first, np.frombuffer(body, "<i4", 4 * first[-1]).reshape(-1, 4))
 
 
-def _parse_const(body: bytes, start: int, num_states: int, num_arcs: int, aligned_from: int | None) -> Fst | None:
+def _parse_const(body: bytearray, start: int, num_states: int, num_arcs: int, aligned_from: int | None) -> Fst | None:
     begin = 0 if aligned_from is None else -aligned_from % 16
     middle = begin + 20 * num_states + (0 if aligned_from is None else -20 * num_states % 16)
     if num_arcs < 0 or len(body) != middle + 16 * num_arcs:
@@ -138,11 +142,12 @@ def _parse_const(body: bytes, start: int, num_states: int, num_arcs: int, aligne
     first = offsets_of(states[:, 2])
     if states[:, 2].min() < 0 or first[-1] != num_arcs or not np.array_equal(first[:-1], states[:, 1]):
         return None
-    return Fst(start, states[:, 0].copy().view(np.float32), first, np.frombuffer(body[middle:], "<i4").reshape(-1, 4))
+    arcs = np.frombuffer(body, "<i4", 4 * num_arcs, middle).reshape(-1, 4)
+    return Fst(start, states[:, 0].copy().view(np.float32), first, arcs if arcs.flags.aligned else arcs.copy())
 
 
 def _is_sound(fst: Fst) -> bool:
-    labelled = fst.arcs[:, [INPUT, OUTPUT, TARGET]].min(initial=0) >= 0
+    labelled = all(fst.arcs[:, column].min(initial=0) >= 0 for column in (INPUT, OUTPUT, TARGET))
     costed = bool((fst.costs > -np.inf).all() and (fst.finals > -np.inf).all())
     return labelled and costed and fst.arcs[:, TARGET].max(initial=0) < len(fst.finals)
 

@@ -4,13 +4,15 @@ import os
 import re
 import subprocess
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder
+from asrboost.base.progress import Relay
 
+_POLL_SECONDS = 5
 _RANGE = re.compile(r"([A-Za-z_]\w*)=([0-9]{1,6})(?::([0-9]{1,6}))?")
 _WATCHED = '(read -r -u "$1"; kill 0) >/dev/null 2>&1 & bash -o pipefail -c "$2"; status=$?; kill $!; exit $status'
 """Ends a job's process group when the runner's end of a pipe closes, which even SIGKILL does."""
@@ -78,7 +80,12 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
 
     with ThreadPoolExecutor(at_once) as pool:
         try:
-            failed = [job for job, status in zip(jobs, pool.map(run, jobs), strict=True) if status]
+            relay = Relay()
+            runs = [(job, pool.submit(run, job)) for job in jobs]
+            for job, running in runs:
+                while wait([running], _POLL_SECONDS).not_done:
+                    relay.look(job.log)
+            failed = [job for job, running in runs if running.result()]
         finally:
             with lock:
                 stopped.set()

@@ -1,6 +1,7 @@
 """Transcripts, in Kaldi's form ``ID WORDS`` or in sclite's trn form ``WORDS (ID)``."""
 
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -25,7 +26,7 @@ def read_transcripts(name: str | Path) -> Transcripts:
     if _is_trn(str(name), [line for _, line in records]):
         entries = [(place, _trn_fields(place, line)) for place, line in records]
     else:
-        entries = [(place, split_fields(line)) for place, line in lines]
+        entries = [(place, _shared_fields(line)) for place, line in lines]
     seen = SeenKeys()
     for place, fields in entries:
         seen.add(fields[0], place)
@@ -34,7 +35,7 @@ def read_transcripts(name: str | Path) -> Transcripts:
 
 def read_sentences(name: str | Path) -> list[list[str]]:
     """Read plain text, with one sentence a line and no ids."""
-    sentences = [split_fields(line) for _, line in read_lines(text_input(name))]
+    sentences = [_shared_fields(line) for _, line in read_lines(text_input(name))]
     if not sentences:
         empties.names.append(str(name))
     return sentences
@@ -43,6 +44,11 @@ def read_sentences(name: str | Path) -> list[list[str]]:
 def format_transcript(key: str, words: Sequence[str]) -> bytes:
     """Return one line of a Kaldi ``text`` file."""
     return (" ".join([key, *words]) + "\n").encode()
+
+
+def _shared_fields(line: str) -> list[str]:
+    """A word is held once, however often a large text has it."""
+    return list(map(sys.intern, split_fields(line)))
 
 
 def _is_trn(name: str, lines: list[str]) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.batches import batches
+from asrboost.base.progress import timed
 from asrboost.base.threads import ThreadPool, share
 from asrboost.klhmm._adam import adam_step
 from asrboost.klhmm.estimator import Estimator
@@ -127,7 +128,7 @@ def learn(
     rate = schedule.learning_rate
     slowing = False
     accuracies = []
-    for epoch in range(1, schedule.epochs + 1):
+    for epoch in timed(range(1, schedule.epochs + 1), "epochs, or fewer"):
         for block, labels in train.blocks(generator):
             frames = generator.permutation(max(len(labels), 2)) % len(labels)
             # A tiny set still gets enough steps to learn from.

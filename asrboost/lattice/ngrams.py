@@ -22,10 +22,10 @@ class NgramStates:
         self.start = model.start
         self._model = model
         self._words = words
-        self._step = lru_cache(1 << 16)(self._follow)
+        self.step = lru_cache(1 << 16)(self._follow)
 
     def next_state(self, state: int, word: int) -> int:
-        return self._step(state, word)[0]
+        return self.step(state, word)[0]
 
     def score_arcs(self, lattice: Lattice) -> Floats:
         """Return (arcs, 2) for a sorted lattice: the natural log probability, and 1 for a word that the model lacks."""
@@ -37,7 +37,7 @@ class NgramStates:
             log_prob = 0.0
             is_unknown = False
             if word or target == FINAL:
-                state, log_prob, is_unknown = self._step(state, word)
+                state, log_prob, is_unknown = self.step(state, word)
             if target != FINAL and states.setdefault(target, state) != state:
                 raise InputError("the lattice was not expanded for this model. Give it to expand-lattices as --arpa.")
             rows.append((log_prob, is_unknown))

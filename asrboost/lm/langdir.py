@@ -7,6 +7,7 @@ from asrboost.base.folders import draft_folder
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.kaldi.fst import Fst, write_fst
 from asrboost.lm.dictionary import Dictionary
+from asrboost.lm.graph_model import FILE_NAMES, GraphModel
 from asrboost.lm.lexicon import disambiguation_numbers, lexicon_fst
 
 _POSITIONS = {"": "nonword", "_B": "begin", "_E": "end", "_I": "internal", "_S": "singleton"}
@@ -146,16 +147,19 @@ def word_list(dictionary: Dictionary) -> list[str]:
     return ["<eps>", *sorted({entry.word for entry in dictionary.entries}), "#0", "<s>", "</s>"]
 
 
-def write_lang(folder: Path, files: dict[str, str | Fst]) -> None:
+def write_lang(folder: Path, files: dict[str, str | Fst], model: GraphModel | None = None) -> None:
     """Write a lang folder from the contents of its files, by name."""
     # Left from another lexicon, these would be misread.
-    with draft_folder(folder, stale=("G.fst", "phones/word_boundary.*"), last="phones.txt") as draft:
+    with draft_folder(folder, stale=("G.fst", *FILE_NAMES, "phones/word_boundary.*"), last="phones.txt") as draft:
         make_folder(draft / "phones")
         for name, content in files.items():
             if isinstance(content, str):
                 write_text(draft / name, content)
             else:
                 write_fst(draft / name, content)
+        if model:
+            write_fst(draft / "G.fst", model.grammar)
+            model.write_arpas(draft)
 
 
 def _mark_positions(phones: tuple[str, ...]) -> tuple[str, ...]:

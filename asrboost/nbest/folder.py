@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -72,12 +72,7 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     What a learner finds depends on the order of its lists. A ``settled`` order does not depend on that of the lines: it
     is that of the alignments, or else of the keys.
     """
-    read_scales(folder)
-    for name in ("text", "lm_cost", "ac_cost"):
-        if not (folder / name).is_file():
-            raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest or import-nbest makes.")
-    # Only a first count tells where a list ends, since its lines may stand anywhere.
-    sizes = Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(folder / "text"))
+    sizes = list_sizes(folder)  # Only a first count tells where a list ends, since its lines may stand anywhere.
     tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
     waiting: dict[str, dict[int, str]] = defaultdict(dict)
     complete = {}
@@ -104,6 +99,15 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     for table in tables:
         if extra := table.finish():
             raise InputError(f"{table.name} has {extra} keys that {folder / 'text'} lacks. Is that file truncated?")
+
+
+def list_sizes(folder: Path) -> Counter[str]:
+    """Return each utterance's number of hypotheses."""
+    read_scales(folder)
+    for name in ("text", "lm_cost", "ac_cost"):
+        if not (folder / name).is_file():
+            raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest or import-nbest makes.")
+    return Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(folder / "text"))
 
 
 def is_nbest_folder(folder: Path) -> bool:
@@ -147,10 +151,13 @@ def read_lists(folder: Path, aligned: bool) -> Iterator[tuple[NBest, Segmentatio
 
 
 def with_alignments(
-    items: Iterable[T], list_of: Callable[[T], NBest], folder: Path
+    items: Iterable[T], list_of: Callable[[T], NBest], folder: Path, wanted: Container[str] | None = None
 ) -> Iterator[tuple[T, Segmentation]]:
-    """Pair each of a folder's lists, however it is wrapped, with its alignments."""
-    alignments = read_segmentations(folder)
+    """Pair each of a folder's lists, however it is wrapped, with its alignments.
+
+    ``wanted`` names the utterances of ``items``, if those are not all.
+    """
+    alignments = (entry for entry in read_segmentations(folder) if wanted is None or entry[0] in wanted)
     held: dict[str, Segmentation] = {}
     for item in items:
         nbest = list_of(item)

@@ -11,7 +11,7 @@ from asrboost.base.arrays import Floats
 from asrboost.base.tally import Tally
 from asrboost.kaldi.codecs import MATRIX, VECTOR
 from asrboost.kaldi.tables import write_table
-from asrboost.nbest.folder import NBest, is_lattice_folder, read_nbest, read_segmentations
+from asrboost.nbest.folder import NBest, is_lattice_folder, list_sizes, read_nbest, read_segmentations
 from asrboost.nbest.segments import Segmentation
 
 
@@ -20,7 +20,7 @@ def write_scores(
     score: Callable[[str, Segmentation], Floats],
     wspecifier: str,
     is_mine: Callable[[str], bool] | None,
-    progress: Callable[[Iterable[Any]], Iterable[Any]],
+    progress: Callable[..., Iterable[Any]],
     check: Callable[[], object] = lambda: None,
 ) -> None:
     """Write a table with a row of scores for each hypothesis of the folder.
@@ -51,7 +51,7 @@ def write_text_scores(
     folder: Path,
     score: Callable[[list[list[str]]], Floats],
     wspecifier: str,
-    progress: Callable[[Iterable[Any]], Iterable[Any]],
+    progress: Callable[..., Iterable[Any]],
     part: tuple[int, int] | None = None,
 ) -> None:
     """Write a table from a function that gives each sentence of a list a row of scores."""
@@ -62,14 +62,14 @@ def write_list_scores(
     folder: Path,
     score: Callable[[NBest], Floats],
     wspecifier: str,
-    progress: Callable[[Iterable[Any]], Iterable[Any]],
+    progress: Callable[..., Iterable[Any]],
     part: tuple[int, int] | None,
 ) -> None:
     """Write a table from a function of a list. With ``part``, the J-th of N jobs takes every N-th list."""
     job, jobs = part or (1, 1)
     tally = Tally(partial=part is not None)
     with write_table(wspecifier, VECTOR) as write:
-        for nbest in progress(islice(read_nbest(folder), job - 1, None, jobs)):
+        for nbest in progress(islice(read_nbest(folder), job - 1, None, jobs), -(-len(list_sizes(folder)) // jobs)):
             for key, row in zip(nbest.keys, score(nbest).astype(np.float32), strict=True):
                 write(key, row)
             tally.done += 1

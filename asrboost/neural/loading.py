@@ -11,6 +11,7 @@ import transformers
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
+from asrboost.base.limits import usable_cpus
 from asrboost.features.audio import resample
 
 SPEECH_KINDS = ("whisper", "wav2vec2", "hubert", "wavlm")
@@ -22,6 +23,11 @@ def choose_device(device: str) -> str:
     if device == "cuda" and not torch.cuda.is_available():
         raise InputError("PyTorch finds no GPU here. Install its CUDA build, or pass --device cpu.")
     return "cuda" if device != "cpu" and torch.cuda.is_available() else "cpu"
+
+
+def use_threads(count: int | None) -> None:
+    """Let PyTorch use so many threads, or all usable CPUs. Otherwise a stage has one, and jobs share out the CPUs."""
+    torch.set_num_threads(count or usable_cpus())
 
 
 def speech_kind(folder: Path, name: str) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
+from asrboost.base.batches import even_sample
 from asrboost.base.errors import InputError
 from asrboost.base.tally import Tally
 from asrboost.features.frames import FrameOptions, Frames
@@ -30,12 +31,14 @@ class TrainingSegments:
 
 
 def load_training_segments(
-    table: Iterable[tuple[str, Ints]], source: Frames, classes: PhoneClasses, tally: Tally
+    table: Iterable[tuple[str, Ints]], source: Frames, classes: PhoneClasses, tally: Tally, max_utterances: int
 ) -> TrainingSegments:
-    """Read the frames of each utterance of ``table``, and its segments other than error segments."""
+    """Read the frames of a sample of the utterances of ``table``, and their segments other than error segments."""
     frames = []
     rows = []
-    for key, segments in sorted(table, key=lambda entry: entry[0]):
+    by_key = dict(table)
+    for key in sorted(even_sample(by_key, max_utterances)):
+        segments = by_key[key]
         if key not in source.data.feature_index:
             tally.lose(key, "no features")
             continue

@@ -13,7 +13,7 @@ from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
 from asrboost.base.tally import Tally
 from asrboost.features.frames import Frames, check_length
 from asrboost.fusion.mwer import FlatLists
-from asrboost.fusion.scored_lists import read_scored_lists
+from asrboost.fusion.scored_lists import read_scored_lists, sample_lists
 from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import with_alignments
 from asrboost.nbest.phones import PhoneClasses
@@ -76,14 +76,17 @@ def load_lists(
     references: Mapping[str, Ints],
     metric: Metric,
     tally: Tally,
+    max_utterances: int,
 ) -> SegmentedLists:
     """Read the N-best lists of ``folder`` with their frames, in the order of their keys.
 
     A list with no correct hypothesis gets one from ``references``, with the list's lowest first-pass score.
     """
     text = source.data.file("text", "GPD needs the transcripts.")
-    scored = read_scored_lists(folder, text, {}, metric, tally)
-    aligned = [(item.top(max_rank), paths) for item, paths in with_alignments(scored, lambda item: item.nbest, folder)]
+    wanted = sample_lists(folder, max_utterances)
+    scored = (item.top(max_rank) for item in read_scored_lists(folder, text, {}, metric, tally, wanted))
+    with_paths = with_alignments(scored, lambda item: item.nbest, folder, wanted)
+    aligned = [(item, paths.select(item.nbest.ranks)) for item, paths in with_paths]
     aligned.sort(key=lambda pair: pair[0].nbest.utterance)
     frames = []
     rows = []
@@ -92,7 +95,6 @@ def load_lists(
     start = 0
     for item, paths in aligned:
         key = item.nbest.utterance
-        paths = paths.select(item.nbest.ranks)
         frames.append(source.read(key, length_of(paths.segments)).astype(np.float32))
         num_frames = len(frames[-1])
         table = np.column_stack([item.base, item.errors, np.ones(len(item.errors))])

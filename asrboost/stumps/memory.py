@@ -1,9 +1,9 @@
 """Fit a training run into a limit on its memory."""
 
-import os
 from dataclasses import dataclass
 
 from asrboost.base.errors import InputError
+from asrboost.base.limits import memory_limit
 from asrboost.stumps.binning import TILE
 from asrboost.stumps.layout import Layout
 from asrboost.stumps.search import search_bytes
@@ -25,8 +25,8 @@ class Plan:
 
 
 def default_limit() -> int:
-    """Return two thirds of the machine's memory, in bytes."""
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") * 2 // 3
+    """Return two thirds of the memory that this process may use, in bytes."""
+    return memory_limit()[0] * 2 // 3
 
 
 def plan_memory(limit: int, layout: Layout, shape: tuple[int, ...], classes: int, short: bool, threads: int) -> Plan:

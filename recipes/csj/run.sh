@@ -10,6 +10,9 @@
 #
 # Options:
 #   --stand-in            use synthetic speech, whose error rates say nothing about CSJ
+#   --train-talks LETTERS train the acoustic model on the talks that begin with these (default: AM; ADMRS is all)
+#   --max-ngrams N        prune the graph's language model to so many; the whole rescores the lattices (default: 600000)
+#   --system DIR          of an EXPERIMENT, the model to rescore (default: its chain model, or else its last GMM)
 #   --error-segments      add negatives from cross-validated decodes of the training set
 #   --work DIR            where everything is written (default: work/csj)
 #   --all                 add every method's baselines and tables
@@ -31,8 +34,8 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/local/kaldi_experiment.sh"
 . "$here/local/paper_tables.sh"
 
-stand_in=false
-parse_options "$recipe_options stand_in error_segments" '0|1' "$@"
+stand_in=false train_talks='' max_ngrams=600000 system=''
+parse_options "$recipe_options stand_in train_talks max_ngrams system error_segments" '0|1' "$@"
 if $stand_in; then
   [ ${#arguments[@]} -eq 0 ] || die "give a corpus or --stand-in, not both."
 elif [ ${#arguments[@]} -eq 0 ]; then
@@ -42,16 +45,19 @@ fi
 config=${config:-$conf/csj.yaml}
 begin_recipe csj
 corpus=${arguments[0]:-$work/corpus}
-test_sets=(eval1 eval2 eval3) filter_dir=$here/local classify=true default_scorers=subclass,adaboost
-if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic; fi
+test_sets=(eval1 eval2 eval3) filter_dir=$here/local classify=true
+if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic train_talks=${train_talks:-ADMRS}; fi
 
 if [ -d "$corpus/data/lang" ]; then
   rescore_kaldi_experiment "$corpus"
 else
+  [ -z "$system" ] || die "--system names a model of a Kaldi experiment, and $corpus is none. Drop it."
   if in_stage 0 "data"; then
     if $stand_in; then task stage_job synthesise-csj "$corpus"; fi
-    asrboost prepare-csj --config "$config" ${speech:+--train-talks ADMRS} "$corpus" "$work/data/local"
+    asrboost prepare-csj --config "$config" ${train_talks:+--train-talks "$train_talks"} "$corpus" "$work/data/local"
   fi
+  # A work folder that was prepared by an earlier release has only the training talks' text.
+  [ ! -f "$work/data/local/lm_text" ] || lm_corpus=$work/data/local/lm_text
   run_first_pass "$work/data/local/dict"
   run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
   write_results mono tri

@@ -13,7 +13,7 @@ classify_phones() {
   task train_control "$1" "$2" "$3" "$dir/context.boost"
   for set in "${test_sets[@]}"; do
     transforms=''
-    if $adapted; then transforms=$(decode_of tri "$set"); fi
+    if $adapted; then transforms=$(transforms_of "$set"); fi
     task "$steps/align.sh" --config "$config" --transform-dir "$transforms" "$(data_of "$set")" "$2" "$3" "$dir/$set"
     task classify_set "$set" "$(data_of "$set")" "$transforms" "$4" "$dir/context.boost" "$dir/$set" "$dir/$set.tsv"
     rows+=("$dir/$set.tsv")

@@ -41,6 +41,7 @@ run_experiment() {
 
 data_of() { echo "$work/data/$1"; }
 decode_of() { echo "$work/exp/$1/decode_$2"; }
+transforms_of() { decode_of tri "$1"; } # where a set's fMLLR transforms are, if the GMM is speaker-adapted
 dev_of() { echo dev; } # the set on which a test set's weights are tuned
 rescorer_of() { if [ "$1" = dev ]; then echo "$work/exp/rescorer"; else echo "$work/exp/rescorer_$1"; fi; }
 

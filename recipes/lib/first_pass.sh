@@ -1,9 +1,13 @@
 # shellcheck shell=bash disable=SC2154,SC2317
 # Stages 1 to 5: from audio to lattices. Sourced by experiment.sh.
 
+# A recipe may name other text for the language model than the training set's, and a size for the graph's.
+lm_corpus='' max_ngrams=''
+
 run_first_pass() {
   local dict=$1 arpa=${2:-} set system data=$work/data exp=$work/exp lang=$work/data/lang systems='mono tri'
   if has_outside_recogniser; then systems=tri; fi
+  estimate_costs "$data/local/train" "$data/local/dev" "${test_sets[@]/#/$data/local/}"
   if in_stage 1 "features"; then
     for set in train dev "${test_sets[@]}"; do
       task "$steps/make_features.sh" --config "$config" --kaldi-config "${mfcc_config:-}" \
@@ -18,9 +22,9 @@ run_first_pass() {
     if [ -z "$arpa" ]; then
       arpa=$data/lm.arpa
       task stage_job prepare-lang "$dict" "$data/local/lang"
-      task stage_job train-ngram "$data/local/lang" "$data/train/text" "$arpa"
+      task stage_job train-ngram "$data/local/lang" "${lm_corpus:-$data/train/text}" "$arpa"
     fi
-    task stage_job prepare-lang --arpa "$arpa" "$dict" "$lang"
+    task stage_job prepare-lang ${max_ngrams:+--max-ngrams "$max_ngrams"} --arpa "$arpa" "$dict" "$lang"
   fi
   if in_stage 3 "monophones"; then
     task "$steps/train_gmm.sh" --config "$config" "$data/train" "$lang" "$exp/mono"

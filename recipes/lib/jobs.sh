@@ -58,7 +58,8 @@ run() {
     word=$(quote_word "$word")
     spelt_words+=("${word//$job/$name}")
   done
-  [ -z "$cmd" ] || read -r -a runner <<<"$cmd"
+  # shellcheck disable=SC2162 # A backslash keeps a space within a word.
+  [ -z "$cmd" ] || read -a runner <<<"$cmd"
   numbered "$status_file" "$count"
   rm -f -- "${parts[@]}"
   "${runner[@]}" "${head[@]}" "${spelt_words[@]}" || return

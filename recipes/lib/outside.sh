@@ -41,7 +41,8 @@ run_outside_recogniser() {
   if [ -n "$recogniser" ] && $adapt; then final=$work/exp/adapted folder=$work/exp/adapted_lists baseline=adapted; fi
   if [ -n "$recogniser" ] && in_stage 6 "the outside recogniser"; then
     if $adapt; then
-      threads=$nj task stage_job adapt-recogniser "$recogniser" "$(data_of train)" "$(data_of dev)" "$final"
+      threads=$nj task stage_job adapt-recogniser --num-threads "$nj" "$recogniser" "$(data_of train)" \
+        "$(data_of dev)" "$final"
     fi
     for set in dev "${test_sets[@]}"; do
       task recognise "$final" "$(data_of "$set")" "$folder/$set.jsonl"

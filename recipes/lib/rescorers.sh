@@ -19,7 +19,7 @@ train_rescorers() {
   local dev scorer model lists inputs first=''
   for dev in "${@:4}"; do
     model=$(rescorer_of "$dev")
-    inputs=("$1" "$2" "$3" "$(data_of "$dev")" "$(decode_of tri "$dev")")
+    inputs=(--transform-dir "$(transforms_of "$dev")" "$1" "$2" "$3" "$(data_of "$dev")" "$(decode_of tri "$dev")")
     task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --reuse "$first" \
       --scorers "$(scorers_wanted)" --default-scorers "$default_scorers" --error-segments "$error_segments" \
       ${encoder:+--encoder "$encoder"} ${text_options[@]+"${text_options[@]}"} "${inputs[@]}" "$model"
@@ -35,16 +35,17 @@ train_rescorers() {
 
 # rescore_set SET writes its hypotheses for the first pass, each scorer, and all of them.
 rescore_set() {
-  local set=$1 model lists scored scorer inputs
+  local set=$1 model lists scored scorer inputs transforms
   model=$(rescorer_of "$(dev_of "$set")")
   lists=$(lists_of "$(dev_of "$set")")
   scored=$model/$set
   inputs=("$(data_of "$set")" "$(decode_of tri "$set")")
+  transforms=(--transform-dir "$(transforms_of "$set")")
   mkdir -p "$work/hypotheses"
   if [ "$set" != dev ]; then
-    task "$steps/rescore.sh" --filter-dir "$filter_dir" "$model" "${inputs[@]}" "$scored"
+    task "$steps/rescore.sh" --filter-dir "$filter_dir" "${transforms[@]}" "$model" "${inputs[@]}" "$scored"
     [ "$lists" = "$model" ] ||
-      task "$steps/rescore.sh" --filter-dir "$filter_dir" --only-text "$lists" "${inputs[@]}" "$lists/$set"
+      task "$steps/rescore.sh" --filter-dir "$filter_dir" "${transforms[@]}" --only-text "$lists" "${inputs[@]}" "$lists/$set"
   fi
   copy_whole "$scored/text" "$work/hypotheses/fused.$set.txt"
   copy_whole "$scored/text.first_pass" "$work/hypotheses/tri.$set.txt"

@@ -83,3 +83,31 @@ stage_job() {
   log=$(log_of "${!#}")
   run ${threads:+--num-threads "$threads"} "$log" asrboost "$1" ${config:+--config "$config"} "${@:2}"
 }
+
+# enter_folder DIR changes into it, and keeps the relative paths among the recipe's options working.
+enter_folder() {
+  local name word flag runner=() spelt=''
+  for name in $text_option_names lists; do
+    if [[ -e ${!name} && ${!name} != /* ]]; then printf -v "$name" %s "$PWD/${!name}"; fi
+  done
+  # shellcheck disable=SC2162 # A backslash keeps a space within a word.
+  read -a runner <<<"$cmd"
+  for word in ${runner[@]+"${runner[@]}"}; do
+    flag=''
+    if [[ $word == -*=* ]]; then flag=${word%%=*}= word=${word#*=}; fi
+    # A first word with no slash is a program on PATH.
+    if [[ -f $word && $word != /* && ( -n $spelt || $word == */* ) ]]; then word=$PWD/$word; fi
+    word=${word//\\/\\\\}
+    spelt+=${spelt:+ }$flag${word// /\\ }
+  done
+  cmd=$spelt
+  collect_text_options
+  share_options
+  cd -- "$1" || exit
+}
+
+# estimate_costs [OPTION...] TRAIN_DATA OTHER_DATA... says what the stages to run will take, and fails if that cannot be.
+estimate_costs() {
+  asrboost estimate-costs --nj "$nj" --cmd "$cmd" --stages "$stage" "$stop_stage" ${max_ngrams:+--max-ngrams "$max_ngrams"} \
+    ${encoder:+--encoder} ${recogniser:+--recogniser} "$work" "$@"
+}

@@ -16,6 +16,7 @@
 #   --first DIR           take the first model and its training lists from this ENSEMBLE_DIR
 #   --weights YAML        rank the training lists by this output of tune-first-pass
 #   --n N                 hypotheses in each (default: 20)
+#   --max-utterances N    train on an even sample of at most so many (default: 40000)
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
 #   --encoding NAME       of text files that are not UTF-8
@@ -31,7 +32,8 @@ first=''
 weights=''
 n=20
 growth=''
-parse_options "models level copies first weights n growth config" 4 "$@"
+max_utterances=40000
+parse_options "models level copies first weights n growth max_utterances config" 4 "$@"
 data=$(as_path "${arguments[0]}")
 lang=$(as_path "${arguments[1]}")
 ali=$(as_path "${arguments[2]}")
@@ -40,7 +42,12 @@ work=${arguments[3]}
 [[ $level =~ ^(utterance|frame|both|bagging|)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
 [ -f "$lang/G.fst" ] || die "$lang has no G.fst. Give a lang folder that can decode, such as data/lang_test."
 [ -z "$first" ] || [ -f "$first/models" ] || die "$first is not a finished ensemble. Drop --first."
+[[ $max_utterances =~ ^[1-9][0-9]{0,8}$ ]] || die "--max-utterances is a whole number above 0, not '$max_utterances'."
 begin_recipe ensemble
+if [ -f "$data/feats.scp" ] && [ "$(wc -l <"$data/feats.scp")" -gt "$max_utterances" ]; then
+  task stage_job copy-data --max-utterances "$max_utterances" "$data" "$work/sample"
+  data=$work/sample
+fi
 
 # train_member DATA LANG ALI_DIR WEIGHTS GROWTH SEED MODEL_DIR
 train_member() {

@@ -13,6 +13,7 @@
 #   --keep-lm             use LANG/G.fst, which is right if it never saw the training text
 #   --dev-text FILE       use it if it finds the training text hardly likelier than these transcripts
 #   --n N                 hypotheses for each utterance (default: 100)
+#   --max-utterances N    decode an even sample of at most so many in all (default: 20000)
 #   --weights YAML        rank them by this output of tune-first-pass
 #   --config YAML         options for the stages
 #   --nj N, --cmd CMD     parallel jobs, and their runner
@@ -21,10 +22,11 @@
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-folds=4 alignments='' keep_lm=false dev_text='' n='' weights='' config=''
-parse_options "folds alignments keep_lm dev_text n weights config" 3 "$@"
+folds=4 max_utterances=20000 alignments='' keep_lm=false dev_text='' n='' weights='' config=''
+parse_options "folds max_utterances alignments keep_lm dev_text n weights config" 3 "$@"
 data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 [[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
+[[ $max_utterances =~ ^[1-9][0-9]{0,8}$ ]] || die "--max-utterances is a whole number above 0, not '$max_utterances'."
 own_folder "$out"
 keep_on_failure nbest '[0-9]*'/{held_out,train,lm.arpa,nbest,tri/graph,'tri/decode/lat.*.gz',tri/decode/num_jobs} \
   "${model_files[@]/#/[0-9]*/mono/}" "${model_files[@]/#/[0-9]*/tri/}"
@@ -44,7 +46,7 @@ for ((fold = 1; fold <= folds; fold++)); do
   say "fold $fold of $folds"
   dir=$out/$fold start=$alignments arpa=''
   run "$dir/log/held_out.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" \
-    "$data" "$dir/held_out"
+    --max-utterances $(((max_utterances + folds - 1) / folds)) "$data" "$dir/held_out"
   run "$dir/log/train.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" --others \
     "$data" "$dir/train"
   if [ -z "$start" ]; then

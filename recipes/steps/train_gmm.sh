@@ -12,7 +12,7 @@
 #   --growth N            train N times as many Gaussians
 #   --seed N              of the random numbers
 #   --config YAML         options for train-gmm
-#   --nj N, --cmd CMD     threads, and the runner
+#   --nj N, --cmd CMD     jobs, and their runner. With no runner, they are threads of one process.
 #   --encoding NAME       of text files that are not UTF-8
 #   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
@@ -24,6 +24,8 @@ log=${arguments[2]}/log/train.log
 own_folder "${arguments[2]}"
 keep_on_failure "${model_files[@]}"
 
-run --num-threads "$nj" "$log" asrboost train-gmm --num-threads "$nj" ${config:+--config "$config"} \
+# The stage submits its own jobs, so it runs here.
+queue=$cmd cmd=''
+run "$log" asrboost train-gmm --num-threads "$nj" ${queue:+--cmd "$queue" --nj "$nj"} ${config:+--config "$config"} \
   ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \
   ${seed:+--seed "$seed"} "${arguments[@]}"

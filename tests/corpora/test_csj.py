@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from asrboost import InputError
+from asrboost.corpora.csj import standin
 from asrboost.corpora.csj.kana import phones_of
 from asrboost.corpora.csj.sdb import join_units, read_words
 from asrboost.kaldi.transcripts import read_transcripts
@@ -127,6 +128,27 @@ def test_each_edition_gives_sets_that_share_no_talk(stage, edition, audio):
     assert everyone - talks["train"] - talks["dev"] == {"D09M9200-L", "D09M9200-R", "S09F9100"}
     assert Path("data/local/dev/segments").read_text().startswith("A09F9001_0000500_")
     assert "×" not in Path("data/local/train/text").read_text() + Path("data/local/dict/lexicon.txt").read_text()
+
+
+def test_the_language_model_has_every_talk_that_is_not_evaluated_held_out_or_excluded(stage):
+    stage("synthesise-csj", "--sentences", 2, "corpus")
+    stage("prepare-csj", "--train-talks", "A", "corpus", "local")
+    text = read_transcripts("local/lm_text")
+    talks = {key[:8] for key in text}
+    trained = {key[:8] for key in read_transcripts("local/train/text")}
+    assert talks - trained == {"M09F9003", "M09F9007", "M09F9011", "M09F9015", "S09F9100", "D09M9200"}
+    assert len(trained) == 8 and trained < talks
+    lexicon = {line.split()[0] for line in Path("local/dict/lexicon.txt").read_text().splitlines()}
+    assert lexicon == {word for words in text.values() for word in words} | {"<unk>", "<sp>"}
+
+
+def test_the_large_stand_in_has_further_talks_of_text(stage, monkeypatch):
+    monkeypatch.setattr(standin, "_TALK_SECONDS", 12)
+    scripts = standin.large_scripts(0.01, 500, 20_000, 0)
+    standin.write_stand_in(Path("corpus"), "usb", scripts, 0)
+    stage("prepare-csj", "corpus", "local")
+    assert len(list(Path("corpus").rglob("*.wav"))) == 6
+    assert len({key[:8] for key in read_transcripts("local/lm_text")}) == 7
 
 
 def test_stand_in_overwrites_nothing_else_and_a_wrong_folder_is_named(stage):

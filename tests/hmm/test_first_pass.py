@@ -69,10 +69,12 @@ def test_a_weight_of_two_counts_a_frame_twice():
     pdfs = generator.integers(0, 2, 50)
     weights = generator.integers(0, 3, 50)
     with ThreadPool(2) as pool:
-        weighted = accumulate(gmms, frames, pdfs, weights.astype(float), pool)
-        repeated = accumulate(gmms, frames.repeat(weights, 0), pdfs.repeat(weights), np.ones(weights.sum()), pool)
-    np.testing.assert_allclose(weighted.sums, repeated.sums, atol=1e-5)
-    np.testing.assert_allclose(weighted.sums[2, 1:3], (weights * pdfs) @ frames, atol=1e-5)
+        weighted, _ = accumulate(gmms, frames, pdfs, weights.astype(float), range(gmms.num_pdfs), pool)
+        repeated, _ = accumulate(
+            gmms, frames.repeat(weights, 0), pdfs.repeat(weights), np.ones(weights.sum()), range(gmms.num_pdfs), pool
+        )
+    np.testing.assert_allclose(weighted, repeated, atol=1e-5)
+    np.testing.assert_allclose(weighted[2, 1:3], (weights * pdfs) @ frames, atol=1e-5)
 
 
 def test_align_names_failures_counts_unknown_words_and_writes_times(trained):

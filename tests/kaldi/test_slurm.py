@@ -1,4 +1,4 @@
-"""All but the first need the real Slurm that `make test-slurm` starts."""
+"""Mocks of Slurm, and the real one that `make test-slurm` starts."""
 
 import os
 import shlex
@@ -8,6 +8,9 @@ import time
 from pathlib import Path
 
 import pytest
+
+from asrboost.kaldi import slurm
+from asrboost.kaldi.jobs import Job
 
 from support import ROOT, example_of, put, script
 
@@ -36,6 +39,48 @@ def test_only_the_failed_job_runs_again_under_a_mock_of_sbatch(stage, monkeypatc
     stage(
         "run-slurm", "JOB=1:3", "log/x.JOB.log", "test", "JOB", "!=", "3", fails="1 of 3 jobs failed. See log/x.3.log."
     )
+
+
+@pytest.fixture
+def slow_files(monkeypatch):
+    """A Slurm of the cluster 'north' that runs a job at once. The job's files show only at the fifth squeue."""
+    monkeypatch.setattr(slurm, "_QUEUE_POLL_SECONDS", 0.01)
+    monkeypatch.setattr(slurm, "_FILE_POLL_SECONDS", 0.02)
+    monkeypatch.setenv("PATH", f"{Path('mock').absolute()}:{os.environ['PATH']}")
+    mocks = {
+        "sbatch": """for word; do case $word in --chdir=*) echo "${word#*=}" >folder ;; esac; done
+            mkdir -p hidden && cd hidden && SLURM_ARRAY_TASK_ID=0 bash -s && echo '7;north'""",
+        "squeue": """echo "$@" >>asked; echo 'CLUSTER: north'; cat state 2>/dev/null
+            if [ "$(wc -l <asked)" = 5 ] && [ ! -f lost ]; then cp hidden/0 "$(cat folder)"; fi""",
+        "scancel": 'echo "$@" >cancelled',
+    }
+    for name, text in mocks.items():
+        put(f"mock/{name}", f"#!/usr/bin/env bash\n{text}\n").chmod(0o755)
+
+
+def test_a_job_whose_files_are_late_does_not_run_again(stage, slow_files):
+    stage("run-slurm", "log", "echo", "ran", ">>", "count")
+    assert Path("count").read_text() == "ran\n"
+    assert all("--clusters=north" in line.split() for line in Path("asked").read_text().splitlines())
+
+
+@pytest.mark.parametrize(("state", "runs"), [("COMPLETED", 1), ("NODE_FAIL", 2)])
+def test_without_its_files_slurms_word_decides(stage, slow_files, monkeypatch, state, runs):
+    monkeypatch.setattr(slurm, "_FILE_WAIT_SECONDS", 0.2 if runs == 1 else 600)
+    put("lost", "")
+    put("state", f"0 {state}\n")
+    stage("run-slurm", "log", "echo", "ran", ">>", "count", fails="Slurm ended job 7_0" if runs > 1 else None)
+    assert Path("count").read_text() == "ran\n" * runs
+
+
+def test_an_interruption_cancels_on_the_cluster_that_sbatch_named(slow_files, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(slurm, "_refresh", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        slurm.run_on_slurm([Job(Path("log"), "true")], [], None, 0)
+    assert Path("cancelled").read_text() == "--clusters=north 7\n"
 
 
 @real

@@ -12,6 +12,8 @@ from asrboost.cli.main import run
 from support import put, script
 
 TINY = "sentences: 4\nn: 10\nrounds: 8\niterations: 10\ngaussians: 200\nmax-active: 500\nlattice-beam: 4\n"
+TINY += "scorers: subclass,adaboost,ngram\n"
+STAND_IN = ("--stand-in", "--max-ngrams", "300", "--work", "my work")
 
 
 def recipe(folder, *arguments):
@@ -37,7 +39,7 @@ def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("csj")
     assert run(["copy-recipes", str(folder / "my recipes")]) == 0
     put(folder / "tiny.yaml", TINY)
-    return folder, recipe(folder, "--stand-in", "--work", "my work")
+    return folder, recipe(folder, *STAND_IN)
 
 
 def test_from_the_corpus_to_the_papers_tables(stage, finished):
@@ -46,13 +48,15 @@ def test_from_the_corpus_to_the_papers_tables(stage, finished):
     rows = results(work)
     assert set(rows) == {
         (system, part)
-        for system in ("mono", "tri", "tri_mbr", "adaboost", "subclass", "fused")
+        for system in ("mono", "tri", "tri_mbr", "adaboost", "subclass", "ngram", "fused")
         for part in ("dev", "eval1", "eval2", "eval3")
     }
     assert done.stdout.endswith((work / "results.tsv").read_text()) and {row["speech"] for row in rows.values()} == {
         "synthetic"
     }
     assert "Table 2" in done.stdout and "18.70" in done.stdout and "synthetic speech" in done.stdout
+    assert "expect about" in done.stderr and (work / "exp/tri/graph/G.whole.arpa").exists()
+    assert (work / "exp/rescorer/eval1/lattices/lat.1.gz").exists()
     row = rows["subclass", "eval3"]
     line = stage(
         "score-wer", "--filter-dir", folder / "my recipes/csj/local", work / "data/eval3/text", work / row["text"]
@@ -66,14 +70,14 @@ def test_second_run_redoes_only_what_is_missing(finished):
     model = folder / "my work/exp/tri/final.mdl"
     before = model.stat().st_mtime_ns
     (folder / "my work/exp/mono/decode_eval2/lat.1.gz").unlink()
-    done = recipe(folder, "--stand-in", "--work", "my work")
+    done = recipe(folder, *STAND_IN)
     assert done.stdout == first.stdout and model.stat().st_mtime_ns == before
     assert [line for line in done.stderr.splitlines() if ".sh: done" in line] == [
         f"decode.sh: done: {folder}/my work/exp/mono/decode_eval2"
     ]
 
 
-def test_from_a_kaldi_experiment_each_set_is_tuned_on_another(finished):
+def test_from_a_kaldi_experiment_the_chain_model_is_rescored_and_each_set_is_tuned_on_another(finished):
     folder, _ = finished
     work, kaldi = folder / "my work", folder / "s5"
     places = {"data/lang": "data/lang", "data/train": "data/train_nodup", "exp/tri": "exp/tri4_ali_nodup"}
@@ -83,8 +87,17 @@ def test_from_a_kaldi_experiment_each_set_is_tuned_on_another(finished):
         shutil.copytree(work / ours, kaldi / theirs)
     shutil.copy(work / "exp/tri/final.mdl", kaldi / "exp/tri4")
     put(kaldi / "local/wer_output_filter", "#!/bin/sh\ncut -d ' ' -f 1,2\n").chmod(0o755)
+    shutil.copytree(work / "exp/mono", kaldi / "exp/chain/tdnn1a")  # Any second model will do.
+    put(folder / "my queue/run", '#!/bin/sh\ncat "$1" >>"$1.used" && shift && exec "$ASRBOOST" run-jobs "$@"\n').chmod(
+        0o755
+    )
+    put(folder / "queue.conf", "read\n")
+    put(folder / "tiny.yaml", TINY.replace(",ngram", "") + "init-rescorer:\n  lattices: never\n")
     before = set(kaldi.rglob("*"))
-    recipe(folder, "--work", "second", "s5")
+    done = recipe(folder, "--nj", "1", "--cmd", "my\\ queue/run queue.conf", "--work", "second", "s5")
+    assert "rescoring exp/chain/tdnn1a, with the alignments exp/tri4_ali_nodup" in done.stderr
+    assert "exp/chain/tdnn1a/decode_eval2" in (folder / "second/exp/rescorer_eval2/log/tune_first_pass.log").read_text()
+    assert (folder / "queue.conf.used").exists()
     rows = results(folder / "second")
     assert set(kaldi.rglob("*")) == before and {part for _, part in rows} == {"eval1", "eval2", "eval3"}
     assert rows["fused", "eval1"]["words"] == "8"  # The experiment's own filter keeps one word of each utterance.

@@ -59,7 +59,7 @@ def test_a_recipe_runs_no_command_of_a_strangers_data():
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity masks")
 def test_jobs_and_threads_keep_to_the_affinity_mask(monkeypatch):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)  # nproc would take its word.
-    threads = f"{sys.executable} -c 'from asrboost.base.threads import usable_cpus; print(usable_cpus())'"
+    threads = f"{sys.executable} -c 'from asrboost.base.limits import usable_cpus; print(usable_cpus())'"
     done = subprocess.run(
         ["bash", "-c", f'. "{ROOT}/recipes/lib/common.sh"; echo "$nj"; {threads}'],
         capture_output=True,

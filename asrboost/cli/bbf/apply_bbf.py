@@ -28,7 +28,7 @@ def command(part: tuple[int, int] | None, selection: str, fbank_data: Path, feat
     spectra = Spectra(chosen.shape, data)
     keys = sorted(data.feature_index)
     with write_table(feats_wspec, MATRIX) as write:
-        for key in progress(filter(in_part(keys, part), keys)):
+        for key in progress(list(filter(in_part(keys, part), keys))):
             write(key, chosen.signs(chosen.bits(spectra.read(key))).astype(np.float32))
             tally.done += 1
         tally.finish()

@@ -11,7 +11,7 @@ from asrboost.cli.stage import stage
     "--train-talks",
     metavar="LETTERS",
     default="AM",
-    help="Train on the talks whose ids begin with one of these letters. ADMRS takes all.",
+    help="Train the acoustic model on the talks whose ids begin with one of these letters. ADMRS takes all.",
 )
 @click.option(
     "--dev-talks",
@@ -24,7 +24,8 @@ from asrboost.cli.stage import stage
 def command(train_talks: str, dev_talks: int, corpus: Path, out_dir: Path) -> None:
     """Make CSJ's train, dev and eval1 to eval3 folders, and a dict folder from its kana.
 
-    CORPUS is the USB, DVD or MERL edition.
+    CORPUS is the USB, DVD or MERL edition. The dict folder, and OUT_DIR/lm_text for the language model, come from every
+    talk that is not evaluated, held out or excluded.
     """
     from asrboost.base.tally import Tally
     from asrboost.corpora.csj.prepare import prepare_csj

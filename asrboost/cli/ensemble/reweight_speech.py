@@ -74,7 +74,7 @@ def command(
         new_weights,
         write_round,
     )
-    from asrboost.hmm.corpus import frame_weights
+    from asrboost.hmm.speech import frame_weights
     from asrboost.kaldi.codecs import MATRIX, SCORES, VECTOR
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import TableLookup, read_table, write_table

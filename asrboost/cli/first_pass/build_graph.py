@@ -8,6 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("build-graph", "data/lang exp/tri exp/tri/graph")
 @click.option("--arpa", metavar="FILE", help="Use this ARPA language model, of any order, in place of LANG's G.fst.")
+@options.max_ngrams
 @click.option(
     "--self-loop-scale",
     type=options.Number(0),
@@ -17,11 +18,16 @@ from asrboost.cli.stage import stage
 @click.argument("lang", type=options.PATH)
 @click.argument("model_dir", type=options.PATH)
 @click.argument("graph_dir", type=options.PATH)
-def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Path, graph_dir: Path) -> None:
-    """Build the decoding graph HCLG.fst from a lexicon, a language model and a model's tree."""
+def command(
+    arpa: str | None, max_ngrams: int | None, self_loop_scale: float, lang: Path, model_dir: Path, graph_dir: Path
+) -> None:
+    """Build the decoding graph HCLG.fst from a lexicon, a language model and a model's tree.
+
+    If LANG's own model was pruned, that of --arpa is by default pruned to the same size.
+    """
     import logging
 
-    from asrboost.base.errors import InputError, located
+    from asrboost.base.errors import InputError
     from asrboost.base.folders import copy_matching, draft_folder
     from asrboost.hmm.graphs import decoding_graph
     from asrboost.kaldi.fst import read_fst, write_fst
@@ -29,9 +35,7 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     from asrboost.kaldi.symbols import check_same_phones, read_phones, read_symbols
     from asrboost.kaldi.transitions import load_transition_model
     from asrboost.kaldi.tree import read_tree
-    from asrboost.lm.arpa import read_arpa
-    from asrboost.lm.grammar import grammar_fst
-    from asrboost.lm.ngrams import Ngrams
+    from asrboost.lm.graph_model import FILE_NAMES, GraphModel, pruned_size
 
     check_supported(lang)
     phones = read_phones(lang / "phones.txt")
@@ -39,17 +43,20 @@ def command(arpa: str | None, self_loop_scale: float, lang: Path, model_dir: Pat
     check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")
     transitions = load_transition_model(model_dir / "final.mdl")
     tree = read_tree(model_dir / "tree")
-    if arpa:
-        model = Ngrams.of(read_arpa(arpa))
-        with located(arpa):
-            grammar = grammar_fst(model, words)
+    model = GraphModel.compile(arpa, words, max_ngrams or pruned_size(lang)) if arpa else None
+    if model:
+        grammar = model.grammar
     elif (lang / "G.fst").exists():
         grammar = read_fst(lang / "G.fst")
     else:
         raise InputError(f"{lang} has no G.fst. Give a language model with --arpa; train-ngram makes one.")
     lexicon = read_fst(lang / "L_disambig.fst")
     graph = decoding_graph(lexicon, grammar, max(phones) + 1, transitions, tree, self_loop_scale)
-    with draft_folder(graph_dir, last="HCLG.fst") as draft:
+    with draft_folder(graph_dir, stale=FILE_NAMES, last="HCLG.fst") as draft:
         write_fst(draft / "HCLG.fst", graph)
         copy_matching(lang, ("phones.txt", "words.txt"), draft)
+        if model:
+            model.write_arpas(draft)
+        else:
+            copy_matching(lang, FILE_NAMES, draft)
     logging.getLogger(__name__).info("done %d states, %d arcs", len(graph.finals), len(graph.arcs))

@@ -59,7 +59,7 @@ def command(
     seconds: dict[str, float] = {}
     whole_seconds: dict[str, float] = {}
     with write_table(feats_wspec, MATRIX) as write:
-        for key in progress(filter(in_part(keys, part), keys)):
+        for key in progress(list(filter(in_part(keys, part), keys))):
             try:
                 recording = folder.recording(key)
                 samples, rate = read_audio(key, recording)

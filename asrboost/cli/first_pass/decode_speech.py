@@ -20,6 +20,8 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
 
     SOURCE is a data folder, which the GMM in MODEL_DIR scores. Or it is an rspecifier of any model's state
     scores: matrices of frames by pdfs, where higher is better. Then only the transitions of MODEL_DIR are used.
+
+    Where the graph's language model was pruned by --max-ngrams, the lattices get the costs of the whole one.
     """
     from asrboost.base.arrays import Floats
     from asrboost.base.errors import InputError
@@ -34,9 +36,11 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
     if is_specifier(source) and (part or transform_dir):
         raise InputError("--part and --transform-dir apply to a data folder. Give each job its own table of scores.")
     tables: Iterable[tuple[str, Floats]]
+    count = None
     if is_specifier(source):
         tables = read_table(source, MATRIX)
     else:
         scorer = StateScorer(model_dir, DataDir(Path(source)), transform_dir)
         tables = scorer.score_all(part)
-    decode_all(model_dir, source, tables, values)
+        count = -(-len(scorer.reader.data.feature_index) // (part[1] if part else 1))
+    decode_all(model_dir, source, tables, values, count)

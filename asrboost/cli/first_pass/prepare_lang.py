@@ -8,6 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("prepare-lang", "--arpa lm.arpa data/local/dict/lexicon.txt data/lang")
 @click.option("--arpa", metavar="FILE", help="Compile this ARPA language model, of any order, as G.fst.")
+@options.max_ngrams
 @click.option(
     "--oov", metavar="WORD", help="Map every word that the lexicon lacks to this word.  [default: <UNK> or <unk>]"
 )
@@ -25,7 +26,13 @@ from asrboost.cli.stage import stage
 @click.argument("dictionary", metavar="DICT", type=options.PATH)
 @click.argument("lang", type=options.PATH)
 def command(
-    arpa: str | None, oov: str | None, position_dependent_phones: bool, sil_prob: float, dictionary: Path, lang: Path
+    arpa: str | None,
+    max_ngrams: int | None,
+    oov: str | None,
+    position_dependent_phones: bool,
+    sil_prob: float,
+    dictionary: Path,
+    lang: Path,
 ) -> None:
     """Make a Kaldi lang folder from a dict folder or a lexicon.
 
@@ -35,18 +42,12 @@ def command(
     """
     import logging
 
-    from asrboost.base.errors import located
-    from asrboost.lm.arpa import read_arpa
     from asrboost.lm.dictionary import load_dictionary
-    from asrboost.lm.grammar import grammar_fst
+    from asrboost.lm.graph_model import GraphModel
     from asrboost.lm.langdir import lang_files, word_list, write_lang
-    from asrboost.lm.ngrams import Ngrams
 
     entries = load_dictionary(dictionary, oov)
     files = lang_files(entries, position_dependent_phones, sil_prob)
-    if arpa:
-        model = Ngrams.of(read_arpa(arpa))
-        with located(arpa):
-            files["G.fst"] = grammar_fst(model, dict(enumerate(word_list(entries))))
-    write_lang(lang, files)
+    model = GraphModel.compile(arpa, dict(enumerate(word_list(entries))), max_ngrams) if arpa else None
+    write_lang(lang, files, model)
     logging.getLogger(__name__).info("done %d pronunciations", len(entries.entries))

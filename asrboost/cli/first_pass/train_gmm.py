@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -48,6 +49,12 @@ from asrboost.cli.stage import stage
     type=click.IntRange(2, 1000),
     help="Run this many iterations of Viterbi training.  [default: 40 for monophones, 16 for triphones]",
 )
+@click.option(
+    "--cmd",
+    metavar="CMD",
+    help="Align and sum the statistics in jobs of this runner, such as queue.pl.  [default: in our own threads]",
+)
+@click.option("--nj", type=click.IntRange(1, 100_000), default=1, help="Give that runner so many jobs at a time.")
 @options.seed
 @options.num_threads
 @options.max_lost
@@ -55,58 +62,51 @@ from asrboost.cli.stage import stage
 @click.argument("lang", type=options.PATH)
 @click.argument("model_dir", type=options.PATH)
 def command(
-    alignments: Path | None,
-    weights: str | None,
-    gaussians: int | None,
-    growth: int,
-    leaves: int | None,
-    min_gain: float,
-    iterations: int | None,
-    seed: int,
-    num_threads: int | None,
-    max_lost: float,
-    data: Path,
-    lang: Path,
-    model_dir: Path,
+    alignments: Path | None, cmd: str | None, nj: int, data: Path, lang: Path, model_dir: Path, **values: Any
 ) -> None:
     """Train a GMM-HMM: monophones from a flat start, or cross-word triphones from alignments.
 
-    MODEL_DIR gets Kaldi's files: final.mdl, tree, the feature options, and the training set's alignments.
+    MODEL_DIR gets Kaldi's files: final.mdl, tree, the feature options, and the training set's alignments. During the
+    training it also holds the features and graphs, about 100 MB for an hour of speech.
     """
+    from dataclasses import fields
+
+    from asrboost.base.folders import scratch_folder
+    from asrboost.base.progress import timed
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
     from asrboost.base.threads import ThreadPool
-    from asrboost.experiment.model_folder import read_alignments, write_model_folder
+    from asrboost.experiment.gmm_training import GmmOptions, final_alignments, train_monophones, train_triphones
+    from asrboost.experiment.model_folder import check_alignments, write_model_folder
     from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
-    from asrboost.hmm.corpus import load_corpus
-    from asrboost.hmm.start import flat_start, triphone_start
-    from asrboost.hmm.train import Schedule, train
+    from asrboost.hmm.corpus import Corpus
+    from asrboost.hmm.speech import read_speech, transcribed_words
+    from asrboost.hmm.workers import Jobs, Threads
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.lang import load_lang
-    from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.lm.vocabulary import Vocabulary
 
     folder = DataDir(data)
     language = load_lang(lang)
     vocabulary = Vocabulary(lang)
-    tally = Tally(max_lost)
-    source = read_alignments(alignments, language) if alignments else None
+    settings = GmmOptions(**{field.name: values[field.name] for field in fields(GmmOptions)})
+    tally = Tally(values["max_lost"])
+    if alignments:
+        check_alignments(alignments, language)
     pipeline = load_pipeline(alignments) if alignments else Pipeline()
-    transcripts = read_transcripts(folder.file("text", "Training needs the transcripts."))
-    corpus = load_corpus(FeatureReader(pipeline, folder), transcripts, vocabulary, weights, tally)
-    if source:
-        size = gaussians or min(max(len(corpus.frames) // 80, 1000), 40_000)
-        schedule = Schedule(iterations or 16, growth * size, flat=False)
-        model, ids = triphone_start(corpus, language, *source, leaves or size // 8, min_gain)
-    else:
-        schedule = Schedule(iterations or 40, growth * (gaussians or 1000), flat=True)
-        model, ids = flat_start(corpus, language, vocabulary.lexicon, seed)
-    with ThreadPool(num_threads) as pool:
-        model, ids = train(model, ids, corpus, vocabulary.lexicon, schedule, seed, pool)
-    aligned = {key: ids[corpus.span(index)] for index, key in enumerate(corpus.keys) if ids[corpus.offsets[index]]}
-    tally.done = len(aligned)
-    for key in sorted(set(corpus.keys) - set(aligned)):
-        tally.lose(key, "no alignment. Is the text too long for the audio?")
-    tally.check()
-    write_model_folder(model_dir, model, pipeline, aligned, data, lang)
+    reader = FeatureReader(pipeline, folder)
+    words = transcribed_words(reader, vocabulary, tally)
+    keys = list(words)
+    runner = (cmd or "").strip()
+    with scratch_folder(model_dir / ".training") as scratch, ThreadPool(values["num_threads"]) as pool:
+        speech = timed(read_speech(reader, words, values["weights"]), "utterances read", len(keys))
+        corpus = Corpus.write(scratch, speech, min(nj, len(keys)) if runner else 1)
+        del words, reader, folder
+        workers = Jobs(vocabulary.lexicon, runner, model_dir / "log") if runner else Threads(vocabulary.lexicon, pool)
+        if alignments:
+            model = train_triphones(corpus, keys, language, alignments, settings, workers)
+        else:
+            model = train_monophones(corpus, language, vocabulary.lexicon, settings, workers)
+        workers.align(corpus, model)
+        write_model_folder(model_dir, model, pipeline, final_alignments(corpus, keys, tally), data, lang)
     tally.finish(f"{model.gmms.num_pdfs} pdfs, {len(model.gmms.weights)} Gaussians", level=NOTICE)

@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from asrboost.cli.stage import progress, stage
 @click.option("--save-minutes", type=options.Number(0), default=5.0, help="Save a checkpoint after so many minutes.")
 @options.language
 @options.device
+@options.num_threads
 @options.seed
 @options.max_lost
 @click.argument("model")
@@ -53,8 +55,10 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     check_own_folder(out_dir, (files, train, dev))
 
     from asrboost.neural.adaptation import Adaptation, AdaptationOptions, TranscribedSpeech
+    from asrboost.neural.loading import use_threads
     from asrboost.neural.recogniser import load_recogniser
 
+    use_threads(values["num_threads"])
     recogniser = load_recogniser(files, model, values["device"], values["language"], train_data)
     settings = AdaptationOptions(
         epochs=values["max_epochs"],
@@ -70,7 +74,10 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     checkpoint = out_dir / "adaptation.checkpoint"
     adaptation = Adaptation(recogniser, speech, dev_speech, settings)
     errors = adaptation.run(
-        f"{identity.digest} {values['language']}", checkpoint, 60 * values["save_minutes"], progress
+        f"{identity.digest} {values['language']}",
+        checkpoint,
+        60 * values["save_minutes"],
+        partial(progress, unit="steps"),
     )
     has_gained = min(errors[1:]) < errors[0]
     if not has_gained:

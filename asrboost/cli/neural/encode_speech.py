@@ -60,7 +60,7 @@ def command(
     speech = EncodedSpeech(encoder, folder, layers, stored.matrix if stored else None)
     tally = Tally(max_lost, partial=part is not None)
     with write_table(feats_wspec, MATRIX) as write:
-        for key in progress(filter(in_part(speech.keys, part), speech.keys)):
+        for key in progress(list(filter(in_part(speech.keys, part), speech.keys))):
             try:
                 features = speech.read(key)
             except BadSegmentError as error:

@@ -10,6 +10,8 @@ from asrboost.cli import options
 from asrboost.cli.stage import Stage, progress, stage
 
 Command = Callable[..., None]
+MAX_LISTS = 100_000
+MAX_DEV_HYPOTHESES = 1_000_000
 _SHARED_HELP = """
 
     The features are the recogniser's score and n-gram counts. Of the values of a repeatable option, and of the
@@ -51,6 +53,7 @@ def reranker_stage(learner: str, min_lists: int) -> Callable[[Command], Stage]:
         click.option(
             "--weights-out", metavar="YAML", help="Write weights for rescore-nbest that apply the model alone."
         ),
+        options.max_utterances(MAX_LISTS),
         options.curves_out,
         options.cer,
         options.filter_dir,
@@ -78,7 +81,7 @@ def train(name: str, values: dict[str, Any]) -> None:
     from asrboost.base.errors import InputError
     from asrboost.base.tally import Tally
     from asrboost.fusion.overlap import OverlapCheck
-    from asrboost.fusion.scored_lists import read_scored_lists
+    from asrboost.fusion.scored_lists import read_scored_lists, sample_lists
     from asrboost.fusion.weights import first_pass_weights, write_weights
     from asrboost.metrics.wer import Metric
     from asrboost.rerank.model import save_reranker
@@ -92,13 +95,18 @@ def train(name: str, values: dict[str, Any]) -> None:
     first_pass = first_pass_weights(dev_nbest)
     metric = Metric(values["cer"], values["filter_dir"])
     tally = Tally(values["max_lost"])
-    train_lists = read_scored_lists(values["train_nbest"], values["train_text"], values["scores"], metric, tally)
+    train_nbest: Path = values["train_nbest"]
+    wanted = sample_lists(train_nbest, values["max_utterances"])
+    train_lists = read_scored_lists(train_nbest, values["train_text"], values["scores"], metric, tally, wanted)
+    dev_wanted = sample_lists(dev_nbest, values["max_utterances"], MAX_DEV_HYPOTHESES)
     dev_lists = read_scored_lists(
-        dev_nbest, values["dev_text"], values["dev_scores"], metric, Tally(values["max_lost"])
+        dev_nbest, values["dev_text"], values["dev_scores"], metric, Tally(values["max_lost"]), dev_wanted
     )
     overlap = OverlapCheck()
     training = Training(
-        Learner.of(name, values), progress(overlap.watch("train", train_lists)), overlap.watch("dev", dev_lists)
+        Learner.of(name, values),
+        progress(overlap.watch("train", train_lists), len(wanted)),
+        overlap.watch("dev", dev_lists),
     )
     overlap.report()
     line = "setting %g, iteration %d, shrinkage %g: %d dev errors"

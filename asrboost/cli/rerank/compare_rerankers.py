@@ -3,7 +3,10 @@ from pathlib import Path
 import click
 
 from asrboost.cli import options
+from asrboost.cli.rerank._shared import MAX_LISTS
 from asrboost.cli.stage import stage
+
+_MAX_HYPOTHESES = 600_000
 
 
 @stage(
@@ -35,14 +38,14 @@ def command(
     """Train all four rerankers, and count their test errors in the training domain and out of it.
 
     OUT_DIR/table.tsv has the errors and training times of the models that dev chose, beside the first pass and
-    the oracle. OUT_DIR/curves.tsv has the errors against the iterations.
+    the oracle. OUT_DIR/curves.tsv has the errors against the iterations. A set of over 600,000 hypotheses is sampled.
     """
     from asrboost.base.errors import located
     from asrboost.base.folders import draft_folder
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
     from asrboost.cli.config import option_values
-    from asrboost.fusion.scored_lists import read_scored_lists
+    from asrboost.fusion.scored_lists import ScoredList, read_scored_lists, sample_lists
     from asrboost.kaldi.datadir import read_speakers
     from asrboost.metrics.wer import Metric
     from asrboost.rerank.compare import bounds, compare, splits
@@ -51,9 +54,15 @@ def command(
     learners = [Learner.of(name, option_values(f"train-{name}", settings)) for name in LEARNERS]
     metric = Metric(cer, filter_dir)
     tally = Tally(max_lost)
-    train_lists = list(read_scored_lists(*train, {}, metric, tally))
-    dev_lists = list(read_scored_lists(*dev, {}, metric, Tally(max_lost)))
-    test_lists = list(read_scored_lists(*test, {}, metric, Tally(max_lost)))
+
+    def read(folder: Path, text: str, counts: Tally) -> list[ScoredList]:
+        return list(
+            read_scored_lists(folder, text, {}, metric, counts, sample_lists(folder, MAX_LISTS, _MAX_HYPOTHESES))
+        )
+
+    train_lists = read(*train, tally)
+    dev_lists = read(*dev, Tally(max_lost))
+    test_lists = read(*test, Tally(max_lost))
     labels = read_speakers(domains) if domains else None
     with located(str(domains)):
         chosen = splits(train_lists, dev_lists, test_lists, labels)

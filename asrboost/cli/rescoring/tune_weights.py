@@ -36,6 +36,12 @@ from asrboost.cli.stage import progress, stage
 @click.option("--details", metavar="YAML", help="Write the evidence, and the weights with and without each table.")
 @options.list_length
 @click.option(
+    "--hypothesis-budget",
+    type=click.IntRange(1),
+    default=500_000,
+    help="Hold about so many hypotheses at most. Of more, keep those that the first pass or the scores rank best.",
+)
+@click.option(
     "--lattice-tuning",
     type=(options.PATH, options.PATH),
     metavar="WEIGHTS DETAILS",
@@ -59,6 +65,7 @@ def command(
     prior: tuple[tuple[str, float], ...],
     details: str | None,
     count: int,
+    hypothesis_budget: int,
     lattice_tuning: tuple[Path, Path] | None,
     cer: bool,
     filter_dir: Path | None,
@@ -86,6 +93,7 @@ def command(
     from asrboost.fusion.crossval import DevList
     from asrboost.fusion.lattice_tuning import keep_unless_beaten, tune_on_lattices
     from asrboost.fusion.scored_lists import read_scored_lists
+    from asrboost.fusion.shortlists import shortlists
     from asrboost.fusion.tuning import TuningOptions, tune_fallbacks, tune_weights, with_priors
     from asrboost.fusion.tuning_record import read_tuning, write_tuning
     from asrboost.fusion.weights import Weights, first_pass_weights, read_weights, write_weights
@@ -106,14 +114,18 @@ def command(
         folder = LatticeFolder(nbest_dir)
         first_pass = Weights(*folder.first_pass.scales)
         lattices = dev_lattices(folder, scores, ref_text, speakers, metric, tally)
-        tuning, dev = tune_on_lattices(lattices, first_pass, count, settings)
+        # Later draws repeat most of the earlier ones, so all of them hold about twice as many as one.
+        drawn = min(count, max(hypothesis_budget // (2 * len(lattices.references) or 1), 2))
+        tuning, dev = tune_on_lattices(lattices, first_pass, drawn, settings)
     else:
         first_pass = first_pass_weights(nbest_dir)
-        dev = []
-        for item in progress(read_scored_lists(nbest_dir, ref_text, scores, metric, tally)):
-            key = item.nbest.utterance
-            dev.append(DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(key, key)))
-        dev.sort(key=lambda item: item.nbest.utterance)
+        lists = (
+            DevList(
+                item.nbest, item.scores, item.errors.tolist(), speakers.get(item.nbest.utterance, item.nbest.utterance)
+            )
+            for item in progress(read_scored_lists(nbest_dir, ref_text, scores, metric, tally))
+        )
+        dev = shortlists(lists, first_pass, hypothesis_budget, settings)
         tuning = tune_weights(dev, first_pass, settings)
     if lattice_tuning:
         tuning = keep_unless_beaten(read_tuning(lattice_tuning[1], read_weights(lattice_tuning[0])), tuning)

@@ -5,6 +5,7 @@ import click
 from asrboost.cli import options
 
 DIFFERENCES = click.Choice(["none", "plain", "conditioned"])
+max_utterances = options.max_utterances(5000)
 samples = click.option(
     "--samples",
     type=click.IntRange(1, 100),
@@ -69,6 +70,7 @@ def gpd_options(*, alone: bool) -> options.Decorator:
             default=20,
             help="Train on this many hypotheses from the top of each list.",
         ),
+        max_utterances,
         options.seed,
         options.cer,
         options.filter_dir,

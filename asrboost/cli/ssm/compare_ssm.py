@@ -54,14 +54,15 @@ def command(ali_dir: Path, lang: Path, tsv_out: str, **values: Any) -> None:
     features = FrameOptions.of(ali_dir, train, adapted=False)
     references = read_segments(ali_dir, language)
     metric = Metric(values["cer"], values["filter_dir"])
-    training = load_training_segments(references.items(), Frames(features, train, None), classes, tally)
+    limit = values["max_utterances"]
+    training = load_training_segments(references.items(), Frames(features, train, None), classes, tally, limit)
     sets = {}
     for name in ("train", "dev", "test"):
         data, nbest_dir = values[name]
         source = Frames(features, DataDir(data), None)
         added = references if name == "train" else {}
         sets[name] = load_lists(
-            nbest_dir, source, classes, values["max_rank"], added, metric, Tally(values["max_lost"])
+            nbest_dir, source, classes, values["max_rank"], added, metric, Tally(values["max_lost"]), limit
         )
     gpd_options = GpdOptions.of(values | {"first_pass": False})
     rows: list[dict[str, object]] = []

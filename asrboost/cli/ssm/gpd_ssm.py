@@ -56,13 +56,14 @@ def command(train: tuple[Path, Path], dev: tuple[Path, Path], **values: Any) -> 
     metric = Metric(values["cer"], values["filter_dir"])
     references = dict(read_table(values["references"], SEGMENTS)) if values["references"] else {}
     max_rank = values["max_rank"]
+    limit = values["max_utterances"]
     tally = Tally(values["max_lost"])
     train_data, train_nbest = train
     train_frames = Frames(model.features, DataDir(train_data), values["transform_dir"])
-    train_lists = load_lists(train_nbest, train_frames, model.classes, max_rank, references, metric, tally)
+    train_lists = load_lists(train_nbest, train_frames, model.classes, max_rank, references, metric, tally, limit)
     dev_data, dev_nbest = dev
     dev_frames = Frames(model.features, DataDir(dev_data), values["dev_transform_dir"])
-    dev_lists = load_lists(dev_nbest, dev_frames, model.classes, max_rank, {}, metric, Tally(values["max_lost"]))
+    dev_lists = load_lists(dev_nbest, dev_frames, model.classes, max_rank, {}, metric, Tally(values["max_lost"]), limit)
 
     curves: Series = {}
     start, kept = train_gpd(model, train_lists, dev_lists, GpdOptions.of(values), partial(_record_pass, curves))

@@ -19,6 +19,7 @@ from asrboost.cli.stage import progress, stage
 @click.option(
     "--dimension", type=click.IntRange(1), help="Use only this many leading features of each frame.  [default: all]"
 )
+@_shared.max_utterances
 @options.transform_dir
 @options.max_lost
 @click.argument("ali_dir", type=options.PATH)
@@ -31,6 +32,7 @@ def command(
     mixtures: int,
     differences: str,
     dimension: int | None,
+    max_utterances: int,
     transform_dir: Path | None,
     max_lost: float,
     ali_dir: Path,
@@ -58,7 +60,7 @@ def command(
     tally = Tally(max_lost)
     features = FrameOptions.of(ali_dir, folder, bool(transform_dir))
     table = progress(read_table(segments_rspec, SEGMENTS))
-    training = load_training_segments(table, Frames(features, folder, transform_dir), classes, tally)
+    training = load_training_segments(table, Frames(features, folder, transform_dir), classes, tally, max_utterances)
     sampling = Sampling(samples, dimension or training.frames.shape[1], differences)
     save_ssm(model_out, estimate(training, classes, features, sampling, mixtures))
     tally.finish(f"{len(training.rows)} segments")

@@ -56,9 +56,8 @@ def command(
     is_mine = in_part(folder.feature_index, part)
     tally = Tally(max_lost, partial=part is not None)
     with write_table(feats_wspec, MATRIX) as write:
-        for key, segments in progress(read_table(segments_rspec, SEGMENTS)):
-            if not is_mine(key):
-                continue
+        mine = (entry for entry in read_table(segments_rspec, SEGMENTS) if is_mine(entry[0]))
+        for key, segments in progress(mine, sum(map(is_mine, folder.feature_index))):
             if key not in folder.feature_index:
                 tally.lose(key, f"not in {data / 'feats.scp'}")
                 continue

@@ -91,6 +91,7 @@ def command(lang: Path, segments_rspec: str, feats_rspec: str, model_out: str, *
 
     from tqdm import tqdm
 
+    from asrboost.base.progress import Clock
     from asrboost.base.tally import Tally
     from asrboost.base.threads import ThreadPool
     from asrboost.kaldi.lang import load_lang
@@ -125,7 +126,14 @@ def command(lang: Path, segments_rspec: str, feats_rspec: str, model_out: str, *
     ):
         cache_dir = values["cache_dir"] or Path(model_out).parent
         resources = Resources(pool, memory, cache_dir, checkpoint, values["checkpoint_seconds"])
-        model = train_classifier(examples, classes, sets, settings, resources, lambda done: bar.update(done - bar.n))
+        clock = Clock()
+
+        def show(done: float) -> None:
+            bar.update(done - bar.n)
+            if bar.disable:
+                clock.report(f"{done:.0%} of the rounds", done)
+
+        model = train_classifier(examples, classes, sets, settings, resources, show)
     unseen = [name for name, count in zip(classes.names[1:], model.counts[1:], strict=True) if not count]
     if unseen:
         logging.getLogger(__name__).warning("no examples, and so no classifier, for: %s", " ".join(unseen))

@@ -19,7 +19,7 @@ def command(max_jobs_run: int | None, words: tuple[str, ...]) -> None:
     JOB in the log's name and in the command becomes each job's number. The command goes to bash. Options for
     a queue, such as --mem 4G, are accepted and have no effect.
     """
-    from asrboost.base.threads import usable_cpus
+    from asrboost.base.limits import usable_cpus
     from asrboost.kaldi.jobs import parse_jobs, run_jobs
 
     run_jobs(parse_jobs(list(words)), max_jobs_run or usable_cpus())

@@ -5,21 +5,37 @@ from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder, write_text
+from asrboost.base.progress import timed
 from asrboost.corpora.csj.kana import phones_of
-from asrboost.corpora.csj.sdb import PAUSE, join_units, read_words
+from asrboost.corpora.csj.sdb import PAUSE, Utterance, join_units, read_words
 from asrboost.corpora.csj.talks import EVAL_SETS, EXCLUDED, Talk, find_talks
 from asrboost.kaldi.datafiles import Files, write_files
 
+_UNSEEN = set(" ".join([EXCLUDED, *EVAL_SETS.values()]).split())
 log = logging.getLogger(__name__)
 
 
 def prepare_csj(corpus: Path, kinds: str, dev_talks: int, folder: Path) -> int:
-    """Write train, dev, eval1 to eval3 and dict. The lexicon is the training set's. Return the utterances."""
+    """Write train, dev, eval1 to eval3, dict and lm_text. Return the utterances of the five sets.
+
+    The lexicon and lm_text are of every talk that is not evaluated, held out or excluded.
+    """
+    talks = find_talks(corpus)
+    chosen = choose_sets(talks, kinds, dev_talks)
+    set_of = {talk.name: name for name, members in chosen.items() for talk in members}
+    sets: dict[str, Files] = {name: {"text": {}, "utt2spk": {}, "segments": {}, "wav.scp": {}} for name in chosen}
     readings: set[tuple[str, str]] = set()
-    sets = {
-        name: _files(talks, readings if name == "train" else set())
-        for name, talks in choose_sets(find_talks(corpus), kinds, dev_talks).items()
-    }
+    lm_lines = []
+    for talk in timed(talks.values(), "talks"):
+        if talk.name in _UNSEEN and talk.name not in set_of:
+            continue
+        words = list(read_words(talk.transcript))
+        utterances = _by_key(talk, join_units(words))
+        if talk.name in set_of:
+            _add_talk(sets[set_of[talk.name]], talk, utterances)
+        if set_of.get(talk.name, "train") == "train":
+            readings.update((word.token, word.kana) for word in words)
+            lm_lines += [f"{key} {' '.join(utterance.tokens)}\n" for key, utterance in utterances.items()]
     entries = {reading: phones_of(reading[1]) for reading in readings if "×" not in reading[0]}
     skipped = sorted(f"{token} ({kana})" for (token, kana), phones in entries.items() if not phones)
     if skipped:
@@ -28,6 +44,7 @@ def prepare_csj(corpus: Path, kinds: str, dev_talks: int, folder: Path) -> int:
     phones = sorted({phone for phones in entries.values() for phone in phones or ()})
     for name, files in sets.items():
         write_files(folder / name, files)
+    write_text(folder / "lm_text", "".join(sorted(lm_lines)))
     make_folder(folder / "dict")
     write_text(folder / "dict/lexicon.txt", "".join([f"{PAUSE} sp\n<unk> spn\n", *lexicon]))
     write_text(folder / "dict/nonsilence_phones.txt", "".join(f"{phone}\n" for phone in phones))
@@ -44,8 +61,7 @@ def choose_sets(talks: dict[str, Talk], kinds: str, dev_talks: int) -> dict[str,
             raise InputError(f"the corpus has no talk of {name}, such as {EVAL_SETS[name][:8]}. Give a whole copy.")
         if len(found) < 10:
             log.warning("the corpus has %d of the 10 talks of %s", len(found), name)
-    excluded = " ".join([EXCLUDED, *EVAL_SETS.values()]).split()
-    rest = [talk for name, talk in talks.items() if name[0] in kinds and name not in excluded]
+    rest = [talk for name, talk in talks.items() if name[0] in kinds and name not in _UNSEEN]
     if len(rest) < 2:
         raise InputError(f"{len(rest)} other talks begin with one of {kinds}, too few to train. See --train-talks.")
     count = max(min(dev_talks, len(rest) // 3), 1)
@@ -53,19 +69,21 @@ def choose_sets(talks: dict[str, Talk], kinds: str, dev_talks: int) -> dict[str,
     return {"train": [talk for talk in rest if talk not in dev], "dev": dev} | sets
 
 
-def _files(talks: list[Talk], readings: set[tuple[str, str]]) -> Files:
-    files: Files = {"text": {}, "utt2spk": {}, "segments": {}, "wav.scp": {}}
-    for talk in talks:
-        words = list(read_words(talk.transcript))
-        readings.update((word.token, word.kana) for word in words)
-        for utterance in join_units(words):
-            speaker = talk.speaker(utterance.channel)
-            key = f"{speaker}_{utterance.start:07}_{utterance.end:07}"
-            if key in files["text"]:
-                raise InputError(f"{talk.transcript} has two utterances at {utterance.start / 1000} s. Is it damaged?")
-            files["text"][key] = " ".join(utterance.tokens)
-            files["utt2spk"][key] = speaker
-            files["segments"][key] = f"{speaker} {utterance.start / 1000:.3f} {utterance.end / 1000:.3f}"
-            if speaker not in files["wav.scp"]:
-                files["wav.scp"][speaker] = str(talk.audio(utterance.channel))
-    return files
+def _by_key(talk: Talk, utterances: list[Utterance]) -> dict[str, Utterance]:
+    by_key = {}
+    for utterance in utterances:
+        key = f"{talk.speaker(utterance.channel)}_{utterance.start:07}_{utterance.end:07}"
+        if key in by_key:
+            raise InputError(f"{talk.transcript} has two utterances at {utterance.start / 1000} s. Is it damaged?")
+        by_key[key] = utterance
+    return by_key
+
+
+def _add_talk(files: Files, talk: Talk, utterances: dict[str, Utterance]) -> None:
+    for key, utterance in utterances.items():
+        speaker = talk.speaker(utterance.channel)
+        files["text"][key] = " ".join(utterance.tokens)
+        files["utt2spk"][key] = speaker
+        files["segments"][key] = f"{speaker} {utterance.start / 1000:.3f} {utterance.end / 1000:.3f}"
+        if speaker not in files["wav.scp"]:
+            files["wav.scp"][speaker] = str(talk.audio(utterance.channel))

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from asrboost.base.errors import InputError
 from asrboost.base.inputs import open_input
@@ -11,18 +13,18 @@ from asrboost.base.inputs import open_input
 MAX_GAP_MS = 500
 MAX_SPAN_MS = 10_000
 PAUSE = "<sp>"
+_CACHED_WORDS = 1 << 17
 _TIME = 3
 _WORD = 5
 _UNTAGGED = 9
 _KANA = 10
 _POS = 11
-_UNIT = re.compile(r"([0-9]+) ([0-9]+\.[0-9]+)-([0-9]+\.[0-9]+) ([LR]):\S+")
+_UNIT = re.compile(r"([0-9]+) ([0-9]+\.[0-9]+)-([0-9]+\.[0-9]+) ([LR])")
 _ASCII = re.compile(r"[\x00-\x7f]")
 _NUMERAL = re.compile("[ゼロ０零一二三四五六七八九十百千．]")
 
 
-@dataclass(frozen=True)
-class Unit:
+class Unit(NamedTuple):
     """A stretch of speech between pauses. Times are in milliseconds."""
 
     number: str
@@ -31,8 +33,7 @@ class Unit:
     channel: str
 
 
-@dataclass(frozen=True)
-class Word:
+class Word(NamedTuple):
     """One word of an SDB transcript, with its pronunciation in kana."""
 
     unit: Unit
@@ -56,8 +57,8 @@ def read_words(path: Path) -> Iterator[Word]:
     held: list[str] | None = None
     numeral = False
     for place, columns in _read_rows(path):
-        time = _UNIT.fullmatch(columns[_TIME].strip())
-        if not time:
+        unit = _parse_unit(columns[_TIME])
+        if not unit:
             raise InputError(
                 f"{place}: column 4 is not like '0001 00000.100-00001.000 L:-001-001'. Is this an SDB file?"
             )
@@ -75,11 +76,8 @@ def read_words(path: Path) -> Iterator[Word]:
                 word = word.split(";")[1] if closes else ""
                 kana = "".join(held)
             held = None if closes else held
-        word = re.sub("(?<=[んン])ー+", "", _ASCII.sub("", word).removesuffix("・"))
-        parts = "/".join(filter(None, (re.sub("[１-４Ａ ]", "", part) for part in columns[_POS : _POS + 5])))
-        if word and columns[_POS]:
-            unit = Unit(time[1], round(1000 * float(time[2])), round(1000 * float(time[3])), time[4])
-            yield Word(unit, f"{word}+{parts}".replace("\u3000", "＿"), kana)
+        if columns[_POS] and (token := _token(word, *columns[_POS : _POS + 5])):
+            yield Word(unit, token, kana)
     if held is not None:
         raise InputError(f"{path} ends inside a tag (A ...). Is it truncated?")
 
@@ -107,6 +105,27 @@ def join_units(words: list[Word]) -> list[Utterance]:
     return [item for item in utterances if item.end > item.start and "×" not in "".join(item.tokens)]
 
 
+def _parse_unit(column: str) -> Unit | None:
+    """What follows the colon is the word's place within its unit."""
+    times, _, place = column.strip().partition(":")
+    return _unit_at(times) if len(place.split()) == 1 and not place[0].isspace() else None
+
+
+@lru_cache(1)
+def _unit_at(times: str) -> Unit | None:
+    found = _UNIT.fullmatch(times)
+    return found and Unit(found[1], round(1000 * float(found[2])), round(1000 * float(found[3])), found[4])
+
+
+@lru_cache(_CACHED_WORDS)
+def _token(word: str, *grammar: str) -> str:
+    """Return the written form with its part of speech, or nothing if the word is only a tag."""
+    word = re.sub("(?<=[んン])ー+", "", _ASCII.sub("", word).removesuffix("・"))
+    parts = "/".join(filter(None, (re.sub("[１-４Ａ ]", "", part) for part in grammar)))
+    return f"{word}+{parts}".replace("\u3000", "＿") if word else ""
+
+
+@lru_cache(_CACHED_WORDS)
 def _pronunciation(text: str) -> str:
     """Of ``(W spoken;canonical)`` keep the canonical side. Drop the tags, and the marks of noises."""
     kept = ""
