@@ -18,6 +18,7 @@ from asrboost.base.tally import Tally
 from asrboost.kaldi.datadir import BadSegmentError, DataDir
 from asrboost.kaldi.transcripts import Transcripts, read_transcripts
 from asrboost.neural.checkpoint import Progress, restore_checkpoint, save_checkpoint
+from asrboost.neural.examples import Example, join_some
 from asrboost.neural.recogniser import Recogniser, read_waveform, recognise
 from asrboost.text.style import Style
 
@@ -112,21 +113,22 @@ class Adaptation:
             weights[name].data.copy_(value)
         return progress.dev_errors
 
-    def _batches(self, epoch: int) -> list[list[str]]:
-        """Utterances of about one length make a batch, so that little is padding."""
+    def _batches(self, epoch: int) -> list[list[Example]]:
+        """Examples of about one length make a batch, so that little is padding."""
         generator = np.random.default_rng([self._options.seed, epoch])
-        seconds = self._train.seconds
-        blurred = {key: length * generator.uniform(0.95, 1.05) for key, length in seconds.items()}
+        recogniser = self._recogniser
+        seconds = join_some(self._train.seconds, recogniser.joined_share, recogniser.max_seconds, generator)
+        blurred = {example: length * generator.uniform(0.95, 1.05) for example, length in seconds.items()}
         grouped = list(
             batches(
                 sorted(seconds, key=blurred.__getitem__),
-                lambda key: int(100 * seconds[key]),
+                lambda example: int(100 * seconds[example]),
                 int(100 * self._options.batch_seconds),
             )
         )
         return [grouped[index] for index in generator.permutation(len(grouped))]
 
-    def _step(self, keys: list[str], step: int, steps: int, optimiser: Any) -> None:
+    def _step(self, examples: list[Example], step: int, steps: int, optimiser: Any) -> None:
         """The learning rate rises for a tenth of the steps, and then falls to nothing."""
         recogniser = self._recogniser
         done = (step + 0.5) / steps
@@ -135,9 +137,11 @@ class Adaptation:
         )
         generator = np.random.default_rng([self._options.seed, 0, step])
         torch.manual_seed(int(generator.integers(1 << 32)))
-        audio = [read_waveform(recogniser, self._train.data, key) for key in keys]
+        data = self._train.data
+        audio = [np.concatenate([read_waveform(recogniser, data, key) for key in keys]) for keys in examples]
+        sentences = [[word for key in keys for word in self._train.transcripts[key]] for keys in examples]
         recogniser.model.train()
-        loss = recogniser.loss(audio, [self._train.transcripts[key] for key in keys], generator)
+        loss = recogniser.loss(audio, sentences, generator)
         if not torch.isfinite(loss):
             raise InputError(f"the loss is not finite at step {step + 1}. Lower --peak-rate.")
         optimiser.zero_grad()

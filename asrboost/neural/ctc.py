@@ -23,6 +23,7 @@ _MIN_SPELT = 0.9
 class CtcRecogniser:
     learning_rate = 5e-5
     max_seconds = 30.0
+    joined_share = 0.0
 
     def __init__(self, folder: Path, name: str, device: str) -> None:
         self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)

@@ -27,6 +27,8 @@ class Recogniser(Protocol):
     max_seconds: float
     """The most that it hears at once."""
     learning_rate: float
+    joined_share: float
+    """The fraction of the training utterances that are joined into longer examples."""
 
     def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
         """Set the language, by its code. With 'auto', the model's own holds, or else the samples decide."""

@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 
 
 class WhisperRecogniser:
+    joined_share = 0.35
+
     def __init__(self, folder: Path, name: str, device: str) -> None:
         self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)
         self._tokenizer = load_part(transformers.AutoTokenizer, folder, name)
