@@ -1,5 +1,6 @@
 """Build the Cython cores. Everything else about the package is in pyproject.toml."""
 
+import multiprocessing
 import os
 import shutil
 import subprocess
@@ -56,11 +57,15 @@ class BuildWithRecipes(build_py):  # type: ignore[misc]
             shutil.copytree(folder, share / folder, ignore=shutil.ignore_patterns("work"))
 
 
+JOBS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
+
 setup(
     cmdclass={"build_ext": CheckedBuild, "build_py": BuildWithRecipes},
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("asrboost").rglob("*.pyx"))],
         include_path=["."],
+        # Elsewhere, each worker would run this file again.
+        nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
@@ -70,5 +75,5 @@ setup(
             "initializedcheck": False,
         },
     ),
-    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 4)}},
+    options={"build_ext": {"parallel": JOBS}},
 )

@@ -69,6 +69,7 @@ BEFORE = {
         "init-rescorer --scorers ngram data/train data/lang - data/dev exp/tri1/decode_dev exp/tri1/rescorer",
         f"$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml && mkdir {OUT} && cp -R nbest_test {OUT}/nbest",
     ],
+    "estimate-costs": ["$ mkdir -p work/csj"],
     "check-jobs": [
         "$ mkdir -p log",
         *(

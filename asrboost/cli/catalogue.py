@@ -72,7 +72,11 @@ GROUPS = (
         "rescore-lattices train-confidence write-ctm write-subtitles score-phones write-report",
     ),
     Group("corpora", "Recipes and corpora", "copy-recipes download-an4 prepare-an4 prepare-csj synthesise-csj"),
-    Group("internal", "Called by the steps", "init-rescorer check-decode check-jobs copy-model"),
+    Group(
+        "internal",
+        "Called by the steps",
+        "init-rescorer check-decode check-jobs copy-model estimate-costs run-gmm-pass",
+    ),
 )
 MAIN_STAGES = ("align", "extract-segfeat", "train-subclass-boost", "select-bbf", "rescore-nbest", "gpd-ssm")
 """The stages that --help leads with."""

@@ -1,5 +1,6 @@
 """What all stages share: Kaldi's spellings, --config, --encoding, --no-pipes, logs and help."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -123,6 +124,9 @@ def _start_log(name: str) -> None:
 
     from asrboost.base import status
 
+    # A step that sends a stage's log to a file names here where its user sees the progress. No child inherits that.
+    progress_fd = os.environ.pop("ASRBOOST_PROGRESS_FD", "")
+
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             is_warning = record.levelno >= logging.WARNING
@@ -131,6 +135,8 @@ def _start_log(name: str) -> None:
                 status.current.messages.append(line)
             with suppress(OSError):  # A log that cannot be written must not cost the results.
                 print(line, file=sys.stderr, flush=True)
+                if progress_fd.isdigit() and hasattr(record, "is_progress"):
+                    os.write(int(progress_fd), f"{line}\n".encode())
 
     status.current.clear()
     handler = Handler()

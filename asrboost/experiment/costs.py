@@ -17,24 +17,26 @@ _SURE_FRACTION = 0.7
 """A run is refused only if it cannot fit even where the estimate of its disk is so much too high."""
 
 
-@dataclass(frozen=True)
-class Speech:
-    hours: float
+def hours_of(folder: Path) -> float:
+    """Judge a data folder by a few utterances. Their faults are left for the stage that reads them all."""
+    data = DataDir(folder)
+    has_features = (folder / "feats.scp").exists()
+    keys: list[str] = []
+    with suppress(InputError):
+        keys = sorted(data.feature_index) if has_features else data.audio_keys
+    is_cheap = has_features or (folder / "segments").exists()
+    seconds = []
+    for key in keys[:: len(keys) // (_SAMPLED_UTTERANCES * (10 if is_cheap else 1)) + 1]:
+        with suppress(InputError, BadSegmentError):
+            seconds.append(len(data.features(key)) * data.frame_shift if has_features else _seconds(data, key))
+    return len(keys) * sum(seconds) / max(len(seconds), 1) / 3600
 
-    @staticmethod
-    def of(folder: Path) -> "Speech":
-        """Judge a data folder by a few utterances. Their faults are left for the stage that reads them all."""
-        data = DataDir(folder)
-        has_features = (folder / "feats.scp").exists()
-        keys: list[str] = []
-        seconds = []
-        with suppress(InputError):
-            keys = sorted(data.feature_index) if has_features else data.audio_keys
-        many = has_features or (folder / "segments").exists()
-        for key in keys[:: len(keys) // (_SAMPLED_UTTERANCES * (10 if many else 1)) + 1]:
-            with suppress(InputError, BadSegmentError):
-                seconds.append(len(data.features(key)) * data.frame_shift if has_features else _seconds(data, key))
-        return Speech(len(keys) * sum(seconds) / max(len(seconds), 1) / 3600)
+
+def words_of(text: Path) -> int:
+    """Count the words of a Kaldi text by their spaces."""
+    with suppress(OSError), text.open("rb") as lines:
+        return sum(line.count(b" ") for line in lines)
+    return 0
 
 
 def _seconds(data: DataDir, key: str) -> float:
@@ -47,12 +49,13 @@ def _seconds(data: DataDir, key: str) -> float:
 
 @dataclass(frozen=True)
 class Run:
-    train: Speech
+    train_hours: float
     decoded_hours: float
+    text_words: int
+    max_ngrams: int | None
     stages: range
     encoder: bool
     recogniser: bool
-    max_ngrams: int | None
 
 
 @dataclass(frozen=True)
@@ -61,49 +64,68 @@ class Cost:
 
     name: str
     stage: int
-    shared_seconds: float
+    shared_seconds: float = 0.0
     """The time that divides among jobs or threads."""
-    serial_seconds: float
-    memory: float
+    serial_seconds: float = 0.0
+    memory: float = 0.4 * GB
     """What its largest process takes, when there is room."""
-    least_memory: float
-    """What it cannot do without."""
+    least_memory: float = 0.1 * GB
+    """What it surely cannot do without."""
     kept_disk: float = 0.0
     scratch_disk: float = 0.0
 
 
 def estimate(run: Run) -> list[Cost]:
     """Return the costs of the parts that are to run."""
-    hours = run.train.hours
+    return [cost for cost in (*_first_pass(run), *_second_pass(run)) if cost.stage in run.stages]
+
+
+def _first_pass(run: Run) -> list[Cost]:
+    hours = run.train_hours
+    all_hours = hours + run.decoded_hours
+    words = run.text_words
+    ngrams = min(run.max_ngrams or words, words)  # A trigram has up to about one n-gram for each word of its text.
+    return [
+        Cost("computing features", 1, shared_seconds=8 * all_hours, kept_disk=2e7 * all_hours),
+        Cost(
+            "the language model", 2, serial_seconds=2.5e-5 * words, memory=0.2 * GB + 200 * words, kept_disk=150 * words
+        ),
+        Cost("monophones", 3, 55 * min(hours, 3) + 5 * hours, serial_seconds=2 * hours, scratch_disk=1e8 * hours),
+        Cost("triphones", 4, 40 * hours, serial_seconds=4 * hours, scratch_disk=1e8 * hours),
+        Cost(
+            "building the graph",
+            5,
+            serial_seconds=3.4e-4 * ngrams,
+            memory=0.1 * GB + 4000 * ngrams,
+            least_memory=0.1 * GB + 1000 * ngrams,
+            kept_disk=1000 * ngrams,
+        ),
+        Cost("decoding", 5, 400 * run.decoded_hours, memory=0.2 * GB + 1100 * ngrams),
+    ]
+
+
+def _second_pass(run: Run) -> list[Cost]:
+    hours = run.train_hours
     decoded = run.decoded_hours
-    # The text has about 10,000 words an hour, and a trigram has about one n-gram for each.
-    ngrams = run.max_ngrams or 10_000 * hours
-    model_size = min(hours / 9, 1)
-    boosting_memory = 0.3 * GB + 7e6 * hours
     costs = [
-        Cost("computing features", 1, 12 * (hours + decoded), 0, 0.2 * GB, 0.1 * GB, 2e7 * (hours + decoded)),
-        Cost("the language model", 2, 0, 1e-4 * ngrams, 0.2 * GB + 2500 * ngrams, 0.1 * GB, 500 * ngrams),
-        Cost("monophones", 3, 50 * min(hours, 3) + 3 * hours, hours, 0.4 * GB, 0.1 * GB, 0, 1e8 * hours),
-        Cost("triphones", 4, 50 * hours, 3 * hours, 0.5 * GB, 0.1 * GB, 0, 1e8 * hours),
-        Cost("building the graph", 5, 0, 3e-4 * ngrams, 0.2 * GB + 4000 * ngrams, 0.1 * GB, 1000 * ngrams),
-        Cost("decoding", 5, (400 + 200 * model_size) * decoded, 0, 0.2 * GB + 1000 * ngrams, 0.1 * GB, 5e7 * decoded),
         Cost(
             "training the scorers",
             6,
-            100 * hours,
-            30 * hours,
-            boosting_memory + 1.5e7 * hours,
-            boosting_memory,
-            0,
-            8e7 * hours,
+            shared_seconds=85 * hours,
+            serial_seconds=75 + 45 * hours,
+            memory=0.4 * GB + 3e7 * hours,
+            least_memory=0.1 * GB + 5e6 * hours,
+            scratch_disk=7e7 * hours,
         ),
-        Cost("rescoring", 7, 300 * decoded, 100 * decoded, 0.5 * GB, 0.1 * GB, 2e8 * decoded),
+        Cost("rescoring", 7, shared_seconds=200 * decoded, serial_seconds=200 * decoded, kept_disk=1e8 * decoded),
     ]
     if run.encoder:
-        costs.append(Cost("the encoder", 6, 90 * (hours + decoded), 120, 2.6 * GB, 0.8 * GB, 0, 1.5e8 * hours))
+        costs.append(
+            Cost("the encoder", 6, 90 * (hours + decoded), 120, 2.6 * GB, 0.6 * GB, scratch_disk=1.5e8 * hours)
+        )
     if run.recogniser:
-        costs.append(Cost("the outside recogniser", 6, 460 * hours + 1400 * decoded, 0, 4 * GB, 1 * GB, 0.2 * GB))
-    return [cost for cost in costs if cost.stage in run.stages]
+        costs.append(Cost("the outside recogniser", 6, 500 * hours + 1600 * decoded, 0, 4 * GB, 0.6 * GB, 0.2 * GB))
+    return costs
 
 
 def describe(run: Run, costs: list[Cost], jobs: int, is_local: bool) -> str:
@@ -112,7 +134,7 @@ def describe(run: Run, costs: list[Cost], jobs: int, is_local: bool) -> str:
     seconds = sum(cost.shared_seconds / at_once + cost.serial_seconds for cost in costs)
     memory = max((cost.memory for cost in costs), default=0)
     return (
-        f"for {run.train.hours:.1f} hours to train on and {run.decoded_hours:.1f} to decode, expect about "
+        f"for {run.train_hours:.1f} hours to train on and {run.decoded_hours:.1f} to decode, expect about "
         f"{spoken_time(seconds)} with {at_once} at a time, {memory / GB:.1f} GB of memory a job, and "
         f"{_disk(costs) / GB:.1f} GB of disk"
     )
@@ -124,7 +146,7 @@ def check_memory(costs: list[Cost], limit: tuple[int, str] | None) -> None:
         if limit and cost.least_memory > limit[0]:
             raise InputError(
                 f"{cost.name} needs at least {cost.least_memory / GB:.1f} GB of memory, and {limit[1]} allows "
-                f"{limit[0] / GB:.1f} GB. Ask for more, or train on less speech."
+                f"{limit[0] / GB:.1f} GB. Ask for more, or train on less speech or text."
             )
 
 

@@ -37,14 +37,14 @@ run() {
     head+=("$1" "$2")
     shift 2
   done
+  # The runner replaces the counter's name wherever it stands, so take one that no path holds.
+  while [[ "${*:2} $ASRBOOST" == *$name* ]]; do name+=_; done
   if [[ $1 == JOB=* ]]; then
-    # The runner replaces the counter's name wherever it stands, so take one that no path holds.
-    while [[ "${*:2} $ASRBOOST" == *$name* ]]; do name+=_; done
     head+=("$name=${1#JOB=}")
     count=${1##*:}
     shift
   fi
-  local status_file=${1%.log}.status
+  local log=$1 status_file=${1%.log}.status
   head+=("${1//$job/$name}")
   shift
   local call=("$@") at
@@ -62,8 +62,22 @@ run() {
   [ -z "$cmd" ] || read -a runner <<<"$cmd"
   numbered "$status_file" "$count"
   rm -f -- "${parts[@]}"
-  "${runner[@]}" "${head[@]}" "${spelt_words[@]}" || return
+  if [[ -z $cmd && $count -eq 1 ]]; then
+    run_here "${log//$job/1}" "${spelt_words[*]//$name/1}" "${call[@]//$job/1}" || return
+  else
+    "${runner[@]}" "${head[@]}" "${spelt_words[@]}" || return
+  fi
   check_jobs "${parts[@]}"
+}
+
+# run_here LOG HEADING WORD... does what run-jobs would for one job, and spares a start of Python.
+run_here() {
+  [ -d "${1%/*}" ] || mkdir -p -- "$(dirname -- "$1")" || return
+  printf '# %s\n' "$2" >"$1" || return
+  if ASRBOOST_PROGRESS_FD=3 "${@:3}" 3>&2 >>"$1" 2>&1; then return; fi
+  say "1 of 1 jobs failed. See $1."
+  tail -n +2 -- "$1" | tail -n 4 | sed 's/^/  /' >&2
+  return 1
 }
 
 # The step's --max-lost. Where it is empty, each stage's own holds, which a config may set.

@@ -108,6 +108,7 @@ enter_folder() {
 
 # estimate_costs [OPTION...] TRAIN_DATA OTHER_DATA... says what the stages to run will take, and fails if that cannot be.
 estimate_costs() {
-  asrboost estimate-costs --nj "$nj" --cmd "$cmd" --stages "$stage" "$stop_stage" ${max_ngrams:+--max-ngrams "$max_ngrams"} \
-    ${encoder:+--encoder} ${recogniser:+--recogniser} "$work" "$@"
+  asrboost estimate-costs --jobs "$nj" --runner "$cmd" --stages "$stage" "$stop_stage" \
+    ${lm_corpus:+--lm-corpus "$lm_corpus"} ${max_ngrams:+--graph-ngrams "$max_ngrams"} ${encoder:+--with-encoder} \
+    ${recogniser:+--with-recogniser} "$work" "$@"
 }

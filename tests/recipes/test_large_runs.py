@@ -45,9 +45,9 @@ def test_a_run_that_cannot_fit_stops_at_once(stage, cgroup, monkeypatch):
     Path("work").mkdir()
     arguments = ("estimate-costs", "work", "data")
     monkeypatch.setattr(shutil, "disk_usage", lambda _: shutil._ntuple_diskusage(0, 0, 1e9))
-    assert "for 240.0 hours to train on" in stage(*arguments, "--cmd", "queue.pl", fails="has 1.0 GB free").err
+    assert "for 240.0 hours to train on" in stage(*arguments, "--runner", "queue.pl", fails="has 1.0 GB free").err
     put("slurm.yaml", "run-slurm:\n  mem: 1G\n")
-    stage(*arguments, "--cmd", "asrboost run-slurm --config slurm.yaml", fails="run-slurm's mem allows 1.1 GB")
+    stage(*arguments, "--runner", "asrboost run-slurm --config slurm.yaml", fails="run-slurm's mem allows 1.1 GB")
     put("cgroup", "0::/\n")
     put("groups/memory.max", "1000000000\n")
     stage(*arguments, fails="the cgroup allows 1.0 GB")

@@ -7,14 +7,15 @@ from asrboost.cli import options
 from asrboost.cli.stage import stage
 
 
-@stage("estimate-costs", "--nj 8 work/csj data/train data/dev data/test")
-@click.option("--nj", type=click.IntRange(1), default=1, help="The recipe runs so many jobs at a time.")
-@click.option("--cmd", metavar="CMD", help="It runs them through this runner.")
+@stage("estimate-costs", "--jobs 8 work/csj data/train data/dev data/test")
+@click.option("--jobs", "nj", type=click.IntRange(1), default=1, help="The recipe runs so many jobs at a time.")
+@click.option("--runner", "cmd", metavar="CMD", help="It runs them through this runner.")
 @click.option("--stages", type=(int, int), default=(0, 100), metavar="FIRST LAST", help="It runs these stages.")
-@click.option("--first-pass/--no-first-pass", default=True, help="It trains and runs the first pass itself.")
-@click.option("--encoder/--no-encoder", default=False, help="Its scorers listen to a pretrained encoder.")
-@click.option("--recogniser/--no-recogniser", default=False, help="It runs an outside recogniser.")
-@click.option("--max-ngrams", type=click.IntRange(1), help="Its graph's language model has at most so many n-grams.")
+@click.option("--own-first-pass/--no-own-first-pass", default=True, help="It trains and runs the first pass itself.")
+@click.option("--with-encoder/--no-with-encoder", default=False, help="Its scorers listen to a pretrained encoder.")
+@click.option("--with-recogniser/--no-with-recogniser", default=False, help="It runs an outside recogniser.")
+@click.option("--lm-corpus", type=options.PATH, help="Its language model is of this text.  [default: TRAIN's]")
+@click.option("--graph-ngrams", type=click.IntRange(1), help="Its graph's language model has at most so many n-grams.")
 @click.argument("work", type=options.PATH)
 @click.argument("train", type=options.PATH)
 @click.argument("others", nargs=-1, type=options.PATH)
@@ -28,19 +29,20 @@ def command(work: Path, train: Path, others: tuple[Path, ...], cmd: str | None, 
     from asrboost.base.limits import memory_limit
     from asrboost.base.status import NOTICE
     from asrboost.cli.config import option_values
-    from asrboost.experiment.costs import Run, Speech, check_disk, check_memory, describe, estimate
+    from asrboost.experiment.costs import Run, check_disk, check_memory, describe, estimate, hours_of, words_of
     from asrboost.kaldi.slurm import requested_memory
 
     if not all(folder.is_dir() for folder in (train, *others)):
         return  # The stage that needs the folder says so.
     first, last = values["stages"]
     run = Run(
-        train=Speech.of(train),
-        decoded_hours=sum(Speech.of(folder).hours for folder in others),
-        stages=range(first if values["first_pass"] else max(first, 6), last + 1),
-        encoder=values["encoder"] or values["recogniser"],
-        recogniser=values["recogniser"],
-        max_ngrams=values["max_ngrams"],
+        train_hours=hours_of(train),
+        decoded_hours=sum(map(hours_of, others)),
+        text_words=words_of(values["lm_corpus"] or train / "text"),
+        stages=range(first if values["own_first_pass"] else max(first, 6), last + 1),
+        encoder=values["with_encoder"] or values["with_recogniser"],
+        recogniser=values["with_recogniser"],
+        max_ngrams=values["graph_ngrams"],
     )
     costs = estimate(run)
     runner = (cmd or "").split()

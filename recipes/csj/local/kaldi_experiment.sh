@@ -57,7 +57,7 @@ rescore_kaldi_experiment() {
     dev_of() { echo "eval$((${1#eval} % 3 + 1))"; }
     dev_sets=()
   fi
-  estimate_costs --no-first-pass "$train" data/eval{1,2,3}
+  estimate_costs --no-own-first-pass "$train" data/eval{1,2,3}
   run_rescoring "$PWD/$train" "$PWD/data/lang" "$PWD/$ali"
   [ "$stop_stage" -lt 7 ] || write_results tri
 }
