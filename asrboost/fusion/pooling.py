@@ -7,20 +7,29 @@ from asrboost.nbest.extras import Extras
 from asrboost.nbest.folder import NBest
 
 _FLOOR = -8.0
-"""The least log posterior that the first pass gives, also to a sentence that it never proposed."""
+"""The least log posterior that a system gives, also to a sentence that it never proposed."""
 _BEHIND = 1.0
 """An added hypothesis is so far behind the last of the outside list."""
 _UNKNOWN_WORDS = ("<unk>", "<UNK>")
+Posteriors = dict[tuple[str, ...], float]
+"""The log posterior of each sentence of a list."""
+
+
+def list_posteriors(nbest: NBest) -> Posteriors:
+    """Take the costs of an imported list for minus its log probabilities."""
+    scores = -(nbest.lm_costs + nbest.ac_costs)
+    return dict(zip(map(tuple, nbest.sentences), (scores - np.logaddexp.reduce(scores)).tolist(), strict=True))
 
 
 def pool_lists(
-    outside: NBest, extras: Extras, own: tuple[NBest, Floats] | None, count: int
+    outside: NBest, extras: Extras, own: tuple[NBest, Floats] | None, count: int, original: Posteriors | None = None
 ) -> tuple[NBest, list[dict[str, float]]]:
     """Return the outside list with up to ``count`` sentences added, and the parts of each hypothesis's score.
 
     ``own`` is the first pass's list with its log posteriors. An added sentence gets the worst of each outside part.
+    ``original`` has the opinion of the model that the outside recogniser was adapted from.
     """
-    posteriors: dict[tuple[str, ...], float] = {}
+    posteriors: Posteriors = {}
     for sentence, log_posterior in zip(own[0].sentences, own[1].tolist(), strict=True) if own else ():
         words = tuple(word for word in sentence if word not in _UNKNOWN_WORDS)
         posteriors[words] = float(np.logaddexp(posteriors.get(words, -np.inf), log_posterior))
@@ -38,6 +47,8 @@ def pool_lists(
             "first_pass_log_posterior": max(posteriors.get(tuple(sentence), _FLOOR), _FLOOR),
             "is_added": float(is_added),
         }
+        if original is not None:
+            own_parts["original_log_posterior"] = max(original.get(tuple(sentence), _FLOOR), _FLOOR)
         parts.append(worst | ({} if is_added else outside_parts[index]) | own_parts)
     ranks = outside.ranks + [outside.ranks[-1] + number for number in range(1, len(added) + 1)]
     lm_costs = np.append(outside.lm_costs, [outside.lm_costs.max()] * len(added))

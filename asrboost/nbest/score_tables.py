@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from asrboost.base.arrays import Floats
+from asrboost.base.batches import batches
 from asrboost.base.tally import Tally
 from asrboost.kaldi.codecs import MATRIX, VECTOR
 from asrboost.kaldi.tables import write_table
@@ -53,9 +54,17 @@ def write_text_scores(
     wspecifier: str,
     progress: Callable[..., Iterable[Any]],
     part: tuple[int, int] | None = None,
+    batch_size: int = 1,
 ) -> None:
-    """Write a table from a function that gives each sentence of a list a row of scores."""
-    write_list_scores(folder, lambda nbest: score(nbest.sentences), wspecifier, progress, part)
+    """Write a table from a function that gives each sentence a row of scores.
+
+    It is called with several lists at once, up to ``batch_size`` sentences.
+    """
+
+    def score_batch(lists: list[NBest]) -> Floats:
+        return score([words for nbest in lists for words in nbest.sentences])
+
+    _write_batches(folder, score_batch, wspecifier, progress, part, batch_size)
 
 
 def write_list_scores(
@@ -65,12 +74,26 @@ def write_list_scores(
     progress: Callable[..., Iterable[Any]],
     part: tuple[int, int] | None,
 ) -> None:
-    """Write a table from a function of a list. With ``part``, the J-th of N jobs takes every N-th list."""
+    """Write a table from a function of a list."""
+    _write_batches(folder, lambda lists: score(lists[0]), wspecifier, progress, part, 1)
+
+
+def _write_batches(
+    folder: Path,
+    score: Callable[[list[NBest]], Floats],
+    wspecifier: str,
+    progress: Callable[..., Iterable[Any]],
+    part: tuple[int, int] | None,
+    batch_size: int,
+) -> None:
+    """With ``part``, the J-th of N jobs takes every N-th list."""
     job, jobs = part or (1, 1)
     tally = Tally(partial=part is not None)
     with write_table(wspecifier, VECTOR) as write:
-        for nbest in progress(islice(read_nbest(folder), job - 1, None, jobs), -(-len(list_sizes(folder)) // jobs)):
-            for key, row in zip(nbest.keys, score(nbest).astype(np.float32), strict=True):
+        mine = progress(islice(read_nbest(folder), job - 1, None, jobs), -(-len(list_sizes(folder)) // jobs))
+        for lists in batches(mine, lambda nbest: len(nbest.ranks), batch_size):
+            keys = [key for nbest in lists for key in nbest.keys]
+            for key, row in zip(keys, score(lists).astype(np.float32), strict=True):
                 write(key, row)
-            tally.done += 1
+            tally.done += len(lists)
         tally.finish()

@@ -11,6 +11,8 @@ from asrboost.base.arrays import Floats
 
 _MAX_NODES = 384
 """Attention grows with the square of a tree's size, so a larger list is cut into several trees."""
+_CACHED_ROWS = 4
+"""So many rows of logits stay in the processor's cache between the passes of a sum."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ def score_sequences(
     for indices in _neighbours(sequences):
         tree = _build([sequences[index] for index in indices])
         logits = logits_of(tree)
-        normalisers = logits.logsumexp(dim=1)
+        normalisers = torch.cat([rows.logsumexp(dim=1) for rows in logits.split(_CACHED_ROWS)])
         for index, path in zip(indices, tree.paths, strict=True):
             nodes = path[given - 1 :]
             scores[index] = float((logits[nodes, list(sequences[index][given:])] - normalisers[nodes]).sum())

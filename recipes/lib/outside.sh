@@ -37,8 +37,10 @@ best_of() {
 
 # The adapted model is too sure of the speech that it was trained on, so the acoustic scorers listen to the original.
 run_outside_recogniser() {
-  local set final=$recogniser folder=$work/exp/recogniser model=$work/exp/rescorer baseline=recogniser_mbr
-  if [ -n "$recogniser" ] && $adapt; then final=$work/exp/adapted folder=$work/exp/adapted_lists baseline=adapted; fi
+  local set final=$recogniser folder=$work/exp/recogniser model=$work/exp/rescorer baseline=recogniser_mbr unadapted=''
+  if [ -n "$recogniser" ] && $adapt; then
+    final=$work/exp/adapted folder=$work/exp/adapted_lists baseline=adapted unadapted=$recogniser
+  fi
   if [ -n "$recogniser" ] && in_stage 6 "the outside recogniser"; then
     if $adapt; then
       threads=$nj task stage_job adapt-recogniser --num-threads "$nj" "$recogniser" "$(data_of train)" \
@@ -54,6 +56,7 @@ run_outside_recogniser() {
   if in_stage 7 "rescoring and pooling"; then
     task "$steps/train_rescorer.sh" --config "$config" --filter-dir "$filter_dir" --default-scorers klhmm,ngram,boostlm \
       --encoder "${encoder:-$recogniser}" --recogniser "$final" --lists "$(lists_of_set dev)" \
+      ${unadapted:+--original "$unadapted" --original-lists "$work/exp/recogniser/dev.jsonl"} \
       ${text_options[@]+"${text_options[@]}"} \
       "$(data_of train)" "$work/data/lang" "$work/exp/tri" "$(data_of dev)" "$(decode_of tri dev)" "$model"
     for set in dev "${test_sets[@]}"; do pool_set "$set"; done
@@ -67,8 +70,8 @@ lists_of_set() { if [ -n "$lists" ]; then lists_for "$1"; else echo "$folder/$1.
 # pool_set SET writes its hypotheses for the recogniser, the adapted one with MBR, and the rescored pool.
 pool_set() {
   local scored=$model/$1 texts=$work/hypotheses
-  [ "$1" = dev ] || task "$steps/rescore.sh" --filter-dir "$filter_dir" --lists "$(lists_of_set "$1")" "$model" \
-    "$(data_of "$1")" "$(decode_of tri "$1")" "$scored"
+  [ "$1" = dev ] || task "$steps/rescore.sh" --filter-dir "$filter_dir" --lists "$(lists_of_set "$1")" \
+    ${unadapted:+--original-lists "$work/exp/recogniser/$1.jsonl"} "$model" "$(data_of "$1")" "$(decode_of tri "$1")" "$scored"
   mkdir -p "$texts"
   copy_whole "$scored/text" "$texts/fused.$1.txt"
   [ ! -f "$scored/report.html" ] || copy_whole "$scored/report.html" "$work/report.$1.html"

@@ -24,6 +24,8 @@ begin_training() {
   if [ -n "$recogniser$lists" ] && [ ${#own_tables[@]} -gt 0 ]; then
     die "a table of your own cannot follow the pooled lists. Drop --scores, or the outside recogniser."
   fi
+  [[ -z $original || -n $recogniser$lists ]] || die "--original goes with --recogniser or --lists. Give one, or drop it."
+  [[ -z $original_lists || -n $original ]] || die "--original-lists needs --original, which names their model."
   [[ -z $encoded || -n $reuse ]] || die "--encoded holds the features of a trained rescorer. Name that with --reuse."
   follow_plan init-rescorer ${options[@]+"${options[@]}"} ${config:+--settings "$config"} \
     "$train_data" "$lang" "$ali" "$data" "$decode" "$model"

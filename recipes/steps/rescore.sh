@@ -14,6 +14,7 @@
 # Options:
 #   --scores NAME=RSPEC   each table of your own that training had, now for OUT_DIR/nbest
 #   --lists LISTS         the outside recogniser's lists, if training pooled with such
+#   --original-lists L    the lists of training's --original model, if you have made them already
 #   --only-text           write no lattices, CTM or HTML
 #   --encoder MODEL       where the encoder of training is now, if it has moved
 #   --encoded DIR         a copy of DATA with that encoder's projected features, if you have made it already
@@ -30,7 +31,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/further_output.sh"
 
 words='' transform_dir='' only_text=false encoder='' lists='' pools=false
-parse_options "scores only_text words transform_dir filter_dir encoder encoded lists" 4 "$@"
+parse_options "scores only_text words transform_dir filter_dir encoder encoded lists original_lists" 4 "$@"
 model=${arguments[0]} data=${arguments[1]} decode=${arguments[2]} out=${arguments[3]}
 word_list=${words:-$model/words.txt}
 own_folder "$out"
@@ -41,6 +42,7 @@ keep_on_failure text text.{first_pass,recogniser}{,_mbr} text.{own,original} con
 follow_plan check-decode "$model" "$data" "$decode" "$out"
 [[ -z $encoder || -n $encoder_model ]] || die "$model was trained with no encoder. Drop --encoder."
 [ -z "$lists" ] || $pools || die "$model was trained with no outside recogniser. Drop --lists."
+[[ -z $original_lists || -f $model/outside/original.yaml ]] || die "$model was trained with no --original. Drop its lists."
 rm -f "$out"/{text,text.{first_pass,recogniser}{,_mbr},text.{own,original},wer_rescored,report.txt,report.html}
 remove_if_ours lat.1.gz
 remove_if_ours ctm

@@ -18,6 +18,8 @@
 #   --encoded DIR         with --reuse: a copy of DEV_DATA with its encoder's projected features, if you have made it
 #   --recogniser MODEL    pool with the hypotheses of Whisper or a CTC model, which also scores all of them
 #   --lists LISTS         pool with these dev lists of an outside recogniser, or of the one that --recogniser names
+#   --original MODEL      also weigh the opinion of the model that the outside recogniser was adapted from
+#   --original-lists L    that model's dev lists, if you have made them already
 #   --recogniser-scorer M only score with such a model
 #   --lm ARPA             add an n-gram language model of your own
 #   --lm-text FILE        add one that is trained on these plain sentences
@@ -44,7 +46,7 @@ here=$(dirname "$(readlink -f "$0")")
 scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse='' \
   encoder='' lattices='' realign='' recogniser='' recogniser_scorer='' lists=''
 known='scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse'
-parse_options "$known encoder encoded lattices realign recogniser recogniser_scorer lists $text_option_names" 6 "$@"
+parse_options "$known encoder encoded lattices realign recogniser recogniser_scorer lists original original_lists $text_option_names" 6 "$@"
 train_data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
 data=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
 out=$model/dev log=$model/log word_list=$model/words.txt

@@ -164,6 +164,7 @@ def test_the_recipe_adapts_a_real_whisper_and_transcribes_a_long_recording(toy):
     rows = [line.split("\t") for line in Path("work/custom/results.tsv").read_text().splitlines()]
     errors = {system: int(count) for system, name, count, *_ in rows if name == "dev"}
     assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
+    assert "original_log_posterior" in Path("work/custom/exp/rescorer/pooled/parts.txt").read_text()
 
     parts = [soundfile.read(path)[0] for path in sorted(Path("data/test").glob("*.wav"))[:6]]
     soundfile.write("long.wav", np.concatenate(parts), 8000)

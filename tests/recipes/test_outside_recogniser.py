@@ -14,6 +14,7 @@ from asrboost.features.pauses import cut_at_pauses
 from asrboost.kaldi.subtitles import format_srt
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.pronunciations import Speller, make_lexicon
+from asrboost.nbest.extras import read_extras
 
 from support import put, script
 
@@ -104,3 +105,14 @@ def test_english_gets_published_pronunciations_and_other_languages_their_letters
     assert make_lexicon(Counter(["Żółw", "[noise]"]), "auto") == ({"Żółw": [("z", "o", "ł", "w")]}, "letters")
     speller = Speller({"AT": [["AE1_B", "T_E"]]}, {"AE1_B", "AE1_I", "K_B", "T_E"})
     assert speller.spell("CAT") == [("K_B", "AE1_I", "T_E")] and speller.spell("DOG") == []
+
+
+def test_the_originals_posteriors_become_a_part_of_the_pool(stage):
+    lists = {"outside": [("A", -1), ("B", -2)], "own": [("C", -1)], "original": [("B", -3), ("C", -3), ("D", -3)]}
+    for name, hypotheses in lists.items():
+        record = {"id": "u", "hyps": [{"text": text, "score": score} for text, score in hypotheses]}
+        stage("import-nbest", put(f"{name}.jsonl", json.dumps(record)), name)
+    stage("pool-nbest", "--original-lists", "original", "outside", "own", f"ark:{put('posteriors', 'u-1 0')}", "pool")
+    extras = read_extras(Path("pool"))
+    found = [extras.parts_of(f"u-{rank}")["original_log_posterior"] for rank in (1, 2, 3)]
+    assert found == pytest.approx([-8, -np.log(3), -np.log(3)])

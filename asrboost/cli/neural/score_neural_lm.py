@@ -5,6 +5,8 @@ import click
 from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
+_BATCH = 2000
+
 
 @stage("score-neural-lm", "distilbert/distilgpt2 nbest ark:neural_lm.scores")
 @options.device
@@ -15,8 +17,8 @@ from asrboost.cli.stage import progress, stage
 def command(device: str, part: tuple[int, int] | None, model: str, nbest_dir: Path, scores_wspec: str) -> None:
     """Write each hypothesis's log probability under a pretrained causal language model.
 
-    MODEL is a Hugging Face name or a folder. Words that are all in one case are first written as a sentence of prose. A
-    list is scored as one tree of its prefixes. It needs the extra 'neural'.
+    MODEL is a Hugging Face name or a folder. Words that are all in one case are first written as a sentence of prose.
+    Several lists are scored at once, as trees of their prefixes. It needs the extra 'neural'.
     """
     from asrboost.nbest.score_tables import write_text_scores
     from asrboost.neural.hub import find_model
@@ -26,4 +28,4 @@ def command(device: str, part: tuple[int, int] | None, model: str, nbest_dir: Pa
     from asrboost.neural.causal_lm import CausalLm
 
     lm = CausalLm(files, identity.name, device)
-    write_text_scores(nbest_dir, lambda sentences: lm.score(sentences)[:, None], scores_wspec, progress, part)
+    write_text_scores(nbest_dir, lambda sentences: lm.score(sentences)[:, None], scores_wspec, progress, part, _BATCH)
