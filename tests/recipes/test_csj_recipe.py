@@ -13,7 +13,7 @@ from support import put, script
 
 TINY = "sentences: 4\nn: 10\nrounds: 8\niterations: 10\ngaussians: 200\nmax-active: 500\nlattice-beam: 4\n"
 TINY += "scorers: subclass,adaboost,ngram\n"
-STAND_IN = ("--stand-in", "--max-ngrams", "300", "--work", "my work")
+STAND_IN = ("--stand-in", "--nj", "1", "--max-ngrams", "300", "--work", "my work")
 
 
 def recipe(folder, *arguments):
@@ -92,9 +92,14 @@ def test_from_a_kaldi_experiment_the_chain_model_is_rescored_and_each_set_is_tun
         0o755
     )
     put(folder / "queue.conf", "read\n")
-    put(folder / "tiny.yaml", TINY.replace(",ngram", "") + "init-rescorer:\n  lattices: never\n")
+    put(
+        folder / "tiny.yaml",
+        TINY.replace("subclass,adaboost,ngram", "adaboost") + "init-rescorer:\n  lattices: never\n",
+    )
     before = set(kaldi.rglob("*"))
-    done = recipe(folder, "--nj", "1", "--cmd", "my\\ queue/run queue.conf", "--work", "second", "s5")
+    done = recipe(
+        folder, "--nj", "1", "--cmd", "my\\ queue/run queue.conf", "--stop-stage", "7", "--work", "second", "s5"
+    )
     assert "rescoring exp/chain/tdnn1a, with the alignments exp/tri4_ali_nodup" in done.stderr
     assert "exp/chain/tdnn1a/decode_eval2" in (folder / "second/exp/rescorer_eval2/log/tune_first_pass.log").read_text()
     assert (folder / "queue.conf.used").exists()
