@@ -36,7 +36,7 @@ def generate(folder: Path, count: int) -> None:
             costs = choices @ generator.normal(1.5, 2, CONFUSABLE_WORDS)
             best = np.argsort(costs)[:HYPOTHESES]
             is_wrong = np.pad(choices[best], ((0, 0), (0, WORDS - CONFUSABLE_WORDS)))
-            sentences = np.where(is_wrong, heard, said).tolist()
+            sentences = np.asarray(np.where(is_wrong, heard, said)).tolist()
             nbest = NBest(f"u{index:05}", list(range(1, HYPOTHESES + 1)), sentences, np.zeros(HYPOTHESES), costs[best])
             write(nbest, None)
             references.write(format_transcript(nbest.utterance, said))
