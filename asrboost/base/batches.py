@@ -1,7 +1,7 @@
 """Take a stream in pieces that are large enough for array operations, and small enough for memory."""
 
 import logging
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -22,10 +22,16 @@ def batches(items: Iterable[T], size: Callable[[T], int], least: int) -> Iterato
         yield batch
 
 
+def evenly_spaced(items: Sequence[T], limit: int | None) -> list[T]:
+    """Return at most ``limit`` of the items, in their order."""
+    if not limit or len(items) <= limit:
+        return list(items)
+    return [items[index * len(items) // limit] for index in range(limit)]
+
+
 def even_sample(keys: Collection[str], limit: int | None) -> set[str]:
     """Return at most ``limit`` keys, which are spread evenly over their sorted order, and so over the speakers."""
     if not limit or len(keys) <= limit:
         return set(keys)
     logging.getLogger(__name__).info("taking a sample of %d of the %d utterances", limit, len(keys))
-    ordered = sorted(keys)
-    return {ordered[index * len(ordered) // limit] for index in range(limit)}
+    return set(evenly_spaced(sorted(keys), limit))

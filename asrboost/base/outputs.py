@@ -11,7 +11,6 @@ from typing import IO, cast
 
 from asrboost.base.errors import InputError
 from asrboost.base.inputs import command_failure, open_input, start_command
-from asrboost.base.source import CHUNK
 
 
 class Sink:
@@ -74,8 +73,8 @@ def write_tsv(name: str | Path, rows: Iterable[Mapping[str, object]]) -> None:
 def copy_file(source: Path, target: Path) -> None:
     """Copy the contents of an input to an output."""
     with open_input(source) as opened, open_output(target) as sink:
-        while opened.fill(CHUNK) or opened.pos < len(opened.data):
-            sink.write(opened.take(len(opened.data) - opened.pos))
+        for chunk in opened.chunks():
+            sink.write(chunk)
 
 
 def make_folder(path: Path) -> None:

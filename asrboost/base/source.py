@@ -1,7 +1,7 @@
 """A buffered byte stream that parsers can look ahead in."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from asrboost.base.errors import InputError
 
@@ -103,11 +103,16 @@ class Source:
             pass
         return self.take(len(self.data) - self.pos)
 
+    def chunks(self) -> Iterator[bytes]:
+        """Consume all the rest, of any size, a piece at a time."""
+        while self.fill(256 * CHUNK) or self.pos < len(self.data):
+            yield self.take(len(self.data) - self.pos)
+
     def drain(self) -> bytearray:
         """Consume all the rest, of any size, into one buffer."""
         whole = bytearray()
-        while self.fill(256 * CHUNK) or self.pos < len(self.data):
-            whole += self.take(len(self.data) - self.pos)
+        for chunk in self.chunks():
+            whole += chunk
         return whole
 
     def skip_space(self) -> bool:

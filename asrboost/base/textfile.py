@@ -57,7 +57,7 @@ def read_blocks(name: str | Path) -> Iterator[tuple[str, int, bytes]]:
         number = 1
         while block := source.lines():
             block = block.replace(b"\r\n", b"\n")
-            if not _is_plain(block):
+            if _plain_text(block) is None:
                 lines = enumerate(_odd_lines(block.removesuffix(b"\n")), number)
                 decoded = (_decode(line, f"{source.name}:{place}").removeprefix("\ufeff") for place, line in lines)
                 block = "".join(f"{line}\n" for line in decoded).encode()
@@ -93,16 +93,18 @@ def read_keyed_lines(name: str | Path) -> Iterator[tuple[str, str, str]]:
 def _plain_lines(block: bytes) -> list[str] | list[bytes]:
     """Split a block into lines. They are decoded at once, unless one of them needs a closer look."""
     block = block.removesuffix(b"\n")
-    return block.decode().split("\n") if _is_plain(block) else _odd_lines(block)
+    text = _plain_text(block)
+    return _odd_lines(block) if text is None else text.split("\n")
 
 
-def _is_plain(block: bytes) -> bool:
+def _plain_text(block: bytes) -> str | None:
+    """Decode a block, unless one of its lines needs a closer look."""
     # `cat` of two files can leave a BOM at the start of any line.
     if b"\r" in block or b"\0" in block or codecs.BOM_UTF8 in block:
-        return False
+        return None
     with suppress(UnicodeDecodeError):
-        return block.isascii() or bool(block.decode())
-    return False
+        return block.decode()
+    return None
 
 
 def _odd_lines(block: bytes) -> list[bytes]:

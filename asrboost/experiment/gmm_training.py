@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from asrboost.base.arrays import Ints
+from asrboost.base.batches import evenly_spaced
 from asrboost.base.tally import Tally
 from asrboost.experiment.model_folder import read_alignments
 from asrboost.hmm.corpus import Corpus
@@ -41,7 +42,7 @@ def train_monophones(corpus: Corpus, lang: Lang, lexicon: Fst, options: GmmOptio
     if 0 < count < len(corpus):
         log.info("training on %d of the %d utterances", count, len(corpus))
         weighted = [index for index in range(len(corpus)) if corpus.weights(corpus.span(index)).any()]
-        chosen = sorted({weighted[index * len(weighted) // count] for index in range(count)})
+        chosen = evenly_spaced(weighted, count)
         corpus = Corpus.write(corpus.folder / "sample", corpus.utterances(chosen), corpus.parts)
     model = flat_start(corpus, lang, lexicon, options.seed)
     return train(model, corpus, Schedule(options.iterations or 40, gaussians, flat=True), options.seed, workers)

@@ -33,11 +33,11 @@ def shortlists(lists: Iterable[DevList], first_pass: Weights, budget: int, optio
     """
     with tempfile.TemporaryFile() as file:
         spool = _Spool(file, lists)
-        if spool.hypotheses <= budget:
-            return spool.select([np.arange(len(item)) for item in spool.read()])
-        size = max(budget // spool.count, 4)
-        log.info("keeping %d hypotheses of each list, from %d in all", size, spool.hypotheses)
-        kept = [np.arange(min(size, len(item))) for item in spool.read()]
+        if sum(spool.sizes) <= budget:
+            return spool.select([np.arange(length) for length in spool.sizes])
+        size = max(budget // len(spool.sizes), 4)
+        log.info("keeping %d hypotheses of each list, from %d in all", size, sum(spool.sizes))
+        kept = [np.arange(min(size, length)) for length in spool.sizes]
         for draw in range(1, _MAX_DRAWS):
             validation = CrossValidation(spool.select(kept), first_pass, options.seed, options.characters)
             weights = validation.fit(validation.names, SELECTION_L2, None)
@@ -47,8 +47,8 @@ def shortlists(lists: Iterable[DevList], first_pass: Weights, budget: int, optio
                 best = item.best_rows(weights, size - size // 2)
                 new_winners += best[0] not in kept[index]
                 kept[index] = np.union1d(kept[index][: size // 2], best)
-            log.info("draw %d: %.1f%% of the winners are new", draw, 100 * new_winners / spool.count)
-            if new_winners <= _SETTLED * spool.count:
+            log.info("draw %d: %.1f%% of the winners are new", draw, 100 * new_winners / len(kept))
+            if new_winners <= _SETTLED * len(kept):
                 break
         return spool.select(kept)
 
@@ -60,9 +60,6 @@ class _Packed:
     item: DevList
     texts: list[str]
     terms: Floats
-
-    def __len__(self) -> int:
-        return len(self.texts)
 
     def best_rows(self, weights: Weights, count: int) -> Ints:
         totals = self.terms @ weights.scales
@@ -84,8 +81,7 @@ class _Spool:
 
     def __init__(self, file: IO[bytes], lists: Iterable[DevList]) -> None:
         self._file = file
-        self.count = 0
-        self.hypotheses = 0
+        self.sizes: list[int] = []
         for item in lists:
             texts = list(map(" ".join, item.nbest.sentences))
             packed = _Packed(
@@ -93,12 +89,11 @@ class _Spool:
             )
             with naming(tempfile.gettempdir()):
                 pickle.dump(packed, file)
-            self.count += 1
-            self.hypotheses += len(texts)
+            self.sizes.append(len(texts))
 
     def read(self) -> Iterator[_Packed]:
         self._file.seek(0)
-        for _ in range(self.count):
+        for _ in self.sizes:
             yield pickle.load(self._file)
 
     def select(self, kept: Sequence[Ints]) -> list[DevList]:

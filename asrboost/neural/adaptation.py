@@ -12,7 +12,7 @@ import numpy as np
 import torch
 from rapidfuzz.distance import Levenshtein
 
-from asrboost.base.batches import batches
+from asrboost.base.batches import batches, evenly_spaced
 from asrboost.base.errors import InputError
 from asrboost.base.tally import Tally
 from asrboost.kaldi.datadir import BadSegmentError, DataDir
@@ -47,9 +47,7 @@ class TranscribedSpeech:
     def read(data: DataDir, recogniser: Recogniser, tally: Tally, limit: int | None = None) -> "TranscribedSpeech":
         """Take the utterances that the recogniser can hear whole, or an even sample of ``limit`` of them."""
         transcripts = read_transcripts(data.file("text", "Adaptation needs the transcripts."))
-        keys = sorted(transcripts)
-        if limit and limit < len(keys):
-            keys = [keys[index * len(keys) // limit] for index in range(limit)]
+        keys = evenly_spaced(sorted(transcripts), limit)
         audio_keys = set(data.audio_keys)
         seconds = {}
         for key in keys:
