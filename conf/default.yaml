@@ -146,6 +146,7 @@ train-posteriors:
   hidden: 384
   targets: states
   epochs: 8
+  epoch-frames: 5000000
   rate: 0.001
   dropout: 0.125
   noise: 0.5

@@ -7,7 +7,7 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints, offsets_of
 from asrboost.base.threads import ThreadPool
-from asrboost.hmm.likelihoods import Likelihoods, moments
+from asrboost.hmm.likelihoods import coefficients_of, moments
 from asrboost.hmm.model import AcousticModel
 from asrboost.kaldi.gmm import Gmms
 from asrboost.kaldi.transitions import TRANSITION_STATE, TransitionModel
@@ -43,32 +43,45 @@ class Stats:
 
 
 def accumulate(
-    gmms: Gmms, frames: Floats, pdfs: Ints, weights: Floats, wanted: range, pool: ThreadPool
-) -> tuple[Floats, float]:
-    """Return the Gaussians' sums and the log-likelihood, for the frames of the ``wanted`` pdfs.
+    gmms: Gmms,
+    frames: Floats,
+    pdfs: Ints,
+    weights: Floats,
+    wanted: range,
+    pool: ThreadPool,
+    into: Floats,
+    quanta: Floats | None = None,
+) -> float:
+    """Add the frames of the ``wanted`` pdfs to the Gaussians' sums in ``into``, and return their log-likelihood.
 
-    ``pdfs`` and ``weights`` go with the rows of ``frames``.
+    ``pdfs`` and ``weights`` go with the rows of ``frames``. What is added is rounded to the ``quanta``, if given.
     """
-    coefficients = Likelihoods(gmms).coefficients
-    used = np.flatnonzero(weights)
+    used = np.flatnonzero(weights).astype(np.int32)
     order = used[np.argsort(pdfs[used], kind="stable")]
     offsets = offsets_of(np.bincount(pdfs[used], minlength=gmms.num_pdfs))
-    sums = np.zeros(coefficients.shape)
     totals = np.zeros(gmms.num_pdfs)
 
     def add(pdf: int) -> None:
+        coefficients = coefficients_of(gmms, gmms.rows(pdf))
+        sums = np.zeros(coefficients.shape)
         for start in range(offsets[pdf], offsets[pdf + 1], _BLOCK):
             chosen = order[start : min(start + _BLOCK, offsets[pdf + 1])]
             rows = moments(frames[chosen])
-            terms = coefficients[gmms.rows(pdf)] @ rows.T
+            terms = coefficients @ rows.T
             best = terms.max(axis=0)
             terms = np.exp(np.maximum(terms - best, -40))  # Smaller ones would be slow denormal numbers.
             total = terms.sum(axis=0)
-            sums[gmms.rows(pdf)] += (terms * (weights[chosen] / total)) @ rows
+            sums += (terms * (weights[chosen] / total)) @ rows
             totals[pdf] += float((best + np.log(total)) @ weights[chosen])
+        into[gmms.rows(pdf)] += round_to(sums, quanta)
 
     pool.map(add, wanted)
-    return sums, float(totals.sum())
+    return float(totals.sum())
+
+
+def round_to(values: Floats, quanta: Floats | None) -> Floats:
+    """Return the nearest multiples of the quanta, or without them the values as they are."""
+    return values if quanta is None else np.round(values / quanta) * quanta
 
 
 def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
@@ -94,6 +107,7 @@ def update_mixtures(gmms: Gmms, stats: Stats, floor: Floats, target: int, genera
         mixtures.append(_split_gaussians(weights, means, variances, wanted[pdf], generator))
     sizes = [len(mixture[0]) for mixture in mixtures]
     weights, means, variances = map(np.concatenate, zip(*mixtures, strict=True))
+    del mixtures
     return Gmms.of(sizes, weights, means, variances)
 
 

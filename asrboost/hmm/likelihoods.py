@@ -15,13 +15,18 @@ def moments(frames: Floats) -> Floats:
     return np.hstack([np.ones((len(frames), 1), np.float32), frames, frames**2], dtype=np.float32)
 
 
+def coefficients_of(gmms: Gmms, rows: slice) -> Floats:
+    """Return what the ``moments`` are multiplied by for the weighted log densities of some Gaussians."""
+    constants = np.maximum(gmms.constants[rows], -1e30)[:, None]  # A weight of 0 makes it infinite.
+    return np.hstack([constants, gmms.scaled_means[rows], -0.5 * gmms.precisions[rows]], dtype=np.float32)
+
+
 class Likelihoods:
     """Scores frames under Gaussian mixtures, by a matrix product with their ``moments``."""
 
     def __init__(self, gmms: Gmms) -> None:
         self.gmms = gmms
-        constants = np.maximum(gmms.constants, -1e30)[:, None]  # A weight of 0 makes it infinite.
-        self.coefficients = np.hstack([constants, gmms.scaled_means, -0.5 * gmms.precisions], dtype=np.float32)
+        self.coefficients = coefficients_of(gmms, slice(None))
 
     def score(self, frames: Floats, pdfs: Ints | None = None) -> Floats:
         """Return float32 (frames, pdfs), for all pdfs or for those given."""

@@ -10,7 +10,7 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.outputs import open_output
 from asrboost.base.threads import ThreadPool, share
 from asrboost.hmm.corpus import BLOCK, Corpus
-from asrboost.hmm.estimate import Stats, accumulate
+from asrboost.hmm.estimate import Stats, accumulate, round_to
 from asrboost.hmm.graphs import TranscriptGraphs
 from asrboost.hmm.likelihoods import Likelihoods
 from asrboost.hmm.model import AcousticModel
@@ -61,20 +61,18 @@ def sum_part(corpus: Corpus, model: AcousticModel, part: int, pool: ThreadPool) 
     first, end = share(len(blocks) * num_pdfs, part, corpus.parts)
     stats = Stats.zeros(model)
     pdf_of = model.transitions.table[:, PDF]
-    quanta = _quanta(corpus.total[0])
+    quanta = _quanta(corpus.total[0]) if len(blocks) > 1 else None
     for number, block in enumerate(blocks):
         pdfs = range(max(first - number * num_pdfs, 0), min(end - number * num_pdfs, num_pdfs))
         if not pdfs:
             continue
         ids = corpus.alignment(block)
         weights = corpus.weights(block) * (ids > 0)
-        sums, log_likelihood = accumulate(model.gmms, corpus.frames(block), pdf_of[ids], weights, pdfs, pool)
-        counts = np.bincount(ids, weights, len(pdf_of)).astype(float) * (0 in pdfs)  # One job counts the block.
-        if len(blocks) > 1:
-            _round_to(sums, quanta)
-            _round_to(counts, quanta[:1])
-        stats.add(Stats(sums, counts, log_likelihood))
-        del sums
+        frames = corpus.frames(block)
+        stats.log_likelihood += accumulate(model.gmms, frames, pdf_of[ids], weights, pdfs, pool, stats.sums, quanta)
+        del frames
+        if 0 in pdfs:  # One job counts the block.
+            stats.counts += round_to(np.bincount(ids, weights, len(pdf_of)), None if quanta is None else quanta[:1])
     return stats
 
 
@@ -83,12 +81,6 @@ def _quanta(total: Floats) -> Floats:
     squares = total[1 + len(total) // 2 :]
     bounds = np.concatenate([total[:1], np.sqrt(total[0] * squares), squares])
     return np.ldexp(1.0, np.frexp(bounds)[1] - _EXACT_BITS)
-
-
-def _round_to(values: Floats, quanta: Floats) -> None:
-    values /= quanta
-    np.round(values, out=values)
-    values *= quanta
 
 
 def _write_graphs(path: Path, graphs: Iterator[Fst]) -> None:

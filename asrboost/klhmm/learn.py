@@ -35,15 +35,21 @@ class LabelledFrames:
     labels: dict[str, Ints]
     buffer: int
     """Frames that are in memory at a time."""
+    most_frames: int
+    """A pass over more frames than this takes a random sample of the utterances."""
 
     def blocks(self, generator: np.random.Generator) -> Iterator[tuple[Block, Ints]]:
-        """Yield the inputs and labels of as many utterances as fit the buffer, until all have been seen."""
+        """Yield the inputs and labels of as many utterances as fit the buffer, until the pass is complete."""
         keys = list(self.labels)
-        if sum(map(len, self.labels.values())) <= self.buffer:
+        if sum(map(self._length, keys)) <= min(self.buffer, self.most_frames):
             yield self._whole
             return
         shuffled = [keys[index] for index in generator.permutation(len(keys))]
-        yield from map(self._read, batches(shuffled, lambda key: len(self.labels[key]), self.buffer))
+        sample = next(batches(shuffled, self._length, self.most_frames))
+        yield from map(self._read, batches(sample, self._length, self.buffer))
+
+    def _length(self, key: str) -> int:
+        return len(self.labels[key])
 
     @cached_property
     def _whole(self) -> tuple[Block, Ints]:
@@ -57,7 +63,7 @@ class LabelledFrames:
 def hold_out(frames: LabelledFrames, parts: int) -> tuple[LabelledFrames, LabelledFrames]:
     """Set aside one in ``parts`` of the speakers, or of the utterances where the speakers are fewer."""
     train, dev = hold_out_speakers(frames.labels, frames.reader.data, parts)
-    return replace(frames, labels=train), replace(frames, labels=dev)
+    return replace(frames, labels=train), replace(frames, labels=dev, most_frames=frames.most_frames // parts + 1)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from asrboost.features.binary import Selection
 from asrboost.features.patches import PatchShape
 from asrboost.klhmm._adam import adam_step
 from asrboost.klhmm.divergence import DIVERGENCES, centroids, coefficients, moments
+from asrboost.klhmm.learn import LabelledFrames
 from asrboost.klhmm.network import Network
 from asrboost.klhmm.units import CONTEXTS, Units
 from asrboost.nbest.phones import PhoneClasses
@@ -114,3 +115,14 @@ def test_the_tree_backs_off_as_the_units_do(context):
     events = np.column_stack([segments[:, [1, 0, 2]], np.full(len(segments), 2)])
     np.testing.assert_array_equal(units.tree().pdfs(events), 3 * chosen + 2)
     assert (chosen >= 3).any() == (context != "none") and {1, 2} <= set(chosen)
+
+
+def test_each_epoch_over_a_large_set_takes_another_sample(monkeypatch):
+    labels = {f"utterance{index}": np.full(10, index) for index in range(100)}
+    monkeypatch.setattr(LabelledFrames, "_read", lambda self, keys: (None, keys))
+    frames = LabelledFrames(None, labels, buffer=70, most_frames=200)
+    generator = np.random.default_rng(0)
+    first, second = ([keys for _, keys in frames.blocks(generator)] for _ in range(2))
+    assert [len(keys) for keys in first] == [7, 7, 6]
+    assert len({key for keys in first for key in keys}) == 20
+    assert first != second

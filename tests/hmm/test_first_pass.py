@@ -68,11 +68,11 @@ def test_a_weight_of_two_counts_a_frame_twice():
     frames = generator.normal(size=(50, 2))
     pdfs = generator.integers(0, 2, 50)
     weights = generator.integers(0, 3, 50)
+    weighted, repeated = np.zeros((2, 3, 5))
     with ThreadPool(2) as pool:
-        weighted, _ = accumulate(gmms, frames, pdfs, weights.astype(float), range(gmms.num_pdfs), pool)
-        repeated, _ = accumulate(
-            gmms, frames.repeat(weights, 0), pdfs.repeat(weights), np.ones(weights.sum()), range(gmms.num_pdfs), pool
-        )
+        accumulate(gmms, frames, pdfs, weights.astype(float), range(2), pool, weighted)
+        ones = np.ones(weights.sum())
+        accumulate(gmms, frames.repeat(weights, 0), pdfs.repeat(weights), ones, range(2), pool, repeated)
     np.testing.assert_allclose(weighted, repeated, atol=1e-5)
     np.testing.assert_allclose(weighted[2, 1:3], (weights * pdfs) @ frames, atol=1e-5)
 

@@ -62,7 +62,8 @@ def test_the_statistics_of_many_blocks_do_not_depend_on_the_jobs(trained, monkey
                 totals[-1].add(passes.sum_part(corpus, model, part, pool))
         used = weights / weights.mean() * (ids > 0)
         pdfs = model.transitions.table[ids, PDF]
-        whole, _ = accumulate(model.gmms, frames.astype(np.float32), pdfs, used, range(model.gmms.num_pdfs), pool)
+        whole = Stats.zeros(model).sums
+        accumulate(model.gmms, frames.astype(np.float32), pdfs, used, range(model.gmms.num_pdfs), pool, whole)
     for other in totals[1:]:
         assert np.array_equal(other.sums, totals[0].sums) and np.array_equal(other.counts, totals[0].counts)
     np.testing.assert_allclose(totals[0].sums, whole, rtol=1e-3, atol=1e-4 * np.abs(whole).max())

@@ -44,6 +44,12 @@ _HELD_OUT = 12
     "--epochs", type=click.IntRange(1), default=8, help="Make at most this many passes over the training frames."
 )
 @click.option(
+    "--epoch-frames",
+    type=click.IntRange(1),
+    default=5_000_000,
+    help="Of a larger training set, take a new sample of this many frames in each epoch.",
+)
+@click.option(
     "--rate",
     "--learning-rate",
     type=options.Number(0, 1, min_open=True),
@@ -119,7 +125,9 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
 
     def labelled(rspecifier: str, reader: InputReader, tally: Tally) -> LabelledFrames:
         segments = true_segments(read_table(rspecifier, SEGMENTS), reader, tally)
-        return LabelledFrames(reader, frame_labels(segments, classes, by_state), values["buffer"])
+        return LabelledFrames(
+            reader, frame_labels(segments, classes, by_state), values["buffer"], values["epoch_frames"]
+        )
 
     tally = Tally(values["max_lost"])
     train = labelled(values["segments_rspec"], InputReader(inputs, data, values["fbanks"], transform_dir), tally)
