@@ -28,6 +28,11 @@ def sum_rows(values: Floats, offsets: Ints) -> Floats:
     return sums
 
 
+def round_up(count: int, multiple: int) -> int:
+    """Return the least multiple that is not below ``count``."""
+    return -(-count // multiple) * multiple
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     """Like ``np.zeros``, but starting on a cache line, so that no vector straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize

@@ -1,6 +1,9 @@
 from asrboost.base.arrays import Array, Floats, Ints
 from asrboost.stumps.layout import Column
 
+TOTAL: float
+"""What each class's weights sum to."""
+
 def supports(isa: str) -> bool: ...
 def search(
     isa: str,
@@ -9,8 +12,7 @@ def search(
     shorts: Ints,
     scales: Ints,
     column: Column,
-    first_tile: int,
-    end_tile: int,
+    chosen: Ints,
     histograms: Ints,
     sums: Ints,
     leaders: Ints,
@@ -19,6 +21,7 @@ def search(
     """Find the best stump for each class, on each side of each question about one context column.
 
     tiles: uint8 (tiles, samples, 4). The weights are ``shorts`` and ``scales``, or if those are empty, ``rounded``.
+    chosen: int32, the tiles to search, in ascending order.
     histograms: int32 (contexts, 4 × tiles at a time, bins, lanes), scratch.
     sums: int32 (questions + 2, bins, lanes), scratch.
     leaders: int32 (questions, 2, 4, 48), which it improves on: signed edge, its size, feature and bin.
@@ -30,6 +33,11 @@ def shorten(isa: str, weights: Floats, column: Column, first: int, end: int, sho
 
 def recount(isa: str, tiles: Ints, weights: Floats, pairs: Ints, start: int, end: int, histograms: Ints) -> None:
     """Add some samples' weights to histograms: int32 (pairs, bins). A pair is int64: a lane and a feature."""
+
+def step_sizes(
+    edges: Ints, totals: Ints, least_error: int, learning_rate: float, alphas: Floats, factors: Floats
+) -> None:
+    """From each class's int64 edge and total weight, set its alpha, and its factors: float32 (2, classes)."""
 
 def reweight(
     isa: str,

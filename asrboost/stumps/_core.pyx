@@ -41,7 +41,19 @@ cdef extern from "kernels.h" nogil:
     const Kernels* kernels_named(const char*)
 
 
+cdef extern from "step_size.h" nogil:
+    const double TOTAL_WEIGHT
+
+    struct StepSize:
+        double alpha
+        float right, wrong
+
+    StepSize step_size(int64_t, int64_t, int64_t, double)
+
+
 ctypedef const int32_t* Row
+
+TOTAL = TOTAL_WEIGHT
 
 
 def supports(str isa):
@@ -55,7 +67,7 @@ cdef const Kernels* kernels_for(str isa) except NULL:
 
 
 def search(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] rounded, const int16_t[:, ::1] shorts,
-           const int32_t[:, ::1] scales, column, int first_tile, int end_tile, int32_t[:, :, :, ::1] histograms,
+           const int32_t[:, ::1] scales, column, const int32_t[::1] chosen, int32_t[:, :, :, ::1] histograms,
            int32_t[:, :, ::1] sums, int32_t[:, :, :, ::1] leaders, int32_t[:, ::1] sizes):
     cdef const Kernels* kernels = kernels_for(isa)
     cdef const int64_t[:, ::1] runs = column.runs
@@ -63,7 +75,7 @@ def search(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] rounde
     cdef const int32_t[::1] parts = column.parts
     cdef int contexts = histograms.shape[0], group = histograms.shape[1] // TILE
     cdef int bins = histograms.shape[2], lanes = histograms.shape[3], questions = leaders.shape[0]
-    cdef int tile = first_tile, end, at, feature, context, question
+    cdef int tile = 0, end_tile = chosen.shape[0], end, at, place, feature, context, question
     cdef vector[Row] rows = vector[Row](contexts + questions + 1)
     cdef vector[Row] terms = vector[Row](contexts)
     cdef int64_t part, count, batch, size = TILE * bins * lanes
@@ -81,15 +93,18 @@ def search(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] rounde
                         if batch == starts[context]:
                             memset(into, 0, 4 * size)
                         if shorts.shape[0]:
-                            kernels.scatter_shorts(lanes, bins, &tiles[at, 0, 0], &shorts[0, 0],
+                            kernels.scatter_shorts(lanes, bins, &tiles[chosen[at], 0, 0], &shorts[0, 0],
                                                    batch_of(&runs[0, 0], &batches[0], batch), &scales[batch, 0],
                                                    scratch, into)
                         else:
-                            kernels.scatter(lanes, bins, &tiles[at, 0, 0], &rounded[0, 0],
+                            kernels.scatter(lanes, bins, &tiles[chosen[at], 0, 0], &rounded[0, 0],
                                             batch_of(&runs[0, 0], &batches[0], batch), into)
-            for feature in range(tile * TILE, min(end * TILE, sizes.shape[0])):
+            for place in range((end - tile) * TILE):
+                feature = chosen[tile + place // TILE] * TILE + place % TILE
+                if feature >= sizes.shape[0]:
+                    break
                 for context in range(contexts):
-                    rows[context] = &histograms[context, feature - tile * TILE, 0, 0]
+                    rows[context] = &histograms[context, place, 0, 0]
                 # Each question's histogram is a sum of earlier ones. The last sum is all samples'.
                 for question in range(questions + 1):
                     count = part_offsets[question + 1] - part_offsets[question]
@@ -137,6 +152,15 @@ def recount(str isa, const uint8_t[:, :, ::1] tiles, const float[:, ::1] weights
                 for sample in range(count):
                     into[bins[sample * TILE]] += weight[sample * lanes]
             start += count
+
+
+def step_sizes(const int64_t[:] edges, const int64_t[:] totals, int64_t least_error, double learning_rate,
+               double[:] alphas, float[:, ::1] factors):
+    cdef Py_ssize_t lane
+    cdef StepSize step
+    for lane in range(edges.shape[0]):
+        step = step_size(edges[lane], totals[lane], least_error, learning_rate)
+        alphas[lane], factors[0, lane], factors[1, lane] = step.alpha, step.right, step.wrong
 
 
 def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] contexts, const int32_t[::1] columns,

@@ -14,7 +14,7 @@ from asrboost.stumps.history import History
 from asrboost.stumps.layout import lay_out
 from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import QuestionSet, Value, useful_questions
-from asrboost.stumps.rounds import RoundOptions, can_be_short, classes_to_train, run_rounds
+from asrboost.stumps.rounds import RoundOptions, can_be_sparse, classes_to_train, run_rounds
 
 
 def train_boost(
@@ -44,9 +44,10 @@ def train_boost(
         rounds: weak classifiers for each label.
         bins: at most 256. A feature with no more values than this is searched exhaustively.
         learning_rate: scales each voting weight, from above 0 to 1.
-        exact: if false, a large set with contexts is searched with 16-bit weights, in about half the time.
+        exact: if false, a round with contexts searches a sample of the features, and on a large set it uses 16-bit
+            weights. That is many times as fast, and about as accurate. Without contexts, the search is always exact.
         num_threads: by default, every CPU that the process may use. The model does not depend on it.
-        progress: called after each round with the fraction of the work that is done.
+        progress: called about once a round with the fraction of the work that is done.
 
     Raises:
         InputError: if an argument cannot be used.
@@ -65,7 +66,7 @@ def train_boost(
     asked = _check_questions(values, questions)
 
     layout = lay_out(values, asked)
-    options = RoundOptions(classes, rounds, learning_rate, can_be_short(layout, bins, exact))
+    options = RoundOptions(classes, rounds, learning_rate, exact, can_be_sparse(layout, rounds))
     with ThreadPool(num_threads) as pool:
         blocks = ((start, matrix[start : start + 16_384]) for start in range(0, count, 16_384))
         binned = bin_in_memory(blocks, choose_thresholds(matrix, bins, pool), layout, pool)

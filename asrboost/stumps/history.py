@@ -23,11 +23,12 @@ class History:
 
     def __init__(self, classes: int, rounds: int) -> None:
         self.chosen = Choice(np.zeros((classes, rounds), np.int32), *np.zeros((3, classes, rounds, 2), np.int32))
-        self._done = np.zeros(classes, np.int32)
+        self.done = np.zeros(classes, np.int32)
+        """How many rounds of each class are chosen."""
 
     def recall(self, group: slice, step: int) -> Choice | None:
         """Return the choice of the classes ``group`` in round ``step``, or None if it is yet to be made."""
-        if step >= self._done[group].min():
+        if step >= self.done[group].min():
             return None
         return Choice(*(getattr(self.chosen, name)[group, step] for name in _FIELDS))
 
@@ -35,8 +36,12 @@ class History:
         """Keep the choice of the classes ``group`` in round ``step``, and return it."""
         for name in _FIELDS:
             getattr(self.chosen, name)[group, step] = getattr(choice, name)
-        self._done[group] = step + 1
+        self.done[group] = step + 1
+        self.save_if_due()
         return choice
+
+    def save_if_due(self) -> None:
+        """Do nothing, as a plain history is kept in memory only."""
 
 
 class Checkpointed(History):
@@ -64,15 +69,15 @@ class Checkpointed(History):
                 values = getattr(self.chosen, name)
                 if not 0 <= values.min() <= values.max() < limit:
                     raise ValueError("its stumps do not fit the data")
-        log.info("resuming from %s, which has %d of %d weak classifiers", path, self._done.sum(), classes * rounds)
+        log.info("resuming from %s, which has %d of %d weak classifiers", path, self.done.sum(), classes * rounds)
 
-    def record(self, group: slice, step: int, choice: Choice) -> Choice:
-        """Keep the choice of the classes ``group`` in round ``step``, and return it."""
-        super().record(group, step, choice)
+    def save_if_due(self) -> None:
+        """Write the checkpoint, if the last one is old enough."""
         if time.monotonic() - self._saved >= self._seconds:
-            write_bundle(self._path, FORMAT, VERSION, Bundle({"digest": self._digest}, self._arrays()))
+            # Other threads go on choosing. The copy counts no round that is chosen after its stumps are written.
+            arrays = self._arrays() | {"done": self.done.copy()}
+            write_bundle(self._path, FORMAT, VERSION, Bundle({"digest": self._digest}, arrays))
             self._saved = time.monotonic()
-        return choice
 
     def _arrays(self) -> dict[str, Array]:
-        return vars(self.chosen) | {"done": self._done}
+        return vars(self.chosen) | {"done": self.done}

@@ -247,7 +247,8 @@ TARGET static void vote(const float* block, const int32_t* answers, int64_t roun
     memcpy(sums, sum, sizeof sum);
 }
 
-static const Kernels kernels = {scatter<int32_t>, shorten, scatter_shorts, round, count_below, add, cumulate, scan, bits_below, reweight, vote};
+static const Kernels kernels = {scatter<int32_t>, shorten, scatter_shorts, round, count_below, add,
+                                cumulate, scan, bits_below, reweight, vote};
 
 }  // namespace ISA
 

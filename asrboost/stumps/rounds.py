@@ -12,12 +12,14 @@ import numpy as np
 from asrboost.base.arrays import Array, Bools, Floats, Ints
 from asrboost.base.errors import InputError
 from asrboost.base.threads import ThreadPool
+from asrboost.stumps import _core
 from asrboost.stumps.binning import Binned
 from asrboost.stumps.checks import check_count
 from asrboost.stumps.history import History
 from asrboost.stumps.layout import Layout
 from asrboost.stumps.model import Stumps
-from asrboost.stumps.search import MAX_LANES, TOTAL_WEIGHT, StumpSearch
+from asrboost.stumps.search import MAX_LANES, StumpSearch
+from asrboost.stumps.sparse import SparseData, boost_sparsely
 
 MAX_SAMPLES = 1 << 26
 """Beyond this, a weight that is rounded to an integer would keep too few digits."""
@@ -25,6 +27,12 @@ MAX_SAMPLES = 1 << 26
 _SHORT_PLAIN = 4096
 _SHORT_SUBCLASS = 40_000
 _SHORT_BINS = 64
+# From these many samples and rounds, the sparse search is the faster.
+_SPARSE_SAMPLES = 4096
+_SPARSE_ROUNDS = 16
+# A sampled round searches at least an eighth of the features, and at least 44 of them.
+_LONGEST_CYCLE = 8
+_LEAST_TILES = 11
 log = logging.getLogger(__name__)
 
 
@@ -36,10 +44,12 @@ class RoundOptions:
     """The labels to train for."""
     rounds: int
     learning_rate: float
-    short: bool
-    """Whether the search uses 16-bit weights."""
+    exact: bool
+    """If false, subclass boosting samples the features, and on a large set it rounds the weights to 16 bits."""
+    sparse: bool
+    """Whether to use the sparse search, which gives the same model as the dense one."""
     lanes: int = MAX_LANES
-    """Classes that train at a time. Fewer need less memory, and give the same model."""
+    """Classes that the dense search trains at a time. Fewer need less memory, and give the same model."""
 
 
 def classes_to_train(labels: Array, wrong: Bools) -> Array:
@@ -57,6 +67,11 @@ def can_be_short(layout: Layout, bins: int, exact: bool) -> bool:
     return layout.contexts.shape[1] >= least and bins <= _SHORT_BINS and (layout.order is None or not exact)
 
 
+def can_be_sparse(layout: Layout, rounds: int) -> bool:
+    """Tell whether the sparse search is the faster."""
+    return layout.order is None and layout.contexts.shape[1] >= _SPARSE_SAMPLES and rounds >= _SPARSE_ROUNDS
+
+
 def run_rounds(
     binned: Binned,
     layout: Layout,
@@ -67,39 +82,68 @@ def run_rounds(
     pool: ThreadPool,
     progress: Callable[[float], object] | None,
 ) -> Stumps:
-    """Boost every class, and return the chosen stumps.
+    """Boost every class, and return the chosen stumps. ``binned`` cannot be used again.
 
     The rounds that ``history`` holds are replayed, which rebuilds the weights with no search.
     """
     labels = layout.arrange(labels)
     wrong = layout.arrange(wrong)
-    classes = options.classes
-    alphas = np.zeros((len(classes), options.rounds))
-    seconds = 0.0
-    # Where no recount follows the 16-bit search, its rounding can hide more.
-    least_error = 1 << 22 if options.short and layout.order is not None else 0
-    for group in _group_classes(len(classes), options.lanes):
-        group_size = group.stop - group.start
-        searcher = StumpSearch(binned, layout, group_size, options.short, pool)
-        sample_weights = _balanced_weights(labels, wrong, classes[group])
-        searcher.begin(partial(_first_weights, labels, wrong, classes[group], sample_weights))
-        started = time.perf_counter()
-        for step in range(options.rounds):
-            choice = history.recall(group, step)
-            if choice is None:
-                choice = history.record(group, step, searcher.search())
-            edges = np.abs(choice.edges).sum(axis=1)
-            error_floor = max(len(labels), least_error)
-            alphas[group, step], factors = _step_sizes(edges, searcher.totals, error_floor, options)
-            searcher.reweight(choice, factors)
-            if progress:
-                progress((group.start + group_size * (step + 1) / options.rounds) / len(classes))
-        seconds += time.perf_counter() - started
-        del searcher
-    log.info("a round took %.3g s", seconds / options.rounds)
+    progress = progress or (lambda _: None)
+    started = time.perf_counter()
+    if options.sparse:
+        data = SparseData.taken_from(binned, pool)
+        first_weights = partial(_weights_of_class, labels, wrong, options.classes)
+        alphas = boost_sparsely(data, first_weights, options.learning_rate, history, pool, progress)
+    else:
+        alphas = _boost_densely(binned, layout, labels, wrong, options, history, pool, progress)
+    log.info("a round took %.3g s", (time.perf_counter() - started) / options.rounds)
     chosen = history.chosen
     votes = (np.where(chosen.edges < 0, -1, 1) * alphas[:, :, None]).astype(np.float32)
     return Stumps(chosen.questions, chosen.features, binned.thresholds[chosen.features, chosen.bins], votes)
+
+
+def _boost_densely(
+    binned: Binned,
+    layout: Layout,
+    labels: Array,
+    wrong: Bools,
+    options: RoundOptions,
+    history: History,
+    pool: ThreadPool,
+    progress: Callable[[float], object],
+) -> Floats:
+    """Complete ``history``, and return the voting weights, (classes, rounds)."""
+    classes = options.classes
+    alphas = np.zeros((len(classes), options.rounds))
+    short = can_be_short(layout, binned.thresholds.shape[1], options.exact)
+    has_subclasses = layout.order is not None
+    # Where no recount follows the 16-bit search, its rounding can hide more.
+    least_error = max(len(labels), 1 << 22 if short and has_subclasses else 0)
+    samples_features = has_subclasses and not options.exact
+    for group in _group_classes(len(classes), options.lanes):
+        group_size = group.stop - group.start
+        searcher = StumpSearch(binned, layout, group_size, short, pool)
+        sample_weights = _balanced_weights(labels, wrong, classes[group])
+        searcher.begin(partial(_first_weights, labels, wrong, classes[group], sample_weights))
+        factors = np.zeros((2, group_size), np.float32)
+        for step in range(options.rounds):
+            choice = history.recall(group, step)
+            if choice is None:
+                tiles = tiles_to_search(len(binned.tiles), step, samples_features)
+                choice = history.record(group, step, searcher.search(tiles))
+            edges = np.abs(choice.edges).sum(axis=1, dtype=np.int64)
+            _core.step_sizes(edges, searcher.totals, least_error, options.learning_rate, alphas[group, step], factors)
+            searcher.reweight(choice, factors)
+            progress((group.start + group_size * (step + 1) / options.rounds) / len(classes))
+        del searcher
+    return alphas
+
+
+def tiles_to_search(count: int, step: int, is_sampled: bool) -> Ints:
+    """Return the tiles of a round. Sampled rounds go in cycles, each of which deals out all tiles at random."""
+    cycle = min(max(count // _LEAST_TILES, 1), _LONGEST_CYCLE) if is_sampled else 1
+    dealt = np.random.default_rng(step // cycle).permutation(count)
+    return np.sort(dealt[step % cycle :: cycle]).astype(np.int32)
 
 
 def _group_classes(count: int, lanes: int) -> list[slice]:
@@ -131,12 +175,7 @@ def _first_weights(labels: Array, wrong: Bools, classes: Array, sample_weights: 
     return positive * sample_weights[0] - negative * sample_weights[1]
 
 
-def _step_sizes(edges: Ints, totals: Ints, count: int, options: RoundOptions) -> tuple[Floats, Floats]:
-    """Return the voting weights, and the factors for the weights of right and of wrong samples."""
-    # Rounding may hide half a unit of each sample's weight. Counting at least that much as error
-    # keeps alpha finite for a class that one stump separates, and the next total inside an int32.
-    errors = np.maximum(totals - edges, count) / (2 * totals)  # Eq. (2)
-    alphas = options.learning_rate * 0.5 * np.log((1 - errors) / errors)  # Eq. (3)
-    factors = np.exp([-alphas, alphas])  # Eq. (4)
-    normalisers = totals * ((1 - errors) * factors[0] + errors * factors[1])  # Eq. (5)
-    return alphas, factors * TOTAL_WEIGHT / normalisers
+def _weights_of_class(labels: Array, wrong: Bools, classes: Array, index: int) -> Floats:
+    """Return one class's first weights, for all samples."""
+    own = classes[index : index + 1]
+    return _first_weights(labels, wrong, own, _balanced_weights(labels, wrong, own), slice(None)).ravel()

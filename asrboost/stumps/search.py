@@ -1,4 +1,4 @@
-"""One round of boosting for up to 48 classes at once: find the weak classifiers, and reweight."""
+"""The dense search: one round of boosting for up to 48 classes at once, with histograms that are made anew."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, Ints, aligned_zeros, offsets_of
+from asrboost.base.arrays import Floats, Ints, aligned_zeros, offsets_of, round_up
 from asrboost.base.threads import ThreadPool, share
 from asrboost.stumps import _core
 from asrboost.stumps.binning import TILE, Binned
@@ -14,8 +14,7 @@ from asrboost.stumps.isa import choose_isa
 from asrboost.stumps.layout import Layout
 
 MAX_LANES = 48
-TOTAL_WEIGHT = float(1 << 30)
-"""What each class's weights sum to. It leaves an int32 room for rounding."""
+TOTAL_WEIGHT = _core.TOTAL
 # The fields that the kernel keeps of the best stump so far. The size is the edge's magnitude.
 _EDGE, _SIZE, _FEATURE, _BIN = range(4)
 _MIN_SAMPLES_FOR_THREADS = 20_000
@@ -38,20 +37,16 @@ class Choice:
 
 def lanes_for(classes: int) -> int:
     """Round the number of classes up to whole SIMD vectors of 32-bit lanes."""
-    return _round_up(classes, 16 if choose_isa() == "avx512" else 8)
+    return round_up(classes, 16 if choose_isa() == "avx512" else 8)
 
 
 def search_bytes(layout: Layout, classes: int, bins: int, short: bool, threads: int) -> int:
     """Return the memory that a ``StumpSearch`` takes for its weights and histograms."""
     lanes = lanes_for(classes)
     float_bytes = 4 * lanes
-    integer_bytes = 2 * _round_up(classes, 16) * len(layout.columns) if short else 4 * lanes
+    integer_bytes = 2 * round_up(classes, 16) * len(layout.columns) if short else 4 * lanes
     histogram_bytes = _most_contexts(layout) * _features_at_a_time(layout, bins, lanes) * bins * lanes * 4
     return (float_bytes + integer_bytes) * layout.contexts.shape[1] + threads * histogram_bytes
-
-
-def _round_up(count: int, multiple: int) -> int:
-    return -(-count // multiple) * multiple
 
 
 def _most_contexts(layout: Layout) -> int:
@@ -86,7 +81,7 @@ class StumpSearch:
 
         self._weights = aligned_zeros((count, lanes), np.float32)
         self._rounded = aligned_zeros((0 if short else count, lanes), np.int32)
-        self._shorts = [aligned_zeros((count if short else 0, _round_up(lanes, 16)), np.int16) for _ in columns]
+        self._shorts = [aligned_zeros((count if short else 0, round_up(lanes, 16)), np.int16) for _ in columns]
         self._scales = [np.zeros((len(column.batches) - 1, lanes), np.int32) for column in columns]
         self._totals = np.zeros((pool.size, 64), np.uint32)
 
@@ -121,13 +116,16 @@ class StumpSearch:
         """Each class's total weight, as rounded."""
         return self._totals.sum(axis=0, dtype=np.int64)[: self._num_classes]
 
-    def search(self) -> Choice:
-        """Find each class's weak classifier by Eq. (8) and (9). Ties go to the first question, feature and bin."""
+    def search(self, tiles: Ints) -> Choice:
+        """Find each class's weak classifier by Eq. (8) and (9), among the features of these ascending ``tiles``.
+
+        Ties go to the first question, feature and bin.
+        """
         if self._short:
             for index, scales in enumerate(self._scales):
                 self._run_in_parts(len(scales), partial(self._shorten, index))
         self._best_stumps[:, :, :, _SIZE] = -1
-        self._run_in_parts(len(self._binned.tiles), self._search_tiles, light=False)
+        self._run_in_parts(len(tiles), partial(self._search_tiles, tiles), light=False)
         found = self._best_stumps[..., : self._num_classes]
         classes = np.arange(self._num_classes)
         side_edges = found[:, :, :, _SIZE].max(axis=0)  # (questions, sides, classes)
@@ -173,13 +171,13 @@ class StumpSearch:
         column = self._layout.columns[index]
         _core.shorten(self._isa, self._weights, column, first, end, self._shorts[index], self._scales[index])
 
-    def _search_tiles(self, worker: int, first: int, end: int) -> None:
+    def _search_tiles(self, tiles: Ints, worker: int, first: int, end: int) -> None:
         for index, column in enumerate(self._layout.columns):
             weights = self._rounded, self._shorts[index], self._scales[index]
             scratch = self._histograms[worker, : column.members.shape[1]], self._sums[worker]
             best_stumps = self._best_stumps[worker, self._first_question[index] : self._first_question[index + 1]]
             _core.search(
-                self._isa, self._binned.tiles, *weights, column, first, end, *scratch, best_stumps, self._sizes
+                self._isa, self._binned.tiles, *weights, column, tiles[first:end], *scratch, best_stumps, self._sizes
             )
 
     def _recount(self, choice: Choice) -> None:

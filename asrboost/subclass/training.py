@@ -17,7 +17,7 @@ from asrboost.stumps.layout import lay_out
 from asrboost.stumps.memory import plan_memory
 from asrboost.stumps.model import BoostModel
 from asrboost.stumps.questions import useful_questions
-from asrboost.stumps.rounds import RoundOptions, can_be_short, classes_to_train, run_rounds
+from asrboost.stumps.rounds import RoundOptions, classes_to_train, run_rounds
 from asrboost.subclass.classifier import PhoneClassifier, neighbour_features
 from asrboost.subclass.examples import Examples
 from asrboost.subclass.questions import PhoneSets
@@ -81,16 +81,16 @@ def train_classifier(
     else:
         thresholds = choose_thresholds(examples.sample, settings.bins, pool, kept[examples.sampled])
 
-    short = can_be_short(layout, settings.bins, settings.exact)
     shape = (len(labels), len(thresholds))
-    plan = plan_memory(resources.memory - examples.held_bytes, layout, thresholds.shape, len(trained), short, pool.size)
+    memory = resources.memory - examples.held_bytes
+    plan = plan_memory(memory, layout, thresholds.shape, len(trained), settings.rounds, settings.exact, pool.size)
     where = f", and a cache in {resources.cache_dir}" if plan.window else ""
     log.info("training on %d segments of %d features needs up to %d MB%s", *shape, plan.need >> 20, where)
     if plan.window:
         binned = bin_on_disk(blocks, thresholds, layout, pool, resources.cache_dir, plan.window)
     else:
         binned = bin_in_memory(blocks, thresholds, layout, pool)
-    options = RoundOptions(trained, settings.rounds, settings.learning_rate, short, plan.lanes)
+    options = RoundOptions(trained, settings.rounds, settings.learning_rate, settings.exact, plan.sparse, plan.lanes)
     history = History(len(trained), settings.rounds)
     if resources.checkpoint:
         digest = _digest(binned, (settings, asked), labels, wrong, layout.contexts)

@@ -10,6 +10,7 @@ from asrboost.stumps.binning import bin_in_memory, choose_thresholds
 from asrboost.stumps.isa import available_isas
 from asrboost.stumps.layout import lay_out
 from asrboost.stumps.questions import QuestionSet
+from asrboost.stumps.rounds import tiles_to_search
 
 
 @pytest.fixture(params=available_isas())
@@ -99,6 +100,7 @@ def test_the_16_bit_search_changes_no_stump(isa, monkeypatch, classes):
     features[:, 1] = features[:, 0]
     features[:, 2] = features[:, 0] + features[:, 4] / 99
     features[:, 3] = labels == 1
+    monkeypatch.setattr("asrboost.stumps.rounds._SPARSE_SAMPLES", 1 << 30)
     train_boost(features, labels, rounds=40).save("short")
     monkeypatch.setattr("asrboost.stumps.rounds._SHORT_PLAIN", 1 << 30)
     train_boost(features, labels, rounds=40).save("full")
@@ -127,6 +129,24 @@ def test_16_bit_subclasses_are_near_exact_ones_and_the_same_everywhere(monkeypat
         np.mean(models[0].predict(features, contexts) == labels)
         > np.mean(exact.predict(features, contexts) == labels) - 0.005
     )
+
+
+@pytest.mark.parametrize(("count", "most"), [(1, 1), (21, 21), (22, 11), (95, 12), (1000, 125)])
+def test_each_cycle_of_sampled_rounds_searches_every_tile_once(count, most):
+    rounds = [tiles_to_search(count, step, True) for step in range(-(-count // most))]
+    assert max(map(len, rounds)) == most
+    assert sorted(np.concatenate(rounds)) == list(range(count))
+    assert tiles_to_search(count, 3, False).tolist() == list(range(count))
+
+
+def test_a_sampled_round_takes_the_best_stumps_of_its_features():
+    features, labels, contexts = problem(0, 200, 3, 90)
+    searched = (4 * tiles_to_search(23, 0, True)[:, None] + np.arange(4)).ravel()
+    searched = searched[searched < 90]
+    sampled = train_boost(features, labels, contexts=contexts, rounds=1, exact=False)._stumps
+    exact = train_boost(features[:, searched], labels, contexts=contexts, rounds=1)._stumps
+    assert len(searched) < 50 and np.array_equal(sampled.features, searched[exact.features])
+    assert np.array_equal(sampled.votes, exact.votes)
 
 
 @pytest.mark.parametrize("bins", [2, 5, 32])

@@ -50,7 +50,8 @@ PAPER_ROUNDS = {"subclass": 600, "adaboost": 1200, "context": 100}
 @click.option(
     "--exact/--no-exact",
     default=False,
-    help="Keep to 32-bit weights for subclasses of 40,000 segments or more. Plain boosting is always exact.",
+    help="Search all the features in each subclass round, and not an eighth, and keep to 32-bit weights. Plain "
+    "boosting is always exact.",
 )
 @click.option(
     "--max-memory",
