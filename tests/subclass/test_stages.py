@@ -106,10 +106,10 @@ def test_neither_memory_nor_jobs_nor_a_kill_change_the_model(stage, features, mo
     searches = iter(range(99))
     search = StumpSearch.search
 
-    def dying(searcher):
+    def dying(searcher, tiles):
         if next(searches) == 6:
             raise KeyboardInterrupt
-        return search(searcher)
+        return search(searcher, tiles)
 
     monkeypatch.setattr(StumpSearch, "search", dying)
     resumable = (*TRAIN, "--checkpoint", "saved", "--checkpoint-seconds", 0, *TABLES[:-1], "resumed")
