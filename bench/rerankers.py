@@ -24,7 +24,7 @@ from asrboost.kaldi.transcripts import format_transcript
 from asrboost.metrics.wer import Metric
 from asrboost.nbest.folder import write_nbest
 from asrboost.nbest.formats.hypotheses import ranked_list
-from asrboost.rerank.ngrams import Ngrams
+from asrboost.rerank.ngrams import NgramCounter, Ngrams
 from asrboost.rerank.ranksvm import solve, svm_pairs
 from asrboost.rerank.sample import training_sample
 from asrboost.rerank.train import LEARNERS
@@ -64,7 +64,9 @@ def generate(folder: Path, count: int, seed: int) -> None:
 def compare_solvers(folder: Path) -> None:
     """Print the seconds and the objective of our SVM solver and of LinearSVC, on the same pairs."""
     lists = read_scored_lists(folder, folder / "ref", {}, Metric(), Tally())
-    pairs = svm_pairs(training_sample(lists, Ngrams(2, characters=False, binary=False), 1)[0]).astype(np.float64)
+    pairs = svm_pairs(training_sample(lists, NgramCounter(Ngrams(2, characters=False, binary=False)), 1)[0]).astype(
+        np.float64
+    )
 
     def report(name: str, started: float, weights: Floats) -> None:
         seconds = time.perf_counter() - started

@@ -146,11 +146,10 @@ train-posteriors:
   hidden: 384
   targets: states
   epochs: 8
-  epoch-frames: 5000000
   rate: 0.001
   dropout: 0.125
   noise: 0.5
-  buffer: 500000
+  buffer: 1200000
   seed: 0
   max-lost: 0.2
 train-klhmm:

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int16_t, int32_t, int64_t
 
-import numpy as np
+from asrboost.base.arrays import aligned_zeros
 
 
 cdef extern from "pairs.h" nogil:
@@ -16,25 +16,30 @@ cdef extern from "pairs.h" nogil:
         int32_t size, first, second
 
     int padded(int)
-    Best best_pair(const char*, const Subset&)
+    Best best_pair(const char*, const Subset&) except +
+
+
+cdef void transpose(const int16_t[:, ::1] patches, const int64_t[::1] rows, int16_t[:, ::1] values,
+                    int skip) noexcept nogil:
+    """Copy some rows of the patches to the columns from ``skip`` on, a cache line of each bin at a time."""
+    cdef Py_ssize_t line, at, sample
+    for line in range((rows.shape[0] + 31) // 32):
+        for at in range(patches.shape[1]):
+            for sample in range(32 * line, min(32 * line + 32, rows.shape[0])):
+                values[at, skip + sample] = patches[rows[sample], at]
 
 
 def search(str isa, const int16_t[:, ::1] patches, const int64_t[::1] positives, const int64_t[::1] negatives,
            const float[::1] means, const float[:, ::1] covariances):
-    cdef int skip = padded(positives.shape[0]), at
-    cdef int16_t[:, ::1] values = np.zeros((patches.shape[1], skip + padded(negatives.shape[0])), np.int16)
+    cdef int skip = padded(positives.shape[0])
+    cdef int16_t[:, ::1] values = aligned_zeros((patches.shape[1], skip + padded(negatives.shape[0])), "i2")
     cdef Subset subset = Subset(&values[0, 0], patches.shape[1], positives.shape[0], negatives.shape[0], &means[0],
                                 &covariances[0, 0])
     cdef bytes encoded = isa.encode()
     cdef const char* name = encoded
-    cdef int64_t sample
     cdef Best best
     with nogil:
-        for sample in range(positives.shape[0]):
-            for at in range(subset.bins):
-                values[at, sample] = patches[positives[sample], at]
-        for sample in range(negatives.shape[0]):
-            for at in range(subset.bins):
-                values[at, skip + sample] = patches[negatives[sample], at]
+        transpose(patches, positives, values, 0)
+        transpose(patches, negatives, values, skip)
         best = best_pair(name, subset)
     return best.first, best.second, best.size

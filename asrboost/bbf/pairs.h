@@ -2,12 +2,19 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <vector>
+#if defined(__x86_64__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
 
 // A bin's row holds its values in the positive samples, and then in the negative ones. Zeros fill each part
 // up to a multiple of this.
-constexpr int PAD = 32;
+constexpr int PAD = 64;
 
 struct Subset {
     const int16_t* values;  // (bins, padded(positives) + padded(negatives))
@@ -32,18 +39,12 @@ inline int padded(int count) { return (count + PAD - 1) / PAD * PAD; }
 #define WIDTH 16
 #define TARGET __attribute__((target("avx2")))
 #include "pairs_body.h"
-
-#define ISA avx512
-#define WIDTH 32
-#define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl")))
-#include "pairs_body.h"
 #endif
 
-// The caller has checked that the CPU has this instruction set.
+// The caller has checked that the CPU has this instruction set. AVX-512 shares the code of AVX2.
 inline Best best_pair(const char* isa, const Subset& subset) {
 #if defined(__x86_64__)
-    if (!strcmp(isa, "avx512")) return avx512::search(subset);
-    if (!strcmp(isa, "avx2")) return avx2::search(subset);
+    if (strcmp(isa, "portable")) return avx2::search(subset);
 #endif
     return portable::search(subset);
 }

@@ -1,5 +1,6 @@
 """The ``asrboost`` command. A stage's module is imported only when the stage runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -17,6 +18,8 @@ def main() -> None:
     # Jobs and --num-threads share out the CPUs. BLAS threads would compete, and change the rounding.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    # Lists of words are made by the million and form no cycles, so the search for cycles runs seldom.
+    gc.set_threshold(100_000)
     # Unwind when a scheduler ends the job, so that no draft of an output stays behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     program = os.path.basename(sys.argv[0])

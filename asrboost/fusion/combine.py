@@ -57,7 +57,7 @@ def join_scores(lists: Iterable[NBest], tables: dict[str, str]) -> Iterator[tupl
     lookups = {name: TableLookup(rspecifier, SCORES) for name, rspecifier in tables.items()}
     widths: dict[str, int] = {}
     for nbest in lists:
-        keys = nbest.keys
+        keys = nbest.keys if lookups else []
         yield nbest, {name: _pop_scores(lookup, keys, name, widths) for name, lookup in lookups.items()}
     for lookup in lookups.values():
         lookup.finish()
@@ -83,7 +83,11 @@ def _pop_scores(lookup: TableLookup[Floats], keys: list[str], name: str, widths:
 
 def first_pass_terms(nbest: NBest) -> Floats:
     """Return (hypotheses, 3): what ``lm_scale``, ``acoustic_scale`` and ``word_penalty`` multiply."""
-    return -np.column_stack([nbest.lm_costs, nbest.ac_costs, [len(words) for words in nbest.sentences]])
+    terms = np.empty((len(nbest.sentences), 3))
+    terms[:, 0] = nbest.lm_costs
+    terms[:, 1] = nbest.ac_costs
+    terms[:, 2] = list(map(len, nbest.sentences))
+    return np.negative(terms, out=terms)
 
 
 def first_pass_totals(nbest: NBest, weights: Weights) -> Floats:

@@ -29,6 +29,8 @@ class ScoredList:
 
     def top(self, count: int) -> "ScoredList":
         """Keep the first ``count`` hypotheses."""
+        if count >= len(self.errors):
+            return self
         scores = {name: columns[:count] for name, columns in self.scores.items()}
         return ScoredList(self.nbest.top(count), self.base[:count], scores, self.errors[:count])
 

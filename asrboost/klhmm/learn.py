@@ -24,6 +24,11 @@ _SLOWING = 1.0
 """Once an epoch gains fewer points of accuracy than this, the learning rate halves after every epoch."""
 _STALLED = 0.1
 """After that, a gain of fewer points than this ends training."""
+# A small set is learnt whole in each epoch. A larger one is taken by halves, or in parts of at most 14 hours, since the
+# rate should then fall before all of it has been seen many times.
+_WHOLE_EPOCH_FRAMES = 600_000
+_MOST_EPOCH_FRAMES = 5_000_000
+_MOST_DEV_FRAMES = 400_000
 log = logging.getLogger(__name__)
 
 
@@ -35,18 +40,28 @@ class LabelledFrames:
     labels: dict[str, Ints]
     buffer: int
     """Frames that are in memory at a time."""
-    most_frames: int
-    """A pass over more frames than this takes a random sample of the utterances."""
 
-    def blocks(self, generator: np.random.Generator) -> Iterator[tuple[Block, Ints]]:
-        """Yield the inputs and labels of as many utterances as fit the buffer, until the pass is complete."""
-        keys = list(self.labels)
-        if sum(map(self._length, keys)) <= min(self.buffer, self.most_frames):
-            yield self._whole
+    def __len__(self) -> int:
+        return sum(map(len, self.labels.values()))
+
+    def blocks(self, keys: list[str]) -> Iterator[tuple[Block, Ints, Ints]]:
+        """Yield these utterances a buffer at a time: inputs, labels, and which of their frames to take."""
+        if len(self) > self.buffer:
+            for batch in batches(keys, self._length, self.buffer):
+                block, labels = self._read(batch)
+                yield block, labels, np.arange(len(labels))
             return
-        shuffled = [keys[index] for index in generator.permutation(len(keys))]
-        sample = next(batches(shuffled, self._length, self.most_frames))
-        yield from map(self._read, batches(sample, self._length, self.buffer))
+        wanted = set(keys)
+        is_wanted = np.repeat([key in wanted for key in self.labels], list(map(self._length, self.labels)))
+        yield *self._whole, np.flatnonzero(is_wanted)
+
+    def deal(self, most_frames: int, generator: np.random.Generator) -> Iterator[list[str]]:
+        """Shuffle the utterances again and again, and yield each order in equal parts of up to ``most_frames``."""
+        keys = list(self.labels)
+        parts = min(-(-len(self) // most_frames), len(keys))
+        while True:
+            order = generator.permutation(len(keys))
+            yield from ([keys[index] for index in part] for part in np.array_split(order, parts))
 
     def _length(self, key: str) -> int:
         return len(self.labels[key])
@@ -63,7 +78,7 @@ class LabelledFrames:
 def hold_out(frames: LabelledFrames, parts: int) -> tuple[LabelledFrames, LabelledFrames]:
     """Set aside one in ``parts`` of the speakers, or of the utterances where the speakers are fewer."""
     train, dev = hold_out_speakers(frames.labels, frames.reader.data, parts)
-    return replace(frames, labels=train), replace(frames, labels=dev, most_frames=frames.most_frames // parts + 1)
+    return replace(frames, labels=train), replace(frames, labels=dev)
 
 
 @dataclass(frozen=True)
@@ -71,6 +86,8 @@ class Schedule:
     """The options of training. ``noise`` is in standard deviations of the cepstra."""
 
     epochs: int
+    epoch_frames: int | None
+    """The most frames in an epoch. By default, it follows the size of the training set."""
     learning_rate: float
     dropout: float
     noise: float
@@ -129,14 +146,16 @@ def learn(
     """Return the estimator from the best epoch, and each epoch's phone accuracy. Its weights are a running average."""
     adam = Adam(start.network, start.inputs, schedule, pool)
     generator = np.random.default_rng(schedule.seed)
+    usual_frames = min(max(len(train) // 2 + 1, _WHOLE_EPOCH_FRAMES), _MOST_EPOCH_FRAMES)
+    parts = train.deal(schedule.epoch_frames or usual_frames, generator)
     kept = start
     best = -1.0
     rate = schedule.learning_rate
     slowing = False
     accuracies = []
     for epoch in timed(range(1, schedule.epochs + 1), "epochs, or fewer"):
-        for block, labels in train.blocks(generator):
-            frames = generator.permutation(max(len(labels), 2)) % len(labels)
+        for block, labels, taken in train.blocks(next(parts)):
+            frames = taken[generator.permutation(max(len(taken), 2)) % len(taken)]
             # A tiny set still gets enough steps to learn from.
             fewest_steps = min(len(frames) // 32, 100)
             steps = max(len(frames) // _BATCH, fewest_steps, 1)
@@ -162,8 +181,9 @@ def phone_accuracy(estimator: Estimator, frames: LabelledFrames) -> float:
     """Return the percentage of frames whose most probable phone is the right one."""
     right = total = 0
     phones = len(estimator.classes.names)
-    for block, labels in frames.blocks(np.random.default_rng(0)):
-        posteriors = np.exp(estimator.log_posteriors(block)).reshape(len(labels), phones, -1)
-        right += int((posteriors.sum(axis=2).argmax(axis=1) == labels // posteriors.shape[2]).sum())
-        total += len(labels)
+    for block, labels, taken in frames.blocks(next(frames.deal(_MOST_DEV_FRAMES, np.random.default_rng(0)))):
+        logs = estimator.log_posteriors(replace(block, bits=block.bits[taken], centres=block.centres[taken]))
+        posteriors = np.exp(logs).reshape(len(taken), phones, -1)
+        right += int((posteriors.sum(axis=2).argmax(axis=1) == labels[taken] // posteriors.shape[2]).sum())
+        total += len(taken)
     return 100 * right / total

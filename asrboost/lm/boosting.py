@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import coo_matrix
 
 from asrboost.base.arrays import Array, Bools, Floats, Ints
+from asrboost.lm._expectation import expect
 from asrboost.lm.boosted import BoostedLm, Units
 
 _SAMPLE_CELLS = 30_000_000
@@ -91,15 +92,18 @@ class _Sample:
     def __init__(self, model: BoostedLm, events: Ints) -> None:
         self._events = events
         self._size = len(model.units)
-        self._histories, self._counts = np.unique(events[:, 1:], axis=0, return_counts=True)
+        self._histories, counts = np.unique(events[:, 1:], axis=0, return_counts=True)
+        self._counts = counts.astype(np.float32)
         self._odds = model.odds(self._histories)
+        # The last stump's factors, and each history's answer. The next pass over the odds applies them.
+        self._factors = np.ones((2, self._size), np.float32)
+        self._sides = np.zeros(len(counts), np.uint8)
 
     def add_stump(self, distance: int, rate: float, generator: np.random.Generator) -> tuple[Bools, Floats]:
         """Fit a stump on the word at a distance, and add its votes. Return its set and its votes."""
         asked = self._histories[:, distance - 1]
-        weights = (self._counts / self._odds.sum(axis=1)).astype(np.float32)
-        by_asked = csr_matrix((weights, (asked, np.arange(len(asked)))), (self._size, len(asked)))
-        expected = by_asked @ self._odds + np.float32(1e-12)
+        expected = np.full((self._size, self._size), 1e-12, np.float32)
+        expect(self._odds, self._factors, self._sides, self._counts, asked, expected)
 
         # The set is sought on a random half of the text, from a random start, so that no two rounds find the same.
         half = self._observed(distance, 2 * generator.integers(2, size=len(self._events)))
@@ -109,24 +113,25 @@ class _Sample:
         observed = self._observed(distance, np.ones(len(self._events)))
         votes = np.float32(rate) * votes_for(observed, expected, members)
 
-        factors = np.exp(votes)
-        for first in range(0, len(asked), 128):  # Blocks stay in the cache.
-            self._odds[first : first + 128] *= factors[members[asked[first : first + 128]].astype(int)]
+        self._factors = np.ascontiguousarray(np.exp(votes), np.float32)
+        self._sides = members[asked].view(np.uint8)
         return members, votes
 
-    def _observed(self, distance: int, weights: Array) -> csr_matrix:
+    def _observed(self, distance: int, weights: Array) -> coo_matrix:
         """Return (units, units): the counts by the word at a distance and the next word."""
         pairs = (self._events[:, distance], self._events[:, 0])
-        return csr_matrix((weights.astype(np.float32), pairs), (self._size, self._size))
+        return coo_matrix((weights.astype(np.float32), pairs), (self._size, self._size))
 
 
-def votes_for(observed: csr_matrix, expected: Floats, members: Bools) -> Floats:
+def votes_for(observed: coo_matrix, expected: Floats, members: Bools) -> Floats:
     """Return (2, units): on each side of a set, the log ratio of each next unit's observed and expected counts."""
     sides = np.array([~members, members], np.float32)
-    return np.log((sides @ observed + _PRIOR_COUNT) / (sides @ expected + _PRIOR_COUNT))
+    expected_by_side = np.array([side @ expected for side in sides])  # A product of matrices would first copy them.
+    return np.log((sides @ observed + _PRIOR_COUNT) / (expected_by_side + _PRIOR_COUNT))
 
 
-def choose_sides(observed: csr_matrix, expected: Floats, votes: Floats) -> Bools:
+def choose_sides(observed: coo_matrix, expected: Floats, votes: Floats) -> Bools:
     """Tell for each unit whether the votes after yes make the words that follow it likelier than those after no."""
-    gains = observed @ votes.T - expected.sum(axis=1, keepdims=True) * np.log(expected @ np.exp(votes).T)
+    totals, after_no, after_yes = (expected @ row for row in (np.ones_like(votes[0]), *np.exp(votes)))
+    gains = observed @ votes.T - totals[:, None] * np.log(np.column_stack([after_no, after_yes]))
     return gains[:, 1] > gains[:, 0]

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import TypeVar
 
@@ -106,20 +106,22 @@ class Metric:
         firsts = {}
         for batch in batches(items, lambda item: len(listed(item)[1]), _BATCH):
             lists = [listed(item) for item in batch]
-            lines = []
-            for key, sentences in lists:
-                lines += [(key, words) for words in sentences]
-            found = iter(self.filter_lines(lines, "hyp"))
+            found = self._filtered_candidates(lists)
             for item, (key, sentences) in zip(batch, lists, strict=True):
                 candidates = list(islice(found, len(sentences)))
                 firsts[key] = candidates[0]
                 yield item, self._distances(references[key], candidates) if key in references else None
         check_comparable(references, firsts, names)
 
+    def _filtered_candidates(self, lists: list[tuple[str, Sequence[Sentence]]]) -> Iterator[Sentence]:
+        if not self.filter_dir:
+            return chain.from_iterable(sentences for _, sentences in lists)
+        return iter(self.filter_lines([(key, words) for key, sentences in lists for words in sentences], "hyp"))
+
     def _distances(self, reference: Sentence, candidates: list[Sentence]) -> list[int]:
         # The totals of ``count``, which is much slower because it also tells the kinds of error.
-        wanted = self.tokens(reference)
-        return [Levenshtein.distance(wanted, self.tokens(words)) for words in candidates]
+        found = map(self.tokens, candidates) if self.characters else candidates
+        return list(map(Levenshtein.distance, repeat(self.tokens(reference)), found))
 
 
 def count_all(references: Texts, hypotheses: Texts, metric: Metric, names: Names) -> list[Counts]:

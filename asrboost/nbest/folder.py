@@ -22,6 +22,7 @@ from asrboost.kaldi.tables import TableLookup, read_table, write_table
 from asrboost.kaldi.transcripts import format_transcript
 from asrboost.nbest import choices as lattice_choices
 from asrboost.nbest import extras
+from asrboost.nbest.plain import COST_FILES, is_plain, plain_sizes, read_plain
 from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales
 from asrboost.nbest.segments import SEGMENTS, Segmentation
 
@@ -72,12 +73,27 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     What a learner finds depends on the order of its lists. A ``settled`` order does not depend on that of the lines: it
     is that of the alignments, or else of the keys.
     """
-    sizes = list_sizes(folder)  # Only a first count tells where a list ends, since its lines may stand anywhere.
-    tables = [TableLookup(folder / name, SCALAR) for name in ("lm_cost", "ac_cost")]
+    _check_files(folder)
+    plain = plain_sizes(folder / "text")
+    # Only a first count tells where a list ends, since its lines may stand anywhere.
+    sizes = plain or list_sizes(folder)
+    choices = lattice_choices.read_choices(folder)
+    order = _settled_order(folder, sizes) if settled else None
+    if plain and order in (None, list(plain)) and is_plain(folder, plain):
+        for utterance, sentences, *costs in read_plain(folder, plain):
+            ranks = list(range(1, len(sentences) + 1))
+            yield NBest(utterance, ranks, sentences, costs[0], costs[1], choices.pop(utterance, {}))
+    else:
+        yield from _read_in_any_order(folder, sizes, order, choices)
+
+
+def _read_in_any_order(
+    folder: Path, sizes: dict[str, int], settled: list[str] | None, choices: dict[str, lattice_choices.Choices]
+) -> Iterator[NBest]:
+    tables = [TableLookup(folder / name, SCALAR) for name in COST_FILES]
     waiting: dict[str, dict[int, str]] = defaultdict(dict)
     complete = {}
-    choices = lattice_choices.read_choices(folder)
-    order = deque(_settled_order(folder, sizes) if settled else ())
+    order = deque(settled or ())
     for place, key, text in read_keyed_lines(folder / "text"):
         utterance, rank = _split_key(place, key)
         found = waiting[utterance]
@@ -103,11 +119,16 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
 
 def list_sizes(folder: Path) -> Counter[str]:
     """Return each utterance's number of hypotheses."""
+    _check_files(folder)
+    keys = (split_fields(line, 1)[0] for _, line in read_lines(folder / "text"))
+    return Counter(plain_sizes(folder / "text") or (key.rpartition("-")[0] for key in keys))
+
+
+def _check_files(folder: Path) -> None:
     read_scales(folder)
-    for name in ("text", "lm_cost", "ac_cost"):
+    for name in ("text", *COST_FILES):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}. Name an N-best folder, as extract-nbest or import-nbest makes.")
-    return Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(folder / "text"))
 
 
 def is_nbest_folder(folder: Path) -> bool:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, count
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from asrboost.base.arrays import Ints, offsets_of, ragged_range
+from asrboost.base.arrays import Ints, offsets_of
+from asrboost.rerank._counts import Counter
 
 START, END = "<s>", "</s>"
 MAX_ORDER = 9
@@ -26,34 +26,36 @@ class Ngrams:
 
     def count(self, sentences: Sequence[Sequence[str]]) -> tuple[list[Feature], csr_array]:
         """Return the features that occur, and their values as float32 (sentences, features)."""
-        names, owners, columns = self._occurrences(sentences)
-        counts = csr_array((np.ones(len(owners), np.float32), (owners, columns)), (len(sentences), len(names)))
-        if not self.binary:
-            return [(name, 0) for name in names], counts
-        times = counts.data.astype(np.int64)
-        levels = ragged_range(np.zeros_like(times), times)
-        found, columns = np.unique(levels * len(names) + np.repeat(counts.indices, times), return_inverse=True)
-        features = [(names[code % len(names)], code // len(names) + 1) for code in found.tolist()]
-        rows = np.ones(len(columns), np.float32), columns, offsets_of(times)[counts.indptr]
-        return features, csr_array(rows, (len(sentences), len(features)))
+        counter = NgramCounter(self)
+        counter.add_list(sentences, None)
+        rows = counter.take_rows()
+        present = np.flatnonzero(counter.lists_with())
+        return counter.features(present), rows[:, present]
 
-    def _occurrences(self, sentences: Sequence[Sequence[str]]) -> tuple[list[str], Ints, Ints]:
-        """Return the n-grams' names, and for each occurrence its sentence and its n-gram."""
-        padded = [(START, *("".join(words) if self.characters else words), END) for words in sentences]
-        numbers = dict(zip(dict.fromkeys(chain.from_iterable(padded)), count()))
-        tokens = np.fromiter(map(numbers.__getitem__, chain.from_iterable(padded)), np.int64)
-        owner = np.repeat(np.arange(len(padded)), [len(words) for words in padded])
-        names = list(numbers)
-        starts = np.arange(len(tokens))
-        ids = tokens
-        owners = [owner]
-        columns = [ids]
-        for length in range(1, self.order):  # Extend each n-gram by its next token, where the sentence has one.
-            goes_on = np.append(owner, -1)[starts + length] == owner[starts]
-            starts = starts[goes_on]
-            pairs, ids = np.unique(ids[goes_on] * len(numbers) + tokens[starts + length], return_inverse=True)
-            ids = ids + len(names)
-            names += [f"{names[pair // len(numbers)]} {names[pair % len(numbers)]}" for pair in pairs.tolist()]
-            owners.append(owner[starts])
-            columns.append(ids)
-        return names, np.concatenate(owners), np.concatenate(columns)
+
+class NgramCounter:
+    """Collects the features of lists as the rows of a matrix. A feature's column is fixed when it first occurs."""
+
+    def __init__(self, ngrams: Ngrams) -> None:
+        self._characters = ngrams.characters
+        self._counter = Counter(ngrams.order, ngrams.binary, START, END)
+
+    def add_list(self, sentences: Sequence[Sequence[str]], best: int | None) -> None:
+        """Add a row for each sentence, less that of the sentence ``best``, if one is named."""
+        self._counter.add_list(map("".join, sentences) if self._characters else sentences, -1 if best is None else best)
+
+    def take_rows(self) -> csr_array:
+        """Return the float32 rows since the last call, with a column for each feature so far."""
+        sizes, columns, values = self._counter.take_rows()
+        offsets = offsets_of(sizes)
+        if len(values) < 1 << 31:  # Otherwise SciPy would widen the columns too.
+            offsets = offsets.astype(np.int32)
+        return csr_array((values, columns, offsets), (len(sizes), len(self.lists_with())))
+
+    def lists_with(self) -> Ints:
+        """Return, for each column, the number of lists that have its feature."""
+        return self._counter.lists_with()
+
+    def features(self, columns: Ints) -> list[Feature]:
+        """Return the features of some columns."""
+        return self._counter.features(columns.tolist())

@@ -1,19 +1,16 @@
 """N-best lists as the learners see them: each hypothesis less the best of its list, x(i, j) − x(i, R)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array, hstack
 
 from asrboost.base.arrays import Floats, Ints, offsets_of
-from asrboost.base.batches import batches
 from asrboost.fusion.mwer import FlatLists
 from asrboost.fusion.scored_lists import ScoredList
-from asrboost.rerank.ngrams import Feature, Ngrams
-
-_BATCH = 50_000
+from asrboost.rerank.ngrams import NgramCounter
 
 
 @dataclass(frozen=True)
@@ -28,8 +25,9 @@ class Sample:
     @cached_property
     def rows(self) -> csr_array:
         """All that has a weight besides f₀: the other scorers' columns, and then the n-grams."""
-        rows = hstack([csr_array(self.lists.columns), self.ngrams], "csr", np.float32)
-        return csr_array((rows.data, rows.indices.astype(np.int32), rows.indptr.astype(np.int64)), rows.shape)
+        if not self.lists.columns.shape[1]:
+            return self.ngrams
+        return hstack([csr_array(self.lists.columns), self.ngrams], "csr", np.float32)
 
     @cached_property
     def excess(self) -> Floats:
@@ -70,46 +68,38 @@ def is_checkpoint(iteration: int, last: int) -> bool:
     return iteration % interval == 0
 
 
-def training_sample(lists: Iterable[ScoredList], ngrams: Ngrams, min_lists: int) -> tuple[Sample, list[Feature]]:
-    """Keep the features that occur in ``min_lists`` lists or more, and that tell some hypotheses apart."""
-    numbers: dict[Feature, int] = {}
-    sample, seen = _build(lists, ngrams, lambda feature: numbers.setdefault(feature, len(numbers)), numbers)
-    kept = np.flatnonzero((seen >= min_lists) & (np.bincount(sample.ngrams.indices, minlength=len(seen)) > 0))
-    features = list(numbers)
-    return Sample(sample.lists, sample.ngrams[:, kept]), [features[index] for index in kept]
+def training_sample(lists: Iterable[ScoredList], counter: NgramCounter, min_lists: int) -> tuple[Sample, Ints]:
+    """Keep the features that occur in ``min_lists`` lists or more, and that tell some hypotheses apart.
+
+    Their columns in the ``counter`` are returned too.
+    """
+    sample = _build(lists, counter)
+    is_telling = np.zeros(sample.ngrams.shape[1], bool)
+    is_telling[sample.ngrams.indices] = True
+    kept = np.flatnonzero((counter.lists_with() >= min_lists) & is_telling)
+    return Sample(sample.lists, sample.ngrams[:, kept]), kept
 
 
-def held_out_sample(lists: Iterable[ScoredList], ngrams: Ngrams, features: list[Feature]) -> Sample:
-    """Return the sample of lists that were not trained on, with the training set's ``features``."""
-    numbers = {feature: index for index, feature in enumerate(features)}
-    return _build(lists, ngrams, lambda feature: numbers.get(feature, -1), numbers)[0]
+def held_out_sample(lists: Iterable[ScoredList], counter: NgramCounter, kept: Ints) -> Sample:
+    """Return the sample of lists that were not trained on, with the features that ``training_sample`` kept."""
+    sample = _build(lists, counter)
+    return Sample(sample.lists, sample.ngrams[:, kept])
 
 
-def _build(
-    lists: Iterable[ScoredList], ngrams: Ngrams, number: Callable[[Feature], int], numbers: dict[Feature, int]
-) -> tuple[Sample, Ints]:
-    """Also count the lists that have each feature. ``number`` may add to ``numbers``, or drop a feature by -1."""
-    sizes = []
-    dense = []
-    blocks = []
-    occurrences = []
-    for batch in batches(lists, lambda item: len(item.errors), _BATCH):
-        sizes.append(np.array([len(item.errors) for item in batch]))
-        offsets = offsets_of(sizes[-1])
-        best = np.repeat(offsets[:-1] + np.array([item.errors.argmin() for item in batch]), sizes[-1])
-        table = np.vstack([np.column_stack([item.errors, item.base, *item.scores.values()]) for item in batch])
-        table[:, 1:] -= table[best, 1:]
-        dense.append(table)
-        features, counts = ngrams.count([words for item in batch for words in item.nbest.sentences])
-        columns = np.array([number(feature) for feature in features], np.int32)
-        known = np.flatnonzero(columns >= 0)
-        counts = counts[:, known]
-        columns = columns[known]
-        members = csr_array((np.ones(len(best), np.float32), np.arange(len(best)), offsets))
-        occurrences.append(columns[(members @ counts).indices])
-        counts = counts - counts[best]
-        blocks.append((counts.data.copy(), columns[counts.indices], counts.indptr))  # The copy drops spare room.
-    table = np.vstack(dense)
-    rows = vstack([csr_array(block, (len(block[2]) - 1, len(numbers))) for block in blocks], "csr")
-    joined = FlatLists(np.concatenate(sizes), table[:, 0].copy(), table[:, 1].copy(), table[:, 2:].copy())
-    return Sample(joined, rows), np.bincount(np.concatenate(occurrences), minlength=len(numbers))
+def _build(lists: Iterable[ScoredList], counter: NgramCounter) -> Sample:
+    errors = []
+    bases = []
+    columns = []
+    for item in lists:
+        best = int(item.errors.argmin())
+        counter.add_list(item.nbest.sentences, best)
+        errors.append(item.errors)
+        bases.append(item.base - item.base[best])
+        if item.scores:
+            scores = np.hstack(list(item.scores.values()))
+            columns.append(scores - scores[best])
+    sizes = np.array([len(row) for row in errors])
+    table = np.vstack(columns) if columns else np.zeros((sizes.sum(), 0))
+    return Sample(
+        FlatLists(sizes, np.concatenate(errors, dtype=float), np.concatenate(bases), table), counter.take_rows()
+    )

@@ -15,7 +15,7 @@ from asrboost.base.errors import InputError
 from asrboost.fusion.scored_lists import ScoredList
 from asrboost.rerank.model import Reranker
 from asrboost.rerank.msr import msr
-from asrboost.rerank.ngrams import Ngrams
+from asrboost.rerank.ngrams import NgramCounter, Ngrams
 from asrboost.rerank.perceptron import perceptron
 from asrboost.rerank.rankboost import rankboost
 from asrboost.rerank.ranksvm import ranksvm
@@ -62,8 +62,9 @@ class Training:
         self._learner = learner
         self._widths: dict[str, int] = {}
         tops = (item.top(learner.max_rank) for item in self._same_tables(train))
-        sample, self._features = training_sample(tops, learner.ngrams, learner.min_lists)
-        held_out = held_out_sample(self._same_tables(dev), learner.ngrams, self._features)
+        self._counter = NgramCounter(learner.ngrams)
+        sample, self._kept = training_sample(tops, self._counter, learner.min_lists)
+        held_out = held_out_sample(self._same_tables(dev), self._counter, self._kept)
         spread = np.sqrt(np.square(sample.lists.columns).mean(axis=0))
         self._scales = held_out.lists.calibration(), 1 / np.where(spread > 0, spread, 1)
         self.train = sample.scaled(*self._scales)
@@ -72,7 +73,7 @@ class Training:
 
     def held_out(self, lists: Iterable[ScoredList]) -> Sample:
         """Return further lists as a sample with this training's features and scales."""
-        return held_out_sample(self._same_tables(lists), self._learner.ngrams, self._features).scaled(*self._scales)
+        return held_out_sample(self._same_tables(lists), self._counter, self._kept).scaled(*self._scales)
 
     def run(self, watch: Callable[[Step, int], object] = lambda *_: None) -> Step:
         """Train, and return the step that dev chose. The first pass itself is iteration 0.
@@ -101,8 +102,9 @@ class Training:
         shrunk = step.shrinkage * step.weights
         parts = np.split(shrunk[: len(columns)] * columns, np.cumsum(list(self._widths.values()), dtype=int))
         tables = {name: part.tolist() for name, part in zip(self._widths, parts[:-1], strict=True)}
-        pairs = zip(self._features, shrunk[len(columns) :].tolist(), strict=True)
-        weights = {feature: weight for feature, weight in pairs if weight}
+        used = np.flatnonzero(shrunk[len(columns) :])
+        features = self._counter.features(self._kept[used])
+        weights = dict(zip(features, shrunk[len(columns) + used].tolist(), strict=True))
         return Reranker(self._learner.name, self._learner.ngrams, weights, tables, step.base * base)
 
     def _candidates(self, steps: Iterable[Step]) -> Iterable[Step]:

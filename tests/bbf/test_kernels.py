@@ -42,6 +42,22 @@ def test_search_picks_what_an_exhaustive_one_picks(isa, spread, monkeypatch):
         assert ((above == stump.positive_above) != own[rows]).sum() == stump.errors
 
 
+@pytest.mark.parametrize("isa", available_isas())
+@pytest.mark.parametrize("seed", range(4))
+def test_search_is_exact_on_many_samples_with_long_tails_and_far_means(isa, seed, monkeypatch):
+    monkeypatch.setenv("ASRBOOST_ISA", isa)
+    generator = np.random.default_rng(seed)
+    values = generator.standard_cauchy((20_000, 6)) * 10.0**seed + generator.integers(-9000, 9000, 6)
+    patches = values.clip(-16_383, 16_383).astype(np.int16)
+    own = generator.random(len(patches)) < 0.49 + 0.5 * (values[:, 2] > np.quantile(values[:, 2], 0.99))
+    least = len(own)
+    for first, second in combinations(range(6), 2):
+        places = np.unique(patches[:, first] - patches[:, second], return_inverse=True)[1]
+        errors = (~own).sum() + np.bincount(places, np.where(own, 1, -1)).cumsum()
+        least = min(least, errors.min(), len(own) - errors.max())
+    assert best_stump(patches, own, np.arange(len(own))).errors == least
+
+
 def test_reweighting_leads_to_the_second_cue():
     patches = np.random.default_rng(0).integers(-999, 999, (3000, 8)).astype(np.int16)
     own = (patches[:, 1] > patches[:, 4]) & (patches[:, 2] > patches[:, 7])
@@ -117,12 +133,13 @@ def test_the_tree_backs_off_as_the_units_do(context):
     assert (chosen >= 3).any() == (context != "none") and {1, 2} <= set(chosen)
 
 
-def test_each_epoch_over_a_large_set_takes_another_sample(monkeypatch):
+@pytest.mark.parametrize(("buffer", "sizes"), [(70, [70, 70, 70, 40]), (1000, [250])])
+def test_epochs_take_the_parts_of_a_large_set_in_turn(monkeypatch, buffer, sizes):
     labels = {f"utterance{index}": np.full(10, index) for index in range(100)}
-    monkeypatch.setattr(LabelledFrames, "_read", lambda self, keys: (None, keys))
-    frames = LabelledFrames(None, labels, buffer=70, most_frames=200)
-    generator = np.random.default_rng(0)
-    first, second = ([keys for _, keys in frames.blocks(generator)] for _ in range(2))
-    assert [len(keys) for keys in first] == [7, 7, 6]
-    assert len({key for keys in first for key in keys}) == 20
-    assert first != second
+    monkeypatch.setattr(LabelledFrames, "_read", lambda _, keys: (None, np.concatenate([labels[key] for key in keys])))
+    frames = LabelledFrames(None, labels, buffer)
+    parts = frames.deal(300, np.random.default_rng(0))
+    epochs = [[found[taken] for _, found, taken in frames.blocks(next(parts))] for _ in range(5)]
+    assert [len(block) for block in epochs[0]] == sizes
+    assert np.bincount(np.concatenate([block for epoch in epochs[:4] for block in epoch])).tolist() == [10] * 100
+    assert not np.array_equal(epochs[4][0], epochs[0][0])

@@ -9,6 +9,7 @@ from asrboost.base.curves import read_curves
 from asrboost.lattice.histories import best_histories, score_arcs
 from asrboost.lattice.search import best_paths, first_pass_costs
 from asrboost.lm import boosting
+from asrboost.lm._expectation import expect
 from asrboost.lm.boosted import Units, load_boosted_lm
 from asrboost.lm.boosting import BoostingOptions, train_boosted_lm
 from asrboost.nbest.scales import Scales
@@ -96,3 +97,17 @@ def test_the_stage_stores_what_it_trained(stage, model):
     assert last < first / 3
     stage("train-boostlm", put("one", "u1 A\n"), "tiny")
     assert len(load_boosted_lm("tiny").distances) == 0
+
+
+@pytest.mark.parametrize("size", [2, 16, 37])
+def test_expected_counts_are_those_of_the_numpy_twin(size):
+    generator = np.random.default_rng(size)
+    odds, factors, counts = (generator.random(shape, np.float32) + 0.1 for shape in ((50, size), (2, size), 50))
+    sides = generator.integers(2, size=50, dtype=np.uint8)
+    asked = generator.integers(size, size=50, dtype=np.int32)
+    scaled = odds * factors[sides]
+    wanted, found = np.zeros((2, size, size), np.float32)
+    np.add.at(wanted, asked, scaled * (counts / scaled.sum(axis=1))[:, None])
+    expect(odds, factors, sides, counts, asked, found)
+    assert np.array_equal(odds, scaled)
+    np.testing.assert_allclose(found, wanted, rtol=1e-5)

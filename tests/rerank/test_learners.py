@@ -12,7 +12,7 @@ from asrboost.fusion.scored_lists import ScoredList
 from asrboost.nbest.formats.hypotheses import ranked_list
 from asrboost.rerank._line_search import LineSearch
 from asrboost.rerank.msr import msr, select_features
-from asrboost.rerank.ngrams import Ngrams
+from asrboost.rerank.ngrams import NgramCounter, Ngrams
 from asrboost.rerank.perceptron import perceptron
 from asrboost.rerank.rankboost import boost, fit_scores
 from asrboost.rerank.ranksvm import ranksvm, svm_pairs
@@ -40,7 +40,9 @@ def random_lists(seed, count=25):
         nbest = ranked_list(f"u{index}", [text.split() for text in scores], list(scores.values()))
         errors = np.array([words.count("a") + generator.integers(2) for words in nbest.sentences])
         lists.append(ScoredList(nbest, -nbest.ac_costs, {}, errors))
-    sample, features = training_sample(lists, Ngrams(2, characters=False, binary=False), 1)
+    counter = NgramCounter(Ngrams(2, characters=False, binary=False))
+    sample, kept = training_sample(lists, counter, 1)
+    features = counter.features(kept)
     counts = [[[counted(words, 2)[name] for name, _ in features] for words in item.nbest.sentences] for item in lists]
     return sample, [(item.base, item.errors, np.array(rows)) for item, rows in zip(lists, counts, strict=True)]
 
@@ -63,6 +65,23 @@ def test_ngrams_are_those_of_a_plain_count(order, characters, binary):
         plain = counted("".join(words) if characters else words, order).items()
         wanted = {(name, k + 1): 1 for name, n in plain for k in range(n)} if binary else {(g, 0): n for g, n in plain}
         assert {features[index]: row[index] for index in np.flatnonzero(row)} == wanted
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_rows_are_less_the_best_and_each_list_counts_once(binary):
+    generator = np.random.default_rng(0)
+    words = [f"w{number}" for number in range(40)]
+    lists = [[generator.choice(words, generator.integers(30)).tolist() for _ in range(4)] for _ in range(20)]
+    ngrams = Ngrams(3, characters=False, binary=binary)
+    counter = NgramCounter(ngrams)
+    for sentences in lists:
+        counter.add_list(sentences, 2)
+    features, values = ngrams.count([sentence for sentences in lists for sentence in sentences])
+    plain = values.toarray().reshape(20, 4, -1)
+    columns = {feature: at for at, feature in enumerate(counter.features(np.arange(len(counter.lists_with()))))}
+    present = [columns[feature] for feature in features]
+    assert np.array_equal(counter.take_rows()[:, present].toarray(), (plain - plain[:, 2:3]).reshape(80, -1))
+    assert np.array_equal(counter.lists_with()[present], plain.any(axis=1).sum(axis=0))
 
 
 @SEEDS

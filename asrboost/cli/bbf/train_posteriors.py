@@ -40,14 +40,12 @@ _HELD_OUT = 12
     default="states",
     help="Give the network an output for each HMM state, or for each phone.",
 )
-@click.option(
-    "--epochs", type=click.IntRange(1), default=8, help="Make at most this many passes over the training frames."
-)
+@click.option("--epochs", type=click.IntRange(1), default=8, help="Train for at most this many epochs.")
 @click.option(
     "--epoch-frames",
     type=click.IntRange(1),
-    default=5_000_000,
-    help="Of a larger training set, take a new sample of this many frames in each epoch.",
+    help="Take at most this many frames in an epoch, and the others in the next.  "
+    "[default: half of them, but from 600,000 to 5 million]",
 )
 @click.option(
     "--rate",
@@ -65,7 +63,9 @@ _HELD_OUT = 12
     default=0.5,
     help="Add this much noise to the training cepstra, in standard deviations.",
 )
-@click.option("--buffer", type=click.IntRange(1), default=500_000, help="Hold and shuffle this many frames at a time.")
+@click.option(
+    "--buffer", type=click.IntRange(1), default=1_200_000, help="Hold and shuffle this many frames at a time."
+)
 @options.dev_segments
 @options.dev_data
 @click.option("--dev-fbanks", type=options.PATH, help="Read the dev filter banks from this data folder.")
@@ -125,9 +125,7 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
 
     def labelled(rspecifier: str, reader: InputReader, tally: Tally) -> LabelledFrames:
         segments = true_segments(read_table(rspecifier, SEGMENTS), reader, tally)
-        return LabelledFrames(
-            reader, frame_labels(segments, classes, by_state), values["buffer"], values["epoch_frames"]
-        )
+        return LabelledFrames(reader, frame_labels(segments, classes, by_state), values["buffer"])
 
     tally = Tally(values["max_lost"])
     train = labelled(values["segments_rspec"], InputReader(inputs, data, values["fbanks"], transform_dir), tally)
@@ -141,7 +139,7 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
     sizes = (inputs.size, *hidden_sizes, outputs)
     start = Estimator(classes, inputs, Network.random(sizes, np.random.default_rng(values["seed"])))
     with ThreadPool(values["num_threads"]) as pool:
-        schedule = Schedule(values["epochs"], values["rate"], values["dropout"], values["noise"], values["seed"])
+        schedule = Schedule(*(values[name] for name in ("epochs", "epoch_frames", "rate", "dropout", "noise", "seed")))
         estimator, accuracies = learn(start, train, dev, schedule, pool)
     save_estimator(values["model_out"], estimator)
     if values["curves_out"]:
