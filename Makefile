@@ -2,13 +2,16 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
+SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz .ci/arm bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 TORCH ?= torch==2.13.0
 KALDI ?= build/kaldi/bin
+RELEASE ?= 5150905
+IMPORT_ALL = import asrboost, importlib, pkgutil; [importlib.import_module(module.name) \
+  for module in pkgutil.walk_packages(asrboost.__path__, "asrboost.") if "__main__" not in module.name and "neural" not in module.name]
 
-.PHONY: all neural test test-install test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench bench-growth generate docs clean
+.PHONY: all neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built
@@ -17,25 +20,37 @@ all: .venv/built
 .venv/bin/python:
 	$(PYTHON) -m venv .venv
 
+# pip would compile every module of the dependencies. The import compiles the few that the stages use.
 .venv/built: $(SOURCES) | .venv/bin/python
-	$(PIP) install --editable '.[dev]'
+	PIP_COMPILE=0 $(PIP) install --editable '.[demo]'
+	@env -u PYTHONDONTWRITEBYTECODE .venv/bin/python -c '$(IMPORT_ALL)'
+	touch $@
+
+# An extra of pyproject.toml. The toolkit itself is installed by now, so pip neither builds nor fetches it.
+.venv/extra-%: pyproject.toml | .venv/built
+	$(PIP) install 'asrboost[$*]'
 	touch $@
 
 # Where pip's usual build of PyTorch is the large one for CUDA, set TORCH_INDEX to the index of its CPU builds.
-.venv/neural: $(SOURCES) | .venv/bin/python
+.venv/neural: pyproject.toml | .venv/built
 	$(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)") "$(TORCH)"
-	$(PIP) install --editable '.[dev,neural]'
-	touch $@ .venv/built
-
-neural: .venv/neural
-	@$(MAKE) --no-print-directory all
-
-.venv/bench: .venv/built
-	$(PIP) install --editable '.[dev,bench]'
+	$(PIP) install 'asrboost[neural]'
 	touch $@
 
-test: all
+neural: all .venv/neural
+
+# The wheel is built from the sdist. Its manylinux tag is the oldest that this machine's libraries allow.
+wheel: .venv/extra-wheel
+	rm -rf build/wheel
+	.venv/bin/python -m build --outdir build/wheel .
+	PATH="$(CURDIR)/.venv/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+
+test: all .venv/extra-test
 	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+test-arm: all
+	$(PIP) install "cython>=3.1" "setuptools>=69"
+	.ci/arm
 
 test-install:
 	PYTHON="$(PYTHON)" .ci/install
@@ -43,23 +58,23 @@ test-install:
 build/kaldi/bin:
 	micromamba create --yes --quiet --prefix "$(CURDIR)/build/kaldi" --channel conda-forge 'kaldi=5.5.1172=cpu*'
 
-test-kaldi: all | $(KALDI)
+test-kaldi: all .venv/extra-test | $(KALDI)
 	ASRBOOST_KALDI="$(abspath $(KALDI))" .venv/bin/pytest tests/kaldi/test_programs.py
 
-test-slurm: all
+test-slurm: all .venv/extra-test
 	.ci/slurm .venv/bin/pytest tests/kaldi/test_slurm.py
 
-test-inputs: all
+test-inputs: all .venv/extra-test
 	ASRBOOST_FAULTS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -rP --numprocesses 2 tests/faults/test_every_stage.py
 
-test-faults: all
+test-faults: all .venv/extra-test
 	ASRBOOST_FAULTS=1 .venv/bin/pytest -rP tests/faults/test_kills.py
 
-fuzz: all
-	$(PIP) install cython "setuptools>=69"
+fuzz: all .venv/extra-test
+	$(PIP) install "cython>=3.1" "setuptools>=69"
 	.ci/fuzz
 
-lint: all
+lint: all .venv/extra-lint
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
@@ -71,7 +86,7 @@ demo: all
 generate docs: all
 	.venv/bin/python -m asrboost.cli.generate
 
-bench: .venv/bench
+bench: all .venv/extra-bench
 	.venv/bin/python bench/stump_search.py
 	.venv/bin/python bench/stump_search.py --bins 255 --samples 10000 --samples 100000 --no-errors
 	.venv/bin/python bench/large_sets.py
@@ -86,4 +101,4 @@ bench-growth: all
 	.venv/bin/python bench/growth.py
 
 clean:
-	rm -rf .venv build asrboost.egg-info asrboost/*/*.so
+	rm -rf .venv build dist asrboost.egg-info asrboost/*/*.so

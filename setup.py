@@ -18,6 +18,10 @@ if os.environ.get("ASRBOOST_SANITIZE"):
     FLAGS += ["-O1", "-g1", "-fsanitize=address"]
 
 
+# Without this shared module, each core would compile its own copy of Cython's code for arrays, in four times the time.
+SHARED = Path("asrboost/base/_memoryviews.cpp")
+
+
 def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
@@ -62,13 +66,16 @@ JOBS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else
 setup(
     cmdclass={"build_ext": CheckedBuild, "build_py": BuildWithRecipes},
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("asrboost").rglob("*.pyx"))],
+        [extension(source) for source in [SHARED, *sorted(Path("asrboost").rglob("*.pyx"))]],
+        shared_utility_qualified_name=extension(SHARED).name,
         include_path=["."],
         # Elsewhere, each worker would run this file again.
         nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
+            "auto_pickle": False,
+            "binding": False,
             "boundscheck": False,
             "wraparound": False,
             "cdivision": True,
