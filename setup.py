@@ -29,7 +29,7 @@ def extension(source: Path) -> Extension:
         depends=[str(header) for header in sorted(source.parent.glob("*.h"))],
         include_dirs=[str(source.parent)],
         extra_compile_args=FLAGS,
-        language="c++",
+        language="c++" if source.suffix == ".pyx" else None,  # Cython refuses a language for the shared module.
     )
 
 
