@@ -7,7 +7,7 @@ AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 TORCH ?= torch==2.13.0
 KALDI ?= build/kaldi/bin
-RELEASE ?= 5150905
+EXPERIMENT ?=
 IMPORT_ALL = import asrboost, importlib, pkgutil; [importlib.import_module(module.name) \
   for module in pkgutil.walk_packages(asrboost.__path__, "asrboost.") if "__main__" not in module.name and "neural" not in module.name]
 
@@ -86,7 +86,14 @@ demo: all
 generate docs: all
 	.venv/bin/python -m asrboost.cli.generate
 
+# Name a Kaldi experiment in EXPERIMENT, for the benchmarks on real speech.
 bench: all .venv/extra-bench
+	.venv/bin/python bench/building.py
+ifneq ($(EXPERIMENT),)
+	.venv/bin/python bench/experiment.py --npz build/segments.npz "$(EXPERIMENT)"
+	.venv/bin/python bench/stump_search.py --data build/segments.npz --no-errors
+	.venv/bin/python bench/stump_search.py --data build/segments.npz --no-errors --bins 255
+endif
 	.venv/bin/python bench/stump_search.py
 	.venv/bin/python bench/stump_search.py --bins 255 --samples 10000 --samples 100000 --no-errors
 	.venv/bin/python bench/large_sets.py

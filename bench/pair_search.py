@@ -1,4 +1,4 @@
-"""Time select-bbf at the paper's size, and one round of its search beside LightGBM and a scalar loop.
+"""Time select-bbf at the paper's size beside the release, and one round beside LightGBM and a scalar loop.
 
 The speech is generated, unless LANG, SEGMENTS_RSPEC and FBANK_DATA give real speech, as for select-bbf.
 """
@@ -7,17 +7,20 @@ import ctypes
 import subprocess
 import tempfile
 import time
+import zlib
 from pathlib import Path
 
 import click
 import lightgbm
 import numpy as np
 from measure import measure_stage
+from release import both_trees
 from scipy.ndimage import gaussian_filter
 
 from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.tally import Tally
 from asrboost.bbf.boost import best_stump, draw_patches
+from asrboost.features.binary import load_selection
 from asrboost.features.patches import STEPS, PatchShape, Spectra
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
@@ -111,14 +114,18 @@ def balanced(own: Bools, count: int) -> Ints:
 
 @click.command(help=__doc__)
 @click.option("--whole/--no-whole", default=True, help="Run the whole selection too.")
+@click.option("--peers/--no-peers", default=True, help="Compare one round with the peers'.")
 @click.argument("speech", nargs=-1)
-def main(whole: bool, speech: tuple[str, ...]) -> None:
+def main(whole: bool, peers: bool, speech: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory() as name:
         lang, segments, fbanks = speech or generate(Path(name))
         print(f"{fbanks if speech else 'generated speech'}, {choose_isa()}")
-        if whole:
-            cost = measure_stage("select-bbf", "--no-cmvn", lang, segments, fbanks, f"{name}/bbf")
-            print(f"{cost.log.rpartition('; ')[2].strip()}: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB")
+        for commit, tree in both_trees().items() if whole else ():
+            cost = measure_stage("select-bbf", "--no-cmvn", lang, segments, fbanks, f"{name}/bbf", tree=tree)
+            digest = zlib.crc32(load_selection(f"{name}/bbf").tests.tobytes())
+            print(f"{commit}: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB, features {digest:08x}", flush=True)
+        if not peers:
+            return
         data = DataDir(Path(fbanks))
         classes = PhoneClasses.of(load_lang(Path(lang)), noises=True)
         spoken = true_segments(read_table(segments, SEGMENTS), data.feature_index, Tally())

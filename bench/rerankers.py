@@ -1,4 +1,4 @@
-"""Time the four rerankers on generated lists of the paper's size, and of a tenth of it.
+"""Time the four rerankers on generated lists of the paper's size, beside the release's.
 
 Each stage runs whole, with the paper's settings: it reads the lists, counts errors and n-grams, trains and
 saves. Then our SVM solver and scikit-learn's LinearSVC get the same pairs, with the reading left out.
@@ -8,11 +8,14 @@ import tempfile
 import time
 import warnings
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import click
 import numpy as np
-from measure import measure_stage
+from measure import Cost, measure_stage
+from release import both_trees
 from scipy.sparse import diags_array
 from sklearn.svm import LinearSVC
 
@@ -91,29 +94,29 @@ def compare_solvers(folder: Path) -> None:
         report(f"LinearSVC, tol {tolerance}", started, peer.coef_[0])
 
 
+def time_learner(scratch: Path, tree: Path, learner: str) -> Cost:
+    lists = (scratch / "train", scratch / "train/ref", scratch / "dev", scratch / "dev/ref")
+    return measure_stage(f"train-{learner}", "--config", PAPER, *lists, scratch / learner, tree=tree)
+
+
 @click.command(help=__doc__)
 @click.option("--utterances", default=84_498)
-def main(utterances: int) -> None:
-    with tempfile.TemporaryDirectory() as name:
+@click.option("--jobs", default=1, help="Run so many learners at a time. Each uses one core.")
+@click.option("--solvers/--no-solvers", default=True, help="Compare the SVM solvers too.")
+def main(utterances: int, jobs: int, solvers: bool) -> None:
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(jobs) as pool:
         scratch = Path(name)
-        sizes = (utterances // 10, utterances)
         generate(scratch / "dev", 500, 1)
-        for size in sizes:
-            generate(scratch / str(size), size, 2)
-        print(f"generated lists of {HYPOTHESES}; seconds and megabytes of each whole stage")
-        print("learner", *(f"{size} {unit}" for size in sizes for unit in ("s", "MB")), "growth", "errors", sep="\t")
-        for learner in LEARNERS:
-            dev = scratch / "dev", scratch / "dev/ref", scratch / "model"
-            folders = [scratch / str(size) for size in sizes]
-            small, large = (
-                measure_stage(f"train-{learner}", "--config", PAPER, folder, folder / "ref", *dev) for folder in folders
-            )
-            figures = [f"{figure:.0f}" for cost in (small, large) for figure in (cost.seconds, cost.megabytes)]
-            growth = f"{large.seconds / small.seconds:.1f}"
-            print(learner, *figures, growth, large.log.rpartition("; ")[2].strip(), sep="\t", flush=True)
-        print("solver", "pairs", "features", "seconds", "objective", sep="\t")
-        for size in sizes:
-            compare_solvers(scratch / str(size))
+        generate(scratch / "train", utterances, 2)
+        old, new = (list(pool.map(partial(time_learner, scratch, tree), LEARNERS)) for tree in both_trees().values())
+        print(f"{utterances} generated lists of {HYPOTHESES}")
+        print("learner", "ratio", *(f"{commit}: seconds\tMB\terrors" for commit in both_trees()), sep="\t")
+        for learner, *costs in zip(LEARNERS, old, new, strict=True):
+            figures = (f"{cost.seconds:.0f}\t{cost.megabytes:.0f}\t{cost.log.split()[-1]}" for cost in costs)
+            print(learner, f"{costs[0].seconds / costs[1].seconds:.1f}", *figures, sep="\t", flush=True)
+        if solvers:
+            print("solver", "pairs", "features", "seconds", "objective", sep="\t")
+            compare_solvers(scratch / "train")
 
 
 if __name__ == "__main__":

@@ -24,6 +24,8 @@ _SLOWING = 1.0
 """Once an epoch gains fewer points of accuracy than this, the learning rate halves after every epoch."""
 _STALLED = 0.1
 """After that, a gain of fewer points than this ends training."""
+_LAST_RATE = 1 / 8
+"""So does an epoch at this fraction of the first rate."""
 # A small set is learnt whole in each epoch. A larger one is taken by halves, or in parts of at most 14 hours, since the
 # rate should then fall before all of it has been seen many times.
 _WHOLE_EPOCH_FRAMES = 600_000
@@ -169,7 +171,7 @@ def learn(
         if gain > 0:
             kept = trained
             best = accuracy
-        if slowing and gain < _STALLED:
+        if slowing and (gain < _STALLED or rate <= _LAST_RATE * schedule.learning_rate):
             break
         slowing = slowing or gain < _SLOWING
         if slowing:

@@ -173,12 +173,23 @@ def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] cont
     cdef uint8_t last[32 * TILE]
     cdef uint32_t says_no
     cdef const uint8_t* tile
-    cdef const int32_t* context
+    cdef int column, run
+    # For each column, the runs of equal contexts among the 32 samples: each one's context, and its samples' bits.
+    cdef vector[int] last_run = vector[int](contexts.shape[0]), run_contexts = vector[int](32 * contexts.shape[0])
+    cdef vector[uint32_t] run_bits = vector[uint32_t](32 * contexts.shape[0])
     with nogil:
         memset(against, 0, sizeof(against))
         memset(last, 0, sizeof(last))
         while start < end:
             count = min(32, end - start)
+            for column in range(contexts.shape[0] if sides == 2 else 0):
+                run = 32 * column - 1
+                for sample in range(count):
+                    if not sample or contexts[column, start + sample] != run_contexts[run]:
+                        run += 1
+                        run_contexts[run], run_bits[run] = contexts[column, start + sample], 0
+                    run_bits[run] |= <uint32_t>1 << 31 - sample
+                last_run[column] = run
             for lane in range(stumps.shape[0]):
                 for side in range(sides):
                     feature = stumps[lane, side, 0]
@@ -190,10 +201,10 @@ def reweight(str isa, const uint8_t[:, :, ::1] tiles, const int32_t[:, ::1] cont
                     votes[side] ^= stumps[lane, side, 2]
                 against[lane] = votes[0]
                 if sides == 2:
-                    context, says_no = &contexts[columns[lane], start], 0
-                    for sample in range(count):
-                        says_no = says_no << 1 | outside[lane, context[sample]]
-                    against[lane] ^= (votes[0] ^ votes[1]) & says_no << 32 - count
+                    column, says_no = columns[lane], 0
+                    for run in range(32 * column, last_run[column] + 1):
+                        says_no |= run_bits[run] * outside[lane, run_contexts[run]]
+                    against[lane] ^= (votes[0] ^ votes[1]) & says_no
             kernels.reweight(lanes, count, against, &factors[0, 0], &factors[1, 0], &weights[start, 0], &totals[0])
             if rounded.shape[0]:
                 kernels.round(count * lanes, &weights[start, 0], &rounded[start, 0])

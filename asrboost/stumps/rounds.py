@@ -89,14 +89,12 @@ def run_rounds(
     labels = layout.arrange(labels)
     wrong = layout.arrange(wrong)
     progress = progress or (lambda _: None)
-    started = time.perf_counter()
     if options.sparse:
         data = SparseData.taken_from(binned, pool)
         first_weights = partial(_weights_of_class, labels, wrong, options.classes)
         alphas = boost_sparsely(data, first_weights, options.learning_rate, history, pool, progress)
     else:
         alphas = _boost_densely(binned, layout, labels, wrong, options, history, pool, progress)
-    log.info("a round took %.3g s", (time.perf_counter() - started) / options.rounds)
     chosen = history.chosen
     votes = (np.where(chosen.edges < 0, -1, 1) * alphas[:, :, None]).astype(np.float32)
     return Stumps(chosen.questions, chosen.features, binned.thresholds[chosen.features, chosen.bins], votes)
@@ -115,6 +113,7 @@ def _boost_densely(
     """Complete ``history``, and return the voting weights, (classes, rounds)."""
     classes = options.classes
     alphas = np.zeros((len(classes), options.rounds))
+    seconds = 0.0
     short = can_be_short(layout, binned.thresholds.shape[1], options.exact)
     has_subclasses = layout.order is not None
     # Where no recount follows the 16-bit search, its rounding can hide more.
@@ -126,6 +125,7 @@ def _boost_densely(
         sample_weights = _balanced_weights(labels, wrong, classes[group])
         searcher.begin(partial(_first_weights, labels, wrong, classes[group], sample_weights))
         factors = np.zeros((2, group_size), np.float32)
+        started = time.perf_counter()
         for step in range(options.rounds):
             choice = history.recall(group, step)
             if choice is None:
@@ -135,7 +135,9 @@ def _boost_densely(
             _core.step_sizes(edges, searcher.totals, least_error, options.learning_rate, alphas[group, step], factors)
             searcher.reweight(choice, factors)
             progress((group.start + group_size * (step + 1) / options.rounds) / len(classes))
+        seconds += time.perf_counter() - started
         del searcher
+    log.info("a round took %.3g s", seconds / options.rounds)
     return alphas
 
 

@@ -19,6 +19,7 @@ TOTAL_WEIGHT = _core.TOTAL
 _EDGE, _SIZE, _FEATURE, _BIN = range(4)
 _MIN_SAMPLES_FOR_THREADS = 20_000
 """With fewer samples, a light pass over them is done before another thread would have started."""
+_TILES_IN_A_PART = 6
 _DEVIATIONS = 8
 """By Hoeffding's bound, rounding to 16 bits reverses two edges this far apart with a chance under exp(−32)."""
 
@@ -154,7 +155,9 @@ class StumpSearch:
     def _run_in_parts(self, count: int, work: Callable[[int, int, int], None], light: bool = True) -> None:
         """Hand out the tiles or the samples in parts, in order, to whichever worker is free."""
         alone = self._pool.size == 1 or (light and len(self._weights) < _MIN_SAMPLES_FOR_THREADS)
-        pieces = self._binned.pieces if alone else max(self._binned.pieces, 4) * self._pool.size
+        # Each part of the tiles reads all the weights, so a few tiles are not cut small.
+        each = max(self._binned.pieces, min(count // (_TILES_IN_A_PART * self._pool.size), 4))
+        pieces = self._binned.pieces if alone else each * self._pool.size
         left = iter(range(pieces))
 
         def run(worker: int) -> None:

@@ -1,6 +1,8 @@
 """Plain boosting by the sparse search of sparse.h. Each thread boosts one class at a time."""
 
+import logging
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -18,6 +20,7 @@ _WORD = 64
 _FINE = 64
 _WORKER_BYTES = 20
 """What a thread takes for each sample: its three forms of the weight, and room to make the first weights."""
+log = logging.getLogger(__name__)
 
 
 def sparse_bytes(samples: int, features: int, threads: int) -> int:
@@ -96,9 +99,11 @@ def boost_sparsely(
                 if worker == 0:
                     report()
 
+    started = time.perf_counter()
     try:
         pool.run(work)
     finally:
         stopped.set()
     report()
+    log.info("a round took %.3g s", (time.perf_counter() - started) / rounds)
     return alphas
