@@ -93,22 +93,32 @@ def gaussians_from(sums: Floats, floor: Floats) -> tuple[Floats, Floats]:
 def update_mixtures(gmms: Gmms, stats: Stats, floor: Floats, target: int, generator: np.random.Generator) -> Gmms:
     """Take the maximum-likelihood mixtures, and split their heaviest Gaussians until there are ``target``."""
     wanted = _allocate_gaussians(np.add.reduceat(stats.sums[:, 0], gmms.offsets[:-1]), target)
-    mixtures: list[tuple[Floats, Floats, Floats]] = []
+    # Each mixture goes straight to its place, so that a large model is never held in pieces too.
+    room = int(np.maximum(wanted, np.diff(gmms.offsets)).sum())
+    dimension = gmms.precisions.shape[1]
+    arrays = [np.empty(shape, np.float32) for shape in (room, room, (room, dimension), (room, dimension))]
+    offsets = np.zeros_like(gmms.offsets)
     for pdf in range(gmms.num_pdfs):
-        rows = gmms.rows(pdf)
-        sums = stats.sums[rows]
-        sums = sums[sums[:, 0] >= _MIN_OCCUPANCY]
-        if not len(sums):
-            variances: Floats = 1 / gmms.precisions[rows].astype(np.float64)
-            mixtures.append((gmms.weights[rows], gmms.scaled_means[rows] * variances, variances))
-            continue
-        weights = sums[:, 0] / sums[:, 0].sum()
-        means, variances = gaussians_from(sums, floor)
-        mixtures.append(_split_gaussians(weights, means, variances, wanted[pdf], generator))
-    sizes = [len(mixture[0]) for mixture in mixtures]
-    weights, means, variances = map(np.concatenate, zip(*mixtures, strict=True))
-    del mixtures
-    return Gmms.of(sizes, weights, means, variances)
+        weights, means, variances = _update_mixture(gmms, pdf, stats, floor, wanted[pdf], generator)
+        mixture = Gmms.of([len(weights)], weights, means, variances)
+        offsets[pdf + 1] = offsets[pdf] + len(weights)
+        parts = (mixture.constants, mixture.weights, mixture.scaled_means, mixture.precisions)
+        for array, part in zip(arrays, parts, strict=True):
+            array[offsets[pdf] : offsets[pdf + 1]] = part
+    return Gmms(offsets, *(array[: offsets[-1]] for array in arrays))
+
+
+def _update_mixture(
+    gmms: Gmms, pdf: int, stats: Stats, floor: Floats, target: int, generator: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """Return a pdf's new weights, means and variances. One with too few frames keeps its own."""
+    rows = gmms.rows(pdf)
+    sums = stats.sums[rows]
+    sums = sums[sums[:, 0] >= _MIN_OCCUPANCY]
+    if not len(sums):
+        variances = 1 / gmms.precisions[rows].astype(np.float64)
+        return gmms.weights[rows].astype(np.float64), gmms.scaled_means[rows] * variances, variances
+    return _split_gaussians(sums[:, 0] / sums[:, 0].sum(), *gaussians_from(sums, floor), target, generator)
 
 
 def _split_gaussians(
