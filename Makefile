@@ -8,10 +8,8 @@ WORK ?= work
 TORCH ?= torch==2.13.0
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
-IMPORT_ALL = import asrboost, importlib, pkgutil; [importlib.import_module(module.name) \
-  for module in pkgutil.walk_packages(asrboost.__path__, "asrboost.") if "__main__" not in module.name and "neural" not in module.name]
 
-.PHONY: all neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench bench-growth generate docs clean
+.PHONY: all cores dependencies neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built
@@ -20,11 +18,20 @@ all: .venv/built
 .venv/bin/python:
 	$(PYTHON) -m venv .venv
 
-# pip would compile every module of the dependencies. The import compiles the few that the stages use.
+# The two halves run side by side, since each has long stretches on one core.
 .venv/built: $(SOURCES) | .venv/bin/python
-	PIP_COMPILE=0 $(PIP) install --editable '.[demo]'
-	@env -u PYTHONDONTWRITEBYTECODE .venv/bin/python -c '$(IMPORT_ALL)'
+	@$(MAKE) --no-print-directory --jobs 2 cores dependencies
 	touch $@
+
+cores:
+	PIP_COMPILE=0 $(PIP) install --no-deps --editable .
+
+# pip would compile every module of the dependencies. The import compiles the few that the stages use.
+dependencies:
+	sed -n -e '/^dependencies = /,/^]/p' -e '/^demo = /p' pyproject.toml | cut -s -d '"' -f 2 >.venv/requirements.txt
+	PIP_COMPILE=0 $(PIP) install --requirement .venv/requirements.txt
+	@unset PYTHONDONTWRITEBYTECODE; .venv/bin/python -c 'import click, kaldiio, num2words, rapidfuzz.process, soundfile, tqdm, \
+	  yaml, scipy.cluster.hierarchy, scipy.optimize, scipy.signal, scipy.sparse'
 
 # An extra of pyproject.toml. The toolkit itself is installed by now, so pip neither builds nor fetches it.
 .venv/extra-%: pyproject.toml | .venv/built

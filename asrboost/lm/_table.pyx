@@ -118,7 +118,7 @@ cdef class NgramTable:
         return scores
 
     def follow(self, int64_t state, str word):
-        if not 0 <= state < self.trie.nodes.size():
+        if not 0 <= state < <int64_t>self.trie.nodes.size():
             raise IndexError(state)
         self.trie.enter(self.suffixes, state)
         cdef NgramStep step = self.trie.advance(self.suffixes, self._id(word), self._unknown())
