@@ -88,10 +88,10 @@ def _first_pass(run: Run) -> list[Cost]:
     return [
         Cost("computing features", 1, shared_seconds=8 * all_hours, kept_disk=2e7 * all_hours),
         Cost(
-            "the language model", 2, serial_seconds=2.5e-5 * words, memory=0.2 * GB + 200 * words, kept_disk=150 * words
+            "the language model", 2, serial_seconds=1.5e-5 * words, memory=0.2 * GB + 130 * words, kept_disk=220 * words
         ),
         Cost("monophones", 3, 55 * min(hours, 3) + 5 * hours, serial_seconds=2 * hours, scratch_disk=1e8 * hours),
-        Cost("triphones", 4, 40 * hours, serial_seconds=4 * hours, scratch_disk=1e8 * hours),
+        Cost("triphones", 4, (30 + min(hours, 24)) * hours, serial_seconds=3 * hours, scratch_disk=1e8 * hours),
         Cost(
             "building the graph",
             5,
@@ -100,7 +100,7 @@ def _first_pass(run: Run) -> list[Cost]:
             least_memory=0.1 * GB + 1000 * ngrams,
             kept_disk=1000 * ngrams,
         ),
-        Cost("decoding", 5, 400 * run.decoded_hours, memory=0.2 * GB + 1100 * ngrams),
+        Cost("decoding", 5, 480 * run.decoded_hours, memory=0.2 * GB + 1100 * ngrams),
     ]
 
 
@@ -111,9 +111,9 @@ def _second_pass(run: Run) -> list[Cost]:
         Cost(
             "training the scorers",
             6,
-            shared_seconds=85 * hours,
-            serial_seconds=75 + 45 * hours,
-            memory=0.4 * GB + 3e7 * hours,
+            shared_seconds=30 * hours,
+            serial_seconds=50 + 6 * hours + 20 * min(hours, 28),  # The network's epochs stop growing there.
+            memory=0.5 * GB + 4e7 * hours,
             least_memory=0.1 * GB + 5e6 * hours,
             scratch_disk=7e7 * hours,
         ),
