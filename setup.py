@@ -18,6 +18,7 @@ if os.environ.get("ASRBOOST_SANITIZE"):
     FLAGS += ["-O1", "-g1", "-fsanitize=address"]
 
 
+JOBS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 # Without this shared module, each core would compile its own copy of Cython's code for arrays, in four times the time.
 SHARED = Path("asrboost/base/_memoryviews.cpp")
 
@@ -48,6 +49,7 @@ class CheckedBuild(build_ext):  # type: ignore[misc]
                     "Install them (Debian: apt install g++ python3-dev; macOS: xcode-select --install), "
                     "or name a compiler in CC and CXX."
                 )
+        self.parallel = JOBS  # An editable install forgets the option of this name.
         super().build_extensions()
 
 
@@ -60,8 +62,6 @@ class BuildWithRecipes(build_py):  # type: ignore[misc]
         for folder in ("recipes", "conf"):
             shutil.copytree(folder, share / folder, ignore=shutil.ignore_patterns("work"))
 
-
-JOBS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 
 setup(
     cmdclass={"build_ext": CheckedBuild, "build_py": BuildWithRecipes},
@@ -82,5 +82,4 @@ setup(
             "initializedcheck": False,
         },
     ),
-    options={"build_ext": {"parallel": JOBS}},
 )

@@ -1,9 +1,8 @@
 """On a Kaldi experiment, time subclass boosting and train_rescorer.sh beside the release's, with their errors.
 
-The experiment has data/{train,dev,lang}. The boosted classifiers are judged on a tenth of the training speakers.
+The experiment has data/{train,dev,test,lang}. The boosted classifiers are judged on a tenth of the training speakers.
 """
 
-import re
 import tempfile
 from pathlib import Path
 
@@ -64,18 +63,25 @@ def compare_subclasses(lang: Path, scratch: Path) -> None:
 
 
 def compare_steps(experiment: Path, ali_dir: str, decode_dir: str, scratch: Path) -> None:
-    print("train_rescorer.sh", "seconds", "processor seconds", "MB", "dev errors", sep="\t")
+    test_decode_dir = decode_dir.replace("decode_dev", "decode_test")
+    print("train_rescorer.sh", "seconds", "processor seconds", "MB", "test errors", sep="\t")
     for name, tree in both_trees().items():
         inputs = ("data/train", "data/lang", ali_dir, "data/dev", decode_dir)
         cost = measure(tree / "recipes/steps/train_rescorer.sh", *inputs, scratch / name, folder=experiment)
-        errors = re.findall(r"^rescored .*?\[ (\d+ / \d+)", cost.log, re.MULTILINE)[-1]
         figures = (f"{figure:.0f}" for figure in (cost.seconds, cost.processor_seconds, cost.megabytes))
-        print(name, *figures, errors, sep="\t", flush=True)
+        print(name, *figures, sep="\t", end="\t", flush=True)
+        test = ("data/test", test_decode_dir, scratch / name / "test")
+        measure(tree / "recipes/steps/rescore.sh", scratch / name, *test, folder=experiment)
+        print(
+            measure_stage("score-wer", experiment / "data/test/text", scratch / name / "test/text").log.splitlines()[0]
+        )
 
 
 @click.command(help=__doc__)
 @click.option("--ali-dir", default="exp/tri1_ali", help="Take the alignments from this folder of the experiment.")
-@click.option("--decode-dir", default="exp/chain/tdnn/decode_dev", help="Rescore these dev lattices.")
+@click.option(
+    "--decode-dir", default="exp/chain/tdnn/decode_dev", help="Tune on these lattices, beside which is decode_test."
+)
 @click.option("--npz", type=click.Path(path_type=Path), help="Save the segments' features here, for stump_search.py.")
 @click.option("--keep", type=click.Path(path_type=Path, resolve_path=True), help="Leave the rescorers in this folder.")
 @click.argument("experiment", type=click.Path(exists=True, path_type=Path, resolve_path=True))
