@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
+from asrboost.features._lags import autocorrelate
 from asrboost.features.frames import LENGTH_TOLERANCE
 
 FRAME_SECONDS = 0.025
@@ -37,12 +38,10 @@ def cut_frames(samples: Floats, rate: int, shift_seconds: float, count: int) -> 
 
 def lpc_log_spectrum(frames: Floats, rate: int, order: int, points: int) -> Floats:
     """Return (frames, points): the log power at frequencies evenly spaced on the mel scale."""
-    signal = frames - frames.mean(axis=1, keepdims=True, dtype=np.float64)
-    signal[:, 1:] -= _PREEMPHASIS * signal[:, :-1]
-    signal[:, 0] *= 1 - _PREEMPHASIS
-    signal *= np.hamming(signal.shape[1])
-    length = signal.shape[1]
-    lags = np.array([np.einsum("ti,ti->t", signal[:, lag:], signal[:, : length - lag]) for lag in range(order + 1)])
+    frames = np.asarray(frames, np.float32)
+    length = frames.shape[1]
+    lags = np.empty((order + 1, len(frames)))
+    autocorrelate(frames, frames.mean(axis=1, dtype=np.float64), _PREEMPHASIS, np.hamming(length), lags)
     # A floor at the noise of 16-bit rounding keeps digital silence finite.
     lags[0] = lags[0] * (1 + 1e-9) + length / 12
     predictor, residual = levinson(lags)

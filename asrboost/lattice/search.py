@@ -41,8 +41,7 @@ def best_paths(lattice: Lattice, costs: Floats, count: int) -> list[Ints]:
 
 def words_of(lattice: Lattice, arcs: Ints) -> list[int]:
     """Return the words along a path."""
-    words = lattice.words[arcs]
-    return words[words != 0].tolist()
+    return list(filter(None, lattice.words[arcs].tolist()))
 
 
 def take_arcs(lattice: Lattice, arcs: Ints) -> tuple[Lattice, Ints, Ints]:

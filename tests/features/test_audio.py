@@ -8,6 +8,7 @@ from scipy.linalg import solve_toeplitz
 
 from asrboost import InputError
 from asrboost.features import audio
+from asrboost.features._lags import autocorrelate
 from asrboost.features.lpc import cut_frames, levinson, lpc_log_spectrum
 from asrboost.kaldi.datadir import DataDir
 
@@ -92,3 +93,15 @@ def test_frames_follow_the_features_way_with_edges():
     assert cut_frames(ramp, 16000, 0.01, 10)[2, 0] == 320 + 80 - 200
     with pytest.raises(InputError, match="gives 8 frames of 0.01 s, but the features have 20"):
         cut_frames(ramp, 16000, 0.01, 20)
+
+
+@pytest.mark.parametrize(("length", "count"), [(400, 18), (201, 7), (3, 13)])
+def test_autocorrelations_are_those_of_the_numpy_twin(length, count):
+    frames = np.random.default_rng(length).normal(9, 99, (10, length)).astype(np.float32)[::2]
+    means = frames.mean(axis=1, dtype=np.float64)
+    signal = frames - means[:, None]
+    signal = (signal - 0.97 * np.column_stack([signal[:, 0], signal[:, :-1]])) * np.hamming(length)
+    wanted = [np.correlate(np.pad(row, (0, count - 1)), row) for row in signal]
+    lags = np.empty((count, 5))
+    autocorrelate(frames, means, 0.97, np.hamming(length), lags)
+    np.testing.assert_allclose(lags.T, wanted, rtol=1e-9, atol=1e-6)
