@@ -32,7 +32,7 @@ from asrboost.rerank.ranksvm import solve, svm_pairs
 from asrboost.rerank.sample import training_sample
 from asrboost.rerank.train import LEARNERS
 
-PAPER = Path(__file__).parent.parent / "conf/paper/nbest-reranking.yaml"
+PAPER = "conf/paper/nbest-reranking.yaml"
 VOCABULARY = 60_000
 HYPOTHESES = 20
 CONFUSABLE_WORDS = 7
@@ -96,7 +96,7 @@ def compare_solvers(folder: Path) -> None:
 
 def time_learner(scratch: Path, tree: Path, learner: str) -> Cost:
     lists = (scratch / "train", scratch / "train/ref", scratch / "dev", scratch / "dev/ref")
-    return measure_stage(f"train-{learner}", "--config", PAPER, *lists, scratch / learner, tree=tree)
+    return measure_stage(f"train-{learner}", "--config", tree / PAPER, *lists, scratch / learner, tree=tree)
 
 
 @click.command(help=__doc__)
