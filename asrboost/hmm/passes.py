@@ -72,7 +72,8 @@ def sum_part(corpus: Corpus, model: AcousticModel, part: int, pool: ThreadPool) 
         stats.log_likelihood += accumulate(model.gmms, frames, pdf_of[ids], weights, pdfs, pool, stats.sums, quanta)
         del frames
         if 0 in pdfs:  # One job counts the block.
-            stats.counts += round_to(np.bincount(ids, weights, len(pdf_of)), None if quanta is None else quanta[:1])
+            counts = np.bincount(ids, weights, len(pdf_of)).astype(float)
+            stats.counts += round_to(counts, None if quanta is None else quanta[:1])
     return stats
 
 
