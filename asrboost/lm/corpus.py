@@ -26,4 +26,4 @@ def _read_with_ids(name: str) -> list[list[str]]:
         log.warning(
             "%s: the first word of each line, such as %s, is taken as its id. %s", name, min(transcripts), _REMEDY
         )
-    return list(transcripts.values())
+    return [transcripts[key] for key in sorted(transcripts)]  # So that no model depends on the order of the lines.

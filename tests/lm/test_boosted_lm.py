@@ -12,6 +12,7 @@ from asrboost.lm import boosting
 from asrboost.lm._expectation import expect
 from asrboost.lm.boosted import Units, load_boosted_lm
 from asrboost.lm.boosting import BoostingOptions, train_boosted_lm
+from asrboost.lm.corpus import read_corpus
 from asrboost.nbest.scales import Scales
 
 from support import put
@@ -111,3 +112,8 @@ def test_expected_counts_are_those_of_the_numpy_twin(size):
     expect(odds, factors, sides, counts, asked, found)
     assert np.array_equal(odds, scaled)
     np.testing.assert_allclose(found, wanted, rtol=1e-5)
+
+
+def test_transcripts_are_taken_in_the_order_of_their_ids(tmp_path):
+    (tmp_path / "text").write_text("u2 c\nu1 a b\n")
+    assert read_corpus(str(tmp_path / "text"), ids=True) == [["a", "b"], ["c"]]
