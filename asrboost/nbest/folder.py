@@ -76,7 +76,7 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     _check_files(folder)
     plain = plain_sizes(folder / "text")
     # Only a first count tells where a list ends, since its lines may stand anywhere.
-    sizes = plain or list_sizes(folder)
+    sizes = plain or _count_lines(folder / "text")
     choices = lattice_choices.read_choices(folder)
     order = _settled_order(folder, sizes) if settled else None
     if plain and order in (None, list(plain)) and is_plain(folder, plain):
@@ -120,8 +120,11 @@ def _read_in_any_order(
 def list_sizes(folder: Path) -> Counter[str]:
     """Return each utterance's number of hypotheses."""
     _check_files(folder)
-    keys = (split_fields(line, 1)[0] for _, line in read_lines(folder / "text"))
-    return Counter(plain_sizes(folder / "text") or (key.rpartition("-")[0] for key in keys))
+    return Counter(plain_sizes(folder / "text") or _count_lines(folder / "text"))
+
+
+def _count_lines(text: Path) -> Counter[str]:
+    return Counter(split_fields(line, 1)[0].rpartition("-")[0] for _, line in read_lines(text))
 
 
 def _check_files(folder: Path) -> None:

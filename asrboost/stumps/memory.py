@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from asrboost.base.arrays import round_up
 from asrboost.base.errors import InputError
 from asrboost.base.limits import memory_limit
 from asrboost.stumps.binning import TILE
@@ -41,7 +42,7 @@ def plan_memory(
     ``shape`` is (features, bins). More classes at a time are preferred, since the features are read less often.
     """
     count = layout.contexts.shape[1]
-    tiles = count * -(-shape[0] // TILE) * TILE
+    tiles = count * round_up(shape[0], TILE)
     window = min(tiles, 3 * TILE * count * threads + (32 << 20))
     need = _FIXED + count * _INDEX + tiles + sparse_bytes(count, shape[0], threads)
     if can_be_sparse(layout, rounds) and need <= limit:

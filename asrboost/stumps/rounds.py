@@ -143,7 +143,9 @@ def _boost_densely(
 
 def tiles_to_search(count: int, step: int, is_sampled: bool) -> Ints:
     """Return the tiles of a round. Sampled rounds go in cycles, each of which deals out all tiles at random."""
-    cycle = min(max(count // _LEAST_TILES, 1), _LONGEST_CYCLE) if is_sampled else 1
+    if not is_sampled:
+        return np.arange(count, dtype=np.int32)
+    cycle = min(max(count // _LEAST_TILES, 1), _LONGEST_CYCLE)
     dealt = np.random.default_rng(step // cycle).permutation(count)
     return np.sort(dealt[step % cycle :: cycle]).astype(np.int32)
 
