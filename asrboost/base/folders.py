@@ -65,3 +65,10 @@ def scratch_folder(path: Path) -> Iterator[Path]:
         with suppress(OSError):
             for folder in made:
                 folder.rmdir()
+
+
+def check_own_folder(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuse an output folder that is also one of the inputs."""
+    for folder in inputs:
+        if output.resolve() == folder.resolve():
+            raise InputError(f"{output} is also an input, whose files would be overwritten. Name a new folder.")

@@ -8,7 +8,7 @@ import yaml
 
 from asrboost.cli.catalogue import COMMAND_NAMES, FORMER_NAMES, GROUPS, STAGE_NAMES, load_stage
 from asrboost.cli.config import resolve_config
-from asrboost.experiment.settings import configured_stages
+from asrboost.rescorer.settings import configured_stages
 
 _ROOT = Path(__file__).resolve().parents[2]
 _SHARED_OPTIONS = "  --config YAML"

@@ -30,8 +30,8 @@ class CrossValidation:
 
     def __init__(self, dev: Sequence[DevList], first_pass: Weights, seed: int, characters: bool) -> None:
         self.names = sorted(dev[0].scores)
-        self.num_lists = len(dev)
-        self._dev = dev
+        self.first_pass = first_pass
+        self.dev = dev
         self._characters = characters
         self._first_pass_scales = np.array(first_pass.scales)
         self._tables = {name: np.vstack([item.scores[name] for item in dev]) for name in self.names}
@@ -63,7 +63,7 @@ class CrossValidation:
     def held_out_weights(self, names: tuple[str, ...], l2: float) -> dict[str, Weights]:
         """Return for each utterance the weights that were fitted to the other folds."""
         by_fold = [self._as_weights(names, values, None) for values in self._fit_folds(names, l2)]
-        return {item.nbest.utterance: by_fold[fold] for item, fold in zip(self._dev, self._folds, strict=True)}
+        return {item.nbest.utterance: by_fold[fold] for item, fold in zip(self.dev, self._folds, strict=True)}
 
     def smoothed_errors(self, names: tuple[str, ...], l2: float) -> Floats:
         """Return each utterance's held-out errors, smoothed so that a small change of the scores shows."""
@@ -75,7 +75,7 @@ class CrossValidation:
     def mbr_errors(self, scores: Floats) -> int:
         by_list = np.split(scores, np.cumsum(self._lists.sizes)[:-1])
         errors = 0
-        for item, totals in zip(self._dev, by_list, strict=True):
+        for item, totals in zip(self.dev, by_list, strict=True):
             errors += item.errors[least_risk(item.nbest.sentences, totals, self._characters)]
         return errors
 

@@ -14,43 +14,41 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.outputs import naming
 from asrboost.base.textfile import split_fields
 from asrboost.fusion.combine import first_pass_terms
-from asrboost.fusion.crossval import CrossValidation, DevList
-from asrboost.fusion.tuning import SELECTION_L2, TuningOptions
+from asrboost.fusion.crossval import DevList
+from asrboost.fusion.dev_sets import DevLists
 from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
 
-_MAX_DRAWS = 4
-_SETTLED = 0.01
-"""The drawing ends once the new winner is already listed for all but this fraction of the utterances."""
 log = logging.getLogger(__name__)
 
 
-def shortlists(lists: Iterable[DevList], first_pass: Weights, budget: int, options: TuningOptions) -> list[DevList]:
-    """Return the lists in the order of their keys, with about ``budget`` hypotheses at most.
+class Shortlists(DevLists):
+    """Lists in the order of their keys, with about ``budget`` hypotheses at most.
 
-    Beyond that, a list keeps the first pass's best hypotheses, and the best under weights that were fitted to what had
-    been kept before.
+    Beyond that, a list keeps the first pass's best hypotheses, and the best under the weights of the latest draw.
     """
-    with tempfile.TemporaryFile() as file:
-        spool = _Spool(file, lists)
-        if sum(spool.sizes) <= budget:
-            return spool.select([np.arange(length) for length in spool.sizes])
-        size = max(budget // len(spool.sizes), 4)
-        log.info("keeping %d hypotheses of each list, from %d in all", size, sum(spool.sizes))
-        kept = [np.arange(min(size, length)) for length in spool.sizes]
-        for draw in range(1, _MAX_DRAWS):
-            validation = CrossValidation(spool.select(kept), first_pass, options.seed, options.characters)
-            weights = validation.fit(validation.names, SELECTION_L2, None)
-            del validation
-            new_winners = 0
-            for index, item in enumerate(spool.read()):
-                best = item.best_rows(weights, size - size // 2)
-                new_winners += best[0] not in kept[index]
-                kept[index] = np.union1d(kept[index][: size // 2], best)
-            log.info("draw %d: %.1f%% of the winners are new", draw, 100 * new_winners / len(kept))
-            if new_winners <= _SETTLED * len(kept):
-                break
-        return spool.select(kept)
+
+    def __init__(self, file: IO[bytes], lists: Iterable[DevList], budget: int) -> None:
+        """``file`` is an empty temporary file."""
+        super().__init__([])
+        self._spool = _Spool(file, lists)
+        total = sum(self._spool.sizes)
+        self._size = max(budget // len(self._spool.sizes), 4) if total > budget else None
+        self._kept: list[Ints] = []
+        if self._size:
+            log.info("keeping %d hypotheses of each list, from %d in all", self._size, total)
+
+    def draw(self, weights: Weights) -> tuple[list[DevList], float]:
+        size = self._size
+        if not size or not self._kept:
+            self._kept = [np.arange(length)[:size] for length in self._spool.sizes]
+            return self._spool.select(self._kept), 1.0 if size else 0.0
+        new_winners = 0
+        for index, item in enumerate(self._spool.read()):
+            best = item.best_rows(weights, size - size // 2)
+            new_winners += best[0] not in self._kept[index]
+            self._kept[index] = np.union1d(self._kept[index][: size // 2], best)
+        return self._spool.select(self._kept), new_winners / len(self._kept)
 
 
 @dataclass(frozen=True)

@@ -4,19 +4,25 @@ Every choice is judged by cross-validation. A table that does not clearly help g
 whole does not beat the baseline, which is the first pass with or without MBR, the baseline is kept.
 """
 
-from collections.abc import Callable, Collection, Sequence
+import logging
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from asrboost.fusion.crossval import FOLDS, CrossValidation, DevList
+from asrboost.fusion.dev_sets import DevLists, DevSet, Fit
 from asrboost.fusion.tuning_record import Tuning
-from asrboost.fusion.weights import Weights
+from asrboost.fusion.weights import FIRST_PASS_LISTS, WHOLE_LATTICE, Risk, Weights
 
 _L2_STRENGTHS = (30.0, 10.0, 3.0, 1.0)
-SELECTION_L2 = 3.0
+_SELECTION_L2 = 3.0
 """The L2 strength at which tables are compared."""
+_MAX_DRAWS = 4
+_SETTLED = 0.01
+"""The drawing ends once the new winner is already listed for all but this fraction of the utterances."""
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,33 +39,60 @@ class TuningOptions:
     """Whether to fit ``Tuning.alone`` and ``Tuning.without``, which costs two more fits a table."""
 
 
-def tune_weights(dev: Sequence[DevList], first_pass: Weights, options: TuningOptions) -> Tuning:
-    """Return the weights with the fewest held-out errors, and the evidence for them."""
-    validation = CrossValidation(dev, first_pass, options.seed, options.characters)
-    untuned = _choose_baseline(validation, first_pass, options)
-    if len(dev) < FOLDS:
+def tune_weights(dev: DevSet, first_pass: Weights, options: TuningOptions) -> tuple[Tuning, list[DevList]]:
+    """Return the weights with the fewest held-out errors and the evidence for them, and the lists that were drawn."""
+    lists, unsettled = dev.draw(first_pass)
+    validation = CrossValidation(lists, first_pass, options.seed, options.characters)
+    # Lists that the scorers drew from a lattice would mislead the baseline's tuning.
+    first_draw = validation if dev.search == WHOLE_LATTICE else None
+    for draw in range(1, _MAX_DRAWS):
+        if unsettled <= _SETTLED:
+            break
+        weights = validation.fit(validation.names, _SELECTION_L2, None)
+        del validation, lists
+        lists, unsettled = dev.draw(weights)
+        validation = CrossValidation(lists, first_pass, options.seed, options.characters)
+        log.info("draw %d: %.1f%% of the winners are new", draw, 100 * unsettled)
+    if options.characters or len(lists) < FOLDS:  # MBR on a lattice counts words.
+        return _tune(DevLists(lists), validation, validation, options), lists
+    return _tune(dev, validation, first_draw or validation, options), lists
+
+
+def _tune(dev: DevSet, validation: CrossValidation, first_draw: CrossValidation, options: TuningOptions) -> Tuning:
+    untuned = _choose_baseline(dev, first_draw, options)
+    if len(validation.dev) < FOLDS:
         return untuned
-    tables, evidence = select_tables(validation, options)
+    tables, evidence = _select_tables(validation, options)
     untuned = replace(untuned, evidence=evidence)
     if not tables:
         return untuned
 
-    l2 = choose_l2(validation, tables)
-    scores = validation.held_out_scores(tables, l2)
-    best_path_errors = validation.best_path_errors(scores)
-    mbr_errors = validation.mbr_errors(scores) if options.mbr else best_path_errors
-    errors = min(best_path_errors, mbr_errors)
-    if errors >= untuned.held_out_errors:
-        return untuned
+    l2 = min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())
+    risk, errors = _held_out_errors(dev, validation, (tables, l2), options)
+    if first_draw is not validation:
+        own_lists = DevLists(list(first_draw.dev), FIRST_PASS_LISTS)
+        _, list_errors = _held_out_errors(own_lists, first_draw, (tables, l2), options)
+        log.info("held-out errors: %d on the whole lattices, and %d on the first pass's lists", errors, list_errors)
+        if list_errors < min(errors, untuned.held_out_errors):
+            return _with_baseline(_tune(own_lists, first_draw, first_draw, options), untuned)
 
-    risk = validation.risk if mbr_errors < best_path_errors else None
-    alone, without = fit_ablations(tables if options.ablations else (), lambda names: validation.fit(names, l2, risk))
-    weights = replace(
-        validation.fit(tables, l2, risk),
-        first_pass_mbr=untuned.weights.first_pass_mbr,
-        baseline=untuned.weights.baseline,
-    )
-    return replace(untuned, weights=weights, held_out_errors=errors, alone=alone, without=without)
+    def fit(names: Sequence[str]) -> Weights:
+        return replace(validation.fit(names, l2, risk), search=dev.search)
+
+    ablated = tables if options.ablations else ()
+    alone = {name: fit([name]) for name in ablated}
+    without = {name: fit([other for other in tables if other != name]) for name in ablated}
+    tuning = replace(untuned, weights=fit(tables), held_out_errors=errors, alone=alone, without=without)
+    return _with_baseline(tuning, untuned)
+
+
+def _held_out_errors(
+    dev: DevSet, validation: CrossValidation, fit: Fit, options: TuningOptions
+) -> tuple[Risk | None, int]:
+    """Return the settings of MBR if it beats the best path, and the errors of the better of the two."""
+    errors = validation.best_path_errors(validation.held_out_scores(*fit))
+    risk, mbr_errors = dev.choose_by_mbr(validation, fit) if options.mbr else (None, errors)
+    return (risk, mbr_errors) if mbr_errors < errors else (None, errors)
 
 
 def tune_fallbacks(
@@ -70,8 +103,32 @@ def tune_fallbacks(
     weights = None
     for names in filter(None, reversed(table_sets)):
         fewer = [replace(item, scores={name: item.scores[name] for name in names}) for item in dev]
-        weights = replace(tune_weights(fewer, first_pass, options).weights, fallback=weights)
+        tuning, _ = tune_weights(DevLists(fewer), first_pass, options)
+        weights = replace(tuning.weights, fallback=weights)
     return weights
+
+
+def keep_unless_beaten(on_lattices: Tuning, on_lists: Tuning) -> Tuning:
+    """Return the tuning of lists drawn from the lattices, if a table that the lattices lack makes it the better."""
+    further = [name for name in on_lists.weights.scores if name not in on_lattices.weights.scores]
+    if any(any(on_lists.weights.scores[name]) for name in further):
+        return _with_baseline(on_lists, on_lattices)
+    return _with_zeros(on_lattices, on_lists)
+
+
+def _with_baseline(tuning: Tuning, other: Tuning) -> Tuning:
+    """Count a tuning's gain from another's baseline. If it does not beat that other tuning, the other stands."""
+    if tuning.held_out_errors >= other.held_out_errors:
+        return _with_zeros(other, tuning)
+    weights = replace(tuning.weights, first_pass_mbr=other.weights.first_pass_mbr, baseline=other.weights.baseline)
+    return replace(tuning, weights=weights, first_pass_errors=other.first_pass_errors, mbr_errors=other.mbr_errors)
+
+
+def _with_zeros(tuning: Tuning, other: Tuning) -> Tuning:
+    """Give a weight of zero to the tables that only another tuning has."""
+    zeros = {name: [0.0] * len(values) for name, values in other.weights.scores.items()}
+    weights = replace(tuning.weights, scores=zeros | tuning.weights.scores)
+    return replace(tuning, weights=weights, evidence=other.evidence | tuning.evidence)
 
 
 def with_priors(tuning: Tuning, priors: dict[str, float], min_evidence: float) -> Weights:
@@ -85,48 +142,31 @@ def with_priors(tuning: Tuning, priors: dict[str, float], min_evidence: float) -
     return replace(weights, scores=scores)
 
 
-def choose_l2(validation: CrossValidation, tables: tuple[str, ...]) -> float:
-    """Return the strength of the L2 regularisation with the fewest held-out errors."""
-    return min(_L2_STRENGTHS, key=lambda strength: validation.smoothed_errors(tables, strength).sum())
+def _choose_baseline(dev: DevSet, validation: CrossValidation, options: TuningOptions) -> Tuning:
+    """Return the tuning that gives no table a weight: the first pass, with MBR if that is better on dev.
 
-
-def fit_ablations(
-    tables: Sequence[str], fit: Callable[[Sequence[str]], Weights]
-) -> tuple[dict[str, Weights], dict[str, Weights]]:
-    """Return the weights with each table alone, and the weights without each."""
-    alone = {name: fit([name]) for name in tables}
-    without = {name: fit([other for other in tables if other != name]) for name in tables}
-    return alone, without
-
-
-def _choose_baseline(validation: CrossValidation, first_pass: Weights, options: TuningOptions) -> Tuning:
-    """Return the tuning that gives no table a weight: the first pass, with MBR if that is better on dev."""
+    The rescored system has its LM weight and word penalty tuned again, so the first pass with MBR may too.
+    """
     best_path_errors = validation.best_path_errors(validation.first_pass_scores)
-    mbr, mbr_errors = _tune_first_pass_mbr(validation, first_pass)
-    zeros = validation.zero_weights()
+    risk, mbr_errors = dev.choose_by_mbr(validation, None)
+    mbr = replace(validation.first_pass, risk=risk, search=dev.search)
+    if len(validation.dev) >= FOLDS:
+        risk, retuned_errors = dev.choose_by_mbr(validation, ((), _SELECTION_L2))
+        if retuned_errors < mbr_errors:
+            mbr = replace(validation.fit((), _SELECTION_L2, risk), scores={}, search=dev.search)
+            mbr_errors = retuned_errors
     if options.mbr and mbr_errors < best_path_errors:
-        weights = replace(mbr, scores=zeros, first_pass_mbr=mbr, baseline="first_pass_mbr")
+        weights = replace(mbr, baseline="first_pass_mbr")
         errors = mbr_errors
     else:
-        weights = replace(first_pass, scores=zeros, first_pass_mbr=mbr, baseline="first_pass")
+        weights = replace(validation.first_pass, baseline="first_pass", search=dev.search)
         errors = best_path_errors
+    zeros = validation.zero_weights()
+    weights = replace(weights, scores=zeros, first_pass_mbr=mbr)
     return Tuning(weights, dict.fromkeys(zeros, 0.0), best_path_errors, mbr_errors, errors)
 
 
-def _tune_first_pass_mbr(validation: CrossValidation, first_pass: Weights) -> tuple[Weights, int]:
-    """Return the first pass's weights for MBR, and their dev errors.
-
-    The rescored system has its LM weight and word penalty tuned again, so the baseline may too.
-    """
-    errors = validation.mbr_errors(validation.first_pass_scores)
-    if validation.num_lists >= FOLDS:
-        retuned_errors = validation.mbr_errors(validation.held_out_scores((), SELECTION_L2))
-        if retuned_errors < errors:
-            return replace(validation.fit((), SELECTION_L2, validation.risk), scores={}), retuned_errors
-    return replace(first_pass, risk=validation.risk), errors
-
-
-def select_tables(validation: CrossValidation, options: TuningOptions) -> tuple[tuple[str, ...], dict[str, float]]:
+def _select_tables(validation: CrossValidation, options: TuningOptions) -> tuple[tuple[str, ...], dict[str, float]]:
     """Return the tables that help, and each one's evidence. One that fails alone is tried beside those that passed."""
     evidence = {name: _evidence_for(validation, name, ()) for name in validation.names}
     passed = tuple(name for name in evidence if evidence[name] >= options.min_evidence)
@@ -147,7 +187,7 @@ def _drop_redundant(validation: CrossValidation, tables: tuple[str, ...]) -> tup
     """Drop one table after another, while the held-out errors are lower without it."""
     while len(tables) > 1:
         choices = [tables, *combinations(tables, len(tables) - 1)]
-        best = min(choices, key=lambda names: validation.smoothed_errors(names, SELECTION_L2).sum())
+        best = min(choices, key=lambda names: validation.smoothed_errors(names, _SELECTION_L2).sum())
         if best == tables:
             break
         tables = best
@@ -156,8 +196,8 @@ def _drop_redundant(validation: CrossValidation, tables: tuple[str, ...]) -> tup
 
 def _evidence_for(validation: CrossValidation, name: str, others: tuple[str, ...]) -> float:
     """Return the held-out gain from adding a table to others, in standard errors."""
-    before = validation.smoothed_errors(others, SELECTION_L2)
-    after = validation.smoothed_errors(tuple(sorted([*others, name])), SELECTION_L2)
+    before = validation.smoothed_errors(others, _SELECTION_L2)
+    after = validation.smoothed_errors(tuple(sorted([*others, name])), _SELECTION_L2)
     gains = before - after
     # The added 1 keeps a gain of a fraction of one error, however steady, from counting as evidence.
     return float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))

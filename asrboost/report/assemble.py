@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from asrboost.experiment.checks import transcripts_of
-from asrboost.experiment.rescorer import read_rescorer
 from asrboost.fusion.tuning_record import Tuning, read_tuning
 from asrboost.fusion.weights import Weights, first_pass_weights, read_weights
 from asrboost.hmm.timings import read_spellings
@@ -16,6 +14,8 @@ from asrboost.report import errors
 from asrboost.report.learning import weights_table, what_was_learnt
 from asrboost.report.markup import page, tag
 from asrboost.report.outcomes import gather_outcomes
+from asrboost.rescorer.checks import transcripts_of
+from asrboost.rescorer.rescorer import read_rescorer
 
 
 def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) -> str:

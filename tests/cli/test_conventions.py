@@ -8,7 +8,7 @@ from asrboost import InputError
 from asrboost.cli.catalogue import COMMAND_NAMES, MAIN_STAGES, STAGE_NAMES, load_stage
 from asrboost.cli.config import option_values, resolve_config
 from asrboost.cli.generate import default_config
-from asrboost.experiment.settings import configured_stages
+from asrboost.rescorer.settings import configured_stages
 
 from support import ROOT, example_of, put
 

@@ -11,9 +11,9 @@ LAYERS = [
     "lattice",
     "fusion",
     "neural",
-    "subclass ssm bbf klhmm rerank ensemble corpora",
-    "scorers",
-    "experiment",
+    "subclass ssm bbf klhmm rerank ensemble corpora first_pass",
+    "scorers pronunciation",
+    "rescorer",
     "report",
     "cli",
 ]

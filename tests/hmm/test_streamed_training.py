@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from asrboost.base.threads import ThreadPool
-from asrboost.experiment import gmm_training
+from asrboost.first_pass import gmm_training
 from asrboost.hmm import passes
 from asrboost.hmm.corpus import Corpus, Utterance
 from asrboost.hmm.estimate import Stats, accumulate

@@ -5,6 +5,7 @@ import pytest
 
 from asrboost.fusion.combine import rank
 from asrboost.fusion.crossval import DevList
+from asrboost.fusion.dev_sets import DevLists
 from asrboost.fusion.tuning import TuningOptions, tune_weights
 from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
@@ -35,7 +36,7 @@ def tune(seed, names, count=200):
         DevList(nbest, {name: scores[name] for name in names}, errors, "s")
         for nbest, scores, errors in simulate(seed, count)
     ]
-    return tune_weights(dev, Weights(), TuningOptions(mbr=False)).weights
+    return tune_weights(DevLists(dev), Weights(), TuningOptions(mbr=False))[0].weights
 
 
 def test_useful_table_helps_unseen_lists_and_useless_ones_get_no_weight():

@@ -16,7 +16,7 @@ def command(force: bool, folder: Path) -> None:
     """
     import logging
 
-    from asrboost.experiment.recipes import copy_recipes
+    from asrboost.corpora.recipes import copy_recipes
 
     copied = copy_recipes(folder, force)
     logging.getLogger(__name__).info("done %d files in %s", copied, folder)

@@ -82,7 +82,7 @@ def command(
 
     from asrboost.base.errors import InputError
     from asrboost.base.tally import Tally
-    from asrboost.experiment.aligning import TimeWriter, aligned_part, transcript_lists
+    from asrboost.first_pass.aligning import TimeWriter, aligned_part, transcript_lists
     from asrboost.fusion.weights import first_pass_weights
     from asrboost.hmm.align import SentenceAligner
     from asrboost.hmm.scorer import StateScorer

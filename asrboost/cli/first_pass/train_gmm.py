@@ -76,9 +76,9 @@ def command(
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
     from asrboost.base.threads import ThreadPool
-    from asrboost.experiment.gmm_training import GmmOptions, final_alignments, train_monophones, train_triphones
-    from asrboost.experiment.model_folder import check_alignments, write_model_folder
     from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
+    from asrboost.first_pass.gmm_training import GmmOptions, final_alignments, train_monophones, train_triphones
+    from asrboost.first_pass.model_folder import check_alignments, write_model_folder
     from asrboost.hmm.corpus import Corpus
     from asrboost.hmm.speech import read_speech, transcribed_words
     from asrboost.hmm.workers import Jobs, Threads

@@ -32,16 +32,17 @@ def command(
     It prints 'adapted' or 'unadapted' and then the scorers.
     """
     from asrboost.base.errors import InputError
+    from asrboost.base.folders import check_own_folder
     from asrboost.base.policy import policy
     from asrboost.cli.config import option_values
-    from asrboost.experiment.checks import check_decode, check_lists, check_own_folder, suits_transforms
-    from asrboost.experiment.plan import as_shell, check_table_names, scoring_plan
-    from asrboost.experiment.rescorer import read_rescorer
     from asrboost.features.settings import check_same_rate
     from asrboost.fusion.combine import weights_for
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.symbols import read_phones
     from asrboost.nbest.folder import is_nbest_folder
+    from asrboost.rescorer.checks import check_decode, check_lists, suits_transforms
+    from asrboost.rescorer.plan import as_shell, check_table_names, scoring_plan
+    from asrboost.rescorer.rescorer import read_rescorer
     from asrboost.subclass.segfeat import load_options
 
     rescorer = read_rescorer(model_dir)

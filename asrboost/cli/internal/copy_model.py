@@ -15,10 +15,10 @@ def command(transform_dir: Path | None, model_dir: Path, data: Path, ali_dir: Pa
     """Begin the folder of align.sh, with a model and the speaker transforms that it has for the data."""
     import logging
 
-    from asrboost.experiment.checks import check_own_folder
-    from asrboost.experiment.model_folder import copy_model_folder
+    from asrboost.base.folders import check_own_folder
     from asrboost.features.pipeline import check_transforms, load_pipeline
     from asrboost.features.settings import check_same_frontend
+    from asrboost.first_pass.model_folder import copy_model_folder
     from asrboost.hmm.scorer import own_transforms
     from asrboost.kaldi.datadir import DataDir
 

@@ -29,7 +29,7 @@ def command(work: Path, train: Path, others: tuple[Path, ...], cmd: str | None, 
     from asrboost.base.limits import memory_limit
     from asrboost.base.status import NOTICE
     from asrboost.cli.config import option_values
-    from asrboost.experiment.costs import Run, check_disk, check_memory, describe, estimate, hours_of, words_of
+    from asrboost.corpora.costs import Run, check_disk, check_memory, describe, estimate, hours_of, words_of
     from asrboost.kaldi.slurm import requested_memory
 
     if not all(folder.is_dir() for folder in (train, *others)):

@@ -89,11 +89,11 @@ def command(
     the scorers.
     """
     from asrboost.cli.config import input_settings, resolve_config
-    from asrboost.experiment.begin import begin_rescorer, choose_scorers
-    from asrboost.experiment.inputs import Inputs
-    from asrboost.experiment.plan import as_shell, training_plan
-    from asrboost.experiment.rescorer import read_rescorer
-    from asrboost.experiment.settings import (
+    from asrboost.rescorer.begin import begin_rescorer, choose_scorers
+    from asrboost.rescorer.inputs import Inputs
+    from asrboost.rescorer.plan import as_shell, training_plan
+    from asrboost.rescorer.rescorer import read_rescorer
+    from asrboost.rescorer.settings import (
         check_same_training,
         configured_stages,
         encoder_defaults,

@@ -31,9 +31,9 @@ def command(lattice_dir: Path, out_dir: Path, **values: Any) -> None:
     the acoustic scorers are part of the acoustic costs, and the others part of the graph costs.
     """
     from asrboost.base.tally import Tally
-    from asrboost.experiment.lattice_decoding import decode_folder, weights_for_lattices
     from asrboost.fusion.tuning_record import read_tuning
     from asrboost.lattice.folder import LatticeFolder
+    from asrboost.rescorer.lattice_decoding import decode_folder, weights_for_lattices
 
     folder = LatticeFolder(lattice_dir)
     weights = weights_for_lattices(folder, values["weights"], values["scores"])

@@ -62,7 +62,6 @@ def command(model: str, lang: Path, lattice_rspec: str, lattice_dir: Path, **val
     """
     from asrboost.base.errors import InputError, located
     from asrboost.base.tally import Tally
-    from asrboost.experiment.expansion import Expansion, load_aligner
     from asrboost.fusion.weights import Weights, read_weights
     from asrboost.kaldi.codecs import LATTICE
     from asrboost.kaldi.symbols import read_symbols
@@ -72,6 +71,7 @@ def command(model: str, lang: Path, lattice_rspec: str, lattice_dir: Path, **val
     from asrboost.lattice.ngrams import NgramStates
     from asrboost.lattice.words import WordAligner
     from asrboost.lm.arpa import read_arpa
+    from asrboost.rescorer.expansion import Expansion, load_aligner
 
     if values["aligner"] and not values["data"]:
         raise InputError("--aligner needs the speech. Name its folder with --data.")

@@ -34,9 +34,9 @@ def command(source: str, nbest_dir: Path, references: str | None, style_from: Pa
     from itertools import chain, islice
 
     from asrboost.base.errors import InputError
+    from asrboost.base.folders import check_own_folder
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
-    from asrboost.experiment.checks import check_own_folder
     from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.nbest.folder import copy_nbest, is_nbest_folder
     from asrboost.nbest.formats.references import read_references

@@ -32,9 +32,9 @@ def command(
     import re
 
     from asrboost.base.errors import InputError, located
+    from asrboost.base.folders import check_own_folder
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
-    from asrboost.experiment.checks import check_own_folder
     from asrboost.fusion.scored_lists import match_lists
     from asrboost.kaldi.datafiles import fold_of, write_files
     from asrboost.nbest.formats.references import read_references

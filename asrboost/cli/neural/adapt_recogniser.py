@@ -41,11 +41,10 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     extra 'neural'.
     """
     from asrboost.base.curves import write_curves
-    from asrboost.base.folders import draft_folder
+    from asrboost.base.folders import check_own_folder, draft_folder
     from asrboost.base.outputs import make_folder
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
-    from asrboost.experiment.checks import check_own_folder
     from asrboost.kaldi.datadir import DataDir
     from asrboost.neural.hub import find_model
 

@@ -52,9 +52,9 @@ def command(
     It needs the extra 'neural'.
     """
     from asrboost.base.errors import InputError
+    from asrboost.base.folders import check_own_folder
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
-    from asrboost.experiment.checks import check_own_folder
     from asrboost.kaldi.lang import load_lang
     from asrboost.nbest.phones import PhoneClasses
     from asrboost.neural.hub import find_model

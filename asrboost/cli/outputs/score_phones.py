@@ -32,10 +32,10 @@ def command(
     """
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
-    from asrboost.experiment.pronunciation import PhoneTable, load_phone_scorer
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import read_table
     from asrboost.nbest.segments import SEGMENTS
+    from asrboost.pronunciation.scoring import PhoneTable, load_phone_scorer
 
     scorer = load_phone_scorer(model, data, fbanks, transform_dir)
     table = PhoneTable(scorer, DataDir(data), Tally(max_lost))

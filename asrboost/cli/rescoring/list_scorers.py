@@ -21,8 +21,8 @@ def command(form: str, model_dir: Path | None) -> None:
 
     scorers = list(all_scorers().values())
     if model_dir:
-        from asrboost.experiment.plan import as_shell, rescorer_plan
-        from asrboost.experiment.rescorer import read_rescorer
+        from asrboost.rescorer.plan import as_shell, rescorer_plan
+        from asrboost.rescorer.rescorer import read_rescorer
 
         rescorer = read_rescorer(model_dir)
         scorers = list(rescorer.scorers)

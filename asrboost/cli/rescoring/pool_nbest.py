@@ -35,8 +35,8 @@ def command(
     """
     import numpy as np
 
+    from asrboost.base.folders import check_own_folder
     from asrboost.base.tally import Tally
-    from asrboost.experiment.checks import check_own_folder
     from asrboost.fusion.combine import join_scores
     from asrboost.fusion.pooling import list_posteriors, pool_lists
     from asrboost.nbest.extras import Extras, read_extras, write_extras

@@ -85,22 +85,22 @@ def command(
     settle, and MBR is on the whole lattice.
     """
     import logging
+    import tempfile
     from dataclasses import replace
 
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
-    from asrboost.experiment.lattice_decoding import dev_lattices
     from asrboost.fusion.crossval import DevList
-    from asrboost.fusion.lattice_tuning import keep_unless_beaten, tune_on_lattices
     from asrboost.fusion.scored_lists import read_scored_lists
-    from asrboost.fusion.shortlists import shortlists
-    from asrboost.fusion.tuning import TuningOptions, tune_fallbacks, tune_weights, with_priors
+    from asrboost.fusion.shortlists import Shortlists
+    from asrboost.fusion.tuning import TuningOptions, keep_unless_beaten, tune_fallbacks, tune_weights, with_priors
     from asrboost.fusion.tuning_record import read_tuning, write_tuning
     from asrboost.fusion.weights import Weights, first_pass_weights, read_weights, write_weights
     from asrboost.kaldi.datadir import read_speakers
     from asrboost.lattice.folder import LatticeFolder
     from asrboost.metrics.wer import Metric
     from asrboost.nbest.folder import is_lattice_folder
+    from asrboost.rescorer.lattice_decoding import dev_lattices
     from asrboost.scorers import column_names
 
     if not {*fallback, *fallback_without, *dict(prior)} <= scores.keys():
@@ -113,10 +113,10 @@ def command(
     if is_lattice_folder(nbest_dir):
         folder = LatticeFolder(nbest_dir)
         first_pass = Weights(*folder.first_pass.scales)
-        lattices = dev_lattices(folder, scores, ref_text, speakers, metric, tally)
+        lattices = dev_lattices(folder, scores, ref_text, speakers, metric, tally, count)
         # Later draws repeat most of the earlier ones, so all of them hold about twice as many as one.
-        drawn = min(count, max(hypothesis_budget // (2 * len(lattices.references) or 1), 2))
-        tuning, dev = tune_on_lattices(lattices, first_pass, drawn, settings)
+        lattices.count = min(count, max(hypothesis_budget // (2 * len(lattices.references) or 1), 2))
+        tuning, dev = tune_weights(lattices, first_pass, settings)
     else:
         first_pass = first_pass_weights(nbest_dir)
         lists = (
@@ -125,8 +125,8 @@ def command(
             )
             for item in progress(read_scored_lists(nbest_dir, ref_text, scores, metric, tally))
         )
-        dev = shortlists(lists, first_pass, hypothesis_budget, settings)
-        tuning = tune_weights(dev, first_pass, settings)
+        with tempfile.TemporaryFile() as file:
+            tuning, dev = tune_weights(Shortlists(file, lists, hypothesis_budget), first_pass, settings)
     if lattice_tuning:
         tuning = keep_unless_beaten(read_tuning(lattice_tuning[1], read_weights(lattice_tuning[0])), tuning)
     weights = with_priors(tuning, dict(prior), min_evidence)

@@ -35,8 +35,8 @@ def command(ali_dir: Path, lang: Path, tsv_out: str, **values: Any) -> None:
     """
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
-    from asrboost.experiment.model_folder import read_segments
     from asrboost.features.frames import FrameOptions, Frames
+    from asrboost.first_pass.model_folder import read_segments
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.lang import load_lang
     from asrboost.metrics.wer import Metric

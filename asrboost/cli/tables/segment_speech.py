@@ -16,8 +16,8 @@ def command(max_seconds: float, max_lost: float, source: Path, target: Path) -> 
 
     TARGET/piece2utt names each piece's utterance. The copy has no transcripts or features.
     """
+    from asrboost.base.folders import check_own_folder
     from asrboost.base.tally import Tally
-    from asrboost.experiment.checks import check_own_folder
     from asrboost.features.audio import read_audio
     from asrboost.features.pauses import cut_at_pauses
     from asrboost.kaldi.datadir import BadSegmentError, DataDir

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.folders import copy_matching
-from asrboost.experiment.checks import model_folder
-from asrboost.experiment.model_folder import MODEL_FILES
+from asrboost.first_pass.model_folder import MODEL_FILES
+from asrboost.kaldi.experiment import model_folder
 from asrboost.kaldi.gmm import read_gmm_model
 from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
 from asrboost.nbest.folder import is_nbest_folder

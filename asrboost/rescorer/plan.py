@@ -8,13 +8,13 @@ from typing import Any
 
 from asrboost.base.errors import InputError
 from asrboost.base.yamlfile import read_yaml
-from asrboost.experiment.checks import model_folder
-from asrboost.experiment.inputs import Inputs
-from asrboost.experiment.realign import can_align
-from asrboost.experiment.rescorer import Rescorer
 from asrboost.kaldi.codecs import LATTICE
+from asrboost.kaldi.experiment import model_folder
 from asrboost.kaldi.tables import read_table
 from asrboost.nbest.folder import is_nbest_folder
+from asrboost.rescorer.inputs import Inputs
+from asrboost.rescorer.realign import can_align
+from asrboost.rescorer.rescorer import Rescorer
 from asrboost.scorers import all_scorers
 from asrboost.scorers._interface import Need, Source
 

@@ -8,10 +8,10 @@ from asrboost.base.arrays import Ints
 from asrboost.base.errors import located
 from asrboost.base.folders import copy_matching, draft_folder
 from asrboost.base.outputs import write_text
-from asrboost.experiment.checks import check_jobs
 from asrboost.features.pipeline import Pipeline, save_pipeline
 from asrboost.hmm.model import AcousticModel, save_model
 from asrboost.kaldi.codecs import INT_VECTOR
+from asrboost.kaldi.experiment import check_jobs
 from asrboost.kaldi.gmm import read_any_model
 from asrboost.kaldi.lang import Lang
 from asrboost.kaldi.symbols import check_same_phones, read_phones

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from asrboost.base.errors import InputError
-from asrboost.experiment.frame_scores import GmmScores, NetworkScores
 from asrboost.kaldi.lattice import Lattice
 from asrboost.lattice.expand import ExpandedLattice, Expander, Realignment
 from asrboost.lattice.histories import Histories
@@ -14,6 +13,7 @@ from asrboost.lattice.ngrams import NgramStates
 from asrboost.lattice.search import best_paths, first_pass_costs
 from asrboost.lattice.words import WordAligner
 from asrboost.nbest.scales import Scales
+from asrboost.scorers._frame_scores import GmmScores, NetworkScores
 
 _ACOUSTIC_SCALE = 0.1
 """The weight of the aligner's log-likelihoods beside the first pass's costs, in choosing the path that sets a time."""

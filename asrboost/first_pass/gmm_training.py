@@ -8,7 +8,7 @@ from pathlib import Path
 from asrboost.base.arrays import Ints
 from asrboost.base.batches import evenly_spaced
 from asrboost.base.tally import Tally
-from asrboost.experiment.model_folder import read_alignments
+from asrboost.first_pass.model_folder import read_alignments
 from asrboost.hmm.corpus import Corpus
 from asrboost.hmm.model import AcousticModel
 from asrboost.hmm.start import flat_start, triphone_start

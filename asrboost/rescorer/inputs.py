@@ -6,15 +6,16 @@ from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_text
-from asrboost.experiment.checks import check_decode, check_jobs, check_lists, transcripts_of
-from asrboost.experiment.rescorer import Rescorer
 from asrboost.features.settings import check_same_rate
 from asrboost.fusion.overlap import warn_of_overlap
 from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.experiment import check_jobs
 from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.symbols import check_same_phones
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
+from asrboost.rescorer.checks import check_decode, check_lists, transcripts_of
+from asrboost.rescorer.rescorer import Rescorer
 from asrboost.scorers._interface import Need, Scorer
 
 LEXICON = "phones/align_lexicon.txt"

@@ -1,39 +1,14 @@
 """Find the parts of a Kaldi experiment, and check that they belong together."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from asrboost.base.errors import InputError
-from asrboost.base.textfile import read_count
 from asrboost.features.pipeline import Pipeline, has_transforms, load_pipeline
 from asrboost.fusion.weights import first_pass_weights
 from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.experiment import check_jobs, model_folder
 from asrboost.kaldi.symbols import check_same_phones, read_symbols
 from asrboost.nbest.folder import has_alignments
-
-
-def model_folder(decode: Path) -> Path:
-    """Return the folder of the final.mdl that made a decode folder: itself, or the one that holds it."""
-    for folder in (decode, decode / "..", decode.absolute().parent):
-        if (folder / "final.mdl").exists():
-            return folder
-    raise InputError(f"there is no final.mdl in {decode} or above it. Put there the model that decoded.")
-
-
-def check_jobs(folder: Path, stem: str, what: str) -> None:
-    """Check that a folder has ``STEM.1.gz`` and so on, exactly as many as its file ``num_jobs`` says."""
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Name {what}.")
-    found = {path.name for path in folder.glob(f"{stem}.*.gz") if path.name.count(".") == 2}
-    if not found:
-        raise InputError(f"{folder} has no {stem}.1.gz. Name {what}.")
-    if (folder / "num_jobs").exists():
-        jobs = read_count(folder / "num_jobs", 1_000_000)
-        wanted = {f"{stem}.{job}.gz" for job in range(1, jobs + 1)}
-        if missing := sorted(wanted - found):
-            raise InputError(f"{folder} lacks {missing[0]}, one of its {jobs} jobs. Run that job again.")
-        if stale := sorted(found - wanted):
-            raise InputError(f"{folder} has {jobs} jobs, but also {stale[0]} from an earlier run. Remove it.")
 
 
 def check_decode(decode: Path, phones: dict[int, str], origin: str, words: Path) -> None:
@@ -63,13 +38,6 @@ def check_lists(folder: Path, aligned: bool) -> None:
 def transcripts_of(data: Path, remedy: str) -> Path:
     """Return a data folder's ``text``, or ``data`` itself if it is a file of transcripts."""
     return data if data.is_file() else DataDir(data).file("text", remedy)
-
-
-def check_own_folder(output: Path, inputs: Iterable[Path]) -> None:
-    """Refuse an output folder that is also one of the inputs."""
-    for folder in inputs:
-        if output.resolve() == folder.resolve():
-            raise InputError(f"{output} is also an input, whose files would be overwritten. Name a new folder.")
 
 
 def suits_transforms(pipeline: Pipeline, folder: Path) -> bool:

@@ -12,8 +12,8 @@ from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder
 from asrboost.base.tally import Tally
 from asrboost.fusion.combine import weights_for
+from asrboost.fusion.dev_sets import DevLattices
 from asrboost.fusion.lattice_output import draw_list, with_new_costs
-from asrboost.fusion.lattice_tuning import DevLattices
 from asrboost.fusion.scored_lattices import LatticeTables, ScoredLattice
 from asrboost.fusion.weights import WHOLE_LATTICE, Weights
 from asrboost.kaldi.codecs import LATTICE, VECTOR
@@ -30,7 +30,13 @@ from asrboost.scorers._interface import Need
 
 
 def dev_lattices(
-    folder: LatticeFolder, tables: dict[str, str], text: str, speakers: Mapping[str, str], metric: Metric, tally: Tally
+    folder: LatticeFolder,
+    tables: dict[str, str],
+    text: str,
+    speakers: Mapping[str, str],
+    metric: Metric,
+    tally: Tally,
+    count: int,
 ) -> DevLattices:
     """Prepare lattices for tuning. One that has no reference is counted as lost."""
     for rspecifier in tables.values():
@@ -51,7 +57,7 @@ def dev_lattices(
         return (item for item in lattices if item.utterance in references)
 
     means = {name: _mean_columns(name) for name in tables}
-    return DevLattices(read, references, speakers, metric, (text, folder.path), means)
+    return DevLattices(read, references, speakers, metric, (text, folder.path), means, count)
 
 
 def weights_for_lattices(folder: LatticeFolder, name: str | None, tables: Mapping[str, str]) -> Weights:

@@ -6,18 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from asrboost.base.errors import InputError
-from asrboost.base.folders import copy_matching
+from asrboost.base.folders import check_own_folder, copy_matching
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.base.yamlfile import write_yaml
-from asrboost.experiment.checks import check_own_folder
-from asrboost.experiment.inputs import LEXICON, Inputs, check_inputs
-from asrboost.experiment.plan import check_table_names
-from asrboost.experiment.realign import keep_aligner, should_realign
-from asrboost.experiment.rescorer import Rescorer, can_adapt, read_rescorer, write_rescorer
-from asrboost.experiment.settings import Config
 from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.folder import is_nbest_folder
 from asrboost.neural.extra import check_extra
+from asrboost.rescorer.inputs import LEXICON, Inputs, check_inputs
+from asrboost.rescorer.plan import check_table_names
+from asrboost.rescorer.realign import keep_aligner, should_realign
+from asrboost.rescorer.rescorer import Rescorer, can_adapt, read_rescorer, write_rescorer
+from asrboost.rescorer.settings import Config
 from asrboost.scorers import all_scorers, find_scorers
 from asrboost.scorers._interface import Need, Scorer, Setup, Source
 from asrboost.subclass.segfeat import SegfeatOptions, options_for, save_options

@@ -8,8 +8,8 @@ from typing import Any
 from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
-from asrboost.experiment.checks import suits_transforms
 from asrboost.features.pipeline import has_transforms, load_pipeline
+from asrboost.rescorer.checks import suits_transforms
 from asrboost.scorers import find_scorers
 from asrboost.scorers._interface import Need, Scorer
 

@@ -1,0 +1,1 @@
+"""Train GMMs and align with them, from data folders to Kaldi's model folders."""

@@ -1,0 +1,1 @@
+"""Goodness of pronunciation, by the rescorer's phone classifiers."""
