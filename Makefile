@@ -9,7 +9,7 @@ TORCH ?= torch==2.13.0
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
 
-.PHONY: all cores dependencies neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults fuzz lint demo bench bench-growth generate docs clean
+.PHONY: all cores dependencies neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built
@@ -76,6 +76,9 @@ test-inputs: all .venv/extra-test
 
 test-faults: all .venv/extra-test
 	ASRBOOST_FAULTS=1 .venv/bin/pytest -rP tests/faults/test_kills.py
+
+test-papers: all .venv/extra-test
+	ASRBOOST_PAPERS=1 .venv/bin/pytest tests/recipes/test_paper_scripts.py
 
 fuzz: all .venv/extra-test
 	$(PIP) install "cython>=3.1" "setuptools>=69"

@@ -9,12 +9,17 @@ from typing import TYPE_CHECKING, Any
 from asrboost.base.errors import InputError
 
 if TYPE_CHECKING:
+    from asrboost.rescorer.api import Rescorer
     from asrboost.stumps.boost import train_boost
     from asrboost.stumps.model import BoostModel
 
 __version__ = "0.1.0"
-__all__ = ["BoostModel", "InputError", "__version__", "train_boost"]
-_HOMES = {"BoostModel": "asrboost.stumps.model", "train_boost": "asrboost.stumps.boost"}
+__all__ = ["BoostModel", "InputError", "Rescorer", "__version__", "train_boost"]
+_HOMES = {
+    "BoostModel": "asrboost.stumps.model",
+    "Rescorer": "asrboost.rescorer.api",
+    "train_boost": "asrboost.stumps.boost",
+}
 
 
 def __getattr__(name: str) -> Any:

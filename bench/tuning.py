@@ -13,13 +13,13 @@ from asrboost.kaldi.codecs import VECTOR
 from asrboost.kaldi.tables import write_table
 from asrboost.kaldi.transcripts import format_transcript
 from asrboost.nbest.folder import NBest, write_nbest
+from asrboost.rescorer.choice import default_names
 from asrboost.scorers import all_scorers
-from asrboost.scorers._interface import Source
 
 HYPOTHESES = 1000
 WORDS = 20
 CONFUSABLE_WORDS = 10
-WIDTHS = {name: len(scorer.columns) for name, scorer in all_scorers().items() if Source.ALIGNED in scorer.default_for}
+WIDTHS = {name: len(scorer.columns) for name, scorer in all_scorers().items() if name in default_names(False)}
 
 
 def generate(folder: Path, count: int) -> None:

@@ -87,6 +87,7 @@ train-confidence:
   cer: false
   max-lost: 0.2
 write-report:
+  pass: 1
   cer: false
 add-error-segments: {}
 train-subclass-boost:

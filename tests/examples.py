@@ -65,10 +65,7 @@ BEFORE = {
         "score-ngram lm.arpa expanded ark:ngram.arcs",
         "tune-weights --scores ngram=ark:ngram.arcs expanded data/dev/text lattice_weights.yaml",
     ],
-    "write-report": [
-        "init-rescorer --scorers ngram data/train data/lang - data/dev exp/tri1/decode_dev exp/tri1/rescorer",
-        f"$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml && mkdir {OUT} && cp -R nbest_test {OUT}/nbest",
-    ],
+    "write-report": [f"apply-rescorer --only-text exp/tri1/rescorer data/test exp/tri1/decode_test {OUT}"],
     "estimate-costs": ["$ mkdir -p work/csj"],
     "check-jobs": [
         "$ mkdir -p log",
@@ -76,6 +73,9 @@ BEFORE = {
             f"align --part {job}/2 --status-out log/align.{job}.status tri data/lang data/dev ark:part"
             for job in (1, 2)
         ),
+    ],
+    "apply-scorers": [
+        "train-rescorer --scorers ngram data/train data/lang - data/dev exp/tri1/decode_dev exp/tri1/rescorer"
     ],
     "check-decode": [
         "$ cp first_pass.yaml exp/tri1/rescorer/weights.yaml",

@@ -11,6 +11,10 @@ class Policy:
     """The encoding of text files that are neither UTF-8 nor marked by a BOM."""
     pipes: bool = True
 
+    def as_flags(self) -> list[str]:
+        """Return the flags that hand these choices to a further stage or step."""
+        return [*(["--encoding", self.encoding] if self.encoding else []), *([] if self.pipes else ["--no-pipes"])]
+
     def check_command(self, command: str) -> None:
         if not self.pipes:
             raise InputError(

@@ -31,7 +31,7 @@ class Clock:
             return
         self._reported = now
         left = f", about {spoken_time((now - self._started) * (1 - fraction) / fraction)} left" if fraction else ""
-        log.info("progress: %s%s", done, left, extra={"is_progress": True})
+        log.info("progress: %s%s", done, left)
 
 
 def timed(items: Iterable[T], unit: str, total: int | None = None) -> Iterator[T]:

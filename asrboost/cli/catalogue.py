@@ -75,7 +75,8 @@ GROUPS = (
     Group(
         "internal",
         "Called by the steps",
-        "init-rescorer check-decode check-jobs copy-model estimate-costs run-gmm-pass",
+        "init-rescorer check-decode train-rescorer apply-rescorer run-stage check-jobs check-task "
+        "copy-model estimate-costs run-gmm-pass",
     ),
 )
 MAIN_STAGES = ("align", "extract-segfeat", "train-subclass-boost", "select-bbf", "rescore-nbest", "gpd-ssm")

@@ -27,7 +27,7 @@ def default_config() -> str:
 def reference() -> str:
     """Return the text of docs/reference.md."""
     parts = ["# Reference", "Look up any command's options here. `make generate` makes this page from their help."]
-    for heading, pattern in (("Steps", "steps/*.sh"), ("Recipes", "*/run.sh")):
+    for heading, pattern in (("Steps", "steps/*.sh"), ("Recipes", "*/run.sh"), ("Papers", "papers/*.sh")):
         parts.append(f"## {heading}")
         for path in sorted((_ROOT / "recipes").glob(pattern)):
             text = subprocess.check_output([path, "--help"], text=True)

@@ -115,6 +115,14 @@ seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seed the 
 max_lost = click.option(
     "--max-lost", type=Number(0, 1), default=0.2, help="Fail if more than this fraction of the utterances is lost."
 )
+step_max_lost = click.option(
+    "--step-max-lost",
+    type=Number(0, 1),
+    help="Fail if the jobs lose a larger fraction of the utterances.  [default: the jobs' own --max-lost]",
+)
+runner = click.option(
+    "--runner", default="", metavar="CMD", help="Submit through this runner.  [default: run on this machine]"
+)
 num_threads = click.option(
     "--num-threads", type=click.IntRange(1, 1024), help="Use this many threads.  [default: all usable CPUs]"
 )
@@ -211,4 +219,13 @@ language = click.option(
     default="auto",
     metavar="CODE",
     help="Have Whisper transcribe this language, such as en. With 'auto' it is detected once for the whole data.",
+)
+encoded = click.option(
+    "--encoded",
+    type=PATH,
+    metavar="DIR",
+    help="Read the encoder's projected features from this copy of the data folder.",
+)
+scorer_pass = click.option(
+    "--pass", "number", type=click.IntRange(1), default=1, help="Take this pass of the rescorer, counted from 1."
 )

@@ -1,6 +1,5 @@
 """What all stages share: Kaldi's spellings, --config, --encoding, --no-pipes, logs and help."""
 
-import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -18,13 +17,15 @@ _TRUTH = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": F
 class Stage(click.Command):
     """A command whose docstring is one sentence, then details. ``example`` holds its arguments.
 
-    With no arguments it prints its help, unless it ``runs_bare``.
+    With no arguments it prints its help, unless it ``runs_bare``. It ``also_reads`` another stage's section of a
+    config, if it has all that stage's options.
     """
 
-    def __init__(self, *args: Any, example: str, runs_bare: bool, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, example: str, runs_bare: bool, also_reads: str | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.example = example
         self.runs_bare = runs_bare
+        self.also_reads = also_reads
         self.context_settings.update(help_option_names=["-h", "--help"], show_default=True, max_content_width=110)
         self.params += [
             click.Option(
@@ -88,9 +89,13 @@ class Stage(click.Command):
         self.format_options(ctx, formatter)
 
 
-def stage(name: str, example: str, runs_bare: bool = False, **settings: Any) -> Callable[[Callable[..., None]], Stage]:
+def stage(
+    name: str, example: str, runs_bare: bool = False, also_reads: str | None = None, **settings: Any
+) -> Callable[[Callable[..., None]], Stage]:
     """Return the decorator that makes a function a stage. ``example`` holds the arguments that its help shows."""
-    return click.command(name, cls=Stage, example=example, runs_bare=runs_bare, context_settings=settings)
+    return click.command(
+        name, cls=Stage, example=example, runs_bare=runs_bare, also_reads=also_reads, context_settings=settings
+    )
 
 
 def progress(items: Iterable[T], total: int | None = None, unit: str = "utterances") -> Iterable[T]:
@@ -106,9 +111,12 @@ def progress(items: Iterable[T], total: int | None = None, unit: str = "utteranc
 
 def _apply_config(context: click.Context, _: click.Parameter, path: str | None) -> None:
     if path:
+        from asrboost.cli.catalogue import load_stage
         from asrboost.cli.config import stage_settings
 
-        context.default_map = stage_settings(path, context.command)
+        other = getattr(context.command, "also_reads", None)
+        inherited = stage_settings(path, load_stage(other)) if other else {}
+        context.default_map = stage_settings(path, context.command) | inherited
 
 
 def _text_encoding(name: str | None) -> str | None:
@@ -124,9 +132,6 @@ def _start_log(name: str) -> None:
 
     from asrboost.base import status
 
-    # A step that sends a stage's log to a file names here where its user sees the progress. No child inherits that.
-    progress_fd = os.environ.pop("ASRBOOST_PROGRESS_FD", "")
-
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             is_warning = record.levelno >= logging.WARNING
@@ -135,8 +140,6 @@ def _start_log(name: str) -> None:
                 status.current.messages.append(line)
             with suppress(OSError):  # A log that cannot be written must not cost the results.
                 print(line, file=sys.stderr, flush=True)
-                if progress_fd.isdigit() and hasattr(record, "is_progress"):
-                    os.write(int(progress_fd), f"{line}\n".encode())
 
     status.current.clear()
     handler = Handler()

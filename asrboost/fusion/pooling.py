@@ -1,8 +1,12 @@
 """Pool an outside recogniser's list with the best hypotheses of a rescored first pass."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 
 from asrboost.base.arrays import Floats
+from asrboost.fusion.tuning_record import Tuning
 from asrboost.nbest.extras import Extras
 from asrboost.nbest.folder import NBest
 
@@ -10,6 +14,8 @@ _FLOOR = -8.0
 """The least log posterior that a system gives, also to a sentence that it never proposed."""
 _BEHIND = 1.0
 """An added hypothesis is so far behind the last of the outside list."""
+_BARRED = 1000.0
+"""The nats by which an added hypothesis is set back, where pooling does not pay."""
 _UNKNOWN_WORDS = ("<unk>", "<UNK>")
 Posteriors = dict[tuple[str, ...], float]
 """The log posterior of each sentence of a list."""
@@ -54,3 +60,19 @@ def pool_lists(
     lm_costs = np.append(outside.lm_costs, [outside.lm_costs.max()] * len(added))
     ac_costs = np.append(outside.ac_costs, [outside.ac_costs.max() + _BEHIND] * len(added))
     return NBest(outside.utterance, ranks, sentences, lm_costs, ac_costs), parts
+
+
+def outside_unless_beaten(pooled: Tuning, outside: Tuning, parts: list[str], priors: Collection[str]) -> Tuning:
+    """Return the pool's tuning if it has fewer held-out errors, or else one that chooses as the outside one does.
+
+    ``parts`` names the columns of the pool's table 'parts'. The tables in ``priors`` keep their weights.
+    """
+    if pooled.held_out_errors < outside.held_out_errors:
+        return pooled
+    weights = outside.weights
+    scores = {name: values if name in priors else [0.0] * len(values) for name, values in pooled.weights.scores.items()}
+    risk = weights.first_pass_mbr and weights.first_pass_mbr.risk
+    scores["parts"][parts.index("is_added")] = -_BARRED / (risk.scale if risk else 1)
+    return replace(
+        outside, weights=replace(weights, scores=scores, columns=pooled.weights.columns), evidence=pooled.evidence
+    )

@@ -14,7 +14,7 @@ from asrboost.hmm.model import AcousticModel, save_model
 from asrboost.hmm.passes import align_part, sum_part
 from asrboost.kaldi.fst import Fst, read_fst, write_fst
 from asrboost.kaldi.gmm import read_gmm_model
-from asrboost.kaldi.submit import submit_stage
+from asrboost.kaldi.submit import JOB, Runner
 from asrboost.kaldi.tree import read_tree
 
 
@@ -64,7 +64,8 @@ class Jobs:
             corpus.save_index()
             write_fst(corpus.folder / "L.fst", self.lexicon)
         save_model(corpus.folder, model)
-        submit_stage(self.runner, corpus.parts, self.log_folder / task, ["run-gmm-pass", task, str(corpus.folder)])
+        words = ["--part", f"{JOB}/{corpus.parts}", task, str(corpus.folder)]
+        Runner(self.runner).run(self.log_folder / f"{task}.{JOB}.log", "run-gmm-pass", words, corpus.parts)
 
 
 def run_job(task: str, folder: Path, part: int) -> None:

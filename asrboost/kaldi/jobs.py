@@ -64,6 +64,7 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
     stopped = threading.Event()
     lock = threading.Lock()
     watched, held = os.pipe()
+    os.set_inheritable(watched, True)
 
     def run(job: Job) -> int:
         make_folder(job.log.parent)
@@ -73,9 +74,7 @@ def run_jobs(jobs: list[Job], at_once: int) -> None:
                 if stopped.is_set():
                     return 1
                 arguments = ["bash", "-c", _WATCHED, "bash", str(watched), job.command]
-                process = subprocess.Popen(
-                    arguments, stdout=log, stderr=log, start_new_session=True, pass_fds=[watched]
-                )
+                process = subprocess.Popen(arguments, stdout=log, stderr=log, start_new_session=True, close_fds=False)
             return process.wait()
 
     with ThreadPoolExecutor(at_once) as pool:

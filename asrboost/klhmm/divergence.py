@@ -1,7 +1,6 @@
 """The local scores of the KL-HMM (section III-D), and the distributions that minimise them."""
 
 import numpy as np
-from scipy.special import wrightomega
 
 from asrboost.base.arrays import Floats
 
@@ -37,6 +36,8 @@ def centroids(sums: Floats, divergence: str) -> Floats:
 
 def _symmetric_centroids(arithmetic: Floats, log_geometric: Floats) -> Floats:
     """Return y = a / W₀((a/g) e^(1+λ)), bisecting for the λ that makes y sum to 1. W₀(exp(x)) is Wright's ω(x)."""
+    from scipy.special import wrightomega  # It is slow to import, and only training needs it.
+
     ratios = np.log(arithmetic) - log_geometric + 1
     low = np.full((len(arithmetic), 1), -40.0)
     high = np.ones((len(arithmetic), 1))

@@ -1,20 +1,18 @@
 """A folder of expanded lattices. Its segments and paths are as in an N-best folder, with tokens for hypotheses."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from asrboost.base.arrays import Floats, Ints, offsets_of
+from asrboost.base.arrays import Ints, offsets_of
 from asrboost.base.errors import InputError, located
 from asrboost.base.folders import draft_folder
 from asrboost.base.outputs import write_text
-from asrboost.base.tally import Tally
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
-from asrboost.kaldi.codecs import INT_VECTOR, LATTICE, MATRIX
+from asrboost.kaldi.codecs import INT_VECTOR, LATTICE
 from asrboost.kaldi.lattice import FINAL, Lattice
 from asrboost.kaldi.symbols import read_symbols
 from asrboost.kaldi.tables import TableLookup, read_table, write_table
@@ -110,19 +108,3 @@ def _check_sorted(lattice: Lattice) -> None:
 
 def _damage() -> InputError:
     return InputError("the expanded lattice is damaged. Run expand-lattices again.")
-
-
-def write_arc_scores(
-    folder: LatticeFolder,
-    score: Callable[[Lattice], Floats],
-    wspecifier: str,
-    progress: Callable[[Iterable[Any]], Iterable[Any]],
-) -> None:
-    """Write a table from a function that gives each arc of a lattice a row of scores."""
-    tally = Tally()
-    with write_table(wspecifier, MATRIX) as write:
-        for key, lattice in progress(folder.read_arcs()):
-            with located(f"{folder.path}: {key}"):
-                write(key, score(lattice))
-            tally.done += 1
-        tally.finish()

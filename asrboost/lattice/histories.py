@@ -1,31 +1,52 @@
 """Word histories on a lattice, for a language model that looks further back than a lattice can be expanded."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.kaldi.lattice import FINAL, Lattice
 from asrboost.lattice import _core
 from asrboost.lattice.lists import spell
-from asrboost.lattice.ngrams import NgramStates
 from asrboost.lattice.search import first_pass_costs
 from asrboost.lm.boosted import BOUNDARY, BoostedLm
 from asrboost.nbest.scales import Scales
 
 
+class States(Protocol):
+    """What a language model remembers of the words so far."""
+
+    @property
+    def start(self) -> Any:
+        """The state that begins a sentence."""
+
+    def next_state(self, state: Any, word: int) -> Any:
+        """Return the state after a word. States are hashable."""
+
+
+@dataclass(frozen=True)
+class LastWords:
+    count: int
+    start: tuple[int, ...] = ()
+
+    def next_state(self, state: tuple[int, ...], word: int) -> tuple[int, ...]:
+        return (word, *state)[: self.count]
+
+
 class Histories:
     """The histories that an expansion keeps apart, numbered as they are reached. History 0 begins a sentence."""
 
-    def __init__(self, ngrams: NgramStates | None, last_words: int) -> None:
-        """A history is an n-gram model's state, and so many of the last words."""
-        self._ngrams = ngrams
-        self._last_words = last_words
-        self._histories: list[tuple[int, tuple[int, ...]]] = [(ngrams.start if ngrams else 0, ())]
+    def __init__(self, models: Iterable[States]) -> None:
+        """A history holds one state of each of the models."""
+        self._models = list(dict.fromkeys(models))
+        self._histories = [tuple(model.start for model in self._models)]
         self._numbers = {self._histories[0]: 0}
 
     def after(self, number: int, word: int) -> int:
-        state, words = self._histories[number]
-        state = self._ngrams.next_state(state, word) if self._ngrams else 0
-        history = (state, (word, *words)[: self._last_words])
+        pairs = zip(self._models, self._histories[number], strict=True)
+        history = tuple(model.next_state(state, word) for model, state in pairs)
         if history not in self._numbers:
             self._numbers[history] = len(self._histories)
             self._histories.append(history)

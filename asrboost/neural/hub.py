@@ -11,7 +11,7 @@ from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.neural.extra import check_extra
 
 FORMAT = "asrboost-pinned-model"
-VERSION = 1
+VERSION = 2
 _WEIGHTS = ("model.safetensors", "model-*.safetensors")
 _SETTINGS = ("*config.json", "model.safetensors.index.json")
 _TOKENIZER = ("tokenizer.json", "tokenizer.model", "vocab.json", "merges.txt", "*tokens*.json", "normalizer.json")
@@ -60,17 +60,23 @@ def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Pa
 
 
 def write_pin(name: str | Path, identity: ModelIdentity) -> None:
-    """Record which model was used. A folder is named by its absolute path."""
-    content = asdict(identity) | ({} if identity.revision else {"name": str(Path(identity.name).absolute())})
-    write_versioned_yaml(name, FORMAT, VERSION, content)
+    """Record which model was used. A folder is named by its absolute path, and by its path from the record."""
+    if identity.revision:
+        write_versioned_yaml(name, FORMAT, 1, asdict(identity))
+        return
+    folder = Path(identity.name).absolute()
+    relative = os.path.relpath(folder.resolve(), Path(name).resolve().parent)
+    write_versioned_yaml(name, FORMAT, VERSION, asdict(identity) | {"name": str(folder), "relative": relative})
 
 
 def _read_pin(name: str) -> ModelIdentity:
+    """A folder that was moved together with the record is found by its relative path."""
     content = read_versioned_yaml(name, FORMAT, VERSION)
     with interpreting(name):
-        return ModelIdentity(
-            str(content["name"]), content["revision"] and str(content["revision"]), str(content["digest"])
-        )
+        model = str(content["name"])
+        if "relative" in content and (beside := Path(name).resolve().parent / content["relative"]).is_dir():
+            model = str(beside.resolve())
+        return ModelIdentity(model, content["revision"] and str(content["revision"]), str(content["digest"]))
 
 
 def _download(name: str, revision: str | None, remedy: str) -> Path:

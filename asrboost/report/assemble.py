@@ -15,17 +15,18 @@ from asrboost.report.learning import weights_table, what_was_learnt
 from asrboost.report.markup import page, tag
 from asrboost.report.outcomes import gather_outcomes
 from asrboost.rescorer.checks import transcripts_of
-from asrboost.rescorer.rescorer import read_rescorer
+from asrboost.rescorer.folder import read_trained
 
 
-def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) -> str:
-    """Return the HTML page on the run in ``out``.
+def make_report(model: Path, number: int, data: Path, out: Path, metric: Metric, title: str) -> str:
+    """Return the HTML page on the run in ``out`` of the pass with this number.
 
     A folder from an earlier release lacks some files, and its report lacks their sections.
     """
-    scorers = read_rescorer(model).scorers
-    weights = read_weights(model / "weights.yaml")
-    tuning = read_tuning(model / "tuning.yaml", weights) if (model / "tuning.yaml").exists() else None
+    chosen = read_trained(model).pass_number(number)
+    weights = read_weights(chosen.fusion / "weights.yaml")
+    record = chosen.fusion / "tuning.yaml"
+    tuning = read_tuning(record, weights) if record.exists() else None
     systems = _systems(first_pass_weights(out / "nbest"), weights, tuning)
     baseline = FIRST_PASS_MBR if weights.has_mbr_baseline else FIRST_PASS
     tables = {name: f"ark:{out / name}.scores" for name, values in weights.scores.items() if any(values)}
@@ -39,7 +40,7 @@ def make_report(model: Path, data: Path, out: Path, metric: Metric, title: str) 
         sections.append(errors.contributions(outcomes, tuning))
     sections.append(weights_table(weights))
     sections.append(errors.oracle(outcomes, rate))
-    sections.append(what_was_learnt(model, scorers))
+    sections.append(what_was_learnt(chosen.scorers))
     sections.append(errors.confusions(outcomes, pronunciations))
     if (data / "utt2spk").exists():
         sections.append(errors.speakers(outcomes, baseline, read_speakers(data / "utt2spk")))

@@ -10,7 +10,7 @@ from asrboost.fusion.weights import Weights
 from asrboost.nbest.scales import SCALE_NAMES
 from asrboost.report.markup import Html, heat_map, join, line_chart, side_by_side, table, tag
 from asrboost.scorers import column_names
-from asrboost.scorers._interface import Scorer
+from asrboost.scorers._interface import HasCurves, Scorer
 from asrboost.stumps.model import parts_of
 from asrboost.subclass.classifier import PhoneClassifier, load_classifier
 from asrboost.subclass.segfeat import MEL_BLOCKS
@@ -28,10 +28,13 @@ def weights_table(weights: Weights) -> Html:
     return join([tag("h2", "Weights"), tag("details", tag("summary", f"{len(rows)} columns have a weight"), listed)])
 
 
-def what_was_learnt(folder: Path, scorers: list[Scorer]) -> Html:
-    """Return the sections on the scorers' learning curves, and on the models whose kind can be drawn."""
-    files = [folder / name for scorer in scorers for name in scorer.files if (folder / name).exists()]
-    parts = _learning_curves(folder, scorers)
+def what_was_learnt(scorers: dict[Scorer, Path]) -> Html:
+    """Return the sections on the scorers' learning curves, and on the models whose kind can be drawn.
+
+    ``scorers`` gives the folder of each one's files.
+    """
+    files = [folder / name for scorer, folder in scorers.items() for name in scorer.files if (folder / name).exists()]
+    parts = _learning_curves(scorers)
     parts += _boosted_choices([path for path in files if path.suffix == ".boost"])
     for path in files:
         if path.suffix == ".bbf":
@@ -39,18 +42,19 @@ def what_was_learnt(folder: Path, scorers: list[Scorer]) -> Html:
     return join(parts)
 
 
-def _learning_curves(folder: Path, scorers: list[Scorer]) -> list[Html]:
+def _learning_curves(scorers: dict[Scorer, Path]) -> list[Html]:
     charts = {}
-    for scorer in scorers:
-        if not scorer.curves:
+    for scorer, folder in scorers.items():
+        if not isinstance(scorer, HasCurves):
             continue
+        title, x_label, curves = scorer.curves(folder)
         series = {}
-        for name, points in scorer.curves.read(folder, scorer.name).items():
+        for name, points in curves.items():
             if len(points) > 1:
                 xs, ys = np.array(points, float).T
                 series[name] = (xs, ys)
         if series:
-            charts[f"{scorer.name}: {scorer.curves.title}"] = line_chart(series, scorer.curves.x_label)
+            charts[f"{scorer.name}: {title}"] = line_chart(series, x_label)
     return [tag("h2", "Learning curves"), side_by_side(charts)] if charts else []
 
 

@@ -8,38 +8,38 @@ import numpy as np
 from asrboost.base.errors import InputError
 from asrboost.kaldi.lattice import Lattice
 from asrboost.lattice.expand import ExpandedLattice, Expander, Realignment
-from asrboost.lattice.histories import Histories
-from asrboost.lattice.ngrams import NgramStates
+from asrboost.lattice.histories import Histories, States
 from asrboost.lattice.search import best_paths, first_pass_costs
 from asrboost.lattice.words import WordAligner
 from asrboost.nbest.scales import Scales
-from asrboost.scorers._frame_scores import GmmScores, NetworkScores
+from asrboost.scorers._frame_scores import FrameScores, GmmScores
+from asrboost.scorers._interface import AlignsPhones, Model
+from asrboost.scorers._speech import Speech
+from asrboost.scorers.klhmm import KlHmmModel
 
 _ACOUSTIC_SCALE = 0.1
 """The weight of the aligner's log-likelihoods beside the first pass's costs, in choosing the path that sets a time."""
 
 
-def load_aligner(
-    model: Path | None, data: Path, fbanks: Path | None, transform_dir: Path | None
-) -> NetworkScores | GmmScores | None:
-    """Open the model that gives the phones new times: a KL-HMM's file, or a GMM's folder."""
-    if model is None:
+def load_aligner(models: list[Model], path: Path | None, speech: Speech) -> FrameScores | None:
+    """Open what gives the phones new times: one of the models, or else a KL-HMM's file or a GMM's folder."""
+    for model in models:
+        if isinstance(model, AlignsPhones):
+            return model.frame_scores(speech)
+    if path is None:
         return None
-    return (
-        GmmScores(model, data, transform_dir) if model.is_dir() else NetworkScores(model, data, fbanks, transform_dir)
-    )
+    return GmmScores(path, speech.data, speech.transforms) if path.is_dir() else KlHmmModel(path).frame_scores(speech)
 
 
 @dataclass(frozen=True)
 class Expansion:
     word_aligner: WordAligner
     first_pass: Scales
-    ngrams: NgramStates | None
-    aligner: NetworkScores | GmmScores | None
+    states: list[States]
+    aligner: FrameScores | None
     phone_context: bool
     arcs_per_frame: float
     slack: int
-    last_words: int
 
     def expand(self, utterance: str, lattice: Lattice) -> tuple[ExpandedLattice, bool] | None:
         """Return what ``Expander.expand`` does, or None if the lattice has no path."""
@@ -53,7 +53,7 @@ class Expansion:
                 raise InputError("the aligner lacks phones that the decoder has. Give one of the same lang folder.")
             scores = np.ascontiguousarray(_ACOUSTIC_SCALE * self.aligner.score(utterance), np.float32)
             realignment = Realignment(scores, self.aligner.class_of, self.slack)
-        histories = Histories(self.ngrams, self.last_words)
+        histories = Histories(self.states)
         expander = Expander(
             self.word_aligner, self.first_pass, histories.after, self.phone_context, self.arcs_per_frame
         )

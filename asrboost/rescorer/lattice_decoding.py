@@ -26,7 +26,7 @@ from asrboost.lattice.search import tree_of_paths
 from asrboost.metrics.wer import Metric, check_comparable
 from asrboost.nbest.folder import write_nbest
 from asrboost.scorers import all_scorers
-from asrboost.scorers._interface import Need
+from asrboost.scorers._interface import HasMeans, Need
 
 
 def dev_lattices(
@@ -109,7 +109,11 @@ def decode_folder(
 
 def _mean_columns(table: str) -> list[int]:
     scorer = all_scorers().get(table)
-    return [scorer.columns.index(name) for name in scorer.means_by_phone] if scorer else []
+    return (
+        [all_scorers()[table].columns.index(name) for name in scorer.means_by_phone]
+        if isinstance(scorer, HasMeans)
+        else []
+    )
 
 
 def _sentence_scores(table: str, sums: Floats) -> Floats:

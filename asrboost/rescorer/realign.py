@@ -24,7 +24,7 @@ def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> b
     if choice == "chain" and (is_nbest_folder(decode) or not _is_chain(model_folder(decode))):
         return False
     try:
-        _check_aligner(alignments, lang)
+        check_aligner(alignments, lang)
     except InputError as error:
         if choice == "always":
             raise
@@ -36,7 +36,7 @@ def should_realign(choice: str, decode: Path, alignments: Path, lang: Path) -> b
 def can_align(alignments: Path, lang: Path) -> bool:
     """Tell whether the model of ``alignments`` can align other speech."""
     try:
-        _check_aligner(alignments, lang)
+        check_aligner(alignments, lang)
     except InputError:
         return False
     return True
@@ -48,7 +48,8 @@ def keep_aligner(folder: Path, alignments: Path, lang: Path) -> None:
     copy_matching(lang, ("L.fst", "words.txt", "phones.txt", "oov.txt", "phones/align_lexicon.txt"), folder)
 
 
-def _check_aligner(alignments: Path, lang: Path) -> None:
+def check_aligner(alignments: Path, lang: Path) -> None:
+    """Refuse folders that hold no GMM that could align other speech."""
     read_gmm_model(alignments / "final.mdl")
     if lacking := [path for path in (alignments / "tree", lang / "L.fst") if not path.exists()]:
         raise InputError(f"realigning needs {lacking[0]}. Give a GMM's whole alignment and lang folders.")

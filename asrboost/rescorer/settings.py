@@ -7,7 +7,7 @@ from typing import Any
 from asrboost.base.errors import InputError
 from asrboost.nbest.style import read_style
 from asrboost.scorers import all_scorers
-from asrboost.scorers._interface import Scorer
+from asrboost.scorers._interface import ListensToEncoders, Scorer
 from asrboost.text.style import Style
 
 Config = dict[str, dict[str, Any]]
@@ -35,7 +35,6 @@ _STAGES_OF_THE_STEPS = (
     "train-confidence",
     "write-report",
 )
-_DEFAULT_LIST_LENGTH = 100
 _NOT_OF_THE_MODEL = {"max-lost", "max-memory", "cache-dir", "checkpoint-seconds", "num-threads", "encoding", "pipes"}
 """Options of a training stage that say how it runs, and not what it learns."""
 
@@ -59,11 +58,11 @@ def with_style(config: Config, dev_lists: Path) -> Config:
     return config
 
 
-def with_list_length(config: Config) -> Config:
-    """Draw as many sentences from a rescored lattice as extract-nbest takes, unless the config says otherwise."""
+def with_list_length(config: Config, given: Config) -> Config:
+    """The list length that the user has ``given`` extract-nbest also holds for draws from lattices that have none."""
     config = dict(config)
     for stage in ("tune-weights", "decode-lattices"):
-        if config[stage]["n"] == _DEFAULT_LIST_LENGTH:
+        if "n" in given.get("extract-nbest", {}) and "n" not in given[stage]:
             config[stage] = config[stage] | {"n": config["extract-nbest"]["n"]}
     return config
 
@@ -72,7 +71,8 @@ def encoder_defaults() -> Config:
     """Return the defaults that differ where the scorers listen to an encoder."""
     defaults: Config = {}
     for scorer in all_scorers().values():
-        defaults |= scorer.encoder_options
+        if isinstance(scorer, ListensToEncoders):
+            defaults |= {stage: dict(options) for stage, options in scorer.encoder_defaults().items()}
     return defaults
 
 

@@ -1,4 +1,4 @@
-"""The scorers. Each module here describes one, as its ``SCORER``, and nothing else lists them."""
+"""The scorers. Each module here holds one subclass of ``Scorer``, and nothing else lists them."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -12,8 +12,11 @@ from asrboost.scorers._interface import Scorer
 @cache
 def all_scorers() -> dict[str, Scorer]:
     """Return every scorer by its name, in the order in which they are trained and shown."""
-    modules = [module.name for module in iter_modules(__path__) if not module.name.startswith("_")]
-    scorers = [import_module(f"{__name__}.{module}").SCORER for module in modules]
+    scorers = []
+    for found in iter_modules(__path__):
+        members = {} if found.name.startswith("_") else vars(import_module(f"{__name__}.{found.name}"))
+        classes = [member for member in members.values() if isinstance(member, type) and issubclass(member, Scorer)]
+        scorers += [scorer() for scorer in classes if scorer.__module__ == members["__name__"]]
     scorers.sort(key=lambda scorer: (scorer.position, scorer.name))
     return {scorer.name: scorer for scorer in scorers}
 

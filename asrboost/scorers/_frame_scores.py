@@ -10,7 +10,7 @@ from asrboost.hmm.scorer import StateScorer
 from asrboost.kaldi import transitions
 from asrboost.kaldi.datadir import DataDir
 from asrboost.klhmm.inputs import InputReader
-from asrboost.klhmm.model import load_klhmm
+from asrboost.klhmm.model import KlHmm
 from asrboost.nbest.frame_labels import STATES
 from asrboost.nbest.phones import SILENCE
 
@@ -18,12 +18,10 @@ from asrboost.nbest.phones import SILENCE
 class NetworkScores:
     """A network's posteriors over its priors, as in a hybrid system."""
 
-    def __init__(self, model: Path, data: Path, fbanks: Path | None, transform_dir: Path | None) -> None:
-        klhmm = load_klhmm(model)
+    def __init__(self, klhmm: KlHmm, reader: InputReader) -> None:
         self._estimator = klhmm.estimator
         self._priors = klhmm.priors.reshape(len(self._estimator.classes.names), -1).astype(np.float32)
-        self._reader = InputReader(self._estimator.inputs, data, fbanks, transform_dir)
-        self.data = self._reader.data
+        self._reader = reader
         self.class_of = _as_table(self._estimator.classes.class_of)
 
     def score(self, utterance: str) -> Floats:
@@ -40,8 +38,7 @@ class GmmScores:
     """For each state of each phone, a GMM's best log-likelihood in any context."""
 
     def __init__(self, folder: Path, data: Path, transform_dir: Path | None) -> None:
-        self.data = DataDir(data)
-        self._scorer = StateScorer(folder, self.data, transform_dir)
+        self._scorer = StateScorer(folder, DataDir(data), transform_dir)
         if self._scorer.subsampling > 1:
             raise InputError(f"the GMM in {folder} skips frames, so it cannot find the phones' states. Give another.")
         table = transitions.load_transition_model(folder / "final.mdl").table[1:]
@@ -59,6 +56,9 @@ class GmmScores:
         """Return (frames, 3 × classes)."""
         by_pdf = self._scorer.score(utterance, self._scorer.frames(utterance))
         return np.maximum.reduceat(by_pdf[:, self._pdfs], self._starts, axis=1)
+
+
+FrameScores = NetworkScores | GmmScores
 
 
 def _pdfs_by_state(rows: Ints) -> tuple[tuple[int, ...], ...]:

@@ -1,16 +1,23 @@
-"""What the steps and the report know of a scorer.
+"""What the steps, the stages, the report and the Python call know of a scorer."""
 
-A scorer reads hypotheses and writes one table of scores for them. Its functions ``train`` and ``score`` are in
-``recipes/scorers/NAME.sh``.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
-from asrboost.base.curves import Series, read_curves
+if TYPE_CHECKING:
+    from asrboost.base.arrays import Floats
+    from asrboost.base.curves import Series
+    from asrboost.lattice.histories import States
+    from asrboost.scorers._frame_scores import FrameScores
+    from asrboost.scorers._speech import Speech
+    from asrboost.scorers._tables import LatticeUtterance, Utterance
+    from asrboost.scorers._training import Training
+
+Config = Mapping[str, Mapping[str, Any]]
+"""For each stage, its options by flag."""
 
 
 class Need(Enum):
@@ -21,69 +28,112 @@ class Need(Enum):
     ALIGNMENTS = "alignments"
     """The phone segments of the training set and of each hypothesis, and the features of their speech."""
     AUDIO = "audio"
-    """The samples, where a data folder has them. The scorer does without them elsewhere."""
-
-
-class Source(Enum):
-    """What a first pass hands over."""
-
-    ALIGNED = "lattices or aligned lists"
-    TEXT_ONLY = "lists of text"
+    """The samples, where a data folder has them."""
+    JOBS = "several jobs"
+    """It is slow, though it hears no speech. Other scorers of text share one job, which loads each model once."""
+    PARTS = "lists that have a parts.txt"
+    """The parts of the recogniser's score. Lists that have them bring the scorer in."""
 
 
 @dataclass(frozen=True)
-class Curves:
-    """A scorer's learning curves, as the report draws them."""
+class Option:
+    """A flag of train_rescorer.sh, rerank.sh and the recipes. Giving it brings the scorer in."""
 
-    title: str
-    x_label: str
-    read: Callable[[Path, str], Series] = lambda folder, name: read_curves(folder / f"{name}.curves")
-    """Takes the rescorer's folder and the scorer's name. The default reads the trainer's --curves-out, NAME.curves."""
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What a scorer may look at before it is trained."""
-
-    train_data: Path
-    dev_data: Path
-    options: dict[str, Any]
-    """The options of init-rescorer, by flag."""
+    flag: str
+    metavar: str
+    help: str
+    is_file: bool = True
 
 
-@dataclass(frozen=True)
-class Scorer:
-    name: str
-    summary: str
-    needs: set[Need]
-    training_stages: tuple[str, ...]
-    scoring_stages: tuple[str, ...]
-    """The rescorer's folder stores the options of these and of the training stages."""
+class Model(ABC):
+    """A trained scorer."""
+
+    @abstractmethod
+    def score(self, utterance: "Utterance") -> "Floats":
+        """Return (hypotheses, columns), or (hypotheses,) for a table of scalars. Higher need not be better."""
+
+    def score_batch(self, utterances: Sequence["Utterance"]) -> list["Floats"]:
+        """Score several utterances. A model that is faster on all of them at once overrides this."""
+        return [self.score(utterance) for utterance in utterances]
+
+
+class Scorer(ABC):
+    """A way to judge hypotheses. The first line of a subclass's docstring is its summary in list-scorers."""
+
+    name: ClassVar[str]
+    columns: ClassVar[tuple[str, ...]]
+    """The names of its table's columns. A narrower table has the first of them."""
     files: tuple[str, ...]
     """What training may leave in the rescorer's folder."""
-    columns: tuple[str, ...]
-    """The names of its table's columns. A narrower table has the first of them."""
-    curves: Curves | None = None
-    default_for: tuple[Source, ...] = ()
-    position: int = 100
+    needs: ClassVar[tuple[Need, ...]] = ()
+    training_stages: tuple[str, ...] = ()
+    scoring_stages: tuple[str, ...] = ()
+    """The rescorer's folder stores the options of these and of the training stages."""
+    position: ClassVar[int] = 200
     """Scorers are trained and shown from the lowest position up."""
-    takes_error_segments: bool = False
-    """Whether it learns from the wrong phones of the training lists, where there are any."""
-    in_fallback: bool = False
-    """Whether the weights also hold a fallback for the scorers that say so, for a script that has only their tables."""
-    late_default_for: tuple[Source, ...] = ()
-    """Where it joined a default that was released without it. The weights then hold a fallback that lacks its table."""
-    scores_lattices: Callable[[dict[str, dict[str, Any]]], bool] = lambda config: False
-    """Tells from the stages' options whether its scores add up along a lattice's arcs. Otherwise it gets lists."""
-    means_by_phone: tuple[str, ...] = ()
+
+    def options(self) -> list[Option]:
+        """Return its flags. The steps' and the recipes' help is made from these."""
+        return []
+
+    @abstractmethod
+    def train(self, context: "Training") -> None:
+        """Write its files into ``context.folder``."""
+
+    @abstractmethod
+    def load(self, folder: Path, config: Config) -> Model:
+        """Read its files. An earlier release's ``config`` may lack an option."""
+
+
+# Further abilities of a scorer.
+
+
+@runtime_checkable
+class ScoresLattices(Protocol):
+    def scores_lattices(self, config: Config) -> bool:
+        """Tell whether its scores add up along a path, so that its model's ``score_lattice`` may be used."""
+
+
+@runtime_checkable
+class HasMeans(Protocol):
+    means_by_phone: tuple[str, ...]
     """The columns that are sums on a lattice, and on a list those sums over its column 'phones'."""
-    encoder_options: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """The defaults of its stages that differ for an encoder's features, by stage and flag."""
-    flag: str | None = None
-    """The option of the steps that brings it in, such as 'lm' for --lm. Its shell gets the value in that variable."""
-    comes_with: str | None = None
-    """The file of an N-best folder that brings it in."""
-    prior_weight: float = 0.0
+
+
+@runtime_checkable
+class HasPrior(Protocol):
+    prior_weight: float
     """The weight of its one column, in nats, where dev has too little to tell."""
-    prepare: Callable[[Setup], dict[str, str]] = lambda setup: {}
-    """Returns the text of any of its files that must be there before training, by name."""
+
+
+@runtime_checkable
+class ListensToEncoders(Protocol):
+    def encoder_defaults(self) -> Config:
+        """Return the defaults of its stages that differ for an encoder's features."""
+
+
+@runtime_checkable
+class HasCurves(Protocol):
+    def curves(self, folder: Path) -> tuple[str, str, "Series"]:
+        """Return the title of its learning curves, the name of their x axis, and the curves."""
+
+
+# Further abilities of a model.
+
+
+@runtime_checkable
+class LatticeModel(Protocol):
+    def score_lattice(self, utterance: "LatticeUtterance") -> "Floats":
+        """Return a row of scores for each arc, or for each token."""
+
+
+@runtime_checkable
+class ExpandsLattices(Protocol):
+    def states(self, words: dict[int, str]) -> "States":
+        """Return the word histories that an expansion must keep apart for it, over the word ids of a lattice."""
+
+
+@runtime_checkable
+class AlignsPhones(Protocol):
+    def frame_scores(self, speech: "Speech") -> "FrameScores":
+        """Return the scores by which an expansion gives the phones new times."""

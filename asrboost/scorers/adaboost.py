@@ -1,3 +1,8 @@
-from asrboost.scorers._boosted import boosted_scorer
+from asrboost.scorers._boosted import Boosted
 
-SCORER = boosted_scorer("adaboost", "Plain AdaBoost: phone classifiers of decision stumps.", position=11)
+
+class AdaBoost(Boosted):
+    """Plain AdaBoost: phone classifiers of decision stumps."""
+
+    name = "adaboost"
+    position = 11

@@ -1,42 +1,25 @@
-import logging
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
 
-from asrboost.scorers._interface import Curves, Need, Scorer, Setup, Source
-
-log = logging.getLogger(__name__)
-
-
-def _filter_bank_config(setup: Setup) -> dict[str, str]:
-    """Return the options of the filter banks for binary features, or nothing if the KL-HMM goes without them."""
-    from asrboost.features.audio import first_rate
-    from asrboost.features.settings import recorded_frontend
-    from asrboost.kaldi.datadir import DataDir
-
-    if not setup.options["binary-features"]:
-        return {}
-    for folder in (setup.train_data, setup.dev_data):
-        if not (folder / "wav.scp").exists():
-            log.warning("%s has no wav.scp, so klhmm goes without binary features", folder)
-            return {}
-    data = DataDir(setup.train_data)
-    recorded = recorded_frontend(data.folder)
-    rate = recorded["sample_frequency"] if recorded else first_rate(data, sorted(data.feature_index))
-    lines = [
-        "--num-mel-bins=24",
-        f"--sample-frequency={rate:g}",
-        f"--frame-shift={1000 * data.frame_shift:g}",
-        "--allow-downsample=true",
-    ]
-    return {"fbank.conf": "\n".join(lines) + "\n"}
+from asrboost.base.arrays import Floats
+from asrboost.base.curves import Series, read_curves
+from asrboost.kaldi.submit import JOB, numbered
+from asrboost.klhmm.inputs import InputReader
+from asrboost.klhmm.model import load_klhmm
+from asrboost.nbest.segments import Segmentation, length_of
+from asrboost.scorers._frame_scores import NetworkScores
+from asrboost.scorers._interface import Config, Model, Need, Scorer
+from asrboost.scorers._speech import FBANK_CONFIG, Speech
+from asrboost.scorers._tables import AcousticModel, LatticeUtterance, Utterance
+from asrboost.scorers._training import Training
 
 
-SCORER = Scorer(
-    name="klhmm",
-    summary="A KL-HMM on a network's phone posteriors, with or without boosted binary features.",
-    needs={Need.ALIGNMENTS, Need.AUDIO},
-    training_stages=("select-bbf", "train-posteriors", "train-klhmm"),
-    scoring_stages=("compute-features", "score-klhmm"),
-    files=("klhmm.model", "klhmm.bbf", "klhmm.curves", "fbank.conf"),
-    columns=(
+class KlHmm(Scorer):
+    """A KL-HMM on a network's phone posteriors, with or without boosted binary features."""
+
+    name = "klhmm"
+    columns = (
         "minus_divergence",
         "log_posterior",
         "log_prior",
@@ -44,11 +27,57 @@ SCORER = Scorer(
         "log_posterior_per_phone",
         "phones",
         "speech_frames",
-    ),
-    curves=Curves("frame accuracy %", "epoch"),
-    default_for=(Source.ALIGNED,),
-    position=30,
-    scores_lattices=lambda config: True,
-    encoder_options={"train-posteriors": {"splice": 1, "splice-step": 4}},  # The encoder has heard the context already.
-    prepare=_filter_bank_config,
-)
+    )
+    files = ("klhmm.model", "klhmm.bbf", "klhmm.curves", FBANK_CONFIG)
+    needs = (Need.ALIGNMENTS, Need.AUDIO)
+    training_stages = ("select-bbf", "train-posteriors", "train-klhmm")
+    scoring_stages = ("compute-features", "score-klhmm")
+    position = 30
+
+    def train(self, context: Training) -> None:
+        model, selection, curves, _ = (context.folder / name for name in self.files)
+        jobs = context.jobs
+        speech = context.speech
+        selection.unlink(missing_ok=True)
+        if speech.fbanks:
+            parts = context.scratch / f"{JOB}.bbf"
+            jobs.run_parts("select-bbf", context.lang, context.segments, speech.fbanks, parts, num_threads=1)
+            jobs.run("merge-bbf", *numbered(parts, jobs.nj), selection)
+        net = context.scratch / "net"
+        threads = min(jobs.nj, 2)
+        inputs = (speech.features, context.lang, context.segments)
+        features: dict[str, Any] = {"fbanks": speech.fbanks, "transform_dir": speech.feature_transforms}
+        flags: dict[str, Any] = {"num_threads": threads, "curves_out": curves, "selection": speech.fbanks and selection}
+        jobs.run("train-posteriors", context.pipeline, *inputs, net, threads=threads, **flags, **features)
+        jobs.run("train-klhmm", net, *inputs, model, **features)
+
+    def load(self, folder: Path, config: Config) -> Model:
+        return KlHmmModel(folder / "klhmm.model", config.get("score-klhmm", {}).get("columns", "all"))
+
+    def scores_lattices(self, config: Config) -> bool:
+        return True
+
+    def encoder_defaults(self) -> Config:
+        """The encoder has heard the context already."""
+        return {"train-posteriors": {"splice": 1, "splice-step": 4}}
+
+    def curves(self, folder: Path) -> tuple[str, str, Series]:
+        return "frame accuracy %", "epoch", read_curves(folder / "klhmm.curves")
+
+
+class KlHmmModel(AcousticModel):
+    def __init__(self, path: str | Path, columns: str = "all") -> None:
+        self._klhmm = load_klhmm(path)
+        self._columns = slice(1) if columns == "paper" else slice(None)
+        self._reader = lru_cache(1)(self._open)
+
+    def score_paths(self, key: str, paths: Segmentation, utterance: Utterance | LatticeUtterance) -> Floats:
+        block = self._reader(utterance.speech).read(key, length_of(paths.segments))
+        return self._klhmm.score(self._klhmm.estimator.log_posteriors(block), paths)[:, self._columns]
+
+    def frame_scores(self, speech: Speech) -> NetworkScores:
+        """The network finds the phones' times better than the first pass does."""
+        return NetworkScores(self._klhmm, self._open(speech))
+
+    def _open(self, speech: Speech) -> InputReader:
+        return InputReader(self._klhmm.estimator.inputs, speech.features, speech.fbanks, speech.feature_transforms)

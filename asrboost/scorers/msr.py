@@ -1,3 +1,8 @@
-from asrboost.scorers._reranker import reranker
+from asrboost.scorers._reranker import Reranker
 
-SCORER = reranker("msr", "A reranker on n-gram counts, by minimum sample risk.", position=52)
+
+class Msr(Reranker):
+    """A reranker on n-gram counts, by minimum sample risk."""
+
+    name = "msr"
+    position = 52

@@ -1,15 +1,16 @@
-from asrboost.scorers._interface import Need, Scorer, Source
+from asrboost.scorers._arpa import ArpaScorer
+from asrboost.scorers._interface import Need
+from asrboost.scorers._training import Training
 
-SCORER = Scorer(
-    name="ngram",
-    summary="A Kneser-Ney language model of the training text.",
-    needs={Need.TEXT},
-    training_stages=("train-ngram",),
-    scoring_stages=("score-ngram",),
-    files=("ngram.arpa",),
-    columns=("log_prob", "unknown_words"),
-    default_for=(Source.ALIGNED, Source.TEXT_ONLY),
-    late_default_for=(Source.TEXT_ONLY,),
-    position=40,
-    scores_lattices=lambda config: True,
-)
+
+class Ngram(ArpaScorer):
+    """A Kneser-Ney language model of the training text."""
+
+    name = "ngram"
+    files = ("ngram.arpa",)
+    needs = (Need.TEXT,)
+    training_stages = ("train-ngram",)
+    position = 40
+
+    def train(self, context: Training) -> None:
+        context.jobs.run("train-ngram", "-", context.text, context.folder / "ngram.arpa")

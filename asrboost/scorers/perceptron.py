@@ -1,5 +1,8 @@
-from asrboost.scorers._reranker import reranker
+from asrboost.scorers._reranker import Reranker
 
-SCORER = reranker(
-    "perceptron", "A reranker on n-gram counts, by the averaged perceptron.", position=50, is_default=True
-)
+
+class Perceptron(Reranker):
+    """A reranker on n-gram counts, by the averaged perceptron."""
+
+    name = "perceptron"
+    position = 50

@@ -1,3 +1,8 @@
-from asrboost.scorers._reranker import reranker
+from asrboost.scorers._reranker import Reranker
 
-SCORER = reranker("rankboost", "A reranker on n-gram counts, by boosting.", position=51)
+
+class RankBoost(Reranker):
+    """A reranker on n-gram counts, by boosting."""
+
+    name = "rankboost"
+    position = 51

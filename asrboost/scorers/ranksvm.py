@@ -1,3 +1,8 @@
-from asrboost.scorers._reranker import reranker
+from asrboost.scorers._reranker import Reranker
 
-SCORER = reranker("ranksvm", "A reranker on n-gram counts, by a ranking SVM.", position=53, is_default=True)
+
+class RankSvm(Reranker):
+    """A reranker on n-gram counts, by a ranking SVM."""
+
+    name = "ranksvm"
+    position = 53

@@ -1,5 +1,8 @@
-from asrboost.scorers._boosted import boosted_scorer
+from asrboost.scorers._boosted import Boosted
 
-SCORER = boosted_scorer(
-    "subclass", "Subclass AdaBoost: phone classifiers that ask about the neighbouring phones.", position=10
-)
+
+class Subclass(Boosted):
+    """Subclass AdaBoost: phone classifiers that ask about the neighbouring phones."""
+
+    name = "subclass"
+    position = 10

@@ -15,22 +15,10 @@
 #   --system DIR          of an EXPERIMENT, the model to rescore (default: its chain model, or else its last GMM)
 #   --error-segments      add negatives from cross-validated decodes of the training set
 #   --work DIR            where everything is written (default: work/csj)
-#   --all                 add every method's baselines and tables
-#   --stage N             skip the stages before N, and redo the rest
-#   --stop-stage N        stop after stage N
-#   --recogniser MODEL    fine-tune Whisper or a CTC model, and rescore its hypotheses together with our own
-#   --adapt false         leave that recogniser as it is
-#   --lists DIR           do so with the lists of a closed recogniser. DIR holds dev and test, with any suffix.
-#   --lm ARPA, --lm-text FILE, --neural-lm MODEL, --hot-words FILE   further scorers of text, as in train_rescorer.sh
-#   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
 #   --config YAML         options for the stages, in place of conf/csj.yaml
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
-. "$here/../lib/stages.sh"
-. "$here/../lib/experiment.sh"
+. "$here/../lib/recipe.sh"
 . "$here/local/kaldi_experiment.sh"
 . "$here/local/paper_tables.sh"
 
@@ -42,25 +30,32 @@ elif [ ${#arguments[@]} -eq 0 ]; then
   usage >&2
   die "name the corpus, or try the recipe without it: $0 --stand-in"
 fi
-config=${config:-$conf/csj.yaml}
+config=${config:-$(in_conf csj.yaml)}
 begin_recipe csj
 corpus=${arguments[0]:-$work/corpus}
-test_sets=(eval1 eval2 eval3) filter_dir=$here/local classify=true
+test_sets='eval1 eval2 eval3' filter_dir=$here/local classify=true
 if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic train_talks=${train_talks:-ADMRS}; fi
 
 if [ -d "$corpus/data/lang" ]; then
-  rescore_kaldi_experiment "$corpus"
+  if has_outside_recogniser; then die "an outside recogniser is pooled with our own first pass. Name the corpus itself."; fi
+  enter_experiment "$corpus" # Its scp files may hold relative paths.
+  asrboost estimate-costs --jobs "$nj" --runner "$cmd" --stages "$stage" "$stop_stage" ${encoder:+--with-encoder} \
+    --no-own-first-pass "$work" "$(training_data)" data/eval{1,2,3}
+  rescore_kaldi_experiment "${system%/}"
 else
   [ -z "$system" ] || die "--system names a model of a Kaldi experiment, and $corpus is none. Drop it."
   if in_stage 0 "data"; then
     if $stand_in; then task stage_job synthesise-csj "$corpus"; fi
-    asrboost prepare-csj --config "$config" ${train_talks:+--train-talks "$train_talks"} "$corpus" "$work/data/local"
+    asrboost prepare-csj ${train_talks:+--train-talks "$train_talks"} "$corpus" "$work/data/local"
   fi
   # A work folder that was prepared by an earlier release has only the training talks' text.
-  [ ! -f "$work/data/local/lm_text" ] || lm_corpus=$work/data/local/lm_text
-  run_first_pass "$work/data/local/dict"
-  run_rescoring "$work/data/train" "$work/data/lang" "$work/exp/tri"
-  write_results mono tri
+  lm_corpus=$work/data/local/lm_text
+  [ -f "$lm_corpus" ] || lm_corpus=''
+  run_first_pass --lexicon "$work/data/local/dict" --lm-corpus "$lm_corpus" --max-ngrams "$max_ngrams"
+  run_rescoring
 fi
-print_paper_tables
+if reaches 8 && ! has_outside_recogniser; then
+  write_whole "$work/paper_tables.txt" paper_tables "$work" "$speech"
+  cat "$work/paper_tables.txt"
+fi
 print_results

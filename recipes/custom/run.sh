@@ -13,22 +13,9 @@
 #   --arpa FILE           the language model (default: a trigram of the training text)
 #   --mfcc-config FILE    options in Kaldi's form, such as conf/mfcc.conf
 #   --work DIR            where everything is written (default: work/custom)
-#   --all                 add every method's baselines and tables
-#   --stage N             skip the stages before N, and redo the rest
-#   --stop-stage N        stop after stage N
-#   --recogniser MODEL    fine-tune Whisper or a CTC model, and rescore its hypotheses together with our own
-#   --adapt false         leave that recogniser as it is
-#   --lists DIR           do so with the lists of a closed recogniser. DIR holds dev and test, with any suffix.
-#   --lm ARPA, --lm-text FILE, --neural-lm MODEL, --hot-words FILE   further scorers of text, as in train_rescorer.sh
-#   --encoder MODEL       have the acoustic scorers listen to this pretrained encoder, such as openai/whisper-tiny
-#   --config YAML         options for the stages
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
-. "$here/../lib/stages.sh"
-. "$here/../lib/experiment.sh"
+. "$here/../lib/recipe.sh"
 
 arpa='' mfcc_config=''
 parse_options "$recipe_options arpa mfcc_config" '3|4' "$@"
@@ -38,7 +25,9 @@ if in_stage 0 "data"; then
   sets=(train dev test)
   for index in 0 1 2; do
     [ -f "${arguments[index]}/text" ] || die "${arguments[index]} has no text. Each set needs its transcripts."
-    asrboost copy-data ${config:+--config "$config"} --audio-root . "${arguments[index]}" "$work/data/local/${sets[index]}"
+    asrboost copy-data --audio-root . "${arguments[index]}" "$work/data/local/${sets[index]}"
   done
 fi
-run_experiment "${arguments[3]:-}" "$arpa"
+run_first_pass --lexicon "${arguments[3]:-}" --arpa "$arpa" --mfcc-config "$mfcc_config"
+run_rescoring
+print_results

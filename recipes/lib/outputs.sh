@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash
 # Keeps outputs whole: one run to a folder, and files that appear only once they are finished.
 
 # own_folder DIR makes the folder, and holds it until this script and its children end. An empty one is not left behind.
@@ -93,14 +93,6 @@ write_whole() (
 )
 
 copy_whole() { write_whole "$2" cat -- "$1"; }
-
-# join_parts NAME FILE joins the files that the jobs wrote under that name, and removes them.
-join_parts() {
-  local parts
-  numbered "$1"
-  write_whole "$2" cat -- "${parts[@]}"
-  rm -- "${parts[@]}"
-}
 
 # print_table TSV prints the file as it is, but on a terminal with its columns aligned and numbers to the right.
 print_table() {

@@ -1,32 +1,43 @@
-# shellcheck shell=bash disable=SC2154,SC2317
-# The table that ends a recipe. Sourced by experiment.sh.
+# shellcheck shell=bash
+# From lattices and score tables to hypotheses, and from those to a table of error rates.
 
-# write_results FIRST_PASS... scores those systems and the rescorers into WORK/results.tsv.
-write_results() {
-  [ "$stop_stage" -ge 5 ] || return 0
-  local systems=("$@")
-  [ "$stop_stage" -lt 7 ] || read -r -a systems <<<"$* tri_mbr $(scorers_trained | xargs) fused"
-  if $all; then systems+=({bbf,rand,plp,other}-{slp,mlp}-{ci,cd} amboost-{utt,frame}); fi
-  write_whole "$work/results.tsv" score_systems "${systems[@]}"
+# tune_first_pass LANG DATA DECODE_DIR WEIGHTS
+tune_first_pass() { filtered stage_job tune-first-pass "$1/words.txt" "ark:$3/lat.*.gz" "$2/text" "$4"; }
+
+# extract_lists LANG WEIGHTS DECODE_DIR [OPTION...] NBEST_DIR
+extract_lists() {
+  stage_job extract-nbest --weights "$2" "$3/../final.mdl" "$1/words.txt" "ark:$3/lat.*.gz" "${@:4}"
 }
 
+# best_paths LANG WEIGHTS DECODE_DIR DATA TEXT writes a first pass's own words.
+best_paths() {
+  extract_lists "$1" "$2" "$3" --max-n 1 "$5.nbest"
+  stage_job rescore-nbest --utterances "$4/utt2spk" "$5.nbest" "$5"
+  rm -r "$5.nbest"
+}
+
+# tune_alone SCORER SCORED_DIR DATA WEIGHTS and rescore_alone SCORER SCORED_DIR DATA WEIGHTS TEXT take one scorer by
+# itself. SCORED_DIR holds nbest and SCORER.scores.
+tune_alone() {
+  mkdir -p "$(dirname "$4")"
+  task filtered stage_job tune-weights --utt2spk "$3/utt2spk" --scores "$1=ark:$2/$1.scores" "$2/nbest" "$3/text" "$4"
+}
+rescore_alone() {
+  task stage_job rescore-nbest --weights "$4" --scores "$1=ark:$2/$1.scores" --utterances "$3/utt2spk" "$2/nbest" "$5"
+}
+
+# score_systems WORK LABEL "SYSTEM..." [SET DATA]... prints a row for each WORK/hypotheses/SYSTEM.SET.txt that there is.
+# A LABEL says what kind of speech it is.
 score_systems() {
-  local system set text
-  printf 'system\tset\terrors\twords\twer\ttext%s\n' "${speech:+$'\t'speech}"
-  for system in "$@"; do
-    for set in ${dev_sets[@]+"${dev_sets[@]}"} "${test_sets[@]}"; do
-      text=hypotheses/$system.$set.txt
-      [[ -f $work/$text || $system != *[-_]* ]] || continue
-      asrboost score-wer ${config:+--config "$config"} ${filter_dir:+--filter-dir "$filter_dir"} \
-        "$(data_of "$set")/text" "$work/$text" |
-        awk -v OFS='\t' -v name="$system" -v set="$set" -v text="$text${speech:+$'\t'$speech}" \
+  local system text at sets=("${@:4}")
+  printf 'system\tset\terrors\twords\twer\ttext%s\n' "${2:+$'\t'speech}"
+  for system in $3; do
+    for ((at = 0; at < ${#sets[@]}; at += 2)); do
+      text=hypotheses/$system.${sets[at]}.txt
+      [ -f "$1/$text" ] || continue
+      filtered asrboost score-wer "${sets[at + 1]}/text" "$1/$text" |
+        awk -v OFS='\t' -v name="$system" -v set="${sets[at]}" -v text="$text${2:+$'\t'$2}" \
           'NR == 1 { print name, set, $4, $6 + 0, $2, text }'
     done
   done
-}
-
-print_results() {
-  [ "$stop_stage" -ge 7 ] || say "stopped after stage $stop_stage"
-  [ -z "$speech" ] || say "the speech is $speech, so these figures say nothing about real speech"
-  [ "$stop_stage" -lt 5 ] || [ ! -f "$work/results.tsv" ] || print_table "$work/results.tsv"
 }

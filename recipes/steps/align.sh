@@ -12,13 +12,10 @@
 #   --transform-dir DIR   the speakers' fMLLR transforms (default: SRC_DIR's, if they cover them)
 #   --config YAML         options for align
 #   --max-lost SHARE      fail if more of the utterances cannot be aligned (default: 0.2)
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-textgrids=false transform_dir='' config=''
+textgrids=false transform_dir=''
 parse_options "textgrids transform_dir config max_lost" 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} ali=${arguments[3]}
 own_folder "$ali"
@@ -42,22 +39,16 @@ if [ ! -f "$data/feats.scp" ] && [ -f "$data/wav.scp" ]; then
   else
     say "WARNING: there is no $source/conf/mfcc.conf, so the audio is taken to have the model's sample rate."
   fi
-  "$here/make_features.sh" ${front_end[@]+"${front_end[@]}"} "${jobs[@]}" --config "$config" \
-    ${max_lost:+--max-lost "$max_lost"} "$data" "$ali/data"
+  step make_features.sh ${front_end[@]+"${front_end[@]}"} ${max_lost:+--max-lost "$max_lost"} "$data" "$ali/data"
   data=$ali/data
 fi
-asrboost copy-model ${config:+--config "$config"} ${transform_dir:+--transform-dir "$transform_dir"} \
-  "$source" "$data" "$ali"
+asrboost copy-model ${transform_dir:+--transform-dir "$transform_dir"} "$source" "$data" "$ali"
 rm -f "$ali/ctm" "$ali"/textgrids/*.TextGrid
 write_whole "$ali/num_jobs" echo "$nj"
 ctm='' grids=''
 if [ -f "$lang/phones/align_lexicon.txt" ]; then ctm=$ali/ctm; fi
 if $textgrids; then grids=$ali/textgrids; fi
-run_parts "$ali/log/align" asrboost align ${config:+--config "$config"} --part "$job/$nj" \
-  ${ctm:+--ctm "$ctm.$job"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.$job.gz"
-if [ -n "$ctm" ]; then
-  numbered "$ctm.$job"
-  write_whole "$ctm" env LC_ALL=C sort -s -k1,1 -k2,2 -k3,3n -- "${parts[@]}" # As sclite needs.
-  rm -- "${parts[@]}"
-fi
+run_parts "$ali/log/align" align \
+  ${ctm:+--ctm "$ctm.@JOB@"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.@JOB@.gz"
+[ -z "$ctm" ] || join_parts "$ctm.@JOB@" "$ctm" env LC_ALL=C sort -s -k1,1 -k2,2 -k3,3n # As sclite needs.
 say "done: $ali"

@@ -17,10 +17,6 @@
 #   --weights YAML        rank the training lists by this output of tune-first-pass
 #   --n N                 hypotheses in each (default: 20)
 #   --max-utterances N    train on an even sample of at most so many (default: 40000)
-#   --config YAML         options for the stages
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
@@ -34,42 +30,44 @@ n=20
 growth=''
 max_utterances=40000
 parse_options "models level copies first weights n growth max_utterances config" 4 "$@"
-data=$(as_path "${arguments[0]}")
-lang=$(as_path "${arguments[1]}")
-ali=$(as_path "${arguments[2]}")
+data=${arguments[0]}
+lang=${arguments[1]}
+ali=${arguments[2]}
 work=${arguments[3]}
 [[ $models =~ ^[1-9][0-9]{0,2}$ ]] || die "--models is a whole number above 0, not '$models'."
 [[ $level =~ ^(utterance|frame|both|bagging|)$ ]] || die "--level is utterance, frame, both or bagging, not '$level'."
 [ -f "$lang/G.fst" ] || die "$lang has no G.fst. Give a lang folder that can decode, such as data/lang_test."
 [ -z "$first" ] || [ -f "$first/models" ] || die "$first is not a finished ensemble. Drop --first."
 [[ $max_utterances =~ ^[1-9][0-9]{0,8}$ ]] || die "--max-utterances is a whole number above 0, not '$max_utterances'."
-begin_recipe ensemble
+own_folder "$work"
+work=$(cd -- "$work" && pwd)
+use_work "$work"
 if [ -f "$data/feats.scp" ] && [ "$(wc -l <"$data/feats.scp")" -gt "$max_utterances" ]; then
   task stage_job copy-data --max-utterances "$max_utterances" "$data" "$work/sample"
   data=$work/sample
 fi
+[ ! -f "$data/feats.scp" ] || utterances=$(($(wc -l <"$data/feats.scp")))
+[ "$nj" -le "${utterances:-$nj}" ] || nj=$((utterances > 0 ? utterances : 1)) # A job with no lattice would fail.
 
 # train_member DATA LANG ALI_DIR WEIGHTS GROWTH SEED MODEL_DIR
 train_member() {
-  local start=$3 shared=("${jobs[@]}" --config "$config" --weights "${4:+ark:$4}" --seed "$6")
+  local start=$3 shared=(--weights "${4:+ark:$4}" --seed "$6")
   if [ "$start" = - ]; then
     start=$7/mono
-    "$here/train_gmm.sh" "${shared[@]}" "$1" "$2" "$start"
+    step train_gmm.sh "${shared[@]}" "$1" "$2" "$start"
   fi
-  "$here/train_gmm.sh" "${shared[@]}" --alignments "$start" --growth "$5" "$1" "$2" "$7"
+  step train_gmm.sh "${shared[@]}" --alignments "$start" --growth "$5" "$1" "$2" "$7"
 }
 
 # find_competitors MODEL_DIR GRAPH_DIR DATA LANG WEIGHTS N COMPETITORS decodes the training set.
 find_competitors() {
-  local decode=$1/decode_train nj=$nj utterances
-  utterances=$(($(wc -l <"$3/feats.scp")))
-  [ "$nj" -le "$utterances" ] || nj=$utterances
-  "$here/decode.sh" "${jobs[@]}" --nj "$nj" --config "$config" "$2" "$3" "$decode"
-  run JOB=1:"$nj" "$decode/log/nbest.$job.log" asrboost extract-nbest ${config:+--config "$config"} --n "$6" \
-    ${5:+--weights "$5"} "$1/final.mdl" "$4/words.txt" "ark:$decode/lat.$job.gz" "$decode/nbest.$job"
-  run_parts "$decode/log/competitors" asrboost find-competitors ${config:+--config "$config"} --part 1/1 \
-    "$1" "$4" "$3" "$decode/nbest.$job" "ark:$decode/competitors.$job"
-  join_parts "$decode/competitors.$job" "$7"
+  local decode=$1/decode_train
+  step decode.sh "$2" "$3" "$decode"
+  submit --nj="$(cat "$decode/num_jobs")" "$decode/log/nbest.@JOB@.log" extract-nbest --n "$6" ${5:+--weights "$5"} \
+    "$1/final.mdl" "$4/words.txt" "ark:$decode/lat.@JOB@.gz" "$decode/nbest.@JOB@"
+  run_parts "$decode/log/competitors" find-competitors --part 1/1 "$1" "$4" "$3" "$decode/nbest.@JOB@" \
+    "ark:$decode/competitors.@JOB@"
+  join_parts "$decode/competitors.@JOB@" "$7"
   rm -r "$decode"
 }
 

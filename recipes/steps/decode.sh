@@ -8,13 +8,10 @@
 #   --transform-dir DIR   the speakers' fMLLR transforms
 #   --config YAML         options for decode-speech
 #   --max-lost SHARE      fail if more of the utterances get no lattice (default: 0.2)
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-transform_dir='' config=''
+transform_dir=''
 parse_options "transform_dir config max_lost" 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} decode=${arguments[2]}
 model=$(dirname "$decode")
@@ -24,6 +21,6 @@ own_folder "$decode"
 keep_on_failure 'lat.*.gz' num_jobs
 rm -f "$decode"/lat.*.gz
 write_whole "$decode/num_jobs" echo "$nj"
-run_parts "$decode/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
-  ${transform_dir:+--transform-dir "$transform_dir"} "$model" "$graph/HCLG.fst" "$data" "ark:$decode/lat.$job.gz"
+run_parts "$decode/log/decode" decode-speech \
+  ${transform_dir:+--transform-dir "$transform_dir"} "$model" "$graph/HCLG.fst" "$data" "ark:$decode/lat.@JOB@.gz"
 say "done: $decode"

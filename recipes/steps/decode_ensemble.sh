@@ -12,11 +12,7 @@
 #   --combine HOW         words, for a vote on each word; or lists, for the best of OUT_DIR/nbest (default: the
 #                         config's, under combine-nbest, or else words)
 #   --weights YAML        rank each model's lists by this output of tune-first-pass
-#   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
 #   --config YAML         options for the stages, such as the method of combine-nbest
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/stages.sh"
@@ -24,17 +20,18 @@ here=$(dirname "$(readlink -f "$0")")
 weights='' combine=''
 parse_options "combine weights filter_dir config" 3 "$@"
 ensemble=${arguments[0]}
-data=$(as_path "${arguments[1]}")
+data=${arguments[1]}
 work=${arguments[2]}
 [ -f "$ensemble/models" ] || die "$ensemble is not a finished ensemble. Run boost_gmm.sh."
 [[ $combine =~ ^(words|lists|)$ ]] || die "--combine is words or lists, not '$combine'."
-begin_recipe ensemble
+own_folder "$work"
+work=$(cd -- "$work" && pwd)
+use_work "$work"
 keep_on_failure text table.tsv nbest
 
 # decode_member MODEL_DIR GRAPH_DIR DATA WEIGHTS NBEST_DIR
 decode_member() {
-  run_parts "$5/log/decode" asrboost decode-speech ${config:+--config "$config"} --part "$job/$nj" \
-    "$1" "$2/HCLG.fst" "$3" "ark:$5/log/lat.$job.gz"
+  run_parts "$5/log/decode" decode-speech "$1" "$2/HCLG.fst" "$3" "ark:$5/log/lat.@JOB@.gz"
   stage_job extract-nbest ${4:+--weights "$4"} "$1/final.mdl" "$2/words.txt" "ark:$5/log/lat.*.gz" "$5"
   stage_job rescore-nbest "$5" "$5/best"
   rm "$5"/log/lat.*.gz

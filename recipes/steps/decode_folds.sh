@@ -15,14 +15,10 @@
 #   --n N                 hypotheses for each utterance (default: 100)
 #   --max-utterances N    decode an even sample of at most so many in all (default: 20000)
 #   --weights YAML        rank them by this output of tune-first-pass
-#   --config YAML         options for the stages
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-folds=4 max_utterances=20000 alignments='' keep_lm=false dev_text='' n='' weights='' config=''
+folds=4 max_utterances=20000 alignments='' keep_lm=false dev_text='' n='' weights=''
 parse_options "folds max_utterances alignments keep_lm dev_text n weights config" 3 "$@"
 data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 [[ $folds =~ ^[0-9]{1,4}$ && $folds -ge 2 ]] || die "--folds is a whole number from 2 up, not '$folds'."
@@ -30,11 +26,10 @@ data=${arguments[0]} lang=${arguments[1]} out=${arguments[2]}
 own_folder "$out"
 keep_on_failure nbest '[0-9]*'/{held_out,train,lm.arpa,nbest,tri/graph,'tri/decode/lat.*.gz',tri/decode/num_jobs} \
   "${model_files[@]/#/[0-9]*/mono/}" "${model_files[@]/#/[0-9]*/tri/}"
-shared=("${jobs[@]}" --config "$config")
 
 if [ -n "$dev_text" ] && [ -f "$lang/G.fst" ] && ! $keep_lm; then
-  seen=$(asrboost measure-perplexity ${config:+--config "$config"} "$lang" "$data/text")
-  unseen=$(asrboost measure-perplexity ${config:+--config "$config"} "$lang" "$dev_text")
+  seen=$(asrboost measure-perplexity "$lang" "$data/text")
+  unseen=$(asrboost measure-perplexity "$lang" "$dev_text")
   if [ "$seen" != inf ] && awk -v seen="$seen" -v unseen="$unseen" 'BEGIN { exit seen < 0.8 * unseen }'; then
     keep_lm=true
   fi
@@ -45,25 +40,23 @@ lists=()
 for ((fold = 1; fold <= folds; fold++)); do
   say "fold $fold of $folds"
   dir=$out/$fold start=$alignments arpa=''
-  run "$dir/log/held_out.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" \
+  run "$dir/log/held_out.log" copy-data --fold "$fold/$folds" \
     --max-utterances $(((max_utterances + folds - 1) / folds)) "$data" "$dir/held_out"
-  run "$dir/log/train.log" asrboost copy-data ${config:+--config "$config"} --fold "$fold/$folds" --others \
-    "$data" "$dir/train"
+  run "$dir/log/train.log" copy-data --fold "$fold/$folds" --others "$data" "$dir/train"
   if [ -z "$start" ]; then
     start=$dir/mono
-    "$here/train_gmm.sh" "${shared[@]}" "$dir/train" "$lang" "$start"
+    step train_gmm.sh "$dir/train" "$lang" "$start"
   fi
-  "$here/train_gmm.sh" "${shared[@]}" --alignments "$start" "$dir/train" "$lang" "$dir/tri"
+  step train_gmm.sh --alignments "$start" "$dir/train" "$lang" "$dir/tri"
   if ! $keep_lm; then
     arpa=$dir/lm.arpa
-    run "$dir/log/lm.log" asrboost train-ngram ${config:+--config "$config"} "$lang" "$dir/train/text" "$arpa"
+    run "$dir/log/lm.log" train-ngram "$lang" "$dir/train/text" "$arpa"
   fi
-  run "$dir/log/graph.log" asrboost build-graph ${config:+--config "$config"} \
-    ${arpa:+--arpa "$arpa"} "$lang" "$dir/tri" "$dir/tri/graph"
-  "$here/decode.sh" "${shared[@]}" "$dir/tri/graph" "$dir/held_out" "$dir/tri/decode"
-  run "$dir/log/nbest.log" asrboost extract-nbest ${config:+--config "$config"} ${n:+--n "$n"} \
+  run "$dir/log/graph.log" build-graph ${arpa:+--arpa "$arpa"} "$lang" "$dir/tri" "$dir/tri/graph"
+  step decode.sh "$dir/tri/graph" "$dir/held_out" "$dir/tri/decode"
+  run "$dir/log/nbest.log" extract-nbest ${n:+--n "$n"} \
     ${weights:+--weights "$weights"} "$dir/tri/final.mdl" "$lang/words.txt" "ark:$dir/tri/decode/lat.*.gz" "$dir/nbest"
   lists+=("$dir/nbest")
 done
-run "$out/log/merge.log" asrboost merge-nbest "${lists[@]}" "$out/nbest"
+run "$out/log/merge.log" merge-nbest "${lists[@]}" "$out/nbest"
 say "done: $out/nbest"

@@ -7,15 +7,11 @@
 # Options:
 #   --type KIND           mfcc (default), plp or fbank
 #   --kaldi-config FILE   options in Kaldi's form, such as conf/mfcc.conf
-#   --config YAML         options for the stages
 #   --max-lost SHARE      fail if more of the utterances are too short, or bad segments (default: 0.2)
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-type=mfcc kaldi_config='' config=''
+type=mfcc kaldi_config=''
 parse_options "type kaldi_config config max_lost" 2 "$@"
 data=${arguments[1]}
 own_folder "$data"
@@ -30,28 +26,23 @@ done
 lengths=(utt2num_frames utt2dur)
 if [ -f "$data/reco2dur" ]; then lengths+=(reco2dur); fi
 
-run "$data/log/copy.log" asrboost copy-data ${config:+--config "$config"} "${arguments[0]}" "$data"
+run "$data/log/copy.log" copy-data "${arguments[0]}" "$data"
 data=$(cd "$data" && pwd)
 [[ $data != *,* ]] || die "Kaldi's ark,scp cannot name $data, for its comma. Choose another folder."
 rm -f "$data"/{feats.scp,cmvn.scp,cmvn.ark} "$data"/data/feats.*
 mkdir -p "$data/data" "$data/conf"
 length_options=()
-for name in "${lengths[@]}"; do length_options+=("--write-${name//_/-}" "$data/data/feats.$job.$name"); done
-run_parts "$data/log/features" asrboost compute-features --type "$type" --part "$job/$nj" \
-  ${config:+--config "$config"} "${length_options[@]}" \
-  ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.$job.conf" \
-  "$data" "ark,scp:$data/data/feats.$job.ark,$data/data/feats.$job.scp"
+for name in "${lengths[@]}"; do length_options+=("--write-${name//_/-}" "$data/data/feats.@JOB@.$name"); done
+run_parts "$data/log/features" compute-features --type "$type" "${length_options[@]}" \
+  ${kaldi_config:+--kaldi-config "$kaldi_config"} --save-config "$data/data/feats.@JOB@.conf" \
+  "$data" "ark,scp:$data/data/feats.@JOB@.ark,$data/data/feats.@JOB@.scp"
 rm -f "$data"/conf/{mfcc,plp,fbank}.conf
 copy_whole "$data/data/feats.1.conf" "$data/conf/$type.conf"
 # shellcheck disable=SC2016
 write_whole "$data/frame_shift" awk -F= '$1 == "--frame-shift" { print $2 / 1000 }' "$data/conf/$type.conf"
-for name in "${lengths[@]}"; do
-  numbered "$data/data/feats.$job.$name"
-  write_whole "$data/$name" env LC_ALL=C sort -u -k1,1 -- "${parts[@]}"
-  rm -- "${parts[@]}"
-done
-join_parts "$data/data/feats.$job.scp" "$data/data/feats.scp"
-run "$data/log/cmvn.log" asrboost sum-speaker-stats ${config:+--config "$config"} \
+for name in "${lengths[@]}"; do join_parts "$data/data/feats.@JOB@.$name" "$data/$name" env LC_ALL=C sort -u -k1,1; done
+join_parts "$data/data/feats.@JOB@.scp" "$data/data/feats.scp"
+run "$data/log/cmvn.log" sum-speaker-stats \
   "$data/utt2spk" "scp:$data/data/feats.scp" "ark,scp:$data/cmvn.ark,$data/cmvn.scp"
 mv "$data/data/feats.scp" "$data/feats.scp"
 rm "$data"/data/feats.*.conf

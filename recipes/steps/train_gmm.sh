@@ -13,12 +13,10 @@
 #   --seed N              of the random numbers
 #   --config YAML         options for train-gmm
 #   --nj N, --cmd CMD     jobs, and their runner. With no runner, they are threads of one process.
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-alignments='' weights='' growth='' seed='' config=''
+alignments='' weights='' growth='' seed=''
 parse_options "alignments weights growth seed config" 3 "$@"
 log=${arguments[2]}/log/train.log
 own_folder "${arguments[2]}"
@@ -26,6 +24,6 @@ keep_on_failure "${model_files[@]}"
 
 # The stage submits its own jobs, so it runs here.
 queue=$cmd cmd=''
-run "$log" asrboost train-gmm --num-threads "$nj" ${queue:+--cmd "$queue" --nj "$nj"} ${config:+--config "$config"} \
+run "$log" train-gmm --num-threads "$nj" ${queue:+--cmd "$queue" --nj "$nj"} \
   ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \
   ${seed:+--seed "$seed"} "${arguments[@]}"

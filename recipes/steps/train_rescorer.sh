@@ -20,62 +20,33 @@
 #   --lists LISTS         pool with these dev lists of an outside recogniser, or of the one that --recogniser names
 #   --original MODEL      also weigh the opinion of the model that the outside recogniser was adapted from
 #   --original-lists L    that model's dev lists, if you have made them already
-#   --recogniser-scorer M only score with such a model
-#   --lm ARPA             add an n-gram language model of your own
-#   --lm-text FILE        add one that is trained on these plain sentences
-#   --neural-lm MODEL     add a pretrained causal language model
-#   --hot-words FILE      favour these names and terms, one on each line
 #   --realign WHEN        find the hypotheses' phones again with ALI_DIR's GMM: chain (default), always or never
 #   --lattices never      rescore the first pass's N-best lists, and not its whole lattices
-#   --config YAML         options for the stages; conf/default.yaml lists them
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
 #   --reuse DIR           take the scorers of this MODEL_DIR, or some of them, with its options, and only tune them
-#   --filter-dir DIR      holds the wer_*_filter programs to score through (default: local)
-#   --nj N                parallel jobs, and threads for boosting (default: the CPUs, up to 8)
-#   --cmd CMD             a runner such as run.pl or queue.pl (default: run on this machine)
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
-. "$here/../lib/rescoring.sh"
-. "$here/../lib/training.sh"
-. "$here/../lib/further_output.sh"
 
-# shellcheck disable=SC2034 # begin_training reads them by name.
-scorers='' default_scorers='' train_decode='' config='' words='' transform_dir='' error_segments=false reuse='' \
-  encoder='' lattices='' realign='' recogniser='' recogniser_scorer='' lists=''
-known='scorers default_scorers scores train_decode config words transform_dir error_segments filter_dir reuse'
-parse_options "$known encoder encoded lattices realign recogniser recogniser_scorer lists original original_lists $text_option_names" 6 "$@"
-train_data=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]}
-data=${arguments[3]} decode=${arguments[4]} model=${arguments[5]}
-out=$model/dev log=$model/log word_list=$model/words.txt
+names='scorers default_scorers scores train_decode error_segments encoder encoded reuse recogniser lists original'
+names+=' original_lists realign lattices words transform_dir'
+for name in $names; do printf -v "$name" ''; done
+error_segments=false
+parse_options "$names config filter_dir scorer_flags" 6 "$@"
+model=${arguments[5]}
+
+# A training that fails leaves the model that was there.
 own_folder "$model"
-keep_model_on_failure
+listed=$("$ASRBOOST" list-scorers --format files)
+IFS=$'\n' read -r -d '' -a files <<<"$listed" || true
+keep_on_failure {,lattice_}{weights,tuning}.yaml {confidence,first_pass,config,rescorer}.yaml {phones,words}.txt \
+  segfeat.opts phones conf aligner encoder outside pooled dev folds "${files[@]}"
 
-begin_training
-say "tuning the first pass"
-tune_first_pass
-
-[ -n "$reuse" ] || prepare_training
-new_scratch "$out/scratch"
-prepare_features
-train_scorers
-
-say "scoring the dev set, and tuning the weights"
-if on_lattices; then
-  score_lattices
-  tune_lattice_weights
-  decode_lattices
-else
-  make_first_pass_lists
-fi
-score_lists
-tune_weights
-
-say "on the dev set, which the weights were tuned on:"
-choose_texts
-print_error_rates
-if $pools; then train_pooled; fi
-rm -r "$scratch"
+$error_segments || error_segments='' # The config may then ask for them.
+# shellcheck disable=SC2086 # It is a list of names.
+forward $names
+for ((at = 0; at < ${#scorer_options[@]}; at += 2)); do
+  forwarded+=(--source "${scorer_options[at]#--}" "${scorer_options[at + 1]}")
+done
+drive train-rescorer ${forwarded[@]+"${forwarded[@]}"} -- "${arguments[@]}"
 say "done: $model"

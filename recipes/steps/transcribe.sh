@@ -10,9 +10,6 @@
 # Options:
 #   --lists LISTS         the closed recogniser's lists for DATA, if the recipe had --lists. Nothing is then cut.
 #   --max-seconds N       cut the utterances that are longer (default: 12)
-#   --nj N, --cmd CMD     parallel jobs, and their runner
-#   --encoding NAME       of text files that are not UTF-8
-#   --no-pipes            refuse the shell commands that inputs name
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
@@ -36,16 +33,20 @@ join_pieces() {
     END { for (i = 0; i < count; i++) print order[i] text[order[i]] }' "$pieces/audio/piece2utt" "$1"
 }
 
-run "$out/log/segment.log" asrboost segment-speech --max-seconds "$max_seconds" "$source" "$pieces/audio"
-"$here/make_features.sh" "${jobs[@]}" --kaldi-config "$work/data/train/conf/mfcc.conf" "$pieces/audio" "$pieces/data"
-run "$out/log/copy_model.log" asrboost copy-model "$work/exp/tri" "$pieces/data" "$pieces/tri"
-"$here/decode.sh" "${jobs[@]}" --config "$model/config.yaml" "$work/exp/tri/graph" "$pieces/data" "$pieces/tri/decode"
-"$here/rescore.sh" "${jobs[@]}" --lists "$lists" "$model" "$pieces/data" "$pieces/tri/decode" "$pieces/rescored"
+run "$out/log/segment.log" segment-speech --max-seconds "$max_seconds" "$source" "$pieces/audio"
+step make_features.sh --kaldi-config "$work/data/train/conf/mfcc.conf" "$pieces/audio" "$pieces/data"
+run "$out/log/copy_model.log" copy-model "$work/exp/tri" "$pieces/data" "$pieces/tri"
+step decode.sh --config "$model/config.yaml" "$work/exp/tri/graph" "$pieces/data" "$pieces/tri/decode"
+plain_step steps/rescore.sh --lists "$lists" "$model" "$pieces/data" "$pieces/tri/decode" "$pieces/rescored"
 
-rm -rf "$out"/{text.original,subtitles}
+rm -rf "$out"/{text.original,ctm,subtitles}
 for name in text text.original; do
   [ ! -f "$pieces/rescored/$name" ] || write_whole "$out/$name" join_pieces "$pieces/rescored/$name"
 done
-copy_whole "$pieces/rescored/ctm" "$out/ctm"
-run "$out/log/subtitles.log" asrboost write-subtitles "$out/ctm" "$out/subtitles"
+if [ -f "$pieces/rescored/ctm" ]; then
+  copy_whole "$pieces/rescored/ctm" "$out/ctm"
+  run "$out/log/subtitles.log" write-subtitles "$out/ctm" "$out/subtitles"
+else
+  say "WARNING: $model keeps no GMM to time its words, so there is no ctm, and no subtitles. Train it again for those."
+fi
 say "done: $out/text"

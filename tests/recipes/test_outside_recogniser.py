@@ -116,3 +116,27 @@ def test_the_originals_posteriors_become_a_part_of_the_pool(stage):
     extras = read_extras(Path("pool"))
     found = [extras.parts_of(f"u-{rank}")["original_log_posterior"] for rank in (1, 2, 3)]
     assert found == pytest.approx([-8, -np.log(3), -np.log(3)])
+
+
+def test_a_pool_with_text_scorers_has_times_and_never_loses_to_the_outside_recogniser(finished, monkeypatch, tmp_path):
+    """The references have nothing to do with the speech, so our own hypotheses can only harm."""
+    monkeypatch.chdir(finished / "work/custom")
+    generator = np.random.default_rng(0)
+    dev = shutil.copytree("data/dev", tmp_path / "dev")
+    said = {key: generator.choice(list(WORDS), 3) for key in read_transcripts(dev / "text")}
+    put(dev / "text", "".join(f"{key} {' '.join(words)}\n" for key, words in said.items()))
+    lines = []
+    for key, words in said.items():
+        heard = np.where(generator.random((4, 3)) < 0.25, generator.choice(list(WORDS), (4, 3)), words)
+        lines.append(json.dumps({"id": key, "hyps": list(map(" ".join, heard))}))
+    options = ("--nj", 1, "--lists", put(tmp_path / "lists.jsonl", "\n".join(lines)))
+    model, out = tmp_path / "model", tmp_path / "out"
+    inputs = ("data/train", "data/lang", "exp/tri", dev, "exp/tri/decode_dev")
+    assert (
+        "no gain from pooling"
+        in script("steps/train_rescorer.sh", *options, "--scorers", "ngram", *inputs, model).stderr
+    )
+    script("steps/rescore.sh", *options, model, dev, "exp/tri/decode_dev", out)
+    texts = read_transcripts(out / "text")
+    assert texts == read_transcripts(out / "text.recogniser_mbr")
+    assert (out / "ctm").read_text().split()[4::6] == [word for key in sorted(texts) for word in texts[key]]

@@ -1,4 +1,4 @@
-"""A scorer is added by adding files, and editing none."""
+"""A scorer is added by adding one file, and editing none."""
 
 import os
 import shutil
@@ -11,27 +11,29 @@ from asrboost.base.yamlfile import read_yaml
 from support import ROOT, blocks, put, toy_lists
 
 
-def test_the_scorer_of_the_docs_is_trained_tuned_applied_and_reported(stage):
+def test_the_scorer_of_the_docs_is_in_both_steps_the_help_the_report_and_the_python_call(stage):
     for folder in ("asrboost", "recipes"):
         shutil.copytree(ROOT / folder, Path("checkout", folder))
-    for block in blocks("docs/architecture.md", "python") + blocks("docs/architecture.md", "bash"):
-        path = Path("checkout", block.split()[1])  # Each block opens with a comment that names its file.
-        assert not path.exists()
-        put(path, block)
-    program = put(
-        "program", f'#!/bin/sh\nPYTHONPATH="{Path("checkout").absolute()}" exec "{sys.executable}" -m asrboost "$@"\n'
-    )
+    (block,) = blocks("docs/architecture.md", "python")
+    path = Path("checkout", block.split()[1])  # The block opens with a comment that names its file.
+    assert not path.exists()
+    put(path, block)
+    program = put("program", f'#!/bin/sh\nexec "{sys.executable}" -m asrboost "$@"\n').absolute()
     program.chmod(0o755)
-    for seed, name in enumerate(["train", "dev", "test"]):
+    environment = os.environ | {"ASRBOOST": str(program), "PYTHONPATH": str(Path("checkout").absolute())}
+    for seed, name in enumerate(["dev", "test"]):
         stage("import-nbest", toy_lists(name, 60, seed)[0], name)
 
-    def step(name, *arguments):
-        environment = os.environ | {"ASRBOOST": str(program.absolute())}
-        command = [f"checkout/recipes/steps/{name}", *arguments]
+    def call(*command):
         return subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    step("train_rescorer.sh", "--scorers", "vocabulary", "train.ref", "-", "-", "dev.ref", "dev", "model")
+    for name in ("steps/train_rescorer.sh", "steps/rerank.sh", "custom/run.sh", "csj/run.sh"):
+        assert "--word-list FILE      prefer the words" in call(f"checkout/recipes/{name}", "--help")
+    words = put("words", "GATE FOUR ONE SIX NINE TEN")
+    call("checkout/recipes/steps/train_rescorer.sh", "--word-list", words, "-", "-", "-", "dev.ref", "dev", "model")
     weights = read_yaml("model/weights.yaml")
-    assert weights["columns"] == {"vocabulary": ["unseen_words"]} and weights["scores"]["vocabulary"][0] < 0
-    assert step("rescore.sh", "model", "test.ref", "test", "out").startswith("%WER 0.00")
-    assert "<td>vocabulary</td><td>unseen_words</td>" in Path("out/report.html").read_text()
+    assert weights["columns"] == {"vocabulary": ["unknown_words"]} and weights["scores"]["vocabulary"][0] < 0
+    assert call("checkout/recipes/steps/rescore.sh", "model", "test.ref", "test", "out").startswith("%WER 0.00")
+    assert "<td>vocabulary</td><td>unknown_words</td>" in Path("out/report.html").read_text()
+    code = "import asrboost; print(asrboost.Rescorer.load('model').rescore([('FOR', -5), ('FOUR', -5.2)])[0].text)"
+    assert call(sys.executable, "-c", code) == "FOUR\n"

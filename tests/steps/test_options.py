@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from asrboost.base.yamlfile import read_yaml
+
 from support import put, script, toy_lists
 
 INPUTS = ("data/train", "lang", "exp", "data/dev", "exp/decode_dev")
@@ -77,3 +79,19 @@ def test_a_rescorer_knows_its_sample_rate_even_without_audio(stage, toy):
     )
     put("data/test/conf/mfcc.conf", "--use-energy=false\n")
     stage("check-decode", "model", "data/test", "exp/decode_test", "out", fails="features of audio at 16000 Hz")
+
+
+def test_a_list_length_holds_even_where_it_equals_the_default(stage, toy):
+    config = put("own.yaml", "extract-nbest: {n: 5}\ntune-weights: {n: 100}\n")
+    stage("init-rescorer", "--scorers", "ngram", "--settings", config, *INPUTS, "model")
+    stored = read_yaml("model/config.yaml")
+    assert (stored["tune-weights"]["n"], stored["decode-lattices"]["n"]) == (100, 5)
+
+
+def test_a_second_training_keeps_the_scorers_that_are_up_to_date(toy):
+    train("model")
+    hot_words = ("--hot-words", put("hot", "AE\n"))
+    log = train("model", *hot_words).stderr
+    assert "ngram is up to date" in log and "training hot-words" in log
+    put("data/train/text", Path("data/train/text").read_text().replace("AE", "OU"))
+    assert "training ngram" in train("model", *hot_words).stderr

@@ -17,7 +17,7 @@ def shell(code):
 @pytest.mark.parametrize(
     "code",
     [
-        'join_parts "share.$job" out',
+        "join_parts share.@JOB@ out",
         "half() { echo half; false; echo rest; }; write_whole out half",
         "ulimit -f 1; write_whole out head -c 9999 /dev/zero",
     ],
@@ -32,7 +32,7 @@ def test_a_failure_half_way_leaves_the_old_output(code):
 
 def test_a_file_may_be_named_like_the_toolkit():
     put("asrboost", "u A\n")
-    assert not shell("run log asrboost score-wer asrboost asrboost").returncode
+    assert not shell("run log score-wer asrboost asrboost").returncode
     assert "%WER 0.00" in Path("log").read_text()
 
 

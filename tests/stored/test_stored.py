@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from asrboost import BoostModel
+from asrboost import BoostModel, Rescorer
 from asrboost.ensemble.reweight import read_importances
 from asrboost.kaldi.codecs import SCORES
 from asrboost.klhmm.estimator import load_estimator
@@ -86,3 +86,13 @@ def test_expanded_lattices_boosted_lm_projection_pin_and_imported_lists():
     assert projection.encoder == _read_pin(str(THIRD / "pinned.yaml")) == ModelIdentity("maker/model", "abc", "0123")
     assert read_style(THIRD / "nbest") == Style("upper", True, False, "en")
     assert read_extras(THIRD / "nbest") == Extras({"u-1": "Gate 4-B."}, {"u-1": [-2]}, ["ctc"])
+
+
+FOURTH = ROOT / "tests/stored/v4"
+
+
+def test_rescorer_of_version_3_with_two_passes_and_a_pin_of_version_2():
+    rescorer = Rescorer.load(FOURTH / "rescorer")
+    own = [("GATE FOUR SIX", -5.1), ("GATE FOR SIX", -4.9)]
+    assert rescorer.rescore(own, outside=[("GATE FOR SIX", -1), ("GATE FOR FIX", -1.2)])[0].text == "GATE FOUR SIX"
+    assert _read_pin(str(FOURTH / "pinned.yaml")) == ModelIdentity(str(FOURTH / "rescorer"), None, "0123")

@@ -35,20 +35,9 @@ def command(
     Three columns are sums over the frames: minus the divergence, the own phone's log posterior, and its log prior.
     Four are sums over the phones: the means of the first two, 1, and the frames.
     """
-    from asrboost.base.arrays import Floats
-    from asrboost.kaldi.datadir import in_part
-    from asrboost.klhmm.inputs import InputReader
-    from asrboost.klhmm.model import load_klhmm
-    from asrboost.nbest.score_tables import write_scores
-    from asrboost.nbest.segments import Segmentation, length_of
+    from asrboost.scorers._speech import Speech
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
+    from asrboost.scorers.klhmm import KlHmmModel
 
-    klhmm = load_klhmm(model)
-    reader = InputReader(klhmm.estimator.inputs, data, fbanks, transform_dir)
-    wanted = slice(1) if columns == "paper" else slice(None)
-    is_mine = in_part(reader.data.feature_index, part) if part else None
-
-    def score(key: str, paths: Segmentation) -> Floats:
-        block = reader.read(key, length_of(paths.segments))
-        return klhmm.score(klhmm.estimator.log_posteriors(block), paths)[:, wanted]
-
-    write_scores(nbest_dir, score, scores_wspec, is_mine, progress)
+    hypotheses = HypothesisFolder(nbest_dir, Speech(data, transform_dir, fbanks=fbanks), part)
+    write_scores(hypotheses, {scores_wspec: KlHmmModel(model, columns)}, progress)

@@ -14,6 +14,12 @@ from asrboost.cli.stage import progress, stage
 @click.option("--weights", metavar="YAML", help="Prune by this output of tune-first-pass.  [default: LM weight 10]")
 @click.option("--arpa", metavar="FILE", help="Expand as far as this language model's histories need.")
 @click.option(
+    "--rescorer",
+    type=options.PATH,
+    metavar="DIR",
+    help="Expand as this rescorer's scorers of lattices need. With --data, one that can also aligns.",
+)
+@click.option(
     "--words", type=options.PATH, help="Read the decoding graph's word list from this file.  [default: LANG's]"
 )
 @click.option(
@@ -45,6 +51,7 @@ from asrboost.cli.stage import progress, stage
     default=8,
     help="Let the aligner move the boundary between two words by up to this many frames.",
 )
+@options.encoded
 @options.fbanks
 @options.transform_dir
 @options.subsampling
@@ -68,25 +75,32 @@ def command(model: str, lang: Path, lattice_rspec: str, lattice_dir: Path, **val
     from asrboost.kaldi.tables import read_table
     from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
     from asrboost.lattice.folder import write_expanded
-    from asrboost.lattice.ngrams import NgramStates
+    from asrboost.lattice.histories import LastWords
     from asrboost.lattice.words import WordAligner
-    from asrboost.lm.arpa import read_arpa
     from asrboost.rescorer.expansion import Expansion, load_aligner
+    from asrboost.rescorer.folder import read_plan
+    from asrboost.scorers._arpa import ArpaModel
+    from asrboost.scorers._interface import ExpandsLattices
+    from asrboost.scorers._speech import Speech
 
     if values["aligner"] and not values["data"]:
         raise InputError("--aligner needs the speech. Name its folder with --data.")
     first_pass = read_weights(values["weights"]) if values["weights"] else Weights(acoustic_scale=0.1)
     words = read_symbols(values["words"] or lang / "words.txt")
     subsampling = values["frame_subsampling_factor"] or subsampling_beside(model)
+    plan = read_plan(values["rescorer"]) if values["rescorer"] else None
+    models = [plan.load(name) for name in plan.passes[0].lattice_scorers] if plan else []
+    models += [ArpaModel(values["arpa"])] if values["arpa"] else []
+    states = [model.states(words) for model in models if isinstance(model, ExpandsLattices)]
+    speech = Speech(values["data"], values["transform_dir"], values["encoded"], values["fbanks"])
     expansion = Expansion(
         WordAligner(load_transition_model(model), lang, words, subsampling),
         first_pass,
-        NgramStates(read_arpa(values["arpa"]), words) if values["arpa"] else None,
-        load_aligner(values["aligner"], values["data"], values["fbanks"], values["transform_dir"]),
+        [LastWords(values["last_words"]), *states],
+        load_aligner(models, values["aligner"], speech) if values["data"] else None,
         phone_context=values["phone_context"],
         arcs_per_frame=values["arcs_per_second"] * subsampling / 100,
         slack=values["slack"],
-        last_words=values["last_words"],
     )
     job, jobs = values["part"] or (1, 1)
     tally = Tally(values["max_lost"], partial=values["part"] is not None)

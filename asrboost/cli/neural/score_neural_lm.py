@@ -5,8 +5,6 @@ import click
 from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
-_BATCH = 2000
-
 
 @stage("score-neural-lm", "distilbert/distilgpt2 nbest ark:neural_lm.scores")
 @options.device
@@ -20,12 +18,7 @@ def command(device: str, part: tuple[int, int] | None, model: str, nbest_dir: Pa
     MODEL is a Hugging Face name or a folder. Words that are all in one case are first written as a sentence of prose.
     Several lists are scored at once, as trees of their prefixes. It needs the extra 'neural'.
     """
-    from asrboost.nbest.score_tables import write_text_scores
-    from asrboost.neural.hub import find_model
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
+    from asrboost.scorers.neural_lm import NeuralLmModel
 
-    files, identity = find_model(model)
-
-    from asrboost.neural.causal_lm import CausalLm
-
-    lm = CausalLm(files, identity.name, device)
-    write_text_scores(nbest_dir, lambda sentences: lm.score(sentences)[:, None], scores_wspec, progress, part, _BATCH)
+    write_scores(HypothesisFolder(nbest_dir, part=part), {scores_wspec: NeuralLmModel(model, device)}, progress)

@@ -21,29 +21,9 @@ def command(
 
     An utterance that is too long for the model to hear at once gets zeros. It needs the extra 'neural'.
     """
-    import logging
+    from asrboost.scorers._speech import Speech
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
+    from asrboost.scorers.recogniser import RecogniserModel
 
-    import numpy as np
-
-    from asrboost.base.arrays import Floats
-    from asrboost.kaldi.datadir import DataDir
-    from asrboost.nbest.folder import NBest
-    from asrboost.nbest.score_tables import write_list_scores
-    from asrboost.neural.hub import find_model
-
-    folder = DataDir(data)
-    folder.file("wav.scp", "A recogniser needs the audio.")
-    files, identity = find_model(model)
-
-    from asrboost.neural.recogniser import load_recogniser, read_waveform
-
-    recogniser = load_recogniser(files, identity.name, device, language, folder)
-
-    def score(nbest: NBest) -> Floats:
-        audio = read_waveform(recogniser, folder, nbest.utterance)
-        if len(audio) <= recogniser.max_seconds * recogniser.rate:
-            return recogniser.score(audio, nbest.sentences)[:, None]
-        logging.getLogger(__name__).warning("%s is too long to score. Cut it with segment-speech", nbest.utterance)
-        return np.zeros((len(nbest.ranks), 1))
-
-    write_list_scores(nbest_dir, score, scores_wspec, progress, part)
+    loaded = RecogniserModel(model, device, language)
+    write_scores(HypothesisFolder(nbest_dir, Speech(data), part), {scores_wspec: loaded}, progress)

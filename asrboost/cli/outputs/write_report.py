@@ -8,6 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("write-report", "exp/tri1/rescorer data/test exp/tri1/decode_test_rescored report.html")
 @click.option("--title", help="Give the page this heading.  [default: from DATA's name]")
+@options.scorer_pass
 @options.cer
 @options.filter_dir
 @click.argument("model_dir", type=options.PATH)
@@ -15,7 +16,14 @@ from asrboost.cli.stage import stage
 @click.argument("out_dir", type=options.PATH)
 @click.argument("html_out")
 def command(
-    title: str | None, cer: bool, filter_dir: Path | None, model_dir: Path, data: Path, out_dir: Path, html_out: str
+    title: str | None,
+    number: int,
+    cer: bool,
+    filter_dir: Path | None,
+    model_dir: Path,
+    data: Path,
+    out_dir: Path,
+    html_out: str,
 ) -> None:
     """Write one self-contained HTML page on a run of rescore.sh.
 
@@ -27,6 +35,6 @@ def command(
     from asrboost.metrics.wer import Metric
     from asrboost.report.assemble import make_report
 
-    page = make_report(model_dir, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}")
+    page = make_report(model_dir, number, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}")
     write_text(html_out, page)
     logging.getLogger(__name__).info("done: %s", html_out)

@@ -17,17 +17,7 @@ def command(model: str, nbest_dir: Path, scores_wspec: str) -> None:
     expanded lattices. Each utterance then gets a matrix with a row for each arc, and where paths have merged, the best
     of them gives the history.
     """
-    from asrboost.lattice.folder import LatticeFolder, write_arc_scores
-    from asrboost.lattice.histories import score_arcs
-    from asrboost.lm.boosted import load_boosted_lm
-    from asrboost.nbest.folder import is_lattice_folder
-    from asrboost.nbest.score_tables import write_text_scores
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
+    from asrboost.scorers.boostlm import BoostLmModel
 
-    boosted = load_boosted_lm(model)
-    if not is_lattice_folder(nbest_dir):
-        write_text_scores(nbest_dir, boosted.score_sentences, scores_wspec, progress)
-        return
-    folder = LatticeFolder(nbest_dir)
-    write_arc_scores(
-        folder, lambda lattice: score_arcs(boosted, lattice, folder.first_pass, folder.words), scores_wspec, progress
-    )
+    write_scores(HypothesisFolder(nbest_dir), {scores_wspec: BoostLmModel(model)}, progress)

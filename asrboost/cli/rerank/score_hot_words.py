@@ -15,15 +15,7 @@ def command(hot_words: str, nbest_dir: Path, scores_wspec: str) -> None:
 
     HOT_WORDS has a word or a phrase on each line. Letter case, punctuation and hyphens do not matter.
     """
-    import numpy as np
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
+    from asrboost.scorers.hot_words import HotWordsModel
 
-    from asrboost.base.arrays import Floats
-    from asrboost.nbest.score_tables import write_text_scores
-    from asrboost.text.hot_words import HotWords
-
-    phrases = HotWords(hot_words)
-
-    def count(sentences: list[list[str]]) -> Floats:
-        return np.array([[phrases.found_in(words).total()] for words in sentences], float)
-
-    write_text_scores(nbest_dir, count, scores_wspec, progress)
+    write_scores(HypothesisFolder(nbest_dir), {scores_wspec: HotWordsModel(hot_words)}, progress)

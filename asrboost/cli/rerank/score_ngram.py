@@ -17,22 +17,7 @@ def command(match_case: bool, arpa: str, nbest_dir: Path, scores_wspec: str) -> 
     The columns are its natural log probability, and the number of its words that the model lacks. NBEST_DIR may be a
     folder of lattices that were expanded with this model. Each utterance then gets a matrix, with a row for each arc.
     """
-    from asrboost.base.arrays import Floats
-    from asrboost.lattice.folder import LatticeFolder, write_arc_scores
-    from asrboost.lattice.ngrams import NgramStates
-    from asrboost.lm.arpa import read_arpa
-    from asrboost.nbest.folder import is_lattice_folder
-    from asrboost.nbest.score_tables import write_text_scores
-    from asrboost.text.style import case_converter
+    from asrboost.scorers._arpa import ArpaModel
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
 
-    model = read_arpa(arpa)
-    if is_lattice_folder(nbest_dir):
-        folder = LatticeFolder(nbest_dir)
-        write_arc_scores(folder, NgramStates(model, folder.words).score_arcs, scores_wspec, progress)
-        return
-    convert = case_converter(model.words) if match_case else None
-
-    def score(sentences: list[list[str]]) -> Floats:
-        return model.score([list(map(convert, words)) for words in sentences] if convert else sentences)
-
-    write_text_scores(nbest_dir, score, scores_wspec, progress)
+    write_scores(HypothesisFolder(nbest_dir), {scores_wspec: ArpaModel(arpa, match_case)}, progress)

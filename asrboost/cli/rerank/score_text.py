@@ -16,25 +16,12 @@ def command(scores: dict[str, str], model: str, nbest_dir: Path, scores_wspec: s
 
     The score leaves out the recogniser's own, which rescore-nbest adds.
     """
-    from asrboost.base.batches import batches
     from asrboost.base.errors import InputError
-    from asrboost.base.tally import Tally
-    from asrboost.fusion.combine import join_scores
-    from asrboost.kaldi.codecs import SCALAR
-    from asrboost.kaldi.tables import write_table
-    from asrboost.nbest.folder import read_nbest
-    from asrboost.rerank.model import load_reranker
+    from asrboost.scorers._reranker import RerankerModel
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
 
-    reranker = load_reranker(model)
-    tally = Tally()
-    if scores.keys() != reranker.tables.keys():
-        wanted = " ".join(f"--scores {name}=RSPEC" for name in reranker.tables) or "no --scores"
+    loaded = RerankerModel(model)
+    if scores.keys() != loaded.reranker.tables.keys():
+        wanted = " ".join(f"--scores {name}=RSPEC" for name in loaded.reranker.tables) or "no --scores"
         raise InputError(f"{model} was trained with other tables than those given. Pass {wanted}.")
-    lists = progress(join_scores(read_nbest(nbest_dir), scores))
-    with write_table(scores_wspec, SCALAR) as write:
-        for batch in batches(lists, lambda item: len(item[0].ranks), 2000):
-            for (nbest, _), totals in zip(batch, reranker.score(batch), strict=True):
-                for key, total in zip(nbest.keys, totals.tolist(), strict=True):
-                    write(key, total)
-            tally.done += len(batch)
-        tally.finish()
+    write_scores(HypothesisFolder(nbest_dir, tables=scores), {scores_wspec: loaded}, progress)

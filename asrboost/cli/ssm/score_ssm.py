@@ -33,25 +33,9 @@ def command(
     The columns are the segments' log densities weighted by their lengths, the number of phones, the log density
     of their durations, and GPD's part of the first column.
     """
-    import numpy as np
+    from asrboost.scorers._speech import Speech
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
+    from asrboost.scorers.ssm import SsmModel
 
-    from asrboost.features.frames import Frames
-    from asrboost.kaldi.datadir import DataDir, in_part
-    from asrboost.nbest.score_tables import write_scores
-    from asrboost.nbest.segments import length_of
-    from asrboost.ssm.model import CORRECTION, DURATION, load_ssm
-
-    ssm = load_ssm(model)
-    folder = DataDir(data)
-    source = Frames(ssm.features, folder, transform_dir)
-    # The table keeps its width, so that the weights of gpd-ssm --weights-out fit it either way.
-    mask = np.ones(CORRECTION + 1)
-    if columns == "paper":
-        mask[[DURATION, CORRECTION]] = 0
-    write_scores(
-        nbest_dir,
-        lambda key, paths: ssm.score(source.read(key, length_of(paths.segments)), paths) * mask,
-        scores_wspec,
-        in_part(folder.feature_index, part) if part else None,
-        progress,
-    )
+    hypotheses = HypothesisFolder(nbest_dir, Speech(data, transform_dir), part)
+    write_scores(hypotheses, {scores_wspec: SsmModel(model, columns)}, progress)

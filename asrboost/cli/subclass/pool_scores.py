@@ -23,32 +23,8 @@ def command(pooling: str, model: str, nbest_dir: Path, margins_rspec: str, score
 
     NBEST_DIR may be a folder of expanded lattices. Each utterance then gets a matrix, with a row for each token.
     """
-    from asrboost.base.arrays import Floats
-    from asrboost.base.errors import InputError, located
-    from asrboost.kaldi.codecs import MATRIX
-    from asrboost.kaldi.tables import TableLookup
-    from asrboost.nbest.folder import is_lattice_folder
-    from asrboost.nbest.score_tables import write_scores
-    from asrboost.nbest.segments import Segmentation
-    from asrboost.subclass.classifier import load_classifier
-    from asrboost.subclass.pooling import pool_scores
+    from asrboost.scorers._boosted import StoredMargins
+    from asrboost.scorers._tables import HypothesisFolder, write_scores
 
-    classifier = load_classifier(model)
-    summed = is_lattice_folder(nbest_dir)
-    if summed and pooling == "paper":
-        raise InputError("the paper's score is a mean over a whole sentence, so it needs lists. Give an N-best folder.")
-    table = TableLookup(margins_rspec, MATRIX)
-
-    def pool(key: str, paths: Segmentation) -> Floats:
-        margins = table.pop(key)
-        shape = (len(paths.segments), len(classifier.counts))
-        with located(f"{margins_rspec}: {key}"):
-            if margins is None:
-                raise InputError("the utterance has a list but no margins. Is it missing from the data folder?")
-            if margins.size != shape[0] * shape[1] or len(margins) != shape[0] or not (abs(margins) <= 1).all():
-                raise InputError("the margins do not fit. Run score-segments with this model and folder.")
-            return pool_scores(
-                pooling, margins.reshape(shape), paths, classifier.classes, classifier.counts, summed=summed
-            )
-
-    write_scores(nbest_dir, pool, scores_wspec, None, progress, table.finish)
+    loaded = StoredMargins(model, pooling, margins_rspec)
+    write_scores(HypothesisFolder(nbest_dir), {scores_wspec: loaded}, progress, loaded.table.finish)

@@ -1,5 +1,5 @@
-# shellcheck shell=bash disable=SC2154,SC2034,SC2317,SC2329
-# Rescore a finished Kaldi CSJ experiment. Nothing is written into it.
+# shellcheck shell=bash
+# Rescore a finished Kaldi CSJ experiment in the current folder. Nothing is written into it.
 
 # decoded_in MODEL_DIR SET prints the set's decode folder. Kaldi's run.sh ends those of its GMMs in _csj.
 decoded_in() {
@@ -12,12 +12,15 @@ decoded_in() {
 
 has_eval_decodes() { { decoded_in "$1" eval1 && decoded_in "$1" eval2 && decoded_in "$1" eval3; } >/dev/null; }
 
-# Sets `gmm` to the last GMM that has alignments and decodes of all eval sets, or to `system` if that is one, and `ali`.
-find_gmm() {
-  for gmm in ${system:+"$system"} exp/tri{4,3,2,1}; do
+training_data() { if [ -d data/train_nodup ]; then echo "$PWD/data/train_nodup"; else echo "$PWD/data/train"; fi; }
+
+# last_alignments SYSTEM prints the alignments of the last GMM that has decodes of all eval sets, or of SYSTEM if it is one.
+last_alignments() {
+  local gmm ali
+  for gmm in ${1:+"$1"} exp/tri{4,3,2,1}; do
     [[ $gmm == exp/tri? ]] || continue
     for ali in "$gmm"{_ali_nodup,_ali,}; do
-      if [ -f "$ali/ali.1.gz" ] && has_eval_decodes "$gmm"; then return; fi
+      if [ -f "$ali/ali.1.gz" ] && has_eval_decodes "$gmm"; then echo "$ali" && return; fi
     done
   done
   die "$PWD has no exp/triN with alignments and decode_eval{1,2,3}_csj. Finish Kaldi's run.sh first."
@@ -33,31 +36,21 @@ newest_chain_model() {
   echo "$newest"
 }
 
-# rescore_kaldi_experiment EXPERIMENT. The scorers learn from the GMM's alignments, whichever model is rescored.
+# rescore_kaldi_experiment SYSTEM. The scorers learn from the GMM's alignments, whichever model is rescored.
 rescore_kaldi_experiment() {
-  enter_folder "$1" # Its scp files may hold relative paths.
-  use_path_sh
-  local ali gmm train=data/train_nodup
-  system=${system%/}
-  find_gmm
-  system=${system:-$(newest_chain_model)}
+  local ali gmm system set dev=dev names='dev eval1 eval2 eval3' sets=()
+  ali=$(last_alignments "$1")
+  gmm=${ali%_ali*} system=${1:-$(newest_chain_model)}
   system=${system:-$gmm}
-  has_eval_decodes "$system" || die "$1/$system lacks a decode of eval1, eval2 or eval3. Name a model that has all."
-  [ -d "$train" ] || train=data/train
-  use_filters
+  has_eval_decodes "$system" || die "$PWD/$system lacks a decode of eval1, eval2 or eval3. Name a model that has all."
   say "rescoring $system, with the alignments $ali"
-  [[ $system == /* ]] || system=$PWD/$system
-  gmm=$PWD/$gmm
-
-  data_of() { echo "$PWD/data/${1/#dev/train_dev}"; }
-  decode_of() { decoded_in "$system" "$2"; }
-  transforms_of() { decoded_in "$gmm" "$1"; }
-  if ! { decode_of tri dev && transforms_of dev; } >/dev/null; then
+  if ! { decoded_in "$system" dev && decoded_in "$gmm" dev; } >/dev/null; then
     say "there is no decoded dev set, so each eval set gets weights tuned on the next"
-    dev_of() { echo "eval$((${1#eval} % 3 + 1))"; }
-    dev_sets=()
+    dev='' names=${names#dev }
   fi
-  estimate_costs --no-own-first-pass "$train" data/eval{1,2,3}
-  run_rescoring "$PWD/$train" "$PWD/data/lang" "$PWD/$ali"
-  [ "$stop_stage" -lt 7 ] || write_results tri
+  for set in $names; do
+    sets+=("$set" "$PWD/data/${set/#dev/train_dev}" "$(decoded_in "$(absolute "$system")" "$set")"
+      "$(decoded_in "$PWD/$gmm" "$set")" "${dev:-eval$((${set#eval} % 3 + 1))}")
+  done
+  run_part rescoring.sh "$(training_data)" "$PWD/data/lang" "$PWD/$ali" "${sets[@]}"
 }

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash
 # Tables 2 and 3 of Fujimura, Shinohara and Masuko (Interspeech 2013), beside this run's figures.
 
 # paper_table TSV RATE_COLUMN "SYSTEM..." "PAPERS_FIGURE..."
@@ -15,17 +15,13 @@ paper_table() {
     }' "$1"
 }
 
+# paper_tables WORK KIND_OF_SPEECH
 paper_tables() {
+  local work=$1 speech=$2
   echo "Table 2: phone classification error, %${speech:+ (eval1-3 are $speech speech)}"
   paper_table "$work/classification.tsv" 5 "context adaboost subclass" "- 17.46 8.12"
   echo "Table 3: word error rate, %${speech:+ (eval1-3 are $speech speech)}"
   paper_table "$work/results.tsv" 5 "tri tri_mbr adaboost subclass" "19.08 - 18.76 18.70"
   echo "The paper tuned its weights on the set that it reports. These were tuned on another."
   echo
-}
-
-print_paper_tables() {
-  [ "$stop_stage" -ge 8 ] || return 0
-  write_whole "$work/paper_tables.txt" paper_tables
-  cat "$work/paper_tables.txt"
 }

@@ -1,0 +1,146 @@
+"""The driver of rescore.sh: take a set through a trained rescorer's passes, and write the outputs."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.folders import scratch_folder
+from asrboost.base.outputs import copy_file, make_folder, write_text
+from asrboost.kaldi.submit import call
+from asrboost.nbest.folder import has_alignments, is_nbest_folder
+from asrboost.rescorer.inputs import LEXICON
+from asrboost.rescorer.passes import POOL
+from asrboost.rescorer.pooling import make_pool, take_pooled_outputs
+from asrboost.rescorer.scoring import PassRun, SetRun
+
+_TEXTS = ("", ".first_pass", ".first_pass_mbr", ".recogniser", ".recogniser_mbr", ".own", ".original")
+_SHARED_NAMES = ("lat.1.gz", "ctm", "lattices/lat.1.gz")
+"""Kaldi writes files of these names too. One that something else wrote is left alone."""
+
+
+def apply_rescorer(shared: SetRun, only_text: bool, show: Callable[[str], None]) -> None:
+    """Write the outputs of rescore.sh. ``show`` is given the error rates, if there are references."""
+    with scratch_folder(shared.scratch):
+        for number, item in enumerate(shared.plan.passes, 1):
+            if item.sources == POOL:
+                make_pool(shared, is_dev=False)
+                run = PassRun(shared, number, shared.out / "pooled")
+                _apply_pass(run, only_text)
+                _take_ctm(run.out, shared)
+                show(take_pooled_outputs(shared, run.out))
+            else:
+                show(_apply_pass(PassRun(shared, number, shared.out), only_text))
+
+
+def _apply_pass(run: PassRun, only_text: bool) -> str:
+    out = run.out
+    for name in (*(f"text{suffix}" for suffix in _TEXTS), "wer_rescored", "report.txt", "report.html"):
+        (out / name).unlink(missing_ok=True)
+    for name in _SHARED_NAMES:
+        _remove_if_ours(out, name, run.given.decode)
+    if not run.on_lattices:
+        run.make_lists()
+    else:
+        run.score_lattices()
+        if only_text:
+            run.decode_lattices()
+        else:
+            _decode_and_write_lattices(run)
+    run.score_lists()
+    run.choose()
+    report = run.count_errors()
+    if only_text:
+        return report
+    _write_list_lattices(run)
+    _write_ctm(run)
+    if run.given.references:
+        flags: dict[str, Any] = {"pass": run.number, "filter_dir": run.jobs.filter_dir}
+        run.jobs.run("write-report", run.plan.folder, run.given.data, out, out / "report.html", log="report", **flags)
+    return report
+
+
+def _decode_and_write_lattices(run: PassRun) -> None:
+    folder = run.out / "lattices"
+    is_free = not any(folder.glob("lat.*.gz"))
+    make_folder(folder)
+    run.decode_lattices(
+        lists_out=f"ark:{run.scratch}/lists.ark",
+        details=run.given.references and run.step.fusion / "lattice_tuning.yaml",
+        lattices_out=f"ark:{folder}/lat.1.gz" if is_free else None,
+    )
+    if is_free:
+        _mark_as_ours(run.out, "lattices/lat.1.gz")
+        write_text(folder / "num_jobs", "1\n")
+
+
+def _write_list_lattices(run: PassRun) -> None:
+    if is_nbest_folder(run.given.decode) or any(run.out.glob("lat.*.gz")):
+        return
+    source = f"ark:{run.scratch}/lists.ark" if run.on_lattices else f"ark:{run.given.decode}/lat.*.gz"
+    weights = run.step.fusion / "weights.yaml"
+    run.jobs.run(
+        "rescore-lattices",
+        run.words,
+        source,
+        run.nbest,
+        f"ark:{run.out}/lat.1.gz",
+        log="lattices",
+        weights=weights,
+        scores=run.tables,
+    )
+    _mark_as_ours(run.out, "lat.1.gz")
+    write_text(run.out / "num_jobs", "1\n")
+
+
+def _write_ctm(run: PassRun) -> None:
+    data = run.given.data
+    confidence = run.step.fusion / "confidence.yaml"
+    if (run.out / "ctm").exists() or not (
+        confidence.exists() and data.is_dir() and (run.plan.folder / LEXICON).exists()
+    ):
+        return
+    lists = run.nbest
+    if not has_alignments(lists):
+        if not (run.step.aligner and (data / "feats.scp").exists()):
+            return
+        lists = run.scratch / "timed"
+        run.align(lists)
+    weights = run.step.fusion / "weights.yaml"
+    run.jobs.run(
+        "write-ctm",
+        run.plan.folder,
+        data,
+        lists,
+        run.out / "ctm",
+        log="ctm",
+        weights=weights,
+        scores=run.tables,
+        confidence=confidence,
+    )
+    _mark_as_ours(run.out, "ctm")
+
+
+def _take_ctm(pooled: Path, run: SetRun) -> None:
+    _remove_if_ours(run.out, "ctm", run.given.decode)
+    if (pooled / "ctm").exists() and not (run.out / "ctm").exists():
+        copy_file(pooled / "ctm", run.out / "ctm")
+        _mark_as_ours(run.out, "ctm")
+
+
+def _mark_as_ours(out: Path, name: str) -> None:
+    write_text(_mark(out, name), _checksum(out / name))
+
+
+def _remove_if_ours(out: Path, name: str, decode: Path) -> None:
+    mark = _mark(out, name)
+    is_marked = (out / name).is_file() and mark.is_file() and mark.read_text(errors="replace") == _checksum(out / name)
+    if is_marked and not out.samefile(decode):
+        (out / name).unlink()
+
+
+def _mark(out: Path, name: str) -> Path:
+    return out / "log" / f"{name.replace('/', '.')}.cksum"
+
+
+def _checksum(path: Path) -> str:
+    return " ".join(call(["cksum", str(path.absolute())], capture=True).split()[:2]) + "\n"

@@ -1,0 +1,66 @@
+"""``rescorer.yaml``, which lists a rescorer's passes. Its paths are relative, so the folder may be moved."""
+
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.errors import InputError
+from asrboost.base.versions import interpreting
+from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
+from asrboost.rescorer.passes import POOL, Pass, Plan, Source
+from asrboost.rescorer.released import FORMAT, read_released_passes
+from asrboost.scorers import find_scorers
+
+VERSION = 3
+
+
+def write_plan(plan: Plan) -> None:
+    passes = [_to_mapping(item, plan.folder) for item in plan.passes]
+    # Scripts read the first pass's scorers from the top of the file.
+    content = {"scorers": plan.first.names, "adapted": plan.adapted, "encoder": plan.encoder, "passes": passes}
+    write_versioned_yaml(plan.folder / "rescorer.yaml", FORMAT, VERSION, content)
+
+
+def read_plan(folder: Path) -> Plan:
+    """Read the plan of a rescorer whose training has begun."""
+    path = folder / "rescorer.yaml"
+    if not path.is_file():
+        raise InputError(f"{folder} has no rescorer.yaml. Name the folder that train_rescorer.sh made.")
+    content = read_versioned_yaml(path, FORMAT, VERSION)
+    with interpreting(str(path)):
+        if content["version"] < VERSION:
+            passes = read_released_passes(folder, content)
+        else:
+            passes = tuple(_from_mapping(item, folder) for item in content["passes"])
+        if [item.sources for item in passes] not in ([(Source.FIRST_PASS,)], [(Source.FIRST_PASS,), POOL]):
+            raise ValueError("its passes do not have the sources that a step can give them")
+        return Plan(folder, passes, bool(content["adapted"]), str(content.get("encoder") or "") or None)
+
+
+def read_trained(folder: Path) -> Plan:
+    """Read the plan of a rescorer that is ready for use."""
+    plan = read_plan(folder)
+    if not all((item.fusion / "weights.yaml").is_file() for item in plan.passes):
+        raise InputError(f"the training of {folder} did not finish. Run train_rescorer.sh again.")
+    return plan
+
+
+def _to_mapping(item: Pass, folder: Path) -> dict[str, Any]:
+    return {
+        "sources": [source.value for source in item.sources],
+        "scorers": {scorer.name: str(path.relative_to(folder)) for scorer, path in item.scorers.items()},
+        "fusion": str(item.fusion.relative_to(folder)),
+        "lattice_scorers": list(item.lattice_scorers),
+        "aligner": item.aligner and str(item.aligner.relative_to(folder)),
+        "realigns": item.realigns,
+    }
+
+
+def _from_mapping(content: dict[str, Any], folder: Path) -> Pass:
+    return Pass(
+        tuple(map(Source, content["sources"])),
+        {scorer: folder / content["scorers"][scorer.name] for scorer in find_scorers(content["scorers"])},
+        folder / content["fusion"],
+        tuple(scorer.name for scorer in find_scorers(content["lattice_scorers"])),
+        folder / content["aligner"] if content["aligner"] else None,
+        bool(content["realigns"]),
+    )

@@ -1,0 +1,214 @@
+"""The driver of train_rescorer.sh: train each pass's scorers, and tune its fusion on the dev set."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from asrboost.base.folders import copy_matching, scratch_folder
+from asrboost.base.outputs import copy_file, make_folder
+from asrboost.base.policy import policy
+from asrboost.fusion.pooling import outside_unless_beaten
+from asrboost.fusion.tuning_record import read_tuning, write_tuning
+from asrboost.fusion.weights import read_weights, write_weights
+from asrboost.kaldi.submit import JOB
+from asrboost.kaldi.tasks import Task, digest
+from asrboost.nbest.extras import read_extras
+from asrboost.nbest.folder import is_nbest_folder
+from asrboost.rescorer.inputs import Inputs
+from asrboost.rescorer.passes import POOL, Plan
+from asrboost.rescorer.pooling import make_pool, take_pooled_outputs
+from asrboost.rescorer.realign import can_align
+from asrboost.rescorer.released import fallbacks
+from asrboost.rescorer.scoring import PassRun, SetRun
+from asrboost.scorers._interface import HasPrior
+from asrboost.scorers._jobs import Jobs
+from asrboost.scorers._speech import Speech
+from asrboost.scorers._training import Training
+
+log = logging.getLogger(__name__)
+
+
+def train_rescorer(plan: Plan, inputs: Inputs, jobs: Jobs, show: Callable[[str], None]) -> None:
+    """Complete a folder that ``begin_rescorer`` has begun. ``show`` is given the dev set's error rates."""
+    dev = SetRun(plan, inputs.dev, plan.folder / "dev", replace(jobs, logs=plan.folder / "dev/log"))
+    with scratch_folder(dev.scratch):
+        for number, item in enumerate(plan.passes, 1):
+            if item.sources == POOL:
+                _train_outside(dev, inputs, jobs)
+            run = PassRun(dev, number, item.fusion / "dev")
+            _train_pass(run, inputs, replace(jobs, logs=item.fusion / "log"))
+            run.choose()
+            log.info("on the dev set, which the weights were tuned on:")
+            report = run.count_errors()
+            show(take_pooled_outputs(dev, run.out) if item.sources == POOL else report)
+
+
+def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs) -> None:
+    fusion = run.step.fusion
+    make_folder(run.out)
+    log.info("tuning the first pass")
+    decode = run.given.decode
+    source = [decode] if is_nbest_folder(decode) else [run.words, f"ark:{decode}/lat.*.gz"]
+    jobs.run("tune-first-pass", *source, run.given.references, fusion / "first_pass.yaml", filter_dir=jobs.filter_dir)
+    with scratch_folder(fusion / "scratch") as scratch:
+        _train_scorers(run, inputs, jobs, scratch)
+
+    log.info("scoring the dev set, and tuning the weights")
+    on_lattices = (fusion / "lattice_weights.yaml", fusion / "lattice_tuning.yaml")
+    has_further_tables = len(run.tables) > len(run.lattice_tables)
+    if run.on_lattices:
+        run.score_lattices()
+        name = "tune_lattice_weights" if has_further_tables else "tune_weights"
+        jobs.run(
+            "tune-weights",
+            run.lattices,
+            run.given.references,
+            on_lattices[0],
+            log=name,
+            details=on_lattices[1],
+            **_tuning_flags(run, inputs, run.lattice_tables),
+        )
+        run.decode_lattices()
+    else:
+        run.make_lists()
+    run.score_lists()
+    weights = run.out / "weights"
+    if has_further_tables:
+        priors = [(scorer.name, scorer.prior_weight) for scorer in run.step.scorers if isinstance(scorer, HasPrior)]
+        flags = _tuning_flags(run, inputs, run.tables)
+        flags |= {"prior": priors, "lattice_tuning": on_lattices if run.on_lattices else None}
+        jobs.run("tune-weights", run.nbest, run.given.references, weights, details=fusion / "tuning.yaml", **flags)
+    else:
+        copy_file(on_lattices[0], weights)
+        copy_file(on_lattices[1], fusion / "tuning.yaml")
+    if run.step.sources == POOL:
+        _keep_outside_unless_beaten(run, weights)
+    jobs.run(
+        "train-confidence",
+        run.nbest,
+        run.given.references,
+        fusion / "confidence.yaml",
+        weights=weights,
+        scores=run.tables,
+        filter_dir=jobs.filter_dir,
+    )
+    weights.replace(fusion / "weights.yaml")  # They come last, since they say that the training finished.
+
+
+def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path) -> None:
+    """Train the scorers that belong to this pass, and are not up to date."""
+    plan = run.plan
+    is_pooled = run.step.sources == POOL
+    assert run.given.references
+    context = Training(
+        folder=run.step.fusion,
+        scratch=scratch,
+        jobs=jobs,
+        options=inputs.options | ({"recogniser-scorer": inputs.recogniser} if is_pooled and inputs.recogniser else {}),
+        train=Speech(inputs.train_data, inputs.alignments if plan.adapted else None),
+        lang=inputs.lang,
+        alignments=inputs.alignments,
+        train_decode=inputs.train_decode,
+        folds_for_errors=plan.config["init-rescorer"]["error-segments"],
+        encoder=plan.encoder,
+        dev_source=run.given.decode,
+        dev_text=run.given.references,
+        dev_speech=lambda: run.shared.speech,
+    )
+    folders = [inputs.train_data, inputs.lang, inputs.alignments, inputs.train_decode, run.given.data, run.given.decode]
+    shared = digest([*folders, run.given.transforms, run.words, jobs.filter_dir, jobs.config, plan.encoder, policy])
+    if plan.encoder and not (inputs.reuse or is_pooled):
+        task = Task(jobs.logs / "encoder.done", [context.pipeline])
+        if task.begin([shared]):
+            _train_projection(context, Speech(run.given.data, run.given.transform_dir if plan.adapted else None))
+            task.finish()
+    for scorer, folder in run.step.scorers.items():
+        if folder != context.folder or (inputs.reuse and not is_pooled and not inputs.brings_in(scorer)):
+            continue
+        task = Task(jobs.logs / f"{scorer.name}.done", [folder / name for name in scorer.files])
+        if task.begin([shared, *(context.options.get(option.flag) for option in scorer.options())]):
+            log.info("training %s", scorer.name)
+            scorer.train(context)
+            task.finish()
+        else:
+            log.info("%s is up to date", scorer.name)
+
+
+def _train_projection(context: Training, dev: Speech) -> None:
+    """Choose the encoder's layers and their projection on dev, or on held-out speakers where no GMM can align dev."""
+    log.info("encoding the speech with %s", context.encoder)
+    jobs = context.jobs
+    flags: dict[str, Any] = {"transform_dir": context.train.transforms}
+    if can_align(context.alignments, context.lang):
+        stem = f"ark:{context.scratch}/dev"
+        jobs.run_parts(
+            "align",
+            context.alignments,
+            context.lang,
+            dev.data,
+            f"{stem}_ali.{JOB}",
+            log="align_dev",
+            transform_dir=dev.transforms,
+        )
+        jobs.run(
+            "split-alignments",
+            context.alignments / "final.mdl",
+            f"{stem}_ali.*",
+            f"{stem}.segments",
+            log="dev_segments",
+        )
+        flags |= {"dev_data": dev.data, "dev_segments": f"{stem}.segments", "dev_transform_dir": dev.transforms}
+    inputs = (context.alignments, context.train.data, context.lang, context.segments)
+    jobs.run("train-projection", context.encoder, *inputs, context.pipeline, **flags)
+
+
+def _tuning_flags(run: PassRun, inputs: Inputs, tables: list[str]) -> dict[str, Any]:
+    realign = run.plan.config["init-rescorer"]["realign"]
+    has_only_text = str(inputs.alignments) == "-" if run.step.sources == POOL else inputs.has_only_text(realign)
+    given = {table.partition("=")[0] for table in tables}
+    flags = {
+        flag: [name for name in names if name in given]
+        for flag, names in fallbacks(run.step.names, has_only_text).items()
+    }
+    return flags | {
+        "scores": tables,
+        "trusted": run.step.names,
+        "utt2spk": run.given.speakers,
+        "filter_dir": run.jobs.filter_dir,
+    }
+
+
+def _train_outside(dev: SetRun, inputs: Inputs, jobs: Jobs) -> None:
+    """Pin the outside models, pool the dev lists, and tune the outside recogniser by itself."""
+    log.info("pooling with the outside recogniser")
+    outside = dev.plan.outside
+    lists = dev.out / "outside/nbest"
+    make_folder(outside)
+    for name, model in (("recogniser", inputs.recogniser), ("original", inputs.original)):
+        if model:
+            jobs.run("pin-model", model, outside / f"{name}.yaml", log=f"pin_{name}")
+    make_pool(dev, is_dev=True)
+    copy_matching(lists, ["style.yaml"], outside)
+    copy_matching(lists.parent, ["original/style.yaml"] if inputs.original else [], outside)
+    references = dev.given.references
+    jobs.run("import-text", references, lists.parent / "text", log="check_style", restyle=False, lists=lists)
+    flags: dict[str, Any] = {
+        "utt2spk": dev.given.speakers,
+        "filter_dir": jobs.filter_dir,
+        "details": outside / "tuning.yaml",
+    }
+    jobs.run("tune-weights", lists, references, outside / "weights.yaml", log="tune_outside", **flags)
+
+
+def _keep_outside_unless_beaten(run: PassRun, weights: Path) -> None:
+    record = run.step.fusion / "tuning.yaml"
+    pooled = read_tuning(record, read_weights(weights))
+    alone = read_tuning(run.plan.outside / "tuning.yaml", read_weights(run.plan.outside / "weights.yaml"))
+    priors = [scorer.name for scorer in run.step.scorers if isinstance(scorer, HasPrior)]
+    kept = outside_unless_beaten(pooled, alone, read_extras(run.given.decode).part_names or [], priors)
+    if kept is not pooled:
+        log.info("cross-validation on dev shows no gain from pooling, so the outside recogniser's own choice is kept")
+        write_weights(weights, kept.weights)
+        write_tuning(record, kept)

@@ -1,0 +1,10 @@
+format: asrboost-tuning
+version: 2
+evidence:
+  ngram: 0.0
+  parts: 0.0
+first_pass_errors: 60
+mbr_errors: 0
+held_out_errors: 0
+alone: {}
+without: {}
