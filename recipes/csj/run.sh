@@ -33,6 +33,7 @@ fi
 config=${config:-$(in_conf csj.yaml)}
 begin_recipe csj
 corpus=${arguments[0]:-$work/corpus}
+# shellcheck disable=SC2034 # run_part reads them by name.
 test_sets='eval1 eval2 eval3' filter_dir=$here/local classify=true
 if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic train_talks=${train_talks:-ADMRS}; fi
 
