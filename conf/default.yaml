@@ -6,6 +6,10 @@ init-rescorer:
   error-segments: false
   lattices: auto
 train-gmm:
+  lda: false
+  lda-dimension: 40
+  sat: false
+  fmllr-prior: 200.0
   growth: 1
   min-gain: 300.0
   nj: 1
@@ -19,15 +23,22 @@ align:
   acoustic-scale: 0.1
   beam: 10.0
   retry-beam: 100.0
+  by-speaker: false
   max-lost: 0.2
 build-graph:
   self-loop-scale: 0.1
+estimate-fmllr:
+  fmllr-passes: 2
+  fmllr-prior: 200.0
+  first-beam: 10.0
+  first-max-active: 2000
 decode-speech:
   acoustic-scale: 0.083333
   beam: 13.0
   lattice-beam: 8.0
   max-active: 7000
   max-lost: 0.2
+  by-speaker: false
 tune-first-pass:
   cer: false
   max-lost: 0.2

@@ -30,7 +30,7 @@ GROUPS = (
         "first_pass",
         "The first pass",
         "compute-features sum-speaker-stats make-lexicon prepare-lang train-ngram measure-perplexity train-gmm align "
-        "build-graph score-states decode-speech",
+        "build-graph estimate-fmllr score-states decode-speech",
     ),
     Group(
         "lists",

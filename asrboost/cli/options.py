@@ -123,6 +123,12 @@ step_max_lost = click.option(
 runner = click.option(
     "--runner", default="", metavar="CMD", help="Submit through this runner.  [default: run on this machine]"
 )
+fmllr_prior = click.option(
+    "--fmllr-prior",
+    type=Number(1, 1e6),
+    default=200.0,
+    help="Hold each speaker's transform toward the identity, with the weight of this many frames.",
+)
 num_threads = click.option(
     "--num-threads", type=click.IntRange(1, 1024), help="Use this many threads.  [default: all usable CPUs]"
 )
@@ -228,4 +234,9 @@ encoded = click.option(
 )
 scorer_pass = click.option(
     "--pass", "number", type=click.IntRange(1), default=1, help="Take this pass of the rescorer, counted from 1."
+)
+by_speaker = click.option(
+    "--by-speaker/--no-by-speaker",
+    default=False,
+    help="Give --part whole speakers, as Kaldi's split_data.sh does, unless there are fewer speakers than parts.",
 )

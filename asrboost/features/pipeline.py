@@ -105,7 +105,7 @@ class FeatureReader:
     ) -> None:
         self.data = data
         self._raw_dimension = raw_dimension
-        self._pipeline = pipeline
+        self.pipeline = pipeline
         self._transform_dir = transform_dir
         check_transforms(transform_dir)
         self._transforms = dict(read_table(transform_dir / "trans.*", MATRIX)) if transform_dir else {}
@@ -118,7 +118,7 @@ class FeatureReader:
         if utterance not in self:
             raise InputError(f"{self.data.folder / 'feats.scp'} lacks {utterance}. Give the data that was decoded.")
         raw = self.data.features(utterance)[::subsampling]
-        stats = self.data.cmvn_stats(utterance) if self._pipeline.norm_means else None
+        stats = self.data.cmvn_stats(utterance) if self.pipeline.norm_means else None
         with located(f"{self.data.feature_index[utterance][0]}: {utterance}"):
             if not len(raw):
                 raise InputError("the features have no frames. Remove the utterance.")
@@ -127,7 +127,7 @@ class FeatureReader:
                     f"the features have {raw.shape[1]} dimensions, where {self._raw_dimension} belong. Compute them "
                     "as in training."
                 )
-            features = self._pipeline.apply(raw, stats)
+            features = self.pipeline.apply(raw, stats)
             if not self._transform_dir:
                 return features
             speaker = self.data.speaker(utterance)

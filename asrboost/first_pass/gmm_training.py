@@ -2,24 +2,38 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from asrboost.base.arrays import Ints
 from asrboost.base.batches import evenly_spaced
+from asrboost.base.errors import InputError, located
 from asrboost.base.tally import Tally
+from asrboost.features.pipeline import FeatureReader, Pipeline
 from asrboost.first_pass.model_folder import read_alignments
+from asrboost.hmm.adaptation import Adaptation, Fmllr
 from asrboost.hmm.corpus import Corpus
 from asrboost.hmm.model import AcousticModel
 from asrboost.hmm.start import flat_start, triphone_start
 from asrboost.hmm.train import Schedule, train
+from asrboost.hmm.transforms import LdaStats
 from asrboost.hmm.workers import Workers
+from asrboost.kaldi.experiment import alignment_table
 from asrboost.kaldi.fst import Fst
+from asrboost.kaldi.gmm import read_gmm_model
 from asrboost.kaldi.lang import Lang
+from asrboost.kaldi.tables import TableLookup
+from asrboost.kaldi.transitions import PDF, PHONE
+from asrboost.kaldi.tree import read_tree
+from asrboost.lattice.alignments import ALIGNMENT
 
 _MONOPHONE_GAUSSIANS = 1000
 _SAMPLE_FRAMES = 1100
 """Monophones are trained on a sample with about so many frames for each Gaussian, and at least three hours."""
+_SPLICE = 4
+_LDA_UTTERANCES = 10_000
 log = logging.getLogger(__name__)
 
 
@@ -49,7 +63,13 @@ def train_monophones(corpus: Corpus, lang: Lang, lexicon: Fst, options: GmmOptio
 
 
 def train_triphones(
-    corpus: Corpus, keys: list[str], lang: Lang, source: Path, options: GmmOptions, workers: Workers
+    corpus: Corpus,
+    keys: list[str],
+    lang: Lang,
+    source: Path,
+    options: GmmOptions,
+    workers: Workers,
+    adaptation: Adaptation | None = None,
 ) -> AcousticModel:
     """Train from the alignments in the folder ``source``."""
     transitions, table = read_alignments(source, lang)
@@ -58,7 +78,50 @@ def train_triphones(
     size = options.gaussians or min(max(corpus.num_frames // 80, 1000), 40_000)
     model = triphone_start(corpus, lang, transitions, alignments, options.leaves or size // 8, options.min_gain)
     schedule = Schedule(options.iterations or 16, options.growth * size, flat=False)
-    return train(model, corpus, schedule, options.seed, workers)
+    return train(model, corpus, schedule, options.seed, workers, adaptation)
+
+
+def estimate_lda(reader: FeatureReader, source: Path, lang: Lang, dimension: int) -> Pipeline:
+    """Return a pipeline that splices frames, and projects them to tell the pdfs of ``source``'s speech apart."""
+    transitions, table = read_alignments(source, lang)
+    context = 2 * _SPLICE + 1
+    pipeline = replace(
+        reader.pipeline, left_context=_SPLICE, right_context=_SPLICE, lda=np.eye(context * reader.data.dimension)
+    )
+    spliced = FeatureReader(pipeline, reader.data)
+    stats = LdaStats(transitions.table[:, PDF].max() + 1, context * reader.data.dimension)
+    wanted = set(evenly_spaced(sorted(reader.data.feature_index), _LDA_UTTERANCES))
+    has_speech = False
+    for key, ids in table:
+        frames = spliced.read(key) if key in wanted else None
+        if frames is not None and len(frames) == len(ids):
+            with located(f"{source}: {key}"):
+                transitions.split_phones(ids, np.array([len(ids)]))  # It checks them.
+            is_speech = ~np.isin(transitions.table[ids, PHONE], list(lang.silences))
+            stats.add(frames[is_speech], transitions.table[ids[is_speech], PDF])
+            has_speech = has_speech or bool(is_speech.any())
+    if not has_speech:
+        raise InputError(f"the alignments in {source} cover none of the utterances. Give those of this data.")
+    return replace(pipeline, lda=stats.estimate(dimension))
+
+
+def adapt_to_source(fmllr: Fmllr, corpus: Corpus, keys: list[str], source: Path) -> None:
+    """Give each speaker a first transform by the model of ``source``, so that the tree grows on adapted frames."""
+    model = AcousticModel(read_tree(source / "tree"), *read_gmm_model(source / "final.mdl"))
+    lookup = TableLookup(alignment_table(source), ALIGNMENT)
+
+    def alignment_of(index: int) -> Ints:
+        span = corpus.span(index)
+        ids = lookup.pop(keys[index])
+        if ids is None or len(ids) != span.stop - span.start:
+            return np.zeros(span.stop - span.start, np.int32)
+        with located(f"{source}: {keys[index]}"):
+            model.transitions.split_phones(ids, np.array([len(ids)]))  # It checks them.
+        return ids
+
+    for part in range(corpus.parts):
+        corpus.write_alignment(part, map(alignment_of, corpus.part(part)))
+    fmllr.update(model)
 
 
 def final_alignments(corpus: Corpus, keys: list[str], tally: Tally) -> Iterator[tuple[str, Ints]]:

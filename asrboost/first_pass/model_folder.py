@@ -9,15 +9,17 @@ from asrboost.base.errors import located
 from asrboost.base.folders import copy_matching, draft_folder
 from asrboost.base.outputs import write_text
 from asrboost.features.pipeline import Pipeline, save_pipeline
+from asrboost.hmm.adaptation import Fmllr
 from asrboost.hmm.model import AcousticModel, save_model
-from asrboost.kaldi.codecs import INT_VECTOR
-from asrboost.kaldi.experiment import check_jobs
-from asrboost.kaldi.gmm import read_any_model
+from asrboost.kaldi.codecs import INT_VECTOR, MATRIX
+from asrboost.kaldi.experiment import alignment_stem, alignment_table, check_jobs
+from asrboost.kaldi.gmm import read_any_model, write_gmm_model
 from asrboost.kaldi.lang import Lang
 from asrboost.kaldi.symbols import check_same_phones, read_phones
 from asrboost.kaldi.tables import read_table, write_table
 from asrboost.kaldi.transitions import TransitionModel, load_transition_model, subsampling_beside
 from asrboost.kaldi.tree import read_tree
+from asrboost.lattice.alignments import ALIGNMENT
 from asrboost.nbest.segments import segments_of
 
 MODEL_FILES = (
@@ -36,14 +38,14 @@ MODEL_FILES = (
 
 def check_alignments(folder: Path, lang: Lang) -> None:
     """Refuse a folder that lacks some job's alignments, or that is for other phones."""
-    check_jobs(folder, "ali", "an alignment folder, such as exp/mono")
+    check_jobs(folder, alignment_stem(folder), "an alignment folder, such as exp/mono")
     check_same_phones(lang.phones, str(lang.folder / "phones.txt"), folder / "phones.txt")
 
 
 def read_alignments(folder: Path, lang: Lang) -> tuple[TransitionModel, Iterator[tuple[str, Ints]]]:
     """Return an alignment folder's transition model, and a stream of each utterance's transition-ids."""
     check_alignments(folder, lang)
-    return load_transition_model(folder / "final.mdl"), read_table(folder / "ali.*.gz", INT_VECTOR)
+    return load_transition_model(folder / "final.mdl"), read_table(alignment_table(folder), ALIGNMENT)
 
 
 def read_segments(folder: Path, lang: Lang) -> dict[str, Ints]:
@@ -65,8 +67,9 @@ def write_model_folder(
     alignments: Iterable[tuple[str, Ints]],
     data: Path,
     lang: Path,
+    fmllr: Fmllr | None = None,
 ) -> None:
-    """Write a model with its feature options and alignments, in Kaldi's layout."""
+    """Write a model with its feature options, alignments and any speaker transforms, in Kaldi's layout."""
     with _new_model_folder(folder) as draft:
         save_pipeline(draft, pipeline)
         copy_matching(lang, ("phones.txt",), draft)
@@ -75,6 +78,11 @@ def write_model_folder(
             for key, ids in alignments:
                 write(key, ids)
         write_text(draft / "num_jobs", "1\n")
+        if fmllr:
+            write_gmm_model(draft / "final.alimdl", model.transitions, fmllr.unadapted_twin(model))
+            with write_table(draft / "trans.1", MATRIX) as write_transform:
+                for speaker in sorted(fmllr.transforms):
+                    write_transform(speaker, fmllr.transforms[speaker])
         save_model(draft, model)
 
 

@@ -1,7 +1,7 @@
 """A training set on disk, of which only a block of frames is in memory at a time."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -39,6 +39,7 @@ class Corpus:
     dimension: int
     parts: int
     """The alignment is in so many files, one for each job."""
+    frames_name: str = "frames"
 
     @staticmethod
     def write(folder: Path, utterances: Iterable[Utterance], parts: int) -> "Corpus":
@@ -66,7 +67,8 @@ class Corpus:
     def load(folder: Path) -> "Corpus":
         bundle = read_bundle(folder / "index", {SCRATCH_FORMAT: 1})
         total = bundle.arrays.pop("total")
-        corpus = Corpus(folder, dimension=bundle.header["dimension"], parts=bundle.header["parts"], **bundle.arrays)
+        offsets, ids, word_offsets = (bundle.arrays[name] for name in ("offsets", "word_ids", "word_offsets"))
+        corpus = Corpus(folder, offsets, ids, word_offsets, bundle.header["dimension"], bundle.header["parts"])
         vars(corpus).update(total=total, _mean_weight=bundle.header["mean_weight"])  # Each would cost a pass.
         return corpus
 
@@ -93,7 +95,21 @@ class Corpus:
         return self.word_ids[self.word_offsets[index] : self.word_offsets[index + 1]].tolist()
 
     def frames(self, span: slice) -> Floats:
-        return read_rows(self.folder / "frames", np.dtype((np.float32, (self.dimension,))), span)
+        return read_rows(self.folder / self.frames_name, np.dtype((np.float32, (self.dimension,))), span)
+
+    def replace_frames(self, pieces: Iterable[Floats]) -> None:
+        """Write all the frames anew. ``pieces`` may read the old ones."""
+        with open_output(self.folder / self.frames_name) as sink:
+            for frames in pieces:
+                sink.write(frames.astype(np.float32).tobytes())
+        vars(self).pop("total", None)
+        (self.folder / "index").unlink(missing_ok=True)
+
+    def copy_frames(self, name: str) -> "Corpus":
+        """Return a corpus that shares all but the file of its frames."""
+        copy = replace(self, frames_name=name)
+        copy.replace_frames(map(self.frames, self.spans(PIECE)))
+        return copy
 
     def weights(self, span: slice) -> Floats:
         """Thresholds on counts mean frames, so the weights of the frames that count are scaled to average 1."""

@@ -12,7 +12,7 @@ from asrboost.features.pipeline import FeatureReader, has_transforms, load_pipel
 from asrboost.features.settings import check_same_frontend
 from asrboost.hmm.likelihoods import Likelihoods
 from asrboost.kaldi.codecs import MATRIX
-from asrboost.kaldi.datadir import DataDir, in_part
+from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.gmm import read_gmm_model
 from asrboost.kaldi.tables import read_table
 from asrboost.kaldi.transitions import subsampling_beside
@@ -42,10 +42,10 @@ class StateScorer:
         with located(f"{self.reader.data.feature_index[utterance][0]}: {utterance}"):
             return self._likelihoods.score(frames, pdfs)
 
-    def score_all(self, part: tuple[int, int] | None) -> Iterator[tuple[str, Floats]]:
+    def score_all(self, part: tuple[int, int] | None, by_speaker: bool = False) -> Iterator[tuple[str, Floats]]:
         """Yield each utterance's key and log-likelihoods, in sorted order, for all the data or one part."""
         keys = sorted(self.reader.data.feature_index)
-        for key in filter(in_part(keys, part), keys):
+        for key in filter(self.reader.data.in_part(part, by_speaker), keys):
             yield key, self.score(key, self.frames(key))
 
 

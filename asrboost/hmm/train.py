@@ -7,12 +7,14 @@ import numpy as np
 
 from asrboost.base.errors import InputError
 from asrboost.base.progress import timed
+from asrboost.hmm.adaptation import Adaptation
 from asrboost.hmm.corpus import Corpus
 from asrboost.hmm.estimate import update_mixtures, update_transitions
 from asrboost.hmm.model import AcousticModel
 from asrboost.hmm.start import FLOOR_FRACTION, variance_floor
 from asrboost.hmm.workers import Workers
 
+_ADAPTATIONS = 4
 log = logging.getLogger(__name__)
 
 
@@ -29,6 +31,10 @@ class Schedule:
         """Tell whether this iteration, counted from 0, begins by aligning the corpus again."""
         early = self.flat and (iteration <= self.iterations // 2 or iteration % 2 == 0)
         return iteration > 0 and (early or iteration % 5 == 0)
+
+    def adapts(self, iteration: int) -> bool:
+        """Tell whether this iteration estimates the features' transforms again, while the model is still growing."""
+        return iteration % 2 == 1 and iteration < min(self.iterations * 3 // 4, 2 * _ADAPTATIONS)
 
     def floor_factor(self, iteration: int) -> float:
         """After a flat start, keep all Gaussians as broad as the whole data, and then let them narrow slowly.
@@ -56,13 +62,23 @@ class Schedule:
         return round(num_pdfs * (ratio**progress if self.flat else 1 + (ratio - 1) * progress))
 
 
-def train(model: AcousticModel, corpus: Corpus, schedule: Schedule, seed: int, workers: Workers) -> AcousticModel:
+def train(
+    model: AcousticModel,
+    corpus: Corpus,
+    schedule: Schedule,
+    seed: int,
+    workers: Workers,
+    adaptation: Adaptation | None = None,
+) -> AcousticModel:
     """Train from the alignment that the corpus has."""
     floor = variance_floor(corpus)
     generator = np.random.default_rng(seed)
     for iteration in timed(range(schedule.iterations), "iterations"):
         if schedule.realigns(iteration):
             workers.align(corpus, model)
+        if adaptation and schedule.adapts(iteration):
+            model = adaptation.update(model)
+            floor = variance_floor(corpus)
         stats = workers.sum(corpus, model)
         if not stats.counts.any():
             raise InputError("no utterance could be aligned. Are the transcripts too long for their audio?")

@@ -2,9 +2,11 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +37,30 @@ def in_part(utterances: Iterable[str], part: tuple[int, int] | None) -> Callable
     ordered = sorted(utterances)
     job, jobs = part or (1, 1)
     return lambda key: min(bisect_left(ordered, key) * jobs // max(len(ordered), 1), jobs - 1) == job - 1
+
+
+def split_speakers(speakers: Mapping[str, str], jobs: int) -> list[list[str]]:
+    """Return each job's speakers, as Kaldi's split_data.sh deals them out. ``speakers`` has each utterance's."""
+    sizes = Counter(speakers[key] for key in sorted(speakers))
+    parts: list[list[str]] = [[] for _ in range(jobs)]
+    for index, speaker in enumerate(sizes):
+        parts[index * jobs // len(sizes)].append(speaker)
+    counts = [sum(sizes[speaker] for speaker in part) for part in parts]
+    has_moved = True
+    while has_moved:  # A speaker at the edge of a part goes to the next part, if that evens out their utterances.
+        has_moved = False
+        for job, step in product(range(jobs), (1, -1)):
+            if not parts[job] or not 0 <= job + step < jobs:
+                continue
+            edge = -1 if step == 1 else 0
+            size = sizes[parts[job][edge]]
+            lead = counts[job] - counts[job + step]
+            if abs(lead - 2 * size) < abs(lead):
+                parts[job + step].insert(0 if step == 1 else len(parts[job + step]), parts[job].pop(edge))
+                counts[job] -= size
+                counts[job + step] += size
+                has_moved = True
+    return parts
 
 
 @dataclass(frozen=True)
@@ -81,6 +107,14 @@ class DataDir:
         if utterance not in self.speakers:
             raise InputError(f"{self.folder / 'utt2spk'} lacks {utterance}. Add it with its speaker.")
         return self.speakers[utterance]
+
+    def in_part(self, part: tuple[int, int] | None, by_speaker: bool) -> Callable[[str], bool]:
+        """Tell whether an utterance is in a job's part. That holds whole speakers, if asked and if there are enough."""
+        speakers = self.speakers if part and by_speaker and (self.folder / "utt2spk").exists() else {}
+        if not part or len(set(speakers.values())) < part[1]:
+            return in_part(self.feature_index, part)
+        own = set(split_speakers(speakers, part[1])[part[0] - 1])
+        return lambda key: speakers[key] in own if key in speakers else part[0] == 1
 
     @cached_property
     def feature_index(self) -> dict[str, tuple[str, str]]:

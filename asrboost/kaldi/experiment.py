@@ -28,3 +28,12 @@ def check_jobs(folder: Path, stem: str, what: str) -> None:
             raise InputError(f"{folder} lacks {missing[0]}, one of its {jobs} jobs. Run that job again.")
         if stale := sorted(found - wanted):
             raise InputError(f"{folder} has {jobs} jobs, but also {stale[0]} from an earlier run. Remove it.")
+
+
+def alignment_stem(folder: Path) -> str:
+    """Return 'ali', or 'lat' for a folder that has lattices in their place, as a chain recipe's exp/tri3_lats does."""
+    return "lat" if (folder / "lat.1.gz").exists() and not any(folder.glob("ali.*.gz")) else "ali"
+
+
+def alignment_table(folder: Path) -> Path:
+    return folder / f"{alignment_stem(folder)}.*.gz"

@@ -14,7 +14,7 @@ from asrboost.fusion.combine import weights_for
 from asrboost.fusion.overlap import warn_of_overlap
 from asrboost.fusion.weights import first_pass_weights
 from asrboost.kaldi.datadir import DataDir
-from asrboost.kaldi.experiment import check_jobs, model_folder
+from asrboost.kaldi.experiment import alignment_stem, check_jobs, model_folder
 from asrboost.kaldi.lang import load_lang
 from asrboost.kaldi.symbols import check_same_phones, read_phones, read_symbols
 from asrboost.kaldi.transcripts import read_transcripts
@@ -73,7 +73,7 @@ def _check_lattices(inputs: Inputs, needs_alignments: bool) -> dict[str, str]:
     phones = load_lang(inputs.lang).phones
     words = inputs.dev.words or inputs.lang / "words.txt"
     if needs_alignments:
-        check_jobs(inputs.alignments, "ali", "an alignment folder, such as exp/tri1_ali")
+        check_jobs(inputs.alignments, alignment_stem(inputs.alignments), "an alignment folder, such as exp/tri1_ali")
         check_same_phones(phones, str(origin), inputs.alignments / "phones.txt")
     for decode in decodes:
         check_decode(decode, phones, str(origin), words)

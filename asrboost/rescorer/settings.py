@@ -18,6 +18,7 @@ _STAGES_OF_THE_STEPS = (
     "train-ngram",
     "align",
     "build-graph",
+    "estimate-fmllr",
     "decode-speech",
     "tune-first-pass",
     "extract-nbest",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from asrboost.kaldi.experiment import model_folder
+from asrboost.kaldi.experiment import alignment_table, model_folder
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
 from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech, prepare_speech
@@ -69,7 +69,7 @@ class Training:
         self.jobs.run(
             "split-alignments",
             self.alignments / "final.mdl",
-            f"ark:{self.alignments}/ali.*.gz",
+            f"ark:{alignment_table(self.alignments)}",
             segments,
             log="segments",
         )

@@ -48,7 +48,7 @@ write_whole "$ali/num_jobs" echo "$nj"
 ctm='' grids=''
 if [ -f "$lang/phones/align_lexicon.txt" ]; then ctm=$ali/ctm; fi
 if $textgrids; then grids=$ali/textgrids; fi
-run_parts "$ali/log/align" align \
+run_parts "$ali/log/align" align --by-speaker \
   ${ctm:+--ctm "$ctm.@JOB@"} ${grids:+--textgrids "$grids"} "$ali" "$lang" "$data" "ark:$ali/ali.@JOB@.gz"
 [ -z "$ctm" ] || join_parts "$ctm.@JOB@" "$ctm" env LC_ALL=C sort -s -k1,1 -k2,2 -k3,3n # As sclite needs.
 say "done: $ali"

@@ -8,6 +8,8 @@
 #
 # Options:
 #   --alignments DIR      train triphones from these
+#   --lda                 on spliced frames, with LDA and MLLT
+#   --sat                 speaker-adaptively, with fMLLR
 #   --weights RSPEC       a weight for each utterance, or for each frame
 #   --growth N            train N times as many Gaussians
 #   --seed N              of the random numbers
@@ -16,14 +18,14 @@
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
-alignments='' weights='' growth='' seed=''
-parse_options "alignments weights growth seed config" 3 "$@"
+# shellcheck disable=SC2034 # forward reads them by name.
+alignments='' weights='' growth='' seed='' lda=false sat=false
+parse_options "alignments lda sat weights growth seed config" 3 "$@"
 log=${arguments[2]}/log/train.log
 own_folder "${arguments[2]}"
 keep_on_failure "${model_files[@]}"
 
 # The stage submits its own jobs, so it runs here.
 queue=$cmd cmd=''
-run "$log" train-gmm --num-threads "$nj" ${queue:+--cmd "$queue" --nj "$nj"} \
-  ${alignments:+--alignments "$alignments"} ${weights:+--weights "$weights"} ${growth:+--growth "$growth"} \
-  ${seed:+--seed "$seed"} "${arguments[@]}"
+forward alignments lda sat weights growth seed
+run "$log" train-gmm --num-threads "$nj" ${queue:+--cmd "$queue" --nj "$nj"} "${forwarded[@]}" "${arguments[@]}"

@@ -49,6 +49,7 @@ from asrboost.cli.stage import progress, stage
 )
 @options.transform_dir
 @options.part
+@options.by_speaker
 @options.max_lost
 @click.argument("model_dir", type=options.PATH)
 @click.argument("lang", type=options.PATH)
@@ -66,6 +67,7 @@ def command(
     retry_beam: float,
     transform_dir: Path | None,
     part: tuple[int, int] | None,
+    by_speaker: bool,
     max_lost: float,
     model_dir: Path,
     lang: Path,
@@ -88,7 +90,7 @@ def command(
     from asrboost.hmm.scorer import StateScorer
     from asrboost.hmm.search import AlignOptions
     from asrboost.kaldi.codecs import INT_VECTOR
-    from asrboost.kaldi.datadir import BadSegmentError, DataDir, in_part
+    from asrboost.kaldi.datadir import BadSegmentError, DataDir
     from asrboost.kaldi.tables import write_table
     from asrboost.nbest.folder import read_nbest, write_nbest
 
@@ -102,7 +104,7 @@ def command(
         {word for item in read_nbest(nbest) for words in item.sentences for word in words} if nbest and outside else ()
     )
     aligner = SentenceAligner(model_dir, lang, scorer, AlignOptions(acoustic_scale, beam, retry_beam), heard)
-    is_in_part = in_part(folder.feature_index, part)
+    is_in_part = folder.in_part(part, by_speaker)
     tally = Tally(max_lost, partial=part is not None)
     with ExitStack() as stack:
         write = stack.enter_context(write_table(ali_wspec, INT_VECTOR))

@@ -54,7 +54,7 @@ def command(
     graph = decoding_graph(lexicon, grammar, max(phones) + 1, transitions, tree, self_loop_scale)
     with draft_folder(graph_dir, stale=FILE_NAMES, last="HCLG.fst") as draft:
         write_fst(draft / "HCLG.fst", graph)
-        copy_matching(lang, ("phones.txt", "words.txt"), draft)
+        copy_matching(lang, ("phones.txt", "words.txt", "phones/silence.csl"), draft)
         if model:
             model.write_arpas(draft)
         else:

@@ -11,6 +11,7 @@ from asrboost.cli.stage import stage
 
 @stage("decode-speech", "exp/tri1 exp/tri1/graph/HCLG.fst data/dev ark:lat.1.gz")
 @search_options(acoustic_scale=0.083333)
+@options.by_speaker
 @click.argument("model_dir", type=options.PATH)
 @click.argument("graph")
 @click.argument("source")
@@ -41,6 +42,6 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
         tables = read_table(source, MATRIX)
     else:
         scorer = StateScorer(model_dir, DataDir(Path(source)), transform_dir)
-        tables = scorer.score_all(part)
+        tables = scorer.score_all(part, values["by_speaker"])
         count = -(-len(scorer.reader.data.feature_index) // (part[1] if part else 1))
     decode_all(model_dir, source, tables, values, count)

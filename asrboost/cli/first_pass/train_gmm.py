@@ -15,6 +15,20 @@ from asrboost.cli.stage import stage
     help="Train tied triphones from this folder's ali.*.gz, on its features. Otherwise monophones, from a flat start.",
 )
 @click.option(
+    "--lda/--no-lda",
+    default=False,
+    help="Train those triphones on spliced frames, with a new LDA and MLLT in final.mat.",
+)
+@click.option(
+    "--lda-dimension", type=click.IntRange(1, 1000), default=40, help="Keep so many dimensions after the LDA."
+)
+@click.option(
+    "--sat/--no-sat",
+    default=False,
+    help="Train them speaker-adaptively, with each speaker's fMLLR transform in trans.1.",
+)
+@options.fmllr_prior
+@click.option(
     "--weights",
     "--frame-weights",
     metavar="RSPEC",
@@ -69,7 +83,7 @@ def command(
     MODEL_DIR gets Kaldi's files: final.mdl, tree, the feature options, and the training set's alignments. During the
     training it also holds the features and graphs, about 100 MB for an hour of speech.
     """
-    from dataclasses import fields
+    from dataclasses import fields, replace
 
     from asrboost.base.folders import scratch_folder
     from asrboost.base.progress import timed
@@ -77,8 +91,16 @@ def command(
     from asrboost.base.tally import Tally
     from asrboost.base.threads import ThreadPool
     from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
-    from asrboost.first_pass.gmm_training import GmmOptions, final_alignments, train_monophones, train_triphones
+    from asrboost.first_pass.gmm_training import (
+        GmmOptions,
+        adapt_to_source,
+        estimate_lda,
+        final_alignments,
+        train_monophones,
+        train_triphones,
+    )
     from asrboost.first_pass.model_folder import check_alignments, write_model_folder
+    from asrboost.hmm.adaptation import Fmllr, Mllt
     from asrboost.hmm.corpus import Corpus
     from asrboost.hmm.speech import read_speech, transcribed_words
     from asrboost.hmm.workers import Jobs, Threads
@@ -91,9 +113,13 @@ def command(
     vocabulary = Vocabulary(lang)
     settings = GmmOptions(**{field.name: values[field.name] for field in fields(GmmOptions)})
     tally = Tally(values["max_lost"])
+    if (values["lda"] or values["sat"]) and (not alignments or values["lda"] == values["sat"]):
+        raise click.UsageError("--lda and --sat each need --alignments, and a run of their own.")
     if alignments:
         check_alignments(alignments, language)
     pipeline = load_pipeline(alignments) if alignments else Pipeline()
+    if alignments and values["lda"]:
+        pipeline = estimate_lda(FeatureReader(pipeline, folder), alignments, language, values["lda_dimension"])
     reader = FeatureReader(pipeline, folder)
     words = transcribed_words(reader, vocabulary, tally)
     keys = list(words)
@@ -101,12 +127,19 @@ def command(
     with scratch_folder(model_dir / ".training") as scratch, ThreadPool(values["num_threads"]) as pool:
         speech = timed(read_speech(reader, words, values["weights"]), "utterances read", len(keys))
         corpus = Corpus.write(scratch, speech, min(nj, len(keys)) if runner else 1)
+        mllt = Mllt(corpus, language.silences) if values["lda"] else None
+        fmllr = None
+        if alignments and values["sat"]:
+            fmllr = Fmllr(corpus, list(map(folder.speaker, keys)), language.silences, values["fmllr_prior"], pool)
+            adapt_to_source(fmllr, corpus, keys, alignments)
         del words, reader, folder
         workers = Jobs(vocabulary.lexicon, runner, model_dir / "log") if runner else Threads(vocabulary.lexicon, pool)
         if alignments:
-            model = train_triphones(corpus, keys, language, alignments, settings, workers)
+            model = train_triphones(corpus, keys, language, alignments, settings, workers, mllt or fmllr)
         else:
             model = train_monophones(corpus, language, vocabulary.lexicon, settings, workers)
         workers.align(corpus, model)
-        write_model_folder(model_dir, model, pipeline, final_alignments(corpus, keys, tally), data, lang)
+        if mllt and pipeline.lda is not None:
+            pipeline = replace(pipeline, lda=(mllt.matrix @ pipeline.lda).astype("float32"))
+        write_model_folder(model_dir, model, pipeline, final_alignments(corpus, keys, tally), data, lang, fmllr)
     tally.finish(f"{model.gmms.num_pdfs} pdfs, {len(model.gmms.weights)} Gaussians", level=NOTICE)
