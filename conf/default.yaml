@@ -6,9 +6,7 @@ init-rescorer:
   error-segments: false
   lattices: auto
 train-gmm:
-  lda: false
   lda-dimension: 40
-  sat: false
   fmllr-prior: 200.0
   growth: 1
   min-gain: 300.0
@@ -23,7 +21,6 @@ align:
   acoustic-scale: 0.1
   beam: 10.0
   retry-beam: 100.0
-  by-speaker: false
   max-lost: 0.2
 build-graph:
   self-loop-scale: 0.1
@@ -38,7 +35,6 @@ decode-speech:
   lattice-beam: 8.0
   max-active: 7000
   max-lost: 0.2
-  by-speaker: false
 tune-first-pass:
   cer: false
   max-lost: 0.2

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import os
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,6 +71,17 @@ def read_bundle(name: str | Path, versions: dict[str, int]) -> Bundle:
     except Exception:
         # Damage surfaces from zipfile, json and NumPy's header parser as a dozen unrelated types.
         raise InputError(f"{name} is not an asrboost model, or is damaged. Check the path, or train again.") from None
+
+
+def format_of(name: str) -> str | None:
+    """Return the format of a model's file, or None for anything else."""
+    if not os.path.isfile(name):
+        return None
+    try:
+        with zipfile.ZipFile(name) as archive, archive.open("header.json") as header:
+            return str(json.loads(header.read(1 << 26))["format"])
+    except Exception:  # As for damage, the types are many.
+        return None
 
 
 def _parse_array(data: bytes) -> Array:

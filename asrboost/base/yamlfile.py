@@ -25,7 +25,11 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(name: str | Path) -> dict[Any, Any]:
     """Return the mapping that a YAML file holds."""
-    text = read_text(name)
+    return parse_yaml(read_text(name), name)
+
+
+def parse_yaml(text: str, name: str | Path) -> dict[Any, Any]:
+    """Return the mapping in the text of the file with this name."""
     try:
         content = yaml.load(text, _Loader)
     except (yaml.YAMLError, RecursionError, ValueError) as error:

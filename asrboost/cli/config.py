@@ -1,6 +1,8 @@
-"""Options from a YAML file. A key is an option's name, or a stage's name over its own options."""
+"""Options from a config file. A key is an option's name, or a stage's name over its own options."""
 
+import json
 import logging
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain
@@ -9,7 +11,8 @@ from typing import Any
 import click
 
 from asrboost.base.errors import InputError, suggest
-from asrboost.base.yamlfile import read_yaml
+from asrboost.base.textfile import read_text
+from asrboost.base.yamlfile import parse_yaml
 from asrboost.cli.catalogue import FORMER_NAMES, STAGE_NAMES, load_stage
 
 Settings = dict[str, Any]
@@ -19,6 +22,8 @@ log = logging.getLogger(__name__)
 def stage_settings(path: str, command: click.Command) -> Settings:
     """Return what the file sets for one stage, by parameter name."""
     options = options_of(command)
+    if "kaldi-config" in options and _is_kaldis(read_text(path)) and not read_settings(path).keys() & options.keys():
+        return {"kaldi_config": path}  # As Kaldi's compute-mfcc-feats takes conf/mfcc.conf.
     settings = read_config(path, [command])[str(command.name)]
     return {
         str(options[flag].name): value if isinstance(value, bool | list) else str(value)
@@ -26,9 +31,41 @@ def stage_settings(path: str, command: click.Command) -> Settings:
     }
 
 
+def read_settings(path: str) -> dict[Any, Any]:
+    """Read a config: YAML, or Kaldi's lines of --name=value."""
+    text = read_text(path)
+    if not _is_kaldis(text):
+        return parse_yaml(text, path)
+    settings: Settings = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        if not (line := line.partition("#")[0].strip()):
+            continue
+        name, is_given, value = line.partition("=")
+        if not re.fullmatch(r"--[\w-]+\s*", name):
+            raise InputError(f"{path}:{number}: expected --name=value, as in the lines before. Fix the line.")
+        name = name[2:].strip()
+        if is_given:
+            settings[name] = _typed(value.strip())
+        else:
+            settings[name.removeprefix("no-")] = not name.startswith("no-")
+    return settings
+
+
+def _is_kaldis(text: str) -> bool:
+    return bool(re.match(r"(\s*#.*\n)*\s*--\w", text))
+
+
+def _typed(text: str) -> Any:
+    with suppress(ValueError):
+        value = json.loads(text.lower())
+        if isinstance(value, bool | int | float):
+            return value
+    return text
+
+
 def read_config(path: str, commands: Iterable[click.Command]) -> dict[str, Settings]:
     """Return each command's settings, by flag. A key outside the sections goes to all that have it."""
-    content = _by_flag(read_yaml(path), path, FORMER_NAMES)
+    content = _by_flag(read_settings(path), path, FORMER_NAMES)
     top_level = {flag: value for flag, value in content.items() if flag not in STAGE_NAMES}
     sections = {}
     for name in content.keys() - top_level.keys():
@@ -83,7 +120,7 @@ def warn_of_overridden(context: click.Context) -> None:
 
 def input_settings(path: str | None) -> Settings:
     """Return what a file says outside its sections on how every stage reads its inputs."""
-    content = read_yaml(path) if path else {}
+    content = read_settings(path) if path else {}
     return {flag: content[flag] for flag in ("encoding", "pipes") if flag in content}
 
 
@@ -102,7 +139,11 @@ def options_of(command: click.Command) -> dict[str, click.Option]:
 
 def defaults_of(command: click.Command) -> Settings:
     """Return the defaults that are values, leaving out the options that are unset or name files."""
-    defaults = {flag: option.default for flag, option in options_of(command).items() if flag not in ("pipes", "shell")}
+    defaults = {
+        flag: option.default
+        for flag, option in options_of(command).items()
+        if flag not in ("pipes", "shell", "by-speaker", "lda", "sat")
+    }
     plain = {flag: list(value) if isinstance(value, tuple) else value for flag, value in defaults.items()}
     return {flag: value for flag, value in plain.items() if isinstance(value, bool | int | float | str | list)}
 

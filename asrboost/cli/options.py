@@ -1,6 +1,7 @@
 """Options and argument types that several stages have."""
 
 import math
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -50,6 +51,20 @@ class _Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
         return int(float(found[1]) * 1024 ** _POWERS_OF_1024[found[2]])
 
 
+class FeatureTable(str):
+    """An rspecifier that stands for a data folder, until the stage has read it."""
+
+
+class _Frames(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A data folder, or a table of features."""
+
+    name = "DATA"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path | FeatureTable:
+        is_table = re.match(r"([a-z]+,)*(ark|scp)(,[a-z]+)*:", str(value)) and not os.path.isdir(value)
+        return FeatureTable(value) if is_table else Path(value)
+
+
 class _NamedTable(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     name = "NAME=RSPEC"
 
@@ -90,6 +105,7 @@ def stack(*decorators: Decorator) -> Decorator:
 POSITIVE = Number(0, 1e6, min_open=True)
 PART = _Part()
 SIZE = _Size()
+FRAMES = _Frames()
 beta = click.option(
     "--beta",
     type=POSITIVE,
@@ -103,7 +119,7 @@ importance = click.option(
     help="Read a model's voting weight from this file of reweight-speech. Give one for each model, or none.",
 )
 cer = click.option("--cer/--no-cer", default=False, help="Count characters, ignoring spaces, instead of words.")
-fbanks = click.option("--fbanks", type=PATH, help="Read filter banks from this data folder, where DATA has cepstra.")
+fbanks = click.option("--fbanks", type=FRAMES, help="Read filter banks from this data folder, where DATA has cepstra.")
 filter_dir = click.option(
     "--filter-dir",
     type=PATH,
@@ -213,7 +229,7 @@ dev_segments = click.option(
     metavar="RSPEC",
     help="Make choices by the accuracy on these segments.  [default: a twelfth of the training speakers]",
 )
-dev_data = click.option("--dev-data", type=PATH, help="Read the dev utterances from this data folder.")
+dev_data = click.option("--dev-data", type=FRAMES, help="Read the dev utterances from this data folder.")
 dev_transform_dir = click.option(
     "--dev-transform-dir", type=PATH, help="Read the dev speakers' transforms from this folder."
 )
@@ -239,4 +255,20 @@ by_speaker = click.option(
     "--by-speaker/--no-by-speaker",
     default=False,
     help="Give --part whole speakers, as Kaldi's split_data.sh does, unless there are fewer speakers than parts.",
+)
+alignment_model = click.option(
+    "--model",
+    type=PATH,
+    metavar="MDL",
+    help="Take alignments in place of phone segments, and split them by this final.mdl.",
+)
+acoustic_scale = click.option(
+    "--acoustic-scale",
+    type=POSITIVE,
+    help="Multiply the acoustic costs by this, as nbest-to-linear's need.  [default: the folder's own, or 1]",
+)
+models_as_scores = stack(
+    click.option("--data", type=FRAMES, help="Read the speech from here, for each --scores that names a model's file."),
+    fbanks,
+    transform_dir,
 )

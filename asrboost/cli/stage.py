@@ -2,16 +2,21 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from asrboost.base.errors import InputError
+from asrboost.cli.options import FRAMES, PATH, FeatureTable
 
 T = TypeVar("T")
 _TRUTH = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
+_DATA_FROM = (
+    "A table of features, such as ark:-, may stand for a data folder, and is used as it is. Take its transcripts, "
+    "speakers and audio from this folder. Give one for each such table, or one for all."
+)
 
 
 class Stage(click.Command):
@@ -27,6 +32,8 @@ class Stage(click.Command):
         self.runs_bare = runs_bare
         self.also_reads = also_reads
         self.context_settings.update(help_option_names=["-h", "--help"], show_default=True, max_content_width=110)
+        if any(FRAMES in getattr(param.type, "types", [param.type]) for param in self.params):
+            self.params.append(click.Option(["--data-from"], type=PATH, multiple=True, metavar="DIR", help=_DATA_FROM))
         self.params += [
             click.Option(
                 ["--config"],
@@ -34,10 +41,15 @@ class Stage(click.Command):
                 is_eager=True,
                 expose_value=False,
                 callback=_apply_config,
-                help="Read options from this file. Flags override it.",
+                help="Read options from this file, of YAML or of --name=value lines. Flags override it.",
             ),
             click.Option(["--encoding"], metavar="NAME", help="Read text files that are not UTF-8 in this encoding."),
             click.Option(["--pipes/--no-pipes"], default=True, help="Run the shell commands that inputs name."),
+            click.Option(
+                ["--print-args/--no-print-args"],
+                default=None,
+                help="Print the command line first.  [default: before the log's first line]",
+            ),
             click.Option(["--status-out"], metavar="FILE", help="Write any warnings and counts here, for check-jobs."),
         ]
 
@@ -45,7 +57,9 @@ class Stage(click.Command):
         if not args and not self.runs_bare:
             click.echo(self.get_help(ctx), err=True)
             ctx.exit(2)
-        _start_log(str(self.name))
+        from asrboost.cli.log import start_log
+
+        self.log = start_log(str(self.name), args)
         return super().parse_args(ctx, self._with_plain_booleans(args))
 
     def _with_plain_booleans(self, args: list[str]) -> list[str]:
@@ -66,6 +80,7 @@ class Stage(click.Command):
         from asrboost.base import status
         from asrboost.base.policy import policy
 
+        self.log.begin(ctx.params.pop("print_args"))
         status_out = ctx.params.pop("status_out")
         if status_out and ctx.default_map:
             from asrboost.cli.config import warn_of_overridden
@@ -73,9 +88,24 @@ class Stage(click.Command):
             warn_of_overridden(ctx)
         policy.encoding = _text_encoding(ctx.params.pop("encoding"))
         policy.pipes = ctx.params.pop("pipes")
-        super().invoke(ctx)
+        with ExitStack() as stack:
+            self._open_feature_tables(ctx, stack)
+            super().invoke(ctx)
         if status_out:
             status.write_status(Path(status_out), status.current)
+
+    def _open_feature_tables(self, ctx: click.Context, stack: ExitStack) -> None:
+        """Replace each table that stands for a data folder by a temporary one, in the order of the usage line."""
+        originals = list(ctx.params.pop("data_from", ()))
+        for param in sorted(self.params, key=lambda param: isinstance(param, click.Option)):
+            value = ctx.params.get(str(param.name))
+            table = value[0] if isinstance(value, tuple) and value else value
+            if isinstance(table, FeatureTable):
+                from asrboost.kaldi.feature_tables import as_data_folder
+
+                original = originals.pop(0) if len(originals) > 1 else next(iter(originals), None)
+                folder = stack.enter_context(as_data_folder(table, original))
+                ctx.params[str(param.name)] = (folder, *value[1:]) if isinstance(value, tuple) else folder
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         import inspect
@@ -125,25 +155,3 @@ def _text_encoding(name: str | None) -> str | None:
     except LookupError:
         raise InputError(f"'{name}' is not an encoding. Try one such as cp932, euc-jp or latin-1.") from None
     return name
-
-
-def _start_log(name: str) -> None:
-    import logging
-
-    from asrboost.base import status
-
-    class Handler(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            is_warning = record.levelno >= logging.WARNING
-            line = f"{name}: {'WARNING: ' if is_warning else ''}{record.getMessage()}"
-            if record.levelno >= status.NOTICE:
-                status.current.messages.append(line)
-            with suppress(OSError):  # A log that cannot be written must not cost the results.
-                print(line, file=sys.stderr, flush=True)
-
-    status.current.clear()
-    handler = Handler()
-    log = logging.getLogger("asrboost")
-    log.handlers = [handler]
-    log.propagate = False
-    log.setLevel(logging.INFO)

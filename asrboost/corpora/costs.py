@@ -56,6 +56,7 @@ class Run:
     stages: range
     encoder: bool
     recogniser: bool
+    sat: bool
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _first_pass(run: Run) -> list[Cost]:
     all_hours = hours + run.decoded_hours
     words = run.text_words
     ngrams = min(run.max_ngrams or words, words)  # A trigram has up to about one n-gram for each word of its text.
-    return [
+    costs = [
         Cost("computing features", 1, shared_seconds=8 * all_hours, kept_disk=2e7 * all_hours),
         Cost(
             "the language model", 2, serial_seconds=1.5e-5 * words, memory=0.2 * GB + 130 * words, kept_disk=220 * words
@@ -102,6 +103,14 @@ def _first_pass(run: Run) -> list[Cost]:
         ),
         Cost("decoding", 5, 480 * run.decoded_hours, memory=0.2 * GB + 1100 * ngrams),
     ]
+    if run.sat:
+        costs.append(
+            Cost(
+                "speaker-adaptive training", 4, 2 * (40 + min(hours, 24)) * hours, 15 * hours, scratch_disk=2e8 * hours
+            )
+        )
+        costs.append(Cost("adapted decoding", 5, 360 * run.decoded_hours, 3.4e-4 * ngrams, kept_disk=1000 * ngrams))
+    return costs
 
 
 def _second_pass(run: Run) -> list[Cost]:

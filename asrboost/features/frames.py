@@ -6,7 +6,7 @@ from pathlib import Path
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.base.modelfile import Bundle
-from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
+from asrboost.features.pipeline import AS_THEY_ARE, FeatureReader, Pipeline, load_pipeline
 from asrboost.kaldi.datadir import DataDir
 
 LENGTH_TOLERANCE = 3
@@ -26,7 +26,9 @@ class FrameOptions:
     @staticmethod
     def of(experiment: Path, data: DataDir, adapted: bool) -> "FrameOptions":
         """Return the options of an experiment's feature pipeline, applied to this data."""
-        return FrameOptions(load_pipeline(experiment), adapted, data.dimension, data.frame_shift)
+        return FrameOptions(
+            AS_THEY_ARE if data.is_final else load_pipeline(experiment), adapted, data.dimension, data.frame_shift
+        )
 
     def to_bundle(self) -> Bundle:
         """Return the header and arrays that store this."""
@@ -47,7 +49,7 @@ class Frames:
     """Reads a data folder's features as a model saw them in training."""
 
     def __init__(self, options: FrameOptions, data: DataDir, transform_dir: Path | None) -> None:
-        if options.adapted != bool(transform_dir):
+        if options.adapted != bool(transform_dir) and not data.is_final:
             remedy = "adapted features. Pass" if options.adapted else "unadapted features. Drop"
             raise InputError(f"the model was trained on {remedy} --transform-dir.")
         if not abs(data.frame_shift - options.frame_shift) <= 1e-6:

@@ -1,5 +1,6 @@
 """Spectro-temporal matrices: log mel energies around a frame (section II-A)."""
 
+import logging
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,9 @@ from asrboost.kaldi.datadir import DataDir
 STEPS = 512
 """Integers to one unit of the natural log. A difference of two values must fit 16 bits."""
 _LIMIT = 16_383
+_LEAST_CORRELATION = 0.5
+"""Neighbouring mel bands of speech correlate at about 0.9, and cepstra at about 0."""
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,19 @@ class PatchShape:
         """Return the shape of patches of this data, which must have filter banks."""
         if recorded_options(data.folder, "mfcc") or recorded_options(data.folder, "plp"):
             raise InputError(f"{data.folder} has cepstra. Make filter banks, with make_features.sh --type fbank.")
-        return PatchShape(data.dimension, context, cmvn, recorded_options(data.folder, "fbank"))
+        if data.dimension > 2 and _neighbours_correlation(data) < _LEAST_CORRELATION:
+            log.warning(
+                "the features look like cepstra, whose neighbouring columns are unrelated. Give log mel filter banks"
+            )
+        return PatchShape(data.dimension, context, cmvn and not data.is_final, recorded_options(data.folder, "fbank"))
+
+
+def _neighbours_correlation(data: DataDir) -> float:
+    """Return the median correlation of a column with the next, over the first few utterances."""
+    sample = [data.features(key) for key in sorted(data.feature_index)[:10]]
+    frames = np.vstack([item for item in sample if item.shape[1] == data.dimension]).astype(float)
+    frames = (frames - frames.mean(axis=0)) / np.maximum(frames.std(axis=0), 1e-9) if len(frames) else frames
+    return float(np.median((frames[:, 1:] * frames[:, :-1]).sum(axis=0) / max(len(frames), 1)))
 
 
 class Spectra:

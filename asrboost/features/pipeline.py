@@ -63,6 +63,9 @@ class Pipeline:
         return Pipeline(**bundle.header, lda=lda)
 
 
+AS_THEY_ARE = Pipeline(norm_means=False, delta_order=0)
+
+
 def load_pipeline(folder: Path) -> Pipeline:
     """Read the pipeline of an experiment folder, from the files that Kaldi's steps leave in it."""
     if not (folder / "final.mdl").exists() and not (folder / PROJECTION).exists():
@@ -107,6 +110,8 @@ class FeatureReader:
         self._raw_dimension = raw_dimension
         self.pipeline = pipeline
         self._transform_dir = transform_dir
+        if data.is_final and transform_dir:
+            raise InputError("features from a table are used as they are. Apply the transforms, and drop their folder.")
         check_transforms(transform_dir)
         self._transforms = dict(read_table(transform_dir / "trans.*", MATRIX)) if transform_dir else {}
 
@@ -117,6 +122,8 @@ class FeatureReader:
         """Return float64 (frames, dimension). Frames are skipped first, as Kaldi's subsample-feats would."""
         if utterance not in self:
             raise InputError(f"{self.data.folder / 'feats.scp'} lacks {utterance}. Give the data that was decoded.")
+        if self.data.is_final:
+            return self._read_final(utterance)
         raw = self.data.features(utterance)[::subsampling]
         stats = self.data.cmvn_stats(utterance) if self.pipeline.norm_means else None
         with located(f"{self.data.feature_index[utterance][0]}: {utterance}"):
@@ -135,6 +142,18 @@ class FeatureReader:
             if matrix is None:
                 raise InputError(f"{self._transform_dir} has no transform for speaker {speaker}. Is it this data's?")
             return transform(features, matrix, f"the transform in {self._transform_dir}")
+
+    def _read_final(self, utterance: str) -> Floats:
+        features = self.data.features(utterance)
+        wanted = features.shape[1]
+        if self._raw_dimension:
+            wanted = self.pipeline.apply(np.zeros((1, self._raw_dimension)), None).shape[1]
+        if not len(features) or features.shape[1] != wanted:
+            raise InputError(
+                f"{self.data.folder}: {utterance} has {len(features)} frames of {features.shape[1]} dimensions, where "
+                f"{wanted} belong. Features from a table are used as they are, so apply CMVN and deltas as in training."
+            )
+        return features.astype(np.float64)
 
 
 def cmvn_stats(features: Floats) -> Floats:

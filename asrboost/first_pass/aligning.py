@@ -22,10 +22,11 @@ from asrboost.nbest.folder import NBest
 from asrboost.nbest.segments import END, PHONE, START, Segmentation, segments_of, split_alignments
 
 
-def transcript_lists(data: DataDir) -> Iterator[NBest]:
+def transcript_lists(data: DataDir, text: str | None) -> Iterator[NBest]:
     """Present each transcript as a list of one. An utterance with only features has an empty list."""
-    transcripts = read_transcripts(data.file("text", "Alignment needs the transcripts."))
-    for key in sorted(transcripts.keys() | data.feature_index.keys()):
+    transcripts = read_transcripts(text or data.file("text", "Alignment needs the transcripts."))
+    # A table may be one job's share of the transcripts' utterances.
+    for key in sorted(data.feature_index.keys() | (set() if data.is_final else transcripts.keys())):
         sentences = [transcripts[key]] if key in transcripts else []
         yield NBest(key, [1] * len(sentences), sentences, np.zeros(len(sentences)), np.zeros(len(sentences)))
 

@@ -1,7 +1,7 @@
 """Apply a model's folder to a data folder."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from asrboost.features.settings import check_same_frontend
 from asrboost.hmm.likelihoods import Likelihoods
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
-from asrboost.kaldi.gmm import read_gmm_model
+from asrboost.kaldi.gmm import read_any_model, read_gmm_model
 from asrboost.kaldi.tables import read_table
 from asrboost.kaldi.transitions import subsampling_beside
 
@@ -26,9 +26,10 @@ class StateScorer:
     def __init__(self, folder: Path, data: DataDir, transform_dir: Path | None) -> None:
         pipeline = load_pipeline(folder)
         check_same_frontend(folder, data.folder)
-        transform_dir = transform_dir or own_transforms(folder, data)
+        transform_dir = transform_dir or (None if data.is_final else own_transforms(folder, data))
         # Beside a speaker-adapted model, Kaldi keeps one for features that are not adapted.
-        name = "final.alimdl" if not transform_dir and (folder / "final.alimdl").exists() else "final.mdl"
+        is_adapted = transform_dir or data.is_final
+        name = "final.alimdl" if not is_adapted and (folder / "final.alimdl").exists() else "final.mdl"
         self.reader = FeatureReader(pipeline, data, transform_dir)
         self.subsampling = subsampling_beside(folder / name)
         self._likelihoods = Likelihoods(read_gmm_model(folder / name)[1])
@@ -58,3 +59,12 @@ def own_transforms(folder: Path, data: DataDir) -> Path | None:
         return folder
     log.warning("%s lacks transforms for the speakers of %s, so the features are unadapted", folder, data.folder)
     return None
+
+
+def as_state_scores(folder: Path, tables: Iterable[tuple[str, Floats]]) -> Iterator[tuple[str, Floats]]:
+    """Pass on matrices of state scores. Score those that are features for the folder's GMM instead."""
+    _, gmms = read_any_model(folder / "final.mdl")
+    model = Likelihoods(gmms) if gmms else None
+    for key, matrix in tables:
+        is_features = model and model.gmms.precisions.shape[1] == matrix.shape[1] != model.gmms.num_pdfs
+        yield key, model.score(matrix) if model and is_features else matrix

@@ -150,6 +150,8 @@ def _read_scores(reader: TokenReader) -> Floats:
     source = reader.source
     while not reader.binary and source.peek(1) in (b" ", b"\t"):
         source.take(1)
+    if reader.binary and source.peek(2) in (b"FM", b"DM", b"CM"):
+        raise InputError("the entry is a matrix, and not a hypothesis's scores. Margins need pool-scores first.")
     if source.peek(1) in (b"[", b"F", b"D", b"C"):
         return read_vector(reader)
     return np.array([_read_scalar(reader)])

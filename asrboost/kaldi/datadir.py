@@ -17,6 +17,9 @@ from asrboost.base.textfile import read_keyed_lines, read_text, split_fields
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.tables import read_scp_entry
 
+FINAL_MARK = "features_are_final"
+"""A folder with this file has features that take no CMVN, deltas or transforms."""
+
 
 class BadSegmentError(InputError):
     """A line of ``segments`` that cannot be used. It costs that utterance alone, as in Kaldi."""
@@ -93,9 +96,11 @@ class DataDir:
         if not folder.is_dir():
             raise InputError(f"{folder} is not a folder. Name a Kaldi data folder, such as data/dev.")
         self.folder = folder
+        self.is_final = (folder / FINAL_MARK).exists()
 
     def file(self, name: str, remedy: str = "Is it a Kaldi data folder?") -> Path:
         if not (self.folder / name).exists():
+            remedy = "Name the data folder that has it with --data-from." if self.is_final else remedy
             raise InputError(f"{self.folder} has no {name}. {remedy}")
         return self.folder / name
 

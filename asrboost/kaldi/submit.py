@@ -26,9 +26,9 @@ def numbered(name: str | Path, count: int) -> list[str]:
 
 
 def stage_command(stage: str, words: Sequence[str]) -> list[str]:
-    """Return the command that runs a stage with this process's --encoding and --no-pipes."""
+    """Return the command that runs a stage with this process's --encoding and --no-pipes. A runner logs it."""
     program = [os.environ["ASRBOOST"]] if "ASRBOOST" in os.environ else [sys.executable, "-m", "asrboost"]
-    return [*program, stage, *policy.as_flags(), *words]
+    return [*program, stage, "--no-print-args", *policy.as_flags(), *words]
 
 
 def call(command: Sequence[str], *, capture: bool = False, failure: str = "") -> str:

@@ -36,11 +36,11 @@ class Task:
         self._record = record
         self._outputs = list(outputs)
 
-    def begin(self, inputs: Iterable[object]) -> bool:
+    def begin(self, inputs: Iterable[object], *, again: bool = False) -> bool:
         """Tell whether the work is needed. An input that names a file, a folder or a table counts by its contents."""
         wanted = digest(inputs)
         with suppress(OSError):
-            if self._record.read_bytes() == f"{wanted} {self._outputs_digest()}\n".encode():
+            if not again and self._record.read_bytes() == f"{wanted} {self._outputs_digest()}\n".encode():
                 return False
         make_folder(self._record.parent)
         write_text(self._record, wanted)

@@ -1,16 +1,20 @@
 """Phone segments: a matrix for each utterance, with one row for each distinct segment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints, offsets_of, ragged_range, sum_rows
 from asrboost.base.errors import InputError
-from asrboost.kaldi.codecs import marked_codec
+from asrboost.base.source import Source
+from asrboost.kaldi.codecs import INT_VECTOR, Codec, marked_codec
+from asrboost.kaldi.fst import MAGIC
 from asrboost.kaldi.matrices import pack_matrix, read_matrix
 from asrboost.kaldi.tokens import TokenReader
-from asrboost.kaldi.transitions import TransitionModel
+from asrboost.kaldi.transitions import TransitionModel, load_transition_model, subsampling_beside
 
 # LEFT and RIGHT are 0 at the ends of the utterance. The three states begin at START, SECOND and THIRD.
 # FRAMES is the length of the utterance. WRONG is 1 for a segment that is known not to be its phone.
@@ -108,7 +112,32 @@ def _read_segments(reader: TokenReader) -> Ints:
         rows = matrix.astype(np.int32)
         if (np.diff(rows[:, START : FRAMES + 1]) >= 0).all() and (rows[:, END] > rows[:, START]).all():
             return rows
-    raise InputError("the entry is not a matrix of phone segments. Check the order of the arguments.")
+    raise InputError(
+        "the entry is a matrix, but not of phone segments, as split-alignments and extract-nbest write them. "
+        "Check the order of the arguments."
+    )
 
 
-SEGMENTS = marked_codec(_read_segments, lambda rows, binary: pack_matrix(rows.astype(np.float32), binary))
+def segments_codec(model: Path | None) -> Codec[Ints]:
+    """Return the codec of phone segments. With a final.mdl, it also takes alignments, and splits them."""
+    matrices = marked_codec(_read_segments, lambda rows, binary: pack_matrix(rows.astype(np.float32), binary))
+    load = cache(lambda path: (load_transition_model(path), subsampling_beside(path)))
+
+    def read(source: Source) -> Ints:
+        start = source.peek(3)
+        if start.startswith(MAGIC[:1]):
+            raise InputError("the entry is a lattice, and not phone segments. Run extract-nbest, for its segments.ark.")
+        if start != b"\0B\4" and not start[:1].isdigit():
+            return matrices.read(source)
+        if not model:
+            raise InputError(
+                "the entry is an alignment, and not phone segments. "
+                "Run split-alignments on it, or pass --model if the stage has that."
+            )
+        transitions, subsampling = load(model)
+        return segments_of(transitions, INT_VECTOR.read(source), subsampling)
+
+    return replace(matrices, read=read)
+
+
+SEGMENTS = segments_codec(None)

@@ -81,7 +81,9 @@ class Rescorer:
         style = Style(**{field.name: options[field.name] for field in fields(Style) if field.name in options})
         nbest, extras = _as_list(hypotheses, style)
         with tempfile.TemporaryDirectory() as scratch:
-            speech = self._listener.hear(Path(audio), Path(scratch)) if audio else Speech(Path(scratch))
+            speech = (
+                self._listener.hear(Path(audio), nbest.sentences[0], Path(scratch)) if audio else Speech(Path(scratch))
+            )
             ranked = self._run_pass(0, nbest, list(map(extras.parts_of, nbest.keys)), speech)
             if plan.pools:
                 nbest, extras = _as_list(self._outside("recogniser", outside, speech), read_style(plan.outside))

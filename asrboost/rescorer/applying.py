@@ -6,16 +6,14 @@ from typing import Any
 
 from asrboost.base.folders import scratch_folder
 from asrboost.base.outputs import copy_file, make_folder, write_text
-from asrboost.kaldi.submit import call
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
 from asrboost.rescorer.inputs import LEXICON
+from asrboost.rescorer.out_dir import lend_model, mark_as_ours, remove_if_ours, remove_ours, set_kaldi_scores_aside
 from asrboost.rescorer.passes import POOL
 from asrboost.rescorer.pooling import make_pool, take_pooled_outputs
 from asrboost.rescorer.scoring import PassRun, SetRun
 
 _TEXTS = ("", ".first_pass", ".first_pass_mbr", ".recogniser", ".recogniser_mbr", ".own", ".original")
-_SHARED_NAMES = ("lat.1.gz", "ctm", "lattices/lat.1.gz")
-"""Kaldi writes files of these names too. One that something else wrote is left alone."""
 
 
 def apply_rescorer(shared: SetRun, only_text: bool, show: Callable[[str], None]) -> None:
@@ -30,14 +28,14 @@ def apply_rescorer(shared: SetRun, only_text: bool, show: Callable[[str], None])
                 show(take_pooled_outputs(shared, run.out))
             else:
                 show(_apply_pass(PassRun(shared, number, shared.out), only_text))
+    set_kaldi_scores_aside(shared.out)
 
 
 def _apply_pass(run: PassRun, only_text: bool) -> str:
     out = run.out
     for name in (*(f"text{suffix}" for suffix in _TEXTS), "wer_rescored", "report.txt", "report.html"):
         (out / name).unlink(missing_ok=True)
-    for name in _SHARED_NAMES:
-        _remove_if_ours(out, name, run.given.decode)
+    remove_ours(out, run.given.decode)
     if not run.on_lattices:
         run.make_lists()
     else:
@@ -66,11 +64,15 @@ def _decode_and_write_lattices(run: PassRun) -> None:
     run.decode_lattices(
         lists_out=f"ark:{run.scratch}/lists.ark",
         details=run.given.references and run.step.fusion / "lattice_tuning.yaml",
-        lattices_out=f"ark:{folder}/lat.1.gz" if is_free else None,
+        lattices_out=f"ark:{folder}/lat.*.gz" if is_free else None,
+        split_like=run.given.decode,
     )
     if is_free:
-        _mark_as_ours(run.out, "lattices/lat.1.gz")
-        write_text(folder / "num_jobs", "1\n")
+        names = [path.name for path in folder.glob("lat.*.gz")]
+        for name in names:
+            mark_as_ours(run.out, f"lattices/{name}")
+        write_text(folder / "num_jobs", f"{len(names)}\n")
+        lend_model(run.out, run.given.decode)
 
 
 def _write_list_lattices(run: PassRun) -> None:
@@ -88,7 +90,7 @@ def _write_list_lattices(run: PassRun) -> None:
         weights=weights,
         scores=run.tables,
     )
-    _mark_as_ours(run.out, "lat.1.gz")
+    mark_as_ours(run.out, "lat.1.gz")
     write_text(run.out / "num_jobs", "1\n")
 
 
@@ -117,30 +119,11 @@ def _write_ctm(run: PassRun) -> None:
         scores=run.tables,
         confidence=confidence,
     )
-    _mark_as_ours(run.out, "ctm")
+    mark_as_ours(run.out, "ctm")
 
 
 def _take_ctm(pooled: Path, run: SetRun) -> None:
-    _remove_if_ours(run.out, "ctm", run.given.decode)
+    remove_if_ours(run.out, "ctm", run.given.decode)
     if (pooled / "ctm").exists() and not (run.out / "ctm").exists():
         copy_file(pooled / "ctm", run.out / "ctm")
-        _mark_as_ours(run.out, "ctm")
-
-
-def _mark_as_ours(out: Path, name: str) -> None:
-    write_text(_mark(out, name), _checksum(out / name))
-
-
-def _remove_if_ours(out: Path, name: str, decode: Path) -> None:
-    mark = _mark(out, name)
-    is_marked = (out / name).is_file() and mark.is_file() and mark.read_text(errors="replace") == _checksum(out / name)
-    if is_marked and not out.samefile(decode):
-        (out / name).unlink()
-
-
-def _mark(out: Path, name: str) -> Path:
-    return out / "log" / f"{name.replace('/', '.')}.cksum"
-
-
-def _checksum(path: Path) -> str:
-    return " ".join(call(["cksum", str(path.absolute())], capture=True).split()[:2]) + "\n"
+        mark_as_ours(run.out, "ctm")

@@ -1,12 +1,18 @@
 """Expand a decoder's lattices for the scorers that a rescorer has."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from asrboost.base.arrays import offsets_of
 from asrboost.base.errors import InputError
+from asrboost.kaldi.codecs import LATTICE
 from asrboost.kaldi.lattice import Lattice
+from asrboost.kaldi.specifiers import can_reread
+from asrboost.kaldi.tables import read_table
 from asrboost.lattice.expand import ExpandedLattice, Expander, Realignment
 from asrboost.lattice.histories import Histories, States
 from asrboost.lattice.search import best_paths, first_pass_costs
@@ -19,6 +25,16 @@ from asrboost.scorers.klhmm import KlHmmModel
 
 _ACOUSTIC_SCALE = 0.1
 """The weight of the aligner's log-likelihoods beside the first pass's costs, in choosing the path that sets a time."""
+
+
+def read_part(rspecifier: str, part: tuple[int, int] | None) -> Iterator[tuple[str, Lattice]]:
+    """Yield a job's lattices. The jobs' outputs, end to end, are in the table's order, if it can be read twice."""
+    job, jobs = part or (1, 1)
+    if jobs == 1 or not can_reread(rspecifier):
+        return islice(read_table(rspecifier, LATTICE), job - 1, None, jobs)
+    starts = offsets_of([len(lattice.words) + 1 for _, lattice in read_table(rspecifier, LATTICE)])
+    first, end = np.searchsorted(starts, [starts[-1] * (job - 1) / jobs, starts[-1] * job / jobs]).tolist()
+    return islice(read_table(rspecifier, LATTICE), first, end)
 
 
 def load_aligner(models: list[Model], path: Path | None, speech: Speech) -> FrameScores | None:

@@ -1,7 +1,7 @@
 """Take a folder of expanded lattices, with the scorers' tables, through tuning and decoding."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,9 @@ from asrboost.fusion.lattice_output import draw_list, with_new_costs
 from asrboost.fusion.scored_lattices import LatticeTables, ScoredLattice
 from asrboost.fusion.weights import WHOLE_LATTICE, Weights
 from asrboost.kaldi.codecs import LATTICE, VECTOR
-from asrboost.kaldi.specifiers import can_reread
-from asrboost.kaldi.tables import write_table
+from asrboost.kaldi.lattice import Lattice
+from asrboost.kaldi.specifiers import can_reread, expand_star
+from asrboost.kaldi.tables import read_table, write_table
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.kaldi.trn_ids import match_ids
 from asrboost.lattice.folder import LatticeFolder
@@ -66,20 +67,44 @@ def weights_for_lattices(folder: LatticeFolder, name: str | None, tables: Mappin
     return weights if name else Weights(*folder.first_pass.scales, search=WHOLE_LATTICE)
 
 
+@contextmanager
+def write_lattices(wspecifier: str | None, like: Path | None) -> Iterator[Callable[[str, Lattice], None] | None]:
+    """Give a function that writes a lattice, into the job that has its key in the decode folder ``like``, if any."""
+    with ExitStack() as stack:
+        if not wspecifier or not like:
+            yield stack.enter_context(write_table(wspecifier, LATTICE)) if wspecifier else None
+            return
+        if "*" not in wspecifier:
+            raise InputError(f"{wspecifier} has no * for the job's number. Write it as ark:lat.*.gz.")
+        head, _, tail = wspecifier.rpartition("*")
+        writers: dict[str, Callable[[str, Lattice], None]] = {}
+        for job, name in enumerate(expand_star(like / "lat.*.gz"), 1):
+            write = stack.enter_context(write_table(f"{head}{job}{tail}", LATTICE))
+            writers |= {key: write for key, _ in read_table(name, LATTICE)}
+
+        def write_to_job(key: str, lattice: Lattice) -> None:
+            if key not in writers:
+                raise InputError(f"{like} has no lattice for {key}. Name the decode folder that was expanded.")
+            writers[key](key, lattice)
+
+        yield write_to_job
+
+
 def decode_folder(
     folder: LatticeFolder,
     tables: dict[str, str],
     systems: list[Weights],
     count: int,
-    outputs: tuple[Path, str | None, str | None],
+    outputs: tuple[Path, Callable[[str, Lattice], None] | None, str | None],
     tally: Tally,
     progress: Callable[[Iterable[Any]], Iterable[Any]],
 ) -> None:
     """Decode with each system's weights, and draw ``count`` sentences by the first's.
 
-    ``outputs`` are the folder for the lists and their tables, and the wspecifiers of the two kinds of lattices.
+    ``outputs`` are the folder for the lists and their tables, what writes the rescored lattices, and the wspecifier
+    of the lists as lattices.
     """
-    out_dir, lattices_out, lists_out = outputs
+    out_dir, write_lattice, lists_out = outputs
     weights, *others = systems
     first_pass = Weights(*folder.first_pass.scales)
     scorers = all_scorers()
@@ -89,7 +114,6 @@ def decode_folder(
     with ExitStack() as stack:
         write_list = stack.enter_context(write_nbest(out_dir / "nbest", first_pass))
         writers = {name: stack.enter_context(write_table(out_dir / f"{name}.scores", VECTOR)) for name in tables}
-        write_lattice = stack.enter_context(write_table(lattices_out, LATTICE)) if lattices_out else None
         write_tree = stack.enter_context(write_table(lists_out, LATTICE)) if lists_out else None
         for key, expanded in progress(folder.read()):
             item = joiner.join(key, expanded.lattice)

@@ -14,9 +14,13 @@ from asrboost.features.frames import Frames
 from asrboost.features.frontend import Frontend
 from asrboost.features.pipeline import cmvn_stats
 from asrboost.features.settings import FLAGS, format_settings
+from asrboost.first_pass.speaker_transforms import SpeakerAdapter, read_silences
+from asrboost.hmm.align import SentenceAligner
+from asrboost.hmm.scorer import StateScorer
+from asrboost.hmm.search import AlignOptions
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
-from asrboost.kaldi.tables import write_object
+from asrboost.kaldi.tables import write_object, write_table
 from asrboost.neural.hub import find_model
 from asrboost.neural.projection import load_projection
 from asrboost.rescorer.passes import Plan
@@ -36,7 +40,8 @@ class Listener:
         self._plan = plan
         self._projection = load_projection(plan.folder / "encoder/projection") if plan.encoder else None
 
-    def hear(self, audio: Path, scratch: Path) -> Speech:
+    def hear(self, audio: Path, words: list[str], scratch: Path) -> Speech:
+        """``words`` are the first pass's, from which a rescorer on adapted features gets its speaker transform."""
         folder = self._plan.folder
         if not audio.is_file():
             raise InputError(f"cannot read {audio}. Check the path.")
@@ -44,8 +49,6 @@ class Listener:
         data = _begin_folder(scratch / "data")
         if not self._plan.first.acoustic:
             return Speech(data)
-        if self._plan.adapted:
-            raise InputError(f"{folder} takes speaker-adapted features, which need a transform. Use rescore.sh.")
         kind = next((kind for kind in FLAGS if (folder / f"conf/{kind}.conf").exists()), None)
         if not kind:
             raise InputError(f"{folder} does not record its feature options. Copy them to {folder}/conf/mfcc.conf.")
@@ -54,16 +57,30 @@ class Listener:
             fbanks = _begin_folder(scratch / "fbank") if (folder / FBANK_CONFIG).exists() else None
             if fbanks:
                 _compute_features(fbanks, "fbank", folder / FBANK_CONFIG)
-            return Speech(data, None, self._encode(DataDir(data), scratch / "encoded"), fbanks)
+            transforms = self._adapt(DataDir(data), words) if self._plan.adapted else None
+            return Speech(data, transforms, self._encode(DataDir(data), transforms, scratch / "encoded"), fbanks)
 
-    def _encode(self, data: DataDir, copy: Path) -> Path | None:
+    def _adapt(self, data: DataDir, words: list[str]) -> Path:
+        aligner = self._plan.first.aligner
+        if not aligner:
+            raise InputError(f"{self._plan.folder} keeps no GMM to adapt to a speaker. Train it again.")
+        scorer = StateScorer(aligner, data, None)
+        ids = SentenceAligner(aligner, aligner, scorer, AlignOptions(), words).align(KEY, [words])[0]
+        found = None if ids is None else (np.arange(len(ids)), ids, np.ones(len(ids)))
+        prior = self._plan.config["estimate-fmllr"]["fmllr-prior"]
+        adapter = SpeakerAdapter(aligner, read_silences(aligner), prior)
+        with write_table(data.folder / "trans.1", MATRIX) as write:
+            write(KEY, adapter.estimate(iter([scorer.frames(KEY)]), lambda _: found, passes=2))
+        return data.folder
+
+    def _encode(self, data: DataDir, transforms: Path | None, copy: Path) -> Path | None:
         projection = self._projection
         if not projection:
             return None
         from asrboost.neural.features import EncodedSpeech
 
         features = [EncodedSpeech(self._encoder, data, projection.layers, projection.matrix).read(KEY)]
-        features += [Frames(projection.cepstra, data, None).read(KEY)] if projection.cepstra else []
+        features += [Frames(projection.cepstra, data, transforms).read(KEY)] if projection.cepstra else []
         _store_features(_begin_folder(copy), np.hstack(features, dtype=np.float32), data.frame_shift)
         return copy
 

@@ -45,7 +45,9 @@ def can_align(alignments: Path, lang: Path) -> bool:
 def keep_aligner(folder: Path, alignments: Path, lang: Path) -> None:
     """Copy the GMM and its lexicon. The folder then serves `align` as its model and as its lang."""
     copy_matching(alignments, MODEL_FILES, folder)
-    copy_matching(lang, ("L.fst", "words.txt", "phones.txt", "oov.txt", "phones/align_lexicon.txt"), folder)
+    copy_matching(
+        lang, ("L.fst", "words.txt", "phones.txt", "oov.txt", "phones/align_lexicon.txt", "phones/silence.csl"), folder
+    )
 
 
 def check_aligner(alignments: Path, lang: Path) -> None:

@@ -1,11 +1,12 @@
 """The driver of train_rescorer.sh: train each pass's scorers, and tune its fusion on the dev set."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from asrboost.base.errors import InputError
 from asrboost.base.folders import copy_matching, scratch_folder
 from asrboost.base.outputs import copy_file, make_folder
 from asrboost.base.policy import policy
@@ -27,25 +28,31 @@ from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech
 from asrboost.scorers._training import Training
 
+_PROJECTION = 1
+_SCORERS = 2
+"""The numbers of two stages, for --stage."""
 log = logging.getLogger(__name__)
 
 
-def train_rescorer(plan: Plan, inputs: Inputs, jobs: Jobs, show: Callable[[str], None]) -> None:
-    """Complete a folder that ``begin_rescorer`` has begun. ``show`` is given the dev set's error rates."""
+def train_rescorer(plan: Plan, inputs: Inputs, jobs: Jobs, show: Callable[[str], None], stage: int) -> None:
+    """Complete a folder that ``begin_rescorer`` has begun. ``show`` is given the dev set's error rates.
+
+    With the ``stage`` 0, what is up to date is kept. Otherwise the stages before it are skipped, and the rest redone.
+    """
     dev = SetRun(plan, inputs.dev, plan.folder / "dev", replace(jobs, logs=plan.folder / "dev/log"))
     with scratch_folder(dev.scratch):
         for number, item in enumerate(plan.passes, 1):
             if item.sources == POOL:
                 _train_outside(dev, inputs, jobs)
             run = PassRun(dev, number, item.fusion / "dev")
-            _train_pass(run, inputs, replace(jobs, logs=item.fusion / "log"))
+            _train_pass(run, inputs, replace(jobs, logs=item.fusion / "log"), stage if item.sources != POOL else 0)
             run.choose()
             log.info("on the dev set, which the weights were tuned on:")
             report = run.count_errors()
             show(take_pooled_outputs(dev, run.out) if item.sources == POOL else report)
 
 
-def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs) -> None:
+def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs, stage: int) -> None:
     fusion = run.step.fusion
     make_folder(run.out)
     log.info("tuning the first pass")
@@ -53,7 +60,7 @@ def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs) -> None:
     source = [decode] if is_nbest_folder(decode) else [run.words, f"ark:{decode}/lat.*.gz"]
     jobs.run("tune-first-pass", *source, run.given.references, fusion / "first_pass.yaml", filter_dir=jobs.filter_dir)
     with scratch_folder(fusion / "scratch") as scratch:
-        _train_scorers(run, inputs, jobs, scratch)
+        _train_scorers(run, inputs, jobs, scratch, stage)
 
     log.info("scoring the dev set, and tuning the weights")
     on_lattices = (fusion / "lattice_weights.yaml", fusion / "lattice_tuning.yaml")
@@ -97,7 +104,7 @@ def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs) -> None:
     weights.replace(fusion / "weights.yaml")  # They come last, since they say that the training finished.
 
 
-def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path) -> None:
+def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path, stage: int) -> None:
     """Train the scorers that belong to this pass, and are not up to date."""
     plan = run.plan
     is_pooled = run.step.sources == POOL
@@ -121,19 +128,28 @@ def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path) -> N
     shared = digest([*folders, run.given.transforms, run.words, jobs.filter_dir, jobs.config, plan.encoder, policy])
     if plan.encoder and not (inputs.reuse or is_pooled):
         task = Task(jobs.logs / "encoder.done", [context.pipeline])
-        if task.begin([shared]):
+        if _is_due(task, [shared], context.pipeline, stage, _PROJECTION):
             _train_projection(context, Speech(run.given.data, run.given.transform_dir if plan.adapted else None))
             task.finish()
     for scorer, folder in run.step.scorers.items():
         if folder != context.folder or (inputs.reuse and not is_pooled and not inputs.brings_in(scorer)):
             continue
         task = Task(jobs.logs / f"{scorer.name}.done", [folder / name for name in scorer.files])
-        if task.begin([shared, *(context.options.get(option.flag) for option in scorer.options())]):
+        options = [context.options.get(option.flag) for option in scorer.options()]
+        if _is_due(task, [shared, *options], folder / scorer.files[0], stage, _SCORERS):
             log.info("training %s", scorer.name)
             scorer.train(context)
             task.finish()
         else:
-            log.info("%s is up to date", scorer.name)
+            log.info("%s is %s", scorer.name, "kept" if stage else "up to date")
+
+
+def _is_due(task: Task, inputs: Sequence[object], output: Path, stage: int, own_stage: int) -> bool:
+    if stage <= own_stage:
+        return task.begin(inputs, again=stage > 0)
+    if not output.exists():
+        raise InputError(f"--stage {stage} skips the training of {output}, which is missing. Give an earlier stage.")
+    return False
 
 
 def _train_projection(context: Training, dev: Speech) -> None:

@@ -77,12 +77,13 @@ def load_lists(
     metric: Metric,
     tally: Tally,
     max_utterances: int,
+    text: str | Path | None = None,
 ) -> SegmentedLists:
     """Read the N-best lists of ``folder`` with their frames, in the order of their keys.
 
     A list with no correct hypothesis gets one from ``references``, with the list's lowest first-pass score.
     """
-    text = source.data.file("text", "GPD needs the transcripts.")
+    text = text or source.data.file("text", "GPD needs the transcripts.")
     wanted = sample_lists(folder, max_utterances)
     scored = (item.top(max_rank) for item in read_scored_lists(folder, text, {}, metric, tally, wanted))
     with_paths = with_alignments(scored, lambda item: item.nbest, folder, wanted)

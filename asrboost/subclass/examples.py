@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.specifiers import can_reread
 from asrboost.kaldi.tables import TableLookup, read_table
 from asrboost.nbest.phones import PhoneClasses
-from asrboost.nbest.segments import LEFT, PHONE, RIGHT, SEGMENTS, WRONG
+from asrboost.nbest.segments import LEFT, PHONE, RIGHT, WRONG, segments_codec
 
 _SAMPLE = 1 << 16
 """The most segments whose features are kept in memory, to choose thresholds and questions."""
@@ -79,9 +80,11 @@ class Examples:
             yield block_start, np.concatenate(block, dtype=np.float32)
 
 
-def join_features(segments_rspec: str, feats_rspec: str, tally: Tally) -> Iterator[tuple[str, Ints, Floats]]:
+def join_features(
+    segments_rspec: str, feats_rspec: str, tally: Tally, model: Path | None = None
+) -> Iterator[tuple[str, Ints, Floats]]:
     """Yield each utterance of the features, which may be one job's part of the segments."""
-    lookup = TableLookup(segments_rspec, SEGMENTS)
+    lookup = TableLookup(segments_rspec, segments_codec(model))
     for key, features in read_table(feats_rspec, MATRIX):
         segments = lookup.pop(key)
         if segments is None:
@@ -93,9 +96,11 @@ def join_features(segments_rspec: str, feats_rspec: str, tally: Tally) -> Iterat
     lookup.finish()
 
 
-def load_examples(segments_rspec: str, feats_rspec: str, classes: PhoneClasses, limit: int, tally: Tally) -> Examples:
+def load_examples(
+    segments_rspec: str, feats_rspec: str, classes: PhoneClasses, limit: int, tally: Tally, model: Path | None = None
+) -> Examples:
     """Read the features once, to check and to sample them. ``limit`` is the memory that the run may take."""
-    labels = _read_labels(segments_rspec, classes)
+    labels = _read_labels(segments_rspec, classes, model)
     spans = _spans({key: len(labels[key]) for key in sorted(labels)})
     count = sum(map(len, labels.values()))
     sample_size = min(count, _SAMPLE)
@@ -149,11 +154,11 @@ def load_examples(segments_rspec: str, feats_rspec: str, classes: PhoneClasses, 
     )
 
 
-def _read_labels(segments_rspec: str, classes: PhoneClasses) -> dict[str, Ints]:
+def _read_labels(segments_rspec: str, classes: PhoneClasses, model: Path | None) -> dict[str, Ints]:
     """Return (segments, 4) for each utterance: the phone's class, its neighbours', and 1 for an error segment."""
     dtype = np.min_scalar_type(len(classes.names))
     labels = {}
-    for key, rows in read_table(segments_rspec, SEGMENTS):
+    for key, rows in read_table(segments_rspec, segments_codec(model)):
         with located(f"{segments_rspec}: {key}"):
             phones = classes.classify(rows[:, [PHONE, LEFT, RIGHT]])
         labels[key] = np.column_stack([phones, rows[:, WRONG]]).astype(dtype)

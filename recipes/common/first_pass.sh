@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Stages 1 to 5 of a recipe: from the data folders in WORK/data/local to the lattices of monophones and triphones.
+# Stages 1 to 5 of a recipe: from the data folders in WORK/data/local to lattices. WORK/exp/first_pass then names the
+# system to rescore.
 #
 # Usage: first_pass.sh --work WORK [OPTIONS]
 #
@@ -22,9 +23,30 @@ if has_outside_recogniser; then systems=tri; fi
 # The model is named only so that a change to it is noticed: decode_with MODEL_DIR GRAPH_DIR DATA DECODE_DIR
 decode_with() { step decode.sh "${@:2}"; }
 
+# train_sat DATA LANG EXP_DIR goes on from the triphones.
+train_sat() {
+  task step train_gmm.sh --lda --alignments "$3/tri" "$1" "$2" "$3/lda"
+  task step train_gmm.sh --sat --alignments "$3/lda" "$1" "$2" "$3/sat"
+}
+
+# decode_sets WORK SYSTEM SET... writes its lattices, and its best paths with weights tuned on dev, which comes first.
+decode_sets() {
+  local set dir=$1/exp/$2 lang=$1/data/lang weights=$1/exp/weights/$2.yaml
+  task stage_job build-graph "$lang" "$dir" "$dir/graph"
+  for set in "${@:3}"; do
+    task decode_with "$dir" "$dir/graph" "$1/data/$set" "$dir/decode_$set"
+    [ "$set" != dev ] || task tune_first_pass "$lang" "$1/data/dev" "$dir/decode_dev" "$weights"
+    task best_paths "$lang" "$weights" "$dir/decode_$set" "$1/data/$set" "$1/hypotheses/$2.$set.txt"
+  done
+}
+
+# dev_errors WORK SYSTEM
+dev_errors() { score_systems "$1" '' "$2" dev "$1/data/dev" | awk 'NR == 2 { print $3 }'; }
+
 asrboost estimate-costs --jobs "$nj" --runner "$cmd" --stages "$stage" "$stop_stage" \
   ${lm_corpus:+--lm-corpus "$lm_corpus"} ${max_ngrams:+--graph-ngrams "$max_ngrams"} ${encoder:+--with-encoder} \
-  ${recogniser:+--with-recogniser} "$work" "$data/local/train" "${sets[@]/#/$data/local/}"
+  ${recogniser:+--with-recogniser} "--with-sat=$([ "$first_pass" = tri ] && echo false || echo true)" \
+  "$work" "$data/local/train" "${sets[@]/#/$data/local/}"
 
 if in_stage 1 "features"; then
   for set in train "${sets[@]}"; do
@@ -46,18 +68,26 @@ fi
 if in_stage 3 "monophones"; then
   task step train_gmm.sh "$data/train" "$lang" "$exp/mono"
 fi
-if in_stage 4 "triphones"; then
+if in_stage 4 "triphones, and any speaker-adaptive training"; then
   task step train_gmm.sh --alignments "$exp/mono" "$data/train" "$lang" "$exp/tri"
+  [ "$first_pass" != sat ] || train_sat "$data/train" "$lang" "$exp"
 fi
 if in_stage 5 "decoding"; then
   mkdir -p "$work/hypotheses" "$exp/weights"
-  for system in $systems; do
-    dir=$exp/$system weights=$exp/weights/$system.yaml
-    task stage_job build-graph "$lang" "$dir" "$dir/graph"
-    for set in "${sets[@]}"; do task decode_with "$dir" "$dir/graph" "$data/$set" "$dir/decode_$set"; done
-    task tune_first_pass "$lang" "$data/dev" "$dir/decode_dev" "$weights"
-    for set in "${sets[@]}"; do
-      task best_paths "$lang" "$weights" "$dir/decode_$set" "$data/$set" "$work/hypotheses/$system.$set.txt"
-    done
-  done
+  for system in $systems; do decode_sets "$work" "$system" "${sets[@]}"; done
+  chosen=${first_pass/auto/tri}
+  [ "$first_pass" != sat ] || decode_sets "$work" sat "${sets[@]}"
+  # A transform needs several utterances of a speaker, and a gain needs some errors to show in.
+  if [[ $first_pass == auto && $(wc -l <"$data/dev/utt2spk") -ge $((3 * $(wc -l <"$data/dev/spk2utt"))) ]]; then
+    before=$(dev_errors "$work" tri)
+    if [ "$before" -ge 50 ]; then
+      train_sat "$data/train" "$lang" "$exp"
+      decode_sets "$work" sat dev
+      after=$(dev_errors "$work" sat)
+      [ $((100 * after)) -gt $((95 * before)) ] || chosen=sat
+      say "dev has $before errors with triphones and $after with speaker-adaptive training, so $chosen is rescored"
+      [ "$chosen" = tri ] || decode_sets "$work" sat "${sets[@]:1}"
+    fi
+  fi
+  write_whole "$exp/first_pass" echo "$chosen"
 fi

@@ -11,6 +11,7 @@ here=$(dirname "$(readlink -f "$0")")
 parse_options "$part_options" 0 "$@"
 use_work "$work"
 data=$work/data exp=$work/exp model=$work/exp/rescorer texts=$work/hypotheses scored=()
+own=$exp/$(first_pass_of "$work")
 final=$recogniser final_lists=$exp/recogniser baseline=recogniser_mbr original=''
 if [ -n "$recogniser" ] && $adapt; then
   final=$exp/adapted final_lists=$exp/adapted_lists baseline=adapted original=$recogniser
@@ -42,9 +43,9 @@ if in_stage 7 "rescoring and pooling"; then
       # The adapted model is too sure of its training speech, so the acoustic scorers listen to the original.
       task step train_rescorer.sh "${options[@]}" ${forwarded[@]+"${forwarded[@]}"} --recogniser "$final" \
         --default-scorers klhmm,ngram,boostlm --encoder "${encoder:-$recogniser}" \
-        "$data/train" "$data/lang" "$exp/tri" "$data/dev" "$exp/tri/decode_dev" "$model"
+        "$data/train" "$data/lang" "$own" "$data/dev" "$own/decode_dev" "$model"
     else
-      task plain_step steps/rescore.sh "${options[@]}" "$model" "$data/$set" "$exp/tri/decode_$set" "$out"
+      task plain_step steps/rescore.sh "${options[@]}" "$model" "$data/$set" "$own/decode_$set" "$out"
       copy_whole "$out/report.html" "$work/report.$set.html"
     fi
     copy_whole "$out/text" "$texts/fused.$set.txt"

@@ -16,6 +16,7 @@ here=$(dirname "$(readlink -f "$0")")
 parse_options "$part_options" '[0-9]*[38]' "$@"
 use_work "$work"
 train=${arguments[0]} lang=${arguments[1]} ali=${arguments[2]} table=("${arguments[@]:3}") exp=$work/exp
+system=$(first_pass_of "$work")
 texts=$work/hypotheses sets=() scored=() tests=() tuned=()
 for ((at = 0; at < ${#table[@]}; at += 5)); do
   sets+=("${table[at]}") scored+=("${table[@]:at:2}")
@@ -57,8 +58,10 @@ if in_stage 6 "training the rescorer"; then
   done
 fi
 
-systems='mono tri'
-if reaches 7; then scorers=$(asrboost list-scorers --format names "$first") systems+=" tri_mbr $scorers fused"; fi
+systems=$system
+if reaches 7; then scorers=$(asrboost list-scorers --format names "$first") systems+=" ${system}_mbr $scorers fused"; fi
+[[ $system == tri || ! -d $exp/tri ]] || systems="tri tri_mbr $systems"
+[ ! -d "$exp/mono" ] || systems="mono $systems"
 if in_stage 7 "rescoring"; then
   mkdir -p "$texts"
   for set in "${sets[@]}"; do
@@ -73,8 +76,18 @@ if in_stage 7 "rescoring"; then
       copy_whole "$model/$set/report.html" "$work/report.$set.html"
     fi
     copy_whole "$model/$set/text" "$texts/fused.$set.txt"
-    copy_whole "$model/$set/text.first_pass" "$texts/tri.$set.txt"
-    copy_whole "$model/$set/text.first_pass_mbr" "$texts/tri_mbr.$set.txt"
+    for suffix in '' _mbr; do
+      copy_whole "$model/$set/text.first_pass$suffix" "$texts/$system$suffix.$set.txt"
+      # Scripts know the first pass of a Kaldi experiment by the name tri.
+      [ -d "$exp/tri" ] || copy_whole "$model/$set/text.first_pass$suffix" "$texts/tri$suffix.$set.txt"
+    done
+    if [[ $system != tri && -d $exp/tri ]]; then
+      task extract_lists "$lang" "$exp/weights/tri.yaml" "$exp/tri/decode_$set" "$exp/tri/nbest_$set"
+      [ "$set" != dev ] || task filtered stage_job tune-weights --utt2spk "$(data_of dev)/utt2spk" "$exp/tri/nbest_dev" \
+        "$(data_of dev)/text" "$exp/weights/tri_mbr.yaml"
+      task stage_job rescore-nbest --weights "$exp/weights/tri_mbr.yaml" --utterances "$(data_of "$set")/utt2spk" \
+        "$exp/tri/nbest_$set" /dev/null --first-pass-mbr-out "$texts/tri_mbr.$set.txt"
+    fi
     for scorer in $scorers; do
       rescore_alone "$scorer" "$single/$set" "$(data_of "$set")" "$model/alone/$scorer.yaml" "$texts/$scorer.$set.txt"
     done

@@ -10,10 +10,14 @@
 #
 # Options:
 #   --stand-in            use synthetic speech, whose error rates say nothing about CSJ
+#   --first-pass KIND     sat for speaker-adaptive training (default), or tri for triphones alone
 #   --train-talks LETTERS train the acoustic model on the talks that begin with these (default: AM; ADMRS is all)
 #   --max-ngrams N        prune the graph's language model to so many; the whole rescores the lattices (default: 600000)
 #   --system DIR          of an EXPERIMENT, the model to rescore (default: its chain model, or else its last GMM)
 #   --error-segments      add negatives from cross-validated decodes of the training set
+#   --recogniser MODEL    is refused, since no outside recogniser writes CSJ's tagged words
+#   --lists DIR           is refused too
+#   --adapt false         has no effect
 #   --work DIR            where everything is written (default: work/csj)
 #   --config YAML         options for the stages, in place of conf/csj.yaml
 here=$(dirname "$(readlink -f "$0")")
@@ -22,13 +26,16 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/local/kaldi_experiment.sh"
 . "$here/local/paper_tables.sh"
 
-stand_in=false train_talks='' max_ngrams=600000 system=''
+first_pass=sat stand_in=false train_talks='' max_ngrams=600000 system=''
 parse_options "$recipe_options stand_in train_talks max_ngrams system error_segments" '0|1' "$@"
 if $stand_in; then
   [ ${#arguments[@]} -eq 0 ] || die "give a corpus or --stand-in, not both."
 elif [ ${#arguments[@]} -eq 0 ]; then
   usage >&2
   die "name the corpus, or try the recipe without it: $0 --stand-in"
+fi
+if has_outside_recogniser; then
+  die "CSJ's words carry their parts of speech, which no outside recogniser writes. Drop --recogniser and --lists."
 fi
 config=${config:-$(in_conf csj.yaml)}
 begin_recipe csj
@@ -38,11 +45,10 @@ test_sets='eval1 eval2 eval3' filter_dir=$here/local classify=true
 if $stand_in || [ -f "$corpus/SYNTHETIC" ]; then speech=synthetic train_talks=${train_talks:-ADMRS}; fi
 
 if [ -d "$corpus/data/lang" ]; then
-  if has_outside_recogniser; then die "an outside recogniser is pooled with our own first pass. Name the corpus itself."; fi
   enter_experiment "$corpus" # Its scp files may hold relative paths.
   asrboost estimate-costs --jobs "$nj" --runner "$cmd" --stages "$stage" "$stop_stage" ${encoder:+--with-encoder} \
     --no-own-first-pass "$work" "$(training_data)" data/eval{1,2,3}
-  rescore_kaldi_experiment "${system%/}"
+  rescore_kaldi_experiment "$work" "${system%/}"
 else
   [ -z "$system" ] || die "--system names a model of a Kaldi experiment, and $corpus is none. Drop it."
   if in_stage 0 "data"; then
@@ -55,7 +61,7 @@ else
   run_first_pass --lexicon "$work/data/local/dict" --lm-corpus "$lm_corpus" --max-ngrams "$max_ngrams"
   run_rescoring
 fi
-if reaches 8 && ! has_outside_recogniser; then
+if reaches 8; then
   write_whole "$work/paper_tables.txt" paper_tables "$work" "$speech"
   cat "$work/paper_tables.txt"
 fi

@@ -22,11 +22,13 @@ begin_jobs() {
 }
 
 # asrboost STAGE ARGUMENT... runs a stage on this machine, with no log.
-asrboost() { "$ASRBOOST" "$1" ${input_options[@]+"${input_options[@]}"} ${config:+--config "$config"} "${@:2}"; }
+asrboost() {
+  "$ASRBOOST" "$1" --no-print-args ${input_options[@]+"${input_options[@]}"} ${config:+--config "$config"} "${@:2}"
+}
 
 # submit OPTION LOG STAGE ARGUMENT... runs it through --cmd, with one option of run-stage, and repeats its warnings.
 submit() {
-  "$ASRBOOST" run-stage ${input_options[@]+"${input_options[@]}"} --runner "$cmd" \
+  "$ASRBOOST" run-stage --no-print-args ${input_options[@]+"${input_options[@]}"} --runner "$cmd" \
     ${max_lost:+--step-max-lost "$max_lost"} "$1" -- "$2" "$3" ${config:+--config "$config"} "${@:4}"
 }
 
@@ -46,7 +48,7 @@ plain_step() { "$(in_recipes "$1")" --nj "$nj" --cmd "$cmd" ${input_options[@]+"
 # drive STAGE ARGUMENT... runs the Python driver of a step. Bash would wait for it before it acted on a signal.
 drive() {
   local signal
-  "$ASRBOOST" "$1" ${input_options[@]+"${input_options[@]}"} --nj "$nj" --runner "$cmd" \
+  "$ASRBOOST" "$1" --no-print-args ${input_options[@]+"${input_options[@]}"} --nj "$nj" --runner "$cmd" \
     --steps "$(in_recipes steps)" ${filter_dir:+--filter-dir "$filter_dir"} \
     ${config:+--config "$config" --settings "$config"} "${@:2}" <&0 &
   # shellcheck disable=SC2064 # The process and the exit status are those of now.

@@ -16,6 +16,8 @@ begin_paper() {
   sets=("$dev_name" "$test_name") adapted=yes
   dev_transform_dir=${dev_transform_dir:-$dev_decode} test_transform_dir=${test_transform_dir:-$test_decode}
   [[ -f $ali/trans.1 && -f $dev_transform_dir/trans.1 && -f $test_transform_dir/trans.1 ]] || adapted=''
+  alignments="ark:$ali/ali.*.gz"
+  [ -f "$ali/ali.1.gz" ] || alignments="ark:$ali/lat.*.gz"
   own_folder "$work"
   work=$(cd -- "$work" && pwd)
   use_work "$work"

@@ -6,15 +6,16 @@
 # shellcheck source=results.sh
 . "$(in_recipes lib/results.sh)"
 
-work='' all=false encoder='' recogniser='' adapt=true lists='' other_selection=''
+work='' first_pass=auto all=false encoder='' recogniser='' adapt=true lists='' other_selection=''
 classify=false error_segments=false test_sets=test speech='' # "synthetic" labels the results.
-recipe_options='stage stop_stage work all config encoder recogniser adapt lists scorer_flags'
+recipe_options='stage stop_stage work first_pass all config encoder recogniser adapt lists scorer_flags'
 part_options="$recipe_options other_selection classify error_segments test_sets speech filter_dir"
 
 has_outside_recogniser() { [ -n "$recogniser$lists" ]; }
 
 # begin_recipe NAME checks the options, and makes the work folder.
 begin_recipe() {
+  [[ $first_pass =~ ^(tri|sat|auto)$ ]] || die "--first-pass is tri, sat or auto, not '$first_pass'."
   [[ -z $recogniser || -z $lists ]] || die "give --recogniser or --lists, not both."
   if $all && has_outside_recogniser; then
     die "--all compares the papers' methods on our own first pass. Drop it, or the outside recogniser."
@@ -53,10 +54,11 @@ run_first_pass() {
 
 # Rescores that first pass.
 run_rescoring() {
-  local set sets=()
+  local set sets=() model
+  model=$work/exp/$(first_pass_of "$work")
   if has_outside_recogniser; then run_part outside_recogniser.sh; return; fi
-  for set in dev $test_sets; do sets+=("$set" "$work/data/$set" "$work/exp/tri/decode_$set"{,} dev); done
-  run_part rescoring.sh "$work/data/train" "$work/data/lang" "$work/exp/tri" "${sets[@]}"
+  for set in dev $test_sets; do sets+=("$set" "$work/data/$set" "$model/decode_$set"{,} dev); done
+  run_part rescoring.sh "$work/data/train" "$work/data/lang" "$model" "${sets[@]}"
 }
 
 print_results() {

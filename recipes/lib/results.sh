@@ -41,3 +41,6 @@ score_systems() {
     done
   done
 }
+
+# first_pass_of WORK prints the name of the system that a recipe rescores.
+first_pass_of() { if [ -f "$1/exp/first_pass" ]; then cat -- "$1/exp/first_pass"; else echo tri; fi; }

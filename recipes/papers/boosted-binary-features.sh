@@ -50,7 +50,7 @@ if in_stage 1 "filter banks, PLP and phone segments"; then
     task step make_features.sh --type plp "$data" "$work/plp/$set"
   done
   task step align.sh "$dev" "$lang" "$ali" "$work/ali_dev"
-  task stage_job split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
+  task stage_job split-alignments "$ali/final.mdl" "$alignments" "$segments"
   task stage_job split-alignments "$ali/final.mdl" "ark:$work/ali_dev/ali.*.gz" "ark:$work/dev.segments"
 fi
 if in_stage 2 "binary features, by boosting and at random"; then

@@ -24,7 +24,7 @@ if in_stage 3 "segment models alone, of each size"; then
 fi
 if in_stage 4 "one segment model beside the first pass"; then
   segments=ark:$work/train.segments
-  task stage_job split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
+  task stage_job split-alignments "$ali/final.mdl" "$alignments" "$segments"
   task stage_job train-ssm ${adapted:+--transform-dir "$ali"} "$ali" "$train" "$lang" "$segments" "$work/ml.ssm"
   task filtered stage_job gpd-ssm ${adapted:+--transform-dir "$ali" --dev-transform-dir "$dev_transform_dir"} \
     --references "$segments" "$work/ml.ssm" "$train" "$lists" "$dev" "$work/$dev_name/nbest" "$work/gpd.ssm"

@@ -54,7 +54,7 @@ count_errors() {
 
 if in_stage 1 "phone classifiers, and a control that sees only the neighbouring phones"; then
   segments=ark:$work/train.segments
-  task stage_job split-alignments "$ali/final.mdl" "ark:$ali/ali.*.gz" "$segments"
+  task stage_job split-alignments "$ali/final.mdl" "$alignments" "$segments"
   if [ -n "$train_lists" ]; then
     task stage_job add-error-segments "$lang" "$segments" "ark:$train_lists/segments.ark" "$segments.with_errors"
     segments+=.with_errors

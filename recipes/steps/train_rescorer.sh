@@ -6,6 +6,7 @@
 #
 # A decode folder may be an N-best folder. The rerankers need only text: with them alone, a data folder
 # may be a file of transcripts, and with N-best folders throughout, LANG and ALI_DIR may be '-'.
+# ALI_DIR may hold lattices in place of alignments, as a chain recipe's exp/tri3_lats does.
 #
 # Options:
 #   --scorers A,B         the scorers to train; 'asrboost list-scorers' names them, their needs and the defaults
@@ -24,12 +25,14 @@
 #   --lattices never      rescore the first pass's N-best lists, and not its whole lattices
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
+#   --stage N             skip the stages before N, and redo the rest: 1 is the encoder's projection, 2 the scorers,
+#                         and 3 the tuning (default: redo what is not up to date)
 #   --reuse DIR           take the scorers of this MODEL_DIR, or some of them, with its options, and only tune them
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
 names='scorers default_scorers scores train_decode error_segments encoder encoded reuse recogniser lists original'
-names+=' original_lists realign lattices words transform_dir'
+names+=' original_lists realign lattices words transform_dir stage'
 for name in $names; do printf -v "$name" ''; done
 error_segments=false
 parse_options "$names config filter_dir scorer_flags" 6 "$@"

@@ -12,11 +12,12 @@
 #   --max-seconds N       cut the utterances that are longer (default: 12)
 here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
+. "$here/../lib/results.sh"
 
 lists='' max_seconds=12
 parse_options "lists max_seconds" 3 "$@"
 work=${arguments[0]} source=${arguments[1]} out=${arguments[2]}
-model=$work/exp/rescorer pieces=$out/work
+model=$work/exp/rescorer pieces=$out/work first_pass=$work/exp/$(first_pass_of "$work")
 [ -f "$model/weights.yaml" ] || die "$work has no trained rescorer. Name the work folder of a finished recipe."
 [[ ! $out -ef $source && ! $out -ef $work ]] || die "$out is also an input. Name a new folder."
 [[ -n $lists || ! -d $model/pooled || -f $model/outside/recogniser.yaml ]] ||
@@ -35,8 +36,8 @@ join_pieces() {
 
 run "$out/log/segment.log" segment-speech --max-seconds "$max_seconds" "$source" "$pieces/audio"
 step make_features.sh --kaldi-config "$work/data/train/conf/mfcc.conf" "$pieces/audio" "$pieces/data"
-run "$out/log/copy_model.log" copy-model "$work/exp/tri" "$pieces/data" "$pieces/tri"
-step decode.sh --config "$model/config.yaml" "$work/exp/tri/graph" "$pieces/data" "$pieces/tri/decode"
+run "$out/log/copy_model.log" copy-model "$first_pass" "$pieces/data" "$pieces/tri"
+step decode.sh --config "$model/config.yaml" "$first_pass/graph" "$pieces/data" "$pieces/tri/decode"
 plain_step steps/rescore.sh --lists "$lists" "$model" "$pieces/data" "$pieces/tri/decode" "$pieces/rescored"
 
 rm -rf "$out"/{text.original,ctm,subtitles}

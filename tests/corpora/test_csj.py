@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from asrboost import InputError
 from asrboost.corpora.csj import standin
 from asrboost.corpora.csj.kana import phones_of
+from asrboost.corpora.csj.prepare import compare_counts, scored_words
 from asrboost.corpora.csj.sdb import join_units, read_words
 from asrboost.kaldi.transcripts import read_transcripts
 
@@ -155,3 +157,12 @@ def test_stand_in_overwrites_nothing_else_and_a_wrong_folder_is_named(stage):
     put("mine/notes", "keep")
     stage("synthesise-csj", "mine", fails="something other than a stand-in")
     stage("prepare-csj", "mine", "data", fails="USB, DVD or MERL")
+
+
+def test_counts_that_differ_from_csjs_get_a_warning(caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("asrboost"), "propagate", True)
+    assert scored_words(["<sp> あ+感動詞 <unk>", "は+助詞 <sp> で+助詞"]) == 3
+    compare_counts({"talks": (986, 986), "words of eval1": (7, None)}, is_real=True)
+    assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
+    compare_counts({"talks": (986, 986), "words of eval1": (26_027, 26_028)}, is_real=True)
+    assert "the words of eval1 differ from CSJ's" in caplog.messages[-1]

@@ -23,7 +23,7 @@ TRIPHONES = ("--iterations", 2, "--gaussians", 50, "--leaves", 30, "--min-gain",
 
 def test_jobs_go_through_the_runner_and_give_the_same_model(stage, trained):
     stage("train-gmm", *TRIPHONES, "--alignments", "mono", "data/train", "lang", "local")
-    put("runner", '#!/bin/sh\necho "$1 $4 $9" >>calls\nexec "$ASRBOOST" run-jobs "$@"\n').chmod(0o755)
+    put("runner", '#!/bin/sh\necho "$1 $4 ${10}" >>calls\nexec "$ASRBOOST" run-jobs "$@"\n').chmod(0o755)
     put("config", "iterations: 2\ngaussians: 50\nleaves: 30\nmin-gain: 9\n")
     options = ("--config", "config", "--cmd", "./runner", "--nj", 3, "--alignments", "mono")
     script("steps/train_gmm.sh", *options, "data/train", "lang", "my JOB's")

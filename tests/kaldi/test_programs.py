@@ -1,6 +1,7 @@
 """Kaldi's own programs read what we write, and we read theirs. `make test-kaldi` fetches them."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -16,7 +17,7 @@ from asrboost.kaldi.symbols import read_symbols
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.segments import END, PHONE, START
 
-from support import load, put, save, script
+from support import ROOT, blocks, load, put, save, script
 
 pytestmark = pytest.mark.skipif("ASRBOOST_KALDI" not in os.environ, reason="needs Kaldi: run `make test-kaldi`")
 FEATURES = (
@@ -238,7 +239,7 @@ def test_kaldi_goes_on_from_the_rescored_lattices_of_a_real_experiment(an4, tmp_
     os.chdir(tmp_path)
     Path("lang").symlink_to(an4 / "data/lang")
     scale = f"--acoustic-scale={read_weights('model/first_pass.yaml').acoustic_scale}"
-    kaldi(f"gunzip -c out/lattices/lat.1.gz >new && gunzip -c {an4}/exp/tri1/decode_test/lat.*.gz >old")
+    kaldi(f"gunzip -c out/lattices/lat.*.gz >new && gunzip -c {an4}/exp/tri1/decode_test/lat.*.gz >old")
     ours = read_transcripts("out/text")
 
     def differing(table):
@@ -268,3 +269,67 @@ def test_kaldi_goes_on_from_the_rescored_lattices_of_a_real_experiment(an4, tmp_
         f" | lattice-lmrescore --lm-scale=1 ark:- G ark:- | lattice-best-path {scale} ark:- ark:back"
     )
     assert len(in_words("back")) == len(ours) and differing("back") <= 10
+
+    # What lmrescore.sh does by default, and decode_combine.sh and get_ctm.sh, job by job.
+    phi = next(number for number, word in read_symbols("lang/words.txt").items() if word == "#0")
+    kaldi(
+        f"fstprint lang/L_disambig.fst | awk '$4 != {phi}' | fstcompile | fstdeterminizestar"
+        " | fstrmsymbols lang/phones/disambig.int >Ldet.fst"
+    )
+    assert Path("out/lattices/num_jobs").read_text() == (an4 / "exp/tri1/decode_test/num_jobs").read_text()
+    for job in (1, 2):
+        new, old = (f"gunzip -c {folder}/lat.{job}.gz |" for folder in ("out/lattices", an4 / "exp/tri1/decode_test"))
+        kaldi(
+            f"{new} lattice-scale --lm-scale=0 ark:- ark:- | lattice-to-phone-lattice out/final.mdl ark:- ark:-"
+            f" | lattice-compose ark:- Ldet.fst ark:- | lattice-determinize ark:- ark:-"
+            f" | lattice-compose --phi-label={phi} ark:- {grammar} ark:-"
+            " | lattice-add-trans-probs --transition-scale=1 --self-loop-scale=0.1 out/final.mdl ark:- ark:-"
+            f" | lattice-best-path {scale} ark:- ark:regraphed"
+            f" && lattice-interp 'ark:{new}' 'ark,s,cs:{old}' ark:- | lattice-best-path {scale} ark:- ark:combined"
+        )
+        keys = list(load(an4 / f"exp/tri1/decode_test/lat.{job}.gz", codecs.LATTICE))
+        assert list(in_words("regraphed")) == list(in_words("combined")) == keys
+        assert differing("regraphed") < len(keys) / 3
+        ctm = kaldi(
+            f"{new} lattice-1best {scale} ark:- ark:- | lattice-align-words lang/phones/word_boundary.int"
+            " out/final.mdl ark:- ark:- | nbest-to-ctm ark:- -"
+        )
+        assert sorted({line.split()[0] for line in ctm.splitlines()}) == keys
+
+
+def test_kaldi_decodes_with_our_lda_and_speaker_transforms_and_estimates_the_same(stage, an4, tmp_path):
+    small = ("--iterations", 6, "--gaussians", 1000)
+    stage("train-gmm", *small, "--lda", "--alignments", "exp/tri1_ali", "data/train", "data/lang", tmp_path / "lda")
+    stage("train-gmm", *small, "--sat", "--alignments", tmp_path / "lda", "data/train", "data/lang", tmp_path / "sat")
+    sat = tmp_path / "sat"
+    stage("build-graph", "data/lang", sat, sat / "graph")
+    script("steps/decode.sh", "--nj", 1, sat / "graph", "data/dev", sat / "decode")
+    kaldi(
+        "apply-cmvn --utt2spk=ark:data/dev/utt2spk scp:data/dev/cmvn.scp scp:data/dev/feats.scp ark:-"
+        f" | splice-feats $(cat {sat}/splice_opts) ark:- ark:- | transform-feats {sat}/final.mat ark:- ark:{sat}/feats"
+    )
+    os.chdir(sat)
+    Path("data").symlink_to(an4 / "data")
+    kaldi(
+        "transform-feats --utt2spk=ark:data/dev/utt2spk ark:decode/trans.1 ark:feats ark:-"
+        " | gmm-decode-faster --acoustic-scale=0.05 final.mdl graph/HCLG.fst ark:- ark:theirs ark:ali"
+        " && gunzip -c decode/lat.1.gz | lattice-best-path --acoustic-scale=0.05 ark:- ark:ours"
+        " && ali-to-post ark:ali ark:- | weight-silence-post 0.01 $(cat graph/phones/silence.csl) final.mdl ark:- ark:-"
+        " | gmm-post-to-gpost final.alimdl ark:feats ark:- ark:-"
+        " | gmm-est-fmllr-gpost --spk2utt=ark:data/dev/spk2utt final.mdl ark:feats ark:- ark:estimated"
+    )
+    ours, theirs = (load(name, INT_VECTOR) for name in ("ours", "theirs"))
+    assert np.mean([np.array_equal(ours[key], theirs[key]) for key in ours]) > 0.95
+    ours, theirs = (
+        np.array(list(load(sat / name, MATRIX).values())) - np.eye(40, 41) for name in ("decode/trans.1", "estimated")
+    )
+    assert np.corrcoef(ours.ravel(), theirs.ravel())[0, 1] > 0.8
+
+
+def test_the_pipelines_of_the_docs_beat_the_first_pass(shared, tmp_path):
+    subprocess.run([shared / "tools/lay-egs", "an4", tmp_path / "an4"], check=True, capture_output=True)
+    os.chdir(tmp_path / "an4")
+    put("commands", "".join(blocks("docs/pipelines.md", "bash")))
+    report = kaldi(f'PATH="{ROOT}/bin:$PATH" bash -e -o pipefail commands')
+    rescored, first_pass = map(int, re.findall(r"%WER \S+ \[ (\d+)", report))
+    assert rescored < 0.9 * first_pass

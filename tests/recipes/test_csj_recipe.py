@@ -48,13 +48,15 @@ def test_from_the_corpus_to_the_papers_tables(stage, finished):
     rows = results(work)
     assert set(rows) == {
         (system, part)
-        for system in ("mono", "tri", "tri_mbr", "adaboost", "subclass", "ngram", "fused")
+        for system in ("mono", "tri", "tri_mbr", "sat", "sat_mbr", "adaboost", "subclass", "ngram", "fused")
         for part in ("dev", "eval1", "eval2", "eval3")
     }
     assert done.stdout.endswith((work / "results.tsv").read_text()) and {row["speech"] for row in rows.values()} == {
         "synthetic"
     }
     assert "Table 2" in done.stdout and "18.70" in done.stdout and "synthetic speech" in done.stdout
+    assert "words of eval3: " in done.stderr and "(CSJ has 17189)" in done.stderr
+    assert (work / "exp/sat/decode_eval1/trans.1").exists()
     assert "expect about" in done.stderr and (work / "exp/tri/graph/G.whole.arpa").exists()
     assert (work / "exp/rescorer/eval1/lattices/lat.1.gz").exists()
     row = rows["subclass", "eval3"]
@@ -105,6 +107,7 @@ def test_from_a_kaldi_experiment_the_chain_model_is_rescored_and_each_set_is_tun
     assert (folder / "queue.conf.used").exists()
     rows = results(folder / "second")
     assert set(kaldi.rglob("*")) == before and {part for _, part in rows} == {"eval1", "eval2", "eval3"}
+    assert {system for system, _ in rows} == {"chain_tdnn1a", "chain_tdnn1a_mbr", "adaboost", "fused"}
     assert rows["fused", "eval1"]["words"] == "8"  # The experiment's own filter keeps one word of each utterance.
     for reported, tuned in [(1, 2), (2, 3), (3, 1)]:
         model = folder / f"second/exp/rescorer_eval{tuned}"
@@ -115,6 +118,7 @@ def test_from_a_kaldi_experiment_the_chain_model_is_rescored_and_each_set_is_tun
 
 def test_with_no_corpus_it_offers_the_stand_in():
     script("csj/run.sh", fails="--stand-in")
+    script("csj/run.sh", "--stand-in", "--lists", ".", fails="Drop --recogniser and --lists")
     assert not list(Path().iterdir())
 
 

@@ -9,7 +9,7 @@ from asrboost.cli.stage import progress, stage
 @stage("apply-bbf", "final.bbf data/dev_fbank ark,scp:bbf.ark,bbf.scp")
 @options.part
 @click.argument("selection")
-@click.argument("fbank_data", type=options.PATH)
+@click.argument("fbank_data", type=options.FRAMES)
 @click.argument("feats_wspec")
 def command(part: tuple[int, int] | None, selection: str, fbank_data: Path, feats_wspec: str) -> None:
     """Write binary features as ordinary Kaldi features: a row of +1 and -1 for each frame."""

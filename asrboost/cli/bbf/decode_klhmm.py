@@ -14,7 +14,7 @@ from asrboost.cli.stage import stage
 @click.argument("model")
 @click.argument("hmm_dir", type=options.PATH)
 @click.argument("graph")
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("lattice_wspec")
 def command(model: str, hmm_dir: Path, data: Path, **values: Any) -> None:
     """Decode speech into Kaldi lattices with a KL-HMM.

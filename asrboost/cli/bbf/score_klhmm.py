@@ -17,7 +17,7 @@ from asrboost.cli.stage import progress, stage
 @options.transform_dir
 @options.part
 @click.argument("model")
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("nbest_dir", type=options.PATH)
 @click.argument("scores_wspec")
 def command(

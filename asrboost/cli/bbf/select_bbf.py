@@ -28,12 +28,13 @@ from asrboost.cli.stage import stage
 @click.option("--cmvn/--no-cmvn", default=True, help="Subtract each speaker's mean from the log energies.")
 @click.option("--random/--no-random", default=False, help="Choose the pairs at random: the paper's baseline.")
 @click.option("--part", type=options.PART, help="Do only the J-th of N parts of the phones, for merge-bbf.")
+@options.alignment_model
 @options.seed
 @options.num_threads
 @options.max_lost
 @click.argument("lang", type=options.PATH)
 @click.argument("segments_rspec")
-@click.argument("fbank_data", type=options.PATH)
+@click.argument("fbank_data", type=options.FRAMES)
 @click.argument("selection_out")
 def command(
     features: int,
@@ -43,6 +44,7 @@ def command(
     cmvn: bool,
     random: bool,
     part: tuple[int, int] | None,
+    model: Path | None,
     seed: int,
     num_threads: int | None,
     max_lost: float,
@@ -53,7 +55,8 @@ def command(
 ) -> None:
     """Select binary features for each phone, by AdaBoost over all pairs of time-frequency bins.
 
-    FBANK_DATA is a data folder of log mel filter banks; the paper has 24. The segments come from split-alignments.
+    FBANK_DATA is a data folder of log mel filter banks; the paper has 24. The segments come from split-alignments, or
+    with --model from align.
     The selection applies to any corpus with the same filter banks.
     """
     import logging
@@ -71,7 +74,7 @@ def command(
     from asrboost.kaldi.tables import read_table
     from asrboost.nbest.frame_labels import frame_labels, true_segments
     from asrboost.nbest.phones import PhoneClasses
-    from asrboost.nbest.segments import SEGMENTS
+    from asrboost.nbest.segments import segments_codec
 
     classes = PhoneClasses.of(load_lang(lang), noises=True)
     data = DataDir(fbank_data)
@@ -80,7 +83,7 @@ def command(
     bins = shape.bands * shape.width
     if not 2 <= bins <= 4096:
         raise InputError(f"a patch has {bins} bins, outside 2 to 4,096. Change --patch-context.")
-    segments = true_segments(read_table(segments_rspec, SEGMENTS), data.feature_index, tally)
+    segments = true_segments(read_table(segments_rspec, segments_codec(model)), data.feature_index, tally)
     logging.getLogger(__name__).info("selection needs about %d MB", 200 + 4 * frames * bins / 1e6)
     patches, labels = draw_patches(frame_labels(segments, classes, by_state=False), Spectra(shape, data), frames, seed)
     job, jobs = part or (1, 1)

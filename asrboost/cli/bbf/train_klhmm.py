@@ -36,7 +36,7 @@ from asrboost.cli.stage import stage
 @options.transform_dir
 @options.max_lost
 @click.argument("estimator")
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("lang", type=options.PATH)
 @click.argument("segments_rspec")
 @click.argument("model_out")

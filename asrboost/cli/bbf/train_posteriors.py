@@ -68,7 +68,7 @@ _HELD_OUT = 12
 )
 @options.dev_segments
 @options.dev_data
-@click.option("--dev-fbanks", type=options.PATH, help="Read the dev filter banks from this data folder.")
+@click.option("--dev-fbanks", type=options.FRAMES, help="Read the dev filter banks from this data folder.")
 @options.dev_transform_dir
 @options.transform_dir
 @options.curves_out
@@ -76,7 +76,7 @@ _HELD_OUT = 12
 @options.num_threads
 @options.max_lost
 @click.argument("ali_dir", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("lang", type=options.PATH)
 @click.argument("segments_rspec")
 @click.argument("model_out")
@@ -116,7 +116,7 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
     if values["cepstra"] != "none":
         folder = DataDir(data)
         cepstra = FrameOptions.of(ali_dir, folder, bool(transform_dir))
-        if values["cepstra"] == "deltas":
+        if values["cepstra"] == "deltas" and not folder.is_final:
             cepstra = replace(cepstra, pipeline=Pipeline())
         spread = measure_cepstra(Frames(cepstra, folder, transform_dir))
         inputs = Inputs(inputs.selection, cepstra, values["splice"], values["splice_step"], spread)

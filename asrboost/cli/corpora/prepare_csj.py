@@ -25,7 +25,7 @@ def command(train_talks: str, dev_talks: int, corpus: Path, out_dir: Path) -> No
     """Make CSJ's train, dev and eval1 to eval3 folders, and a dict folder from its kana.
 
     CORPUS is the USB, DVD or MERL edition. The dict folder, and OUT_DIR/lm_text for the language model, come from every
-    talk that is not evaluated, held out or excluded.
+    talk that is not evaluated, held out or excluded. It prints its counts beside those of Kaldi's recipe.
     """
     from asrboost.base.tally import Tally
     from asrboost.corpora.csj.prepare import prepare_csj

@@ -13,7 +13,7 @@ from asrboost.cli.stage import progress, stage
 @options.max_lost
 @click.argument("model_dir", type=options.PATH)
 @click.argument("lang", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("nbest_dir", type=options.PATH)
 @click.argument("competitors_wspec")
 def command(

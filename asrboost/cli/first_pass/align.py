@@ -7,6 +7,7 @@ from asrboost.cli.stage import progress, stage
 
 
 @stage("align", "--ctm dev.ctm --textgrids grids exp/tri1 data/lang data/dev ark:dev.ali")
+@click.option("--text", metavar="RSPEC", help="Read the transcripts from here.  [default: DATA's text]")
 @click.option("--ctm", metavar="FILE", help="Write the words' times to this CTM file.")
 @click.option("--phone-ctm", metavar="FILE", help="Write the phones' times to this CTM file.")
 @click.option(
@@ -53,9 +54,10 @@ from asrboost.cli.stage import progress, stage
 @options.max_lost
 @click.argument("model_dir", type=options.PATH)
 @click.argument("lang", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("ali_wspec")
 def command(
+    text: str | None,
     ctm: str | None,
     phone_ctm: str | None,
     textgrids: Path | None,
@@ -112,7 +114,7 @@ def command(
         write_list = None
         if nbest and nbest_out:
             write_list = stack.enter_context(write_nbest(nbest_out, first_pass_weights(nbest)))
-        lists = read_nbest(nbest) if nbest else transcript_lists(folder)
+        lists = read_nbest(nbest) if nbest else transcript_lists(folder, text)
         for item in progress(lists):
             key = item.utterance
             if not is_in_part(key):

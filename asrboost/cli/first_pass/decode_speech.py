@@ -21,12 +21,13 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
 
     SOURCE is a data folder, which the GMM in MODEL_DIR scores. Or it is an rspecifier of any model's state
     scores: matrices of frames by pdfs, where higher is better. Then only the transitions of MODEL_DIR are used.
+    Matrices as wide as the GMM's input are features, which it scores as they are.
 
     Where the graph's language model was pruned by --max-ngrams, the lattices get the costs of the whole one.
     """
     from asrboost.base.arrays import Floats
     from asrboost.base.errors import InputError
-    from asrboost.hmm.scorer import StateScorer
+    from asrboost.hmm.scorer import StateScorer, as_state_scores
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.specifiers import is_specifier
@@ -39,7 +40,7 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
     tables: Iterable[tuple[str, Floats]]
     count = None
     if is_specifier(source):
-        tables = read_table(source, MATRIX)
+        tables = as_state_scores(model_dir, read_table(source, MATRIX))
     else:
         scorer = StateScorer(model_dir, DataDir(Path(source)), transform_dir)
         tables = scorer.score_all(part, values["by_speaker"])

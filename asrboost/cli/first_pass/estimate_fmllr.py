@@ -25,7 +25,7 @@ _LATTICE_BEAM = 4.0
 @options.part
 @click.argument("model_dir", type=options.PATH)
 @click.argument("graph")
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("transforms_wspec")
 def command(model_dir: Path, graph: str, data: Path, transforms_wspec: str, **values: Any) -> None:
     """Estimate each speaker's fMLLR transform, with no transcripts, from the lattices of a quick decoding.

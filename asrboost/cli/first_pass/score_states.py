@@ -10,7 +10,7 @@ from asrboost.cli.stage import progress, stage
 @options.transform_dir
 @options.part
 @click.argument("model_dir", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("scores_wspec")
 def command(
     transform_dir: Path | None, part: tuple[int, int] | None, model_dir: Path, data: Path, scores_wspec: str

@@ -72,7 +72,7 @@ from asrboost.cli.stage import stage
 @options.seed
 @options.num_threads
 @options.max_lost
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("lang", type=options.PATH)
 @click.argument("model_dir", type=options.PATH)
 def command(
@@ -90,7 +90,7 @@ def command(
     from asrboost.base.status import NOTICE
     from asrboost.base.tally import Tally
     from asrboost.base.threads import ThreadPool
-    from asrboost.features.pipeline import FeatureReader, Pipeline, load_pipeline
+    from asrboost.features.pipeline import AS_THEY_ARE, FeatureReader, Pipeline, load_pipeline
     from asrboost.first_pass.gmm_training import (
         GmmOptions,
         adapt_to_source,
@@ -118,6 +118,10 @@ def command(
     if alignments:
         check_alignments(alignments, language)
     pipeline = load_pipeline(alignments) if alignments else Pipeline()
+    if folder.is_final:
+        if values["lda"]:
+            raise click.UsageError("--lda splices a data folder's own features. Give the folder.")
+        pipeline = AS_THEY_ARE
     if alignments and values["lda"]:
         pipeline = estimate_lda(FeatureReader(pipeline, folder), alignments, language, values["lda_dimension"])
     reader = FeatureReader(pipeline, folder)

@@ -12,6 +12,7 @@ from asrboost.cli.stage import stage
 @click.option("--runner", "cmd", metavar="CMD", help="It runs them through this runner.")
 @click.option("--stages", type=(int, int), default=(0, 100), metavar="FIRST LAST", help="It runs these stages.")
 @click.option("--own-first-pass/--no-own-first-pass", default=True, help="It trains and runs the first pass itself.")
+@click.option("--with-sat/--no-with-sat", default=False, help="Its first pass has speaker-adaptive training.")
 @click.option("--with-encoder/--no-with-encoder", default=False, help="Its scorers listen to a pretrained encoder.")
 @click.option("--with-recogniser/--no-with-recogniser", default=False, help="It runs an outside recogniser.")
 @click.option("--lm-corpus", type=options.PATH, help="Its language model is of this text.  [default: TRAIN's]")
@@ -42,6 +43,7 @@ def command(work: Path, train: Path, others: tuple[Path, ...], cmd: str | None, 
         stages=range(first if values["own_first_pass"] else max(first, 6), last + 1),
         encoder=values["with_encoder"] or values["with_recogniser"],
         recogniser=values["with_recogniser"],
+        sat=values["with_sat"],
         max_ngrams=values["graph_ngrams"],
     )
     costs = estimate(run)

@@ -12,6 +12,13 @@ from asrboost.cli.stage import stage
     "--recogniser", metavar="MODEL", help="Pool with the hypotheses of this model, which also scores all of them."
 )
 @click.option("--original", metavar="MODEL", help="Also weigh the model that the outside recogniser was adapted from.")
+@click.option(
+    "--stage",
+    "first_stage",
+    type=click.IntRange(0, 3),
+    default=0,
+    help="Skip the stages before this, and redo the rest: 1 is the projection, 2 the scorers, and 3 the tuning.",
+)
 @_rescorer.driving
 def command(**values: Any) -> None:
     """Train a rescorer's passes, by running other stages as jobs.
@@ -21,4 +28,4 @@ def command(**values: Any) -> None:
     from asrboost.rescorer.training import train_rescorer
 
     plan, inputs = _rescorer.begin(values)
-    train_rescorer(plan, inputs, _rescorer.jobs_of(values, plan.folder / "log"), _rescorer.show)
+    train_rescorer(plan, inputs, _rescorer.jobs_of(values, plan.folder / "log"), _rescorer.show, values["first_stage"])

@@ -19,6 +19,12 @@ from asrboost.cli.stage import progress, stage
 )
 @click.option("--lattices-out", metavar="WSPEC", help="Write the rescored lattices, in Kaldi's form.")
 @click.option(
+    "--split-like",
+    type=options.PATH,
+    metavar="DIR",
+    help="Split those lattices as this decode folder's are. The * in --lattices-out stands for the job's number.",
+)
+@click.option(
     "--lists-out", metavar="WSPEC", help="Write each list as a lattice with the old costs, for rescore-lattices."
 )
 @click.argument("lattice_dir", type=options.PATH)
@@ -33,7 +39,7 @@ def command(lattice_dir: Path, out_dir: Path, **values: Any) -> None:
     from asrboost.base.tally import Tally
     from asrboost.fusion.tuning_record import read_tuning
     from asrboost.lattice.folder import LatticeFolder
-    from asrboost.rescorer.lattice_decoding import decode_folder, weights_for_lattices
+    from asrboost.rescorer.lattice_decoding import decode_folder, weights_for_lattices, write_lattices
 
     folder = LatticeFolder(lattice_dir)
     weights = weights_for_lattices(folder, values["weights"], values["scores"])
@@ -42,5 +48,6 @@ def command(lattice_dir: Path, out_dir: Path, **values: Any) -> None:
         tuning = read_tuning(Path(values["details"]), weights)
         others = [*tuning.alone.values(), *tuning.without.values()]
     tally = Tally()
-    outputs = (out_dir, values["lattices_out"], values["lists_out"])
-    decode_folder(folder, values["scores"], [weights, *others], values["count"], outputs, tally, progress)
+    with write_lattices(values["lattices_out"], values["split_like"]) as write_lattice:
+        outputs = (out_dir, write_lattice, values["lists_out"])
+        decode_folder(folder, values["scores"], [weights, *others], values["count"], outputs, tally, progress)

@@ -44,7 +44,7 @@ from asrboost.cli.stage import progress, stage
     type=options.PATH,
     help="Give the phones new times by this model: a KL-HMM, or a GMM's folder. It needs --data.",
 )
-@click.option("--data", type=options.PATH, help="Read the aligner's features from this data folder.")
+@click.option("--data", type=options.FRAMES, help="Read the aligner's features from this data folder.")
 @click.option(
     "--slack",
     type=click.IntRange(0, 100),
@@ -65,19 +65,18 @@ def command(model: str, lang: Path, lattice_rspec: str, lattice_dir: Path, **val
     """Align lattices by word and phone, and expand them until each arc can be scored by itself.
 
     MODEL is the final.mdl that decoded. LANG needs phones.txt and phones/align_lexicon.txt. The scorers' stages take
-    LATTICE_DIR in place of an N-best folder, and so does tune-weights. With --part J/N, a job takes every N-th lattice.
+    LATTICE_DIR in place of an N-best folder, and so does tune-weights. With --part J/N, a job takes the J-th of N runs
+    of lattices that are about equal in size, or from a pipe every N-th lattice.
     """
     from asrboost.base.errors import InputError, located
     from asrboost.base.tally import Tally
     from asrboost.fusion.weights import Weights, read_weights
-    from asrboost.kaldi.codecs import LATTICE
     from asrboost.kaldi.symbols import read_symbols
-    from asrboost.kaldi.tables import read_table
     from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
     from asrboost.lattice.folder import write_expanded
     from asrboost.lattice.histories import LastWords
     from asrboost.lattice.words import WordAligner
-    from asrboost.rescorer.expansion import Expansion, load_aligner
+    from asrboost.rescorer.expansion import Expansion, load_aligner, read_part
     from asrboost.rescorer.folder import read_plan
     from asrboost.scorers._arpa import ArpaModel
     from asrboost.scorers._interface import ExpandsLattices
@@ -102,14 +101,11 @@ def command(model: str, lang: Path, lattice_rspec: str, lattice_dir: Path, **val
         arcs_per_frame=values["arcs_per_second"] * subsampling / 100,
         slack=values["slack"],
     )
-    job, jobs = values["part"] or (1, 1)
     tally = Tally(values["max_lost"], partial=values["part"] is not None)
     arcs = 0
     pruned = 0
     with write_expanded(lattice_dir, first_pass, words) as write:
-        for index, (key, lattice) in enumerate(progress(read_table(lattice_rspec, LATTICE))):
-            if index % jobs != job - 1:
-                continue
+        for key, lattice in progress(read_part(lattice_rspec, values["part"])):
             with located(f"{lattice_rspec}: {key}"):
                 result = expansion.expand(key, lattice)
             if result is None:

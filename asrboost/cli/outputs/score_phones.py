@@ -12,7 +12,7 @@ from asrboost.cli.stage import progress, stage
 @options.transform_dir
 @options.max_lost
 @click.argument("model", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("segments_rspec")
 @click.argument("table_out")
 def command(

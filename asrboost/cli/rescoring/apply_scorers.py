@@ -9,7 +9,7 @@ from asrboost.cli.stage import progress, stage
 
 @stage("apply-scorers", "--scores ngram=ark:ngram.scores exp/tri1/rescorer nbest")
 @options.score_tables("--scores", "Write the scores of the rescorer's scorer of this name to this wspecifier.")
-@click.option("--data", type=options.PATH, default="-", help="Read the speech from this data folder.")
+@click.option("--data", type=options.FRAMES, default="-", help="Read the speech from this data folder.")
 @options.encoded
 @options.fbanks
 @options.transform_dir

@@ -1,14 +1,21 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
 from asrboost.cli import options
+from asrboost.cli.rescoring import _shared
 from asrboost.cli.stage import progress, stage
 
 
 @stage("rescore-nbest", "--weights weights.yaml --scores subclass=ark:dev.scores nbest text")
 @options.weights
 @options.scores
+@options.models_as_scores
+@options.acoustic_scale
+@click.option(
+    "--word-symbol-table", "symbols", metavar="FILE", help="Spell the lists' word ids by this words.txt, in the text."
+)
 @click.option("--first-pass-out", metavar="TEXT", help="Also write the first pass's best paths.")
 @click.option("--first-pass-mbr-out", metavar="TEXT", help="Also write the first pass's own MBR choices.")
 @click.option("--originals", type=options.PATH, metavar="DIR", help="Take what was written from this imported folder.")
@@ -23,6 +30,8 @@ from asrboost.cli.stage import progress, stage
 def command(
     weights: str | None,
     scores: dict[str, str],
+    acoustic_scale: float | None,
+    symbols: str | None,
     first_pass_out: str | None,
     first_pass_mbr_out: str | None,
     originals: Path | None,
@@ -34,11 +43,14 @@ def command(
     max_lost: float,
     nbest_dir: Path,
     text_out: str,
+    **speech: Any,
 ) -> None:
     """Add weighted scores to the first pass's, and write each utterance's best hypothesis.
 
-    The text is sorted by utterance. Between equal totals, the first pass's order wins.
+    The text is sorted by utterance. Between equal totals, the first pass's order wins. A --scores may name a model's
+    file, which then scores the lists.
     """
+    import logging
     from contextlib import ExitStack
 
     import numpy as np
@@ -46,16 +58,20 @@ def command(
     from asrboost.base.tally import Tally
     from asrboost.fusion.combine import choose, join_scores, rank, weights_for
     from asrboost.fusion.confidence import confidences, read_confidence
-    from asrboost.fusion.weights import first_pass_weights
     from asrboost.kaldi.codecs import SCALAR, VECTOR
+    from asrboost.kaldi.symbols import read_symbols
     from asrboost.kaldi.tables import write_table
     from asrboost.kaldi.transcripts import Transcripts, read_transcripts, write_transcripts
     from asrboost.kaldi.trn_ids import match_ids
     from asrboost.nbest.extras import read_originals
     from asrboost.nbest.folder import read_nbest
 
-    tuned = weights_for(nbest_dir, weights, scores)
-    first_pass = first_pass_weights(nbest_dir)
+    log = logging.getLogger(__name__)
+    first_pass = _shared.first_pass_of(nbest_dir, acoustic_scale)
+    tuned = weights_for(nbest_dir, weights, scores) if weights or scores else first_pass
+    scores = _shared.score_tables(scores, nbest_dir, speech)
+    is_unscaled = not (weights or acoustic_scale or (nbest_dir / "nbest.yaml").exists())
+    word_confidences = {}
     baselines = {first_pass_out: first_pass, first_pass_mbr_out: tuned.mbr_baseline(first_pass)}
     texts: dict[str, Transcripts] = {name: {} for name in (*baselines, original_out, text_out) if name}
     tally = Tally(max_lost)
@@ -63,7 +79,6 @@ def command(
     written = read_originals(originals or nbest_dir) if original_out else {}
     calibration = read_confidence(confidence) if confidence else None
     with ExitStack() as stack:
-        write_confidences = stack.enter_context(write_table(confidences_out, VECTOR)) if confidences_out else None
         write_total = stack.enter_context(write_table(totals_out, SCALAR)) if totals_out else None
         for nbest, tables in progress(join_scores(read_nbest(nbest_dir), scores)):
             key = nbest.utterance
@@ -74,8 +89,11 @@ def command(
             texts[text_out][key] = ranked.words
             if original_out:
                 texts[original_out][key] = written.get(nbest.keys[ranked.winner], " ".join(ranked.words)).split()
-            if write_confidences:
-                write_confidences(key, confidences(ranked, first_pass, calibration).round(3).astype(np.float32))
+            if confidences_out:
+                word_confidences[key] = confidences(ranked, first_pass, calibration).round(3).astype(np.float32)
+            if is_unscaled and nbest.lm_costs.any() and nbest.ac_costs.any():
+                is_unscaled = False
+                log.warning("the two costs are added as they are. Lists from nbest-to-linear need --acoustic-scale")
             if write_total:
                 for hypothesis, total in zip(nbest.keys, ranked.log_posteriors(tuned).tolist(), strict=True):
                     write_total(hypothesis, total)
@@ -86,6 +104,14 @@ def command(
                 tally.lose(key, "no list, so its hypothesis is empty")
                 for text in texts.values():
                     text[key] = []
+        if symbols:
+            spelling = {str(number): word for number, word in read_symbols(symbols).items()}
+            for text in texts.values():
+                text.update({key: [spelling.get(word, word) for word in words] for key, words in text.items()})
         tally.finish(f"changed {changed}")
+        if confidences_out:
+            write = stack.enter_context(write_table(confidences_out, VECTOR))
+            for key in sorted(word_confidences):
+                write(key, word_confidences[key])
     for name, text in texts.items():
         write_transcripts(name, text)

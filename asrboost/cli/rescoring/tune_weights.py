@@ -1,13 +1,17 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
 from asrboost.cli import options
+from asrboost.cli.rescoring import _shared
 from asrboost.cli.stage import progress, stage
 
 
 @stage("tune-weights", "--scores subclass=ark:dev.scores --utt2spk data/dev/utt2spk nbest data/dev/text weights.yaml")
 @options.scores
+@options.models_as_scores
+@options.acoustic_scale
 @click.option("--utt2spk", metavar="FILE", help="Cross-validate over speakers, instead of utterances.")
 @click.option(
     "--min-evidence",
@@ -56,6 +60,7 @@ from asrboost.cli.stage import progress, stage
 @click.argument("weights_out")
 def command(
     scores: dict[str, str],
+    acoustic_scale: float | None,
     utt2spk: str | None,
     min_evidence: float,
     trusted: tuple[str, ...],
@@ -74,12 +79,14 @@ def command(
     nbest_dir: Path,
     ref_text: str,
     weights_out: str,
+    **speech: Any,
 ) -> None:
     """Tune the weights of score tables, and of the first pass's costs, on dev lists.
 
     It minimises the expected errors (MWER), with L2 regularisation toward the first pass whose strength is
     cross-validated. A table that does not clearly help gets no weight. The baseline is the first pass, with MBR if
-    that is better on dev, and it is kept unless the tables beat it.
+    that is better on dev, and it is kept unless the tables beat it. A --scores may name a model's file, which
+    then scores the lists.
 
     NBEST_DIR may be a folder of expanded lattices. Lists of --n sentences are then drawn from them until the weights
     settle, and MBR is on the whole lattice.
@@ -95,7 +102,7 @@ def command(
     from asrboost.fusion.shortlists import Shortlists
     from asrboost.fusion.tuning import TuningOptions, keep_unless_beaten, tune_fallbacks, tune_weights, with_priors
     from asrboost.fusion.tuning_record import read_tuning, write_tuning
-    from asrboost.fusion.weights import Weights, first_pass_weights, read_weights, write_weights
+    from asrboost.fusion.weights import Weights, read_weights, write_weights
     from asrboost.kaldi.datadir import read_speakers
     from asrboost.lattice.folder import LatticeFolder
     from asrboost.metrics.wer import Metric
@@ -106,6 +113,7 @@ def command(
     if not {*fallback, *fallback_without, *dict(prior)} <= scores.keys():
         raise click.UsageError("a fallback or a prior names a table that --scores does not give.")
     log = logging.getLogger(__name__)
+    scores = _shared.score_tables(scores, nbest_dir, speech)
     speakers = read_speakers(utt2spk) if utt2spk else {}
     tally = Tally(max_lost)
     metric = Metric(cer, filter_dir)
@@ -118,7 +126,7 @@ def command(
         lattices.count = min(count, max(hypothesis_budget // (2 * len(lattices.references) or 1), 2))
         tuning, dev = tune_weights(lattices, first_pass, settings)
     else:
-        first_pass = first_pass_weights(nbest_dir)
+        first_pass = _shared.first_pass_of(nbest_dir, acoustic_scale)
         lists = (
             DevList(
                 item.nbest, item.scores, item.errors.tolist(), speakers.get(item.nbest.utterance, item.nbest.utterance)

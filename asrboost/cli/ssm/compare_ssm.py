@@ -7,7 +7,7 @@ from asrboost.cli import options
 from asrboost.cli.ssm import _shared
 from asrboost.cli.stage import stage
 
-_SET = (options.PATH, options.PATH)
+_SET = (options.FRAMES, options.PATH)
 
 
 @stage(

@@ -26,13 +26,16 @@ if TYPE_CHECKING:
     help="Put the first pass's score in the discriminant, or use the model alone, as the paper does.",
 )
 @_shared.gpd_options(alone=False)
+@options.alignment_model
+@click.option("--text", metavar="RSPEC", help="Read the training transcripts from here.  [default: TRAIN_DATA's]")
+@click.option("--dev-text", metavar="RSPEC", help="Read the dev transcripts from here.  [default: DEV_DATA's]")
 @options.transform_dir
 @click.option("--dev-transform-dir", type=options.PATH, help="Read the dev speakers' transforms from this folder.")
 @click.option("--weights-out", metavar="YAML", help="Write the discriminant, as weights for rescore-nbest.")
 @options.curves_out
 @click.argument("model_in")
-@click.argument("train", type=(options.PATH, options.PATH), metavar="TRAIN_DATA TRAIN_NBEST")
-@click.argument("dev", type=(options.PATH, options.PATH), metavar="DEV_DATA DEV_NBEST")
+@click.argument("train", type=(options.FRAMES, options.PATH), metavar="TRAIN_DATA TRAIN_NBEST")
+@click.argument("dev", type=(options.FRAMES, options.PATH), metavar="DEV_DATA DEV_NBEST")
 @click.argument("model_out")
 def command(train: tuple[Path, Path], dev: tuple[Path, Path], **values: Any) -> None:
     """Train a segment model for minimum classification error, by generalised probabilistic descent.
@@ -47,23 +50,27 @@ def command(train: tuple[Path, Path], dev: tuple[Path, Path], **values: Any) -> 
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import read_table
     from asrboost.metrics.wer import Metric
-    from asrboost.nbest.segments import SEGMENTS
+    from asrboost.nbest.segments import segments_codec
     from asrboost.ssm.gpd import GpdOptions, train_gpd
     from asrboost.ssm.lists import load_lists
     from asrboost.ssm.model import load_ssm, save_ssm
 
     model = load_ssm(values["model_in"])
     metric = Metric(values["cer"], values["filter_dir"])
-    references = dict(read_table(values["references"], SEGMENTS)) if values["references"] else {}
+    references = dict(read_table(values["references"], segments_codec(values["model"]))) if values["references"] else {}
     max_rank = values["max_rank"]
     limit = values["max_utterances"]
     tally = Tally(values["max_lost"])
     train_data, train_nbest = train
     train_frames = Frames(model.features, DataDir(train_data), values["transform_dir"])
-    train_lists = load_lists(train_nbest, train_frames, model.classes, max_rank, references, metric, tally, limit)
+    train_lists = load_lists(
+        train_nbest, train_frames, model.classes, max_rank, references, metric, tally, limit, values["text"]
+    )
     dev_data, dev_nbest = dev
     dev_frames = Frames(model.features, DataDir(dev_data), values["dev_transform_dir"])
-    dev_lists = load_lists(dev_nbest, dev_frames, model.classes, max_rank, {}, metric, Tally(values["max_lost"]), limit)
+    dev_lists = load_lists(
+        dev_nbest, dev_frames, model.classes, max_rank, {}, metric, Tally(values["max_lost"]), limit, values["dev_text"]
+    )
 
     curves: Series = {}
     start, kept = train_gpd(model, train_lists, dev_lists, GpdOptions.of(values), partial(_record_pass, curves))

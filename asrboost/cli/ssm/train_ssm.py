@@ -23,7 +23,7 @@ from asrboost.cli.stage import progress, stage
 @options.transform_dir
 @options.max_lost
 @click.argument("ali_dir", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("lang", type=options.PATH)
 @click.argument("segments_rspec")
 @click.argument("model_out")
@@ -43,7 +43,7 @@ def command(
 ) -> None:
     """Train a stochastic segment model for each phone, by maximum likelihood.
 
-    The features follow ALI_DIR's pipeline. The segments come from split-alignments.
+    The features follow ALI_DIR's pipeline. The segments come from split-alignments, or are alignments by its model.
     """
     from asrboost.base.tally import Tally
     from asrboost.features.frames import FrameOptions, Frames
@@ -51,7 +51,7 @@ def command(
     from asrboost.kaldi.lang import load_lang
     from asrboost.kaldi.tables import read_table
     from asrboost.nbest.phones import PhoneClasses
-    from asrboost.nbest.segments import SEGMENTS
+    from asrboost.nbest.segments import segments_codec
     from asrboost.ssm.estimate import estimate, load_training_segments
     from asrboost.ssm.model import Sampling, save_ssm
 
@@ -59,7 +59,7 @@ def command(
     classes = PhoneClasses.of(load_lang(lang), noises=True)
     tally = Tally(max_lost)
     features = FrameOptions.of(ali_dir, folder, bool(transform_dir))
-    table = progress(read_table(segments_rspec, SEGMENTS))
+    table = progress(read_table(segments_rspec, segments_codec(ali_dir / "final.mdl")))
     training = load_training_segments(table, Frames(features, folder, transform_dir), classes, tally, max_utterances)
     sampling = Sampling(samples, dimension or training.frames.shape[1], differences)
     save_ssm(model_out, estimate(training, classes, features, sampling, mixtures))

@@ -14,16 +14,18 @@ from asrboost.cli.stage import progress, stage
     help="Include the LPC spectrum, which needs the audio. A classifier as SOURCE decides this itself.",
 )
 @click.option("--save-options", metavar="FILE", help="Record the feature options, for train-subclass-boost.")
+@options.alignment_model
 @options.part
 @options.max_lost
 @click.argument("source", type=options.PATH)
-@click.argument("data", type=options.PATH)
+@click.argument("data", type=options.FRAMES)
 @click.argument("segments_rspec")
 @click.argument("feats_wspec")
 def command(
     transform_dir: Path | None,
     spectrum: bool,
     save_options: str | None,
+    model: Path | None,
     part: tuple[int, int] | None,
     max_lost: float,
     source: Path,
@@ -37,26 +39,32 @@ def command(
     variance of the LPC log spectrum in 28 mel blocks. From 39 MFCCs, that makes 380.
 
     SOURCE says how the features are made. It is a model or alignment folder, whose pipeline is followed,
-    or a trained classifier.
+    or a trained classifier. SEGMENTS_RSPEC may hold the alignments of that folder's model, as align writes them.
     """
+    import logging
+
     from asrboost.base.tally import Tally
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import BadSegmentError, DataDir, in_part
     from asrboost.kaldi.tables import read_table, write_table
-    from asrboost.nbest.segments import SEGMENTS
+    from asrboost.nbest.segments import segments_codec
     from asrboost.subclass import segfeat
     from asrboost.subclass.classifier import feature_options_of, load_classifier
 
     folder = DataDir(data)
+    has_audio = not folder.is_final or (data / "wav.scp").exists()
     if source.is_dir():
-        settings = segfeat.options_for(source, folder, bool(transform_dir), spectrum)
+        if spectrum and not has_audio:
+            logging.getLogger(__name__).info("there is no LPC spectrum, since no --data-from names the audio")
+        model = model or (source / "final.mdl" if (source / "final.mdl").exists() else None)
+        settings = segfeat.options_for(source, folder, bool(transform_dir), spectrum and has_audio)
     else:
         settings = feature_options_of(load_classifier(source), source)
     features = segfeat.SegmentFeatures(settings, folder, transform_dir)
     is_mine = in_part(folder.feature_index, part)
     tally = Tally(max_lost, partial=part is not None)
     with write_table(feats_wspec, MATRIX) as write:
-        mine = (entry for entry in read_table(segments_rspec, SEGMENTS) if is_mine(entry[0]))
+        mine = (entry for entry in read_table(segments_rspec, segments_codec(model)) if is_mine(entry[0]))
         for key, segments in progress(mine, sum(map(is_mine, folder.feature_index))):
             if key not in folder.feature_index:
                 tally.lose(key, f"not in {data / 'feats.scp'}")

@@ -74,6 +74,7 @@ PAPER_ROUNDS = {"subclass": 600, "adaboost": 1200, "context": 100}
     help="Save the checkpoint after this many seconds have passed.",
 )
 @click.option("--part", type=options.PART, help="Do only the J-th of N parts of the phones, for merge-boost.")
+@options.alignment_model
 @options.num_threads
 @options.max_lost
 @click.argument("lang", type=options.PATH)
@@ -110,7 +111,7 @@ def command(lang: Path, segments_rspec: str, feats_rspec: str, model_out: str, *
     classes = PhoneClasses.of(language)
     checkpoint = values["checkpoint"]
     stored = segfeat.load_options(values["feature_options"]) if values["feature_options"] else None
-    examples = load_examples(segments_rspec, feats_rspec, classes, memory, tally)
+    examples = load_examples(segments_rspec, feats_rspec, classes, memory, tally, values["model"])
     sets = choose_sets(values["questions"], language, classes, examples)
     settings = Settings(
         kind=values["scorer"],

@@ -1,17 +1,22 @@
 """From the corpus to data folders and a dict folder."""
 
 import logging
+from collections.abc import Iterable
 from pathlib import Path
 
 from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.base.progress import timed
+from asrboost.base.status import NOTICE
 from asrboost.corpora.csj.kana import phones_of
 from asrboost.corpora.csj.sdb import PAUSE, Utterance, join_units, read_words
 from asrboost.corpora.csj.talks import EVAL_SETS, EXCLUDED, Talk, find_talks
 from asrboost.kaldi.datafiles import Files, write_files
 
 _UNSEEN = set(" ".join([EXCLUDED, *EVAL_SETS.values()]).split())
+_DEFAULT_TALKS = 986
+_SCORED_WORDS = {"eval1": 26_028, "eval2": 26_661, "eval3": 17_189}
+"""The counts of Kaldi's recipe."""
 log = logging.getLogger(__name__)
 
 
@@ -50,7 +55,30 @@ def prepare_csj(corpus: Path, kinds: str, dev_talks: int, folder: Path) -> int:
     write_text(folder / "dict/nonsilence_phones.txt", "".join(f"{phone}\n" for phone in phones))
     write_text(folder / "dict/silence_phones.txt", "sp\nspn\n")
     write_text(folder / "dict/optional_silence.txt", "sp\n")
+    talk_count = len(chosen["train"]) + len(chosen["dev"])
+    counts = {"talks to train on, with dev": (talk_count, _DEFAULT_TALKS if set(kinds) == set("AM") else None)}
+    counts |= {
+        f"words of {name}": (scored_words(sets[name]["text"].values()), known) for name, known in _SCORED_WORDS.items()
+    }
+    compare_counts(counts, is_real=not (corpus / "SYNTHETIC").exists())
     return sum(len(files["text"]) for files in sets.values())
+
+
+def scored_words(texts: Iterable[str]) -> int:
+    """Count the tokens that scoring keeps."""
+    return sum(token not in (PAUSE, "<unk>") for text in texts for token in text.split(" ") if token)
+
+
+def compare_counts(counts: dict[str, tuple[int, int | None]], is_real: bool) -> None:
+    """Log what was read beside what Kaldi's recipe reads, where that is known, and warn where they differ."""
+    for name, (found, known) in counts.items():
+        log.log(NOTICE, "%s: %d%s", name, found, f" (CSJ has {known})" if known else "")
+    if is_real and (differing := [name for name, (found, known) in counts.items() if known not in (None, found)]):
+        log.warning(
+            "the %s differ from CSJ's. The copy is incomplete, or was misread, so do not compare its error rates with "
+            "published ones",
+            " and the ".join(differing),
+        )
 
 
 def choose_sets(talks: dict[str, Talk], kinds: str, dev_talks: int) -> dict[str, list[Talk]]:

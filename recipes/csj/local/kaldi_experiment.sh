@@ -36,11 +36,11 @@ newest_chain_model() {
   echo "$newest"
 }
 
-# rescore_kaldi_experiment SYSTEM. The scorers learn from the GMM's alignments, whichever model is rescored.
+# rescore_kaldi_experiment WORK SYSTEM. The scorers learn from the GMM's alignments, whichever model is rescored.
 rescore_kaldi_experiment() {
-  local ali gmm system set dev=dev names='dev eval1 eval2 eval3' sets=()
-  ali=$(last_alignments "$1")
-  gmm=${ali%_ali*} system=${1:-$(newest_chain_model)}
+  local ali gmm system name set dev=dev names='dev eval1 eval2 eval3' sets=()
+  ali=$(last_alignments "$2")
+  gmm=${ali%_ali*} system=${2:-$(newest_chain_model)}
   system=${system:-$gmm}
   has_eval_decodes "$system" || die "$PWD/$system lacks a decode of eval1, eval2 or eval3. Name a model that has all."
   say "rescoring $system, with the alignments $ali"
@@ -52,5 +52,8 @@ rescore_kaldi_experiment() {
     sets+=("$set" "$PWD/data/${set/#dev/train_dev}" "$(decoded_in "$(absolute "$system")" "$set")"
       "$(decoded_in "$PWD/$gmm" "$set")" "${dev:-eval$((${set#eval} % 3 + 1))}")
   done
+  name=${system##*exp/}
+  mkdir -p "$1/exp"
+  write_whole "$1/exp/first_pass" echo "${name//[\/ ]/_}"
   run_part rescoring.sh "$(training_data)" "$PWD/data/lang" "$PWD/$ali" "${sets[@]}"
 }
