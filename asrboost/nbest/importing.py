@@ -30,7 +30,7 @@ def read_named(source: str, utterances: Sequence[str] | None) -> Iterator[RawLis
     lacks_score: set[bool] = set()
     count = 0
     unnamed = 0
-    for count, raw in enumerate(read_foreign(source, len(utterances) if utterances else None), 1):
+    for count, raw in enumerate(read_foreign(source, set(utterances or ())), 1):
         key = raw.utterance
         if key is None:
             key = utterances[count - 1] if utterances and count <= len(utterances) else numbered_utterance(count - 1)
@@ -79,7 +79,7 @@ def write_imported(folder: Path, lists: Iterable[RawList], style: Style, tally: 
         for raw in lists:
             key = str(raw.utterance)
             if not raw.hypotheses:
-                tally.lose(key, "the list is empty")
+                tally.lose(key, raw.failure)
                 continue
             merged = merge_equals(raw.hypotheses, style)
             nbest = ranked_list(key, [sentence for sentence, _, _ in merged], [score for _, score, _ in merged])

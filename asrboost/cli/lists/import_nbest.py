@@ -26,9 +26,10 @@ def command(source: str, nbest_dir: Path, references: str | None, style_from: Pa
     """Turn another recogniser's N-best lists into an N-best folder.
 
     SOURCE may be JSON Lines: {"id": "u1", "hyps": [{"text": "A B", "score": -12.5}, ...]}, where a higher score is
-    better. Or it is in a format of ESPnet, NeMo, WeNet, Vosk, Google, Azure, Amazon, SRILM, HypR, HyPoradise or
-    mlm-scoring, or is a folder with such a file for each utterance. Lists with no scores keep their order. Hypotheses
-    that are normalised to one sentence add their probabilities. An N-best folder is copied as it is.
+    better. Or it is in a format of ESPnet, NeMo, WeNet, icefall, sherpa-onnx, Vosk, Whisper's programs, OpenAI,
+    Google, Azure, Amazon, Deepgram, AssemblyAI, SRILM, HypR, HyPoradise or mlm-scoring, or is plain 'ID WORDS', or is a
+    folder with such a file for each utterance. Lists with no scores keep their order. Hypotheses that are normalised
+    to one sentence add their probabilities. An N-best folder is copied as it is.
     """
     import logging
     from itertools import chain, islice

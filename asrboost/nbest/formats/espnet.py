@@ -1,5 +1,6 @@
 """ESPnet's decode folders, which have a folder ``Kbest_recog`` for each rank K."""
 
+import logging
 import math
 import re
 from collections import defaultdict
@@ -12,8 +13,9 @@ from asrboost.kaldi.codecs import SCALAR
 from asrboost.kaldi.tables import read_table
 from asrboost.nbest.formats.hypotheses import Hypothesis, RawList
 
-_PART = re.compile(r"'([^']+)': (?:tensor\()?(-?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?)")
+_PART = re.compile(r"""['"]([^'"]+)['"]: *['"]?(?:[\w.]+\(\[?)?(-?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?)""")
 _RANK = re.compile(r"([1-9][0-9]{0,8})best_recog")
+log = logging.getLogger(__name__)
 
 
 def read_espnet(folder: Path) -> Iterator[RawList]:
@@ -82,6 +84,12 @@ def _text_file(folder: Path) -> Path:
 
 
 def _read_parts(path: Path) -> dict[str, dict[str, float]]:
-    """Each line has a Python dict, as in {'decoder': tensor(-2.5), 'ctc': tensor(-1.25, device='cuda:0')}."""
-    lines = read_keyed_lines(path) if path.exists() else ()
-    return {key: {name: float(value) for name, value in _PART.findall(text)} for _, key, text in lines}
+    """Each line has JSON or a Python dict, as in {'decoder': tensor(-2.5), 'ctc': tensor(-1.25, device='cuda:0')}."""
+    if not path.exists():
+        return {}
+    parts = {
+        key: {name: float(value) for name, value in _PART.findall(text)} for _, key, text in read_keyed_lines(path)
+    }
+    if not any(parts.values()):
+        log.warning("%s is left out: it has no parts of a score, as in u1 {'ctc': -1.25}", path)
+    return parts

@@ -1,7 +1,7 @@
 """What the reader of every format yields, and the N-best list that is made of it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,6 +30,15 @@ class RawList:
     """Some formats have only an order."""
     hypotheses: list[Hypothesis]
     reference: str | None = None
+    position: float | None = None
+    """For one piece of a recording, a number that rises from piece to piece."""
+    failure: str = "the list is empty"
+    """Why there are no hypotheses, where there are none."""
+
+
+def failed(place: str, utterance: str | None, cause: str) -> RawList:
+    """Return the list of an utterance that a service has failed on, or has not finished."""
+    return RawList(place, utterance, [], failure=f"{place}: {cause}")
 
 
 def unscored(pieces: list[list[str]]) -> list[Hypothesis]:
@@ -53,10 +62,14 @@ def join_pieces(pieces: list[Hypotheses], count: int) -> Hypotheses:
     return joined
 
 
-def joined(lists: list[RawList], utterance: str) -> RawList:
+def joined(lists: list[RawList], utterance: str | None) -> RawList:
     """Return one list for an utterance that a recogniser gave in consecutive pieces. Their scores add up."""
     if len(lists) == 1:
-        return RawList(lists[0].place, utterance, lists[0].hypotheses, lists[0].reference)
+        ranked = [
+            replace(item, score=-math.log(rank)) if item.score is None else item
+            for rank, item in enumerate(lists[0].hypotheses, 1)
+        ]
+        return replace(lists[0], utterance=utterance, hypotheses=ranked)
     pieces = [raw.hypotheses for raw in lists if raw.hypotheses]
     if not pieces or any(item.score is None for piece in pieces for item in piece):
         return RawList(lists[0].place, utterance, unscored([[item.text for item in piece] for piece in pieces]))

@@ -13,6 +13,7 @@ from asrboost.kaldi.codecs import parse_scalar
 Lines = Iterator[tuple[str, str]]
 """Each line's place and text."""
 EXAMPLE = '{"id": "u1", "hyps": [{"text": "A B", "score": -12.5}]}'
+SEVERAL_CHANNELS = "the response covers several channels. Have each recognised by itself."
 _SPACE = re.compile(r"\s*")
 
 

@@ -10,7 +10,7 @@ from asrboost.base.keys import SeenKeys
 from asrboost.base.textfile import read_lines, split_fields
 from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.transcripts import Transcripts, read_transcripts
-from asrboost.nbest.formats import lhotse, nemo
+from asrboost.nbest.formats import icefall, lhotse, nemo
 from asrboost.nbest.formats.hypotheses import numbered_utterance
 from asrboost.nbest.formats.json_documents import is_json, read_documents, text_field
 from asrboost.nbest.formats.json_records import read_record
@@ -22,7 +22,11 @@ def read_references(name: str) -> tuple[Transcripts, dict[str, str]]:
     if path.is_dir():
         data = DataDir(path)
         return read_transcripts(data.file("text")), data.speakers if (path / "utt2spk").exists() else {}
-    if not _is_json_file(path):
+    first_line = _first_line(path)
+    if icefall.recognises(first_line):
+        cuts = icefall.read_recogs(read_lines(name))
+        return {str(raw.utterance): split_fields(raw.reference) for raw in cuts if raw.reference is not None}, {}
+    if not is_json(first_line):
         return _read_plain(name), {}
     transcripts: Transcripts = {}
     speakers = {}
@@ -50,11 +54,11 @@ def _read_plain(name: str) -> Transcripts:
     return transcripts
 
 
-def _is_json_file(path: Path) -> bool:
+def _first_line(path: Path) -> str:
     if not path.is_file():
-        return False
+        return ""
     with closing(read_lines(path)) as lines:  # type: ignore[type-var]
-        return is_json(next(lines, ("", ""))[1])
+        return next(lines, ("", ""))[1]
 
 
 def _entries(place: str, record: Any) -> Iterator[tuple[str | None, str, Any]]:

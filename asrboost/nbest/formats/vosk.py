@@ -13,7 +13,10 @@ def is_partial(record: Any) -> bool:
 
 
 def recognises(record: dict[str, Any]) -> bool:
-    return "alternatives" in lower_keys(record) or ("text" in record and record.keys() <= _SINGLE)
+    alternatives = lower_keys(record).get("alternatives")
+    if isinstance(alternatives, list):
+        return all(isinstance(item, dict) and "text" in item for item in alternatives)
+    return "text" in record and record.keys() <= _SINGLE
 
 
 def read_result(place: str, record: dict[str, Any]) -> RawList:
