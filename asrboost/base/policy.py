@@ -1,4 +1,4 @@
-"""The choices that hold for every file that a process opens: --encoding and --no-pipes."""
+"""The choices that hold throughout a process, such as --encoding and --no-pipes."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,8 @@ class Policy:
     encoding: str | None = None
     """The encoding of text files that are neither UTF-8 nor marked by a BOM."""
     pipes: bool = True
+    is_job: bool = False
+    """Other jobs may run beside this process, and so it takes its turn at a GPU."""
 
     def as_flags(self) -> list[str]:
         """Return the flags that hand these choices to a further stage or step."""

@@ -12,6 +12,9 @@ from asrboost.base import empties
 from asrboost.base.errors import InputError, suggest
 from asrboost.cli.catalogue import COMMAND_NAMES, GROUPS, MAIN_STAGES, STAGE_NAMES, load_stage
 
+_TORCH_OUT_OF_MEMORY = ("out of memory", "can't allocate memory", "not enough memory")
+_MEMORY_FLAGS = ("--batch-seconds", "--beam-size")
+
 
 def main() -> None:
     """Run the stage that the program's own name, or else its first argument, names."""
@@ -60,10 +63,22 @@ def run(arguments: list[str]) -> int:
     except OSError as error:
         return _fail(name, f"{error.filename or 'input or output'}: {error.strerror}. Check the path and the disk.")
     except MemoryError:
-        return _fail(name, "out of memory. Use less data or shorter lists, or give the job more memory.")
+        return _fail(name, _memory_advice(load_stage(name), on_gpu=False))
+    except RuntimeError as error:
+        if not any(words in str(error) for words in _TORCH_OUT_OF_MEMORY):
+            raise
+        return _fail(name, _memory_advice(load_stage(name), on_gpu="CUDA" in str(error)))
     except KeyboardInterrupt:
         return _fail(name, "interrupted.", 130)
     return 0
+
+
+def _memory_advice(command: click.Command, on_gpu: bool) -> str:
+    flags = [flag for param in command.params for flag in param.opts if flag in _MEMORY_FLAGS]
+    less = f"Lower {flags[0]}" if flags else "Use less data or shorter lists"
+    if on_gpu:
+        return f"the GPU is out of memory. {less}, name a smaller model, or pass --device cpu."
+    return f"out of memory. {less}, or give the job more memory."
 
 
 def _fail(name: str, message: str, status: int = 1) -> int:

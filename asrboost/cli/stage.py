@@ -88,6 +88,7 @@ class Stage(click.Command):
             warn_of_overridden(ctx)
         policy.encoding = _text_encoding(ctx.params.pop("encoding"))
         policy.pipes = ctx.params.pop("pipes")
+        policy.is_job = bool(status_out or ctx.params.get("part"))
         with ExitStack() as stack:
             self._open_feature_tables(ctx, stack)
             super().invoke(ctx)

@@ -9,7 +9,8 @@ import transformers
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
-from asrboost.neural.loading import as_waveform, choose_device, load_part, load_weights, speech_kind
+from asrboost.neural.devices import choose_device
+from asrboost.neural.loading import as_waveform, load_extractor, load_weights, speech_kind
 from asrboost.neural.whisper_layers import encoder_states
 
 _CONTEXT = 0.1
@@ -25,7 +26,7 @@ class Encoder:
         """``device`` is 'cpu', 'cuda', or 'auto' for a GPU where there is one."""
         self._device = choose_device(device)
         speech_kind(folder, name)
-        self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)
+        self._extractor = load_extractor(folder, name)
         model = load_weights(transformers.AutoModel, folder, name, unused=["decoder"])
         config = model.config
         self._is_whisper = config.model_type == "whisper"

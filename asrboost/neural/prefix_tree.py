@@ -25,11 +25,14 @@ class PrefixTree:
 
 
 def score_sequences(
-    sequences: Sequence[Sequence[int]], given: int, logits_of: Callable[[PrefixTree], Tensor]
+    sequences: Sequence[Sequence[int]],
+    given: int,
+    logits_of: Callable[[PrefixTree], Tensor],
+    max_nodes: int = _MAX_NODES,
 ) -> Floats:
     """Return each sequence's log probability after its first ``given`` tokens."""
     scores = np.zeros(len(sequences))
-    for indices in _neighbours(sequences):
+    for indices in _neighbours(sequences, min(max_nodes, _MAX_NODES)):
         tree = _build([sequences[index] for index in indices])
         logits = logits_of(tree)
         normalisers = torch.cat([rows.logsumexp(dim=1) for rows in logits.split(_CACHED_ROWS)])
@@ -39,7 +42,7 @@ def score_sequences(
     return scores
 
 
-def _neighbours(sequences: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+def _neighbours(sequences: Sequence[Sequence[int]], max_nodes: int) -> Iterator[list[int]]:
     """Yield groups of sequences that are next to each other when sorted, and whose tree is small enough."""
     group: list[int] = []
     size = 0
@@ -47,8 +50,9 @@ def _neighbours(sequences: Sequence[Sequence[int]]) -> Iterator[list[int]]:
     for index in sorted(range(len(sequences)), key=lambda index: list(sequences[index])):
         sequence = sequences[index]
         pairs = enumerate(zip(previous, sequence, strict=False))
-        size += len(sequence) - next((place for place, (one, other) in pairs if one != other), len(previous))
-        if group and size > _MAX_NODES:
+        shared = next((place for place, (one, other) in pairs if one != other), len(previous))
+        size += len(sequence) - shared
+        if group and size > max_nodes:
             yield group
             group = []
             size = len(sequence)

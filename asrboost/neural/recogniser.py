@@ -13,7 +13,8 @@ from asrboost.features.pauses import cut_at_pauses
 from asrboost.kaldi.datadir import BadSegmentError, DataDir
 from asrboost.nbest.formats.hypotheses import Hypotheses, join_pieces
 from asrboost.neural.ctc import CtcRecogniser
-from asrboost.neural.loading import as_waveform, choose_device, speech_kind
+from asrboost.neural.devices import choose_device
+from asrboost.neural.loading import as_waveform, speech_kind
 from asrboost.neural.whisper import WhisperRecogniser
 
 _SILENT = 3e-4
@@ -49,10 +50,17 @@ class Recogniser(Protocol):
         """Write an ordinary model folder."""
 
 
-def load_recogniser(folder: Path, name: str, device: str, language: str, data: DataDir) -> Recogniser:
+def load_recogniser(
+    folder: Path, name: str, device: str, language: str, data: DataDir, trains: bool = False
+) -> Recogniser:
     """Load a model that is to hear this data. All jobs take the language from the same utterances."""
-    kind = WhisperRecogniser if speech_kind(folder, name) == "whisper" else CtcRecogniser
-    recogniser: Recogniser = kind(folder, name, choose_device(device))
+    device = choose_device(device)
+    recogniser: Recogniser
+    if speech_kind(folder, name) == "whisper":
+        # Whisper was trained in half precision. Other models may overflow in it.
+        recogniser = WhisperRecogniser(folder, name, device, half=device != "cpu" and not trains)
+    else:
+        recogniser = CtcRecogniser(folder, name, device)
     recogniser.choose_language(language, _sample(recogniser, data))
     return recogniser
 

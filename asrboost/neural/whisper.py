@@ -15,8 +15,9 @@ from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.base.status import NOTICE
 from asrboost.nbest.formats.hypotheses import Hypotheses
-from asrboost.neural.loading import load_part, load_weights
+from asrboost.neural.loading import load_extractor, load_tokenizer, load_weights
 from asrboost.neural.prefix_tree import PrefixTree, score_sequences
+from asrboost.neural.whisper_languages import configured_language, language_code, language_tokens
 from asrboost.neural.whisper_layers import TreeDecoder, encoder_states
 from asrboost.text.prose import as_prose
 from asrboost.text.repeats import without_loop
@@ -39,31 +40,44 @@ log = logging.getLogger(__name__)
 class WhisperRecogniser:
     joined_share = 0.35
 
-    def __init__(self, folder: Path, name: str, device: str) -> None:
-        self._extractor = load_part(transformers.AutoFeatureExtractor, folder, name)
-        self._tokenizer = load_part(transformers.AutoTokenizer, folder, name)
-        self.model = load_weights(transformers.WhisperForConditionalGeneration, folder, name).to(device)
+    def __init__(self, folder: Path, name: str, device: str, half: bool = False) -> None:
+        """With ``half`` the weights have 16 bits, as in Whisper's own decoder on a GPU. It then cannot be trained."""
+        self._extractor = load_extractor(folder, name)
+        self._tokenizer = load_tokenizer(folder, name)
+        self.model = load_weights(transformers.WhisperForConditionalGeneration, folder, name, half=half).to(device)
         self._device = device
         self._name = name
         self._adaptation = getattr(self.model.config, _ADAPTATION, None)
         self._vocabulary = self._tokenizer.get_vocab()
         if not {"<|endoftext|>", "<|startoftranscript|>", "<|notimestamps|>"} <= self._vocabulary.keys():
             raise InputError(f"{name} has no tokenizer of Whisper's. Save it again, with its processor.")
+        no_timestamps = self._vocabulary["<|notimestamps|>"]
+        expected = getattr(self.model.generation_config, "no_timestamps_token_id", None) or no_timestamps
+        if no_timestamps != expected or no_timestamps >= self.model.config.vocab_size:
+            raise InputError(f"{name} has the tokenizer of another Whisper. Save it again, with its own processor.")
         self._end = self._vocabulary["<|endoftext|>"]
         self._start = self._vocabulary["<|startoftranscript|>"]
         self._language = ""
-        self._prompt = [self._start, self._vocabulary["<|notimestamps|>"]]
+        self._prompt = [self._start, no_timestamps]
         self.rate = int(self._extractor.sampling_rate)
         self.max_seconds = float(self._extractor.chunk_length)
         # Larger models want smaller steps.
         self.learning_rate = _TINY_RATE * (_TINY_WIDTH / max(int(self.model.config.d_model), _TINY_WIDTH)) ** 2
 
     def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
-        languages = getattr(self.model.generation_config, "lang_to_id", None)
-        if not languages or not getattr(self.model.generation_config, "is_multilingual", True):
+        languages = language_tokens(self.model, self._vocabulary)
+        if not languages:
+            if language != "auto" and language_code(language) != "en":
+                raise InputError(f"{self._name} knows only English. For '{language}', name a multilingual Whisper.")
+            return
+        if self._adaptation and not self._adaptation["language"]:
+            if language != "auto":
+                log.warning("%s was fine-tuned with no language token, so --language has no effect on it", self._name)
             return
         if language == "auto":
-            language = self._adaptation["language"] if self._adaptation else self._detect(languages, samples)
+            own = self._adaptation["language"] if self._adaptation else configured_language(self.model)
+            language = own or self._detect(languages, samples)
+        language = language_code(language)
         if f"<|{language}|>" not in languages:
             raise InputError(f"{self._name} does not know the language '{language}'. Give a code such as en or ja.")
         self._language = language
@@ -138,7 +152,8 @@ class WhisperRecogniser:
         padding = "longest" if self._adaptation else "max_length"
         features = self._extractor(audio, sampling_rate=self.rate, padding=padding, return_tensors="pt")
         encoder = self.model.model.encoder
-        return encoder_states(encoder, features["input_features"].to(self._device), len(encoder.layers))[-1][0]
+        spectrogram = features["input_features"].to(self._device, self.model.dtype)
+        return encoder_states(encoder, spectrogram, len(encoder.layers))[-1][0]
 
     def _listen(self, audio: Floats) -> TreeDecoder:
         return TreeDecoder(self.model.model.decoder, self._encode(audio))
@@ -148,8 +163,8 @@ class WhisperRecogniser:
         weights = self.model.proj_out.weight[: self._end + 1]
         # For a beam's few rows, this order of the factors is the faster.
         if 1 < len(outputs) <= _FEW_ROWS:
-            return (weights @ outputs.T).T.contiguous()
-        return outputs @ weights.T
+            return (weights @ outputs.T).T.contiguous().float()
+        return (outputs @ weights.T).float()
 
     def _no_speech(self, first_output: Tensor) -> float:
         """The token for no speech is the one before that for no timestamps."""

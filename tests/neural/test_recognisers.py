@@ -149,6 +149,43 @@ def test_whispers_search_and_tree_agree_with_its_library():
 
 
 @needs_whisper
+def test_whispers_search_finds_the_librarys_best_hypothesis_in_real_speech(shared):
+    from asrboost.neural.hub import find_model
+    from asrboost.neural.whisper import WhisperRecogniser
+
+    folder, _ = find_model(WHISPER)
+    whisper = WhisperRecogniser(folder, WHISPER, "cpu")
+    whisper.choose_language("en", ())
+    processor = transformers.AutoProcessor.from_pretrained(folder)
+    prompt = torch.tensor([whisper._prompt])
+    end = processor.tokenizer.eos_token_id
+    # Whisper's own generate() hides the scores, so the library's general beam search runs the model.
+    settings = transformers.GenerationConfig(
+        num_beams=4,
+        length_penalty=0.0,
+        max_new_tokens=40,
+        eos_token_id=end,
+        pad_token_id=end,
+        suppress_tokens=[
+            *whisper.model.generation_config.suppress_tokens,
+            *range(end + 1, whisper.model.config.vocab_size),
+        ],
+        return_dict_in_generate=True,
+        output_scores=True,
+    )
+    whisper.model.generation_config.begin_suppress_tokens = None
+    for path in sorted((shared / "corpora/an4").rglob("an4test*/*/*.flac"))[:60:20]:
+        audio, rate = soundfile.read(path, dtype="float32")
+        features = processor(audio, sampling_rate=rate, return_tensors="pt")["input_features"]
+        wanted = transformers.GenerationMixin.generate(whisper.model, features, settings, decoder_input_ids=prompt)
+        text, score = whisper.search(audio, 4, 1)[0]
+        assert text == processor.decode(wanted.sequences[0], skip_special_tokens=True).strip()
+        # We share each step's probability among text and the end alone, which gives them a little more.
+        assert score == pytest.approx(wanted.sequences_scores[0].item(), abs=0.1)
+    assert rate == 16000
+
+
+@needs_whisper
 def test_the_recipe_adapts_a_real_whisper_and_transcribes_a_long_recording(toy):
     few("data/train", "data/few", 24)
     for name, count in (("dev", 5), ("test", 2)):

@@ -54,11 +54,11 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     check_own_folder(out_dir, (files, train, dev))
 
     from asrboost.neural.adaptation import Adaptation, AdaptationOptions, TranscribedSpeech
-    from asrboost.neural.loading import use_threads
+    from asrboost.neural.devices import use_threads
     from asrboost.neural.recogniser import load_recogniser
 
     use_threads(values["num_threads"])
-    recogniser = load_recogniser(files, model, values["device"], values["language"], train_data)
+    recogniser = load_recogniser(files, model, values["device"], values["language"], train_data, trains=True)
     settings = AdaptationOptions(
         epochs=values["max_epochs"],
         learning_rate=values["peak_rate"] or recogniser.learning_rate,
