@@ -1,6 +1,7 @@
 """The keys of tables: those that repeat, and keys as file names."""
 
 from asrboost.base.errors import InputError
+from asrboost.base.source import MAX_WORD_BYTES
 
 
 class DuplicateKeyError(InputError):
@@ -20,6 +21,8 @@ class SeenKeys:
         self._others: set[str] = set()
 
     def add(self, key: str, place: str) -> None:
+        if 4 * len(key) > MAX_WORD_BYTES and len(key.encode(errors="replace")) > MAX_WORD_BYTES:
+            raise InputError(f"{place}: the key is longer than 64 KiB. Is a space missing after it?")
         stem, _, digits = key.rpartition("-")
         ranked = bool(stem) and digits.isascii() and digits.isdigit() and digits[0] != "0" and len(digits) < 10
         rank, count = (int(digits), self._counts.get(stem, 0)) if ranked else (0, -2)

@@ -49,7 +49,7 @@ class Source:
         waiting = len(self.data) - self.pos
         if waiting > MAX_OBJECT_BYTES:
             raise InputError("one entry is larger than the limit of 2 GiB. Is the file damaged?")
-        self.fill(2 * waiting if waiting > CHUNK else waiting + 1)
+        self.fill(min(2 * waiting, MAX_OBJECT_BYTES + 1) if waiting > CHUNK else waiting + 1)
         return len(self.data) - self.pos > waiting
 
     def peek(self, count: int) -> bytes:
@@ -99,6 +99,9 @@ class Source:
         return first + self.take(max(self.data.rfind(b"\n", self.pos) + 1 - self.pos, 0))
 
     def rest(self) -> bytes:
+        """Consume all the rest, which is one object and so has a limit."""
+        if (self._unfetched or 0) + len(self.data) - self.pos > MAX_OBJECT_BYTES:
+            raise InputError(f"{self.name} is larger than the limit of 2 GiB. Cut it into smaller files.")
         while self.grow():
             pass
         return self.take(len(self.data) - self.pos)
@@ -129,11 +132,12 @@ class Source:
         if not self.skip_space():
             return b""
         while not (found := _SPACE.search(self.data, self.pos)):
-            if len(self.data) - self.pos > MAX_WORD_BYTES:
-                raise InputError("a key or token is longer than 64 KiB. Is this a Kaldi file?")
-            if not self.grow():
-                return self.rest()
-        return self.take(found.start() - self.pos)
+            if len(self.data) - self.pos > MAX_WORD_BYTES or not self.grow():
+                break
+        length = (found.start() if found else len(self.data)) - self.pos
+        if length > MAX_WORD_BYTES:
+            raise InputError("a key or token is longer than 64 KiB. Is this a Kaldi file?")
+        return self.take(length)
 
 
 def truncated() -> InputError:

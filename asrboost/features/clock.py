@@ -1,5 +1,6 @@
 """From frames to seconds: the true time between a data folder's frames, and where its utterances end."""
 
+import logging
 import math
 from contextlib import suppress
 from functools import cached_property
@@ -15,6 +16,9 @@ _WINDOW = 0.025
 """Seconds in a frame, where the folder does not record its options."""
 _SLACK = 0.06
 """Seconds by which the frames of an utterance may end before or after its audio."""
+_TRIES = 3
+"""If so many recordings are unreadable before any is read, the audio is taken to be gone."""
+log = logging.getLogger(__name__)
 
 
 def whole_samples(rate: float, seconds: float) -> int:
@@ -28,6 +32,8 @@ class Clock:
     def __init__(self, data: DataDir) -> None:
         self._data = data
         self._has_audio = (data.folder / "wav.scp").exists()
+        self._has_read_any = False
+        self._unreadable: set[str] = set()
 
     @cached_property
     def period(self) -> float:
@@ -89,13 +95,26 @@ class Clock:
         """Features often outlive their audio, so times must do without it."""
         if not self._has_audio:
             return None
+        target = utterance
         try:
-            return read_audio(utterance, self._data.recording(utterance))
+            recording = self._data.recording(utterance)
+            target = recording.target
+            audio = None if target in self._unreadable else read_audio(utterance, recording)
         except BadSegmentError:
             return None
-        except InputError:
-            self._has_audio = False
+        except InputError as error:
+            self._note_unreadable(target, error)
             return None
+        self._has_read_any |= audio is not None
+        return audio
+
+    def _note_unreadable(self, target: str, error: InputError) -> None:
+        self._unreadable.add(target)
+        if self._has_read_any or len(self._unreadable) < _TRIES:
+            log.warning("%s Times there rest on the frames alone", error)
+        else:
+            log.warning("%s No audio could be read, so all times rest on the frames alone", error)
+            self._has_audio = False
 
     @cached_property
     def _listed_durations(self) -> dict[str, float]:

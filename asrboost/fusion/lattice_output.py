@@ -1,5 +1,6 @@
 """What is made of a rescored lattice: a list with the chosen words, and a Kaldi lattice with the new costs."""
 
+import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,8 @@ from asrboost.kaldi.lattice import Lattice
 from asrboost.lattice.search import LatticeMbr, words_of
 from asrboost.nbest.choices import LatticeChoice
 from asrboost.nbest.folder import NBest
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,17 @@ def _word_posteriors(item: ScoredLattice, words: list[int], weights: Weights, fi
     """Return (words, 3), the posteriors that the confidences are made from."""
     costs = item.costs(weights)
     views = (costs, FLAT_SCALE * costs, FLAT_SCALE * first_pass_costs)
-    return np.column_stack([LatticeMbr(item.lattice, view).posteriors(words) for view in views])
+    columns = []
+    for view in views:
+        decoder = LatticeMbr(item.lattice, view)
+        columns.append(decoder.posteriors(words))
+    if decoder.is_pruned:
+        log.warning(
+            "%s: its lattice is too long to weigh whole, so its words' confidences are too high. Decode it in pieces "
+            "from segment-speech",
+            item.utterance,
+        )
+    return np.column_stack(columns)
 
 
 def with_new_costs(item: ScoredLattice, weights: Weights, first_pass: Weights, acoustic: Collection[str]) -> Lattice:

@@ -89,7 +89,8 @@ class LatticeMbr:
         self._best_words = words_of(lattice, best_paths(lattice, costs, 1)[0])
         self._arcs: Ints = np.arange(len(costs))
         max_states = _MBR_CELLS // (2 * len(self._best_words) + 2)
-        if lattice.num_states > max_states:
+        self.is_pruned = lattice.num_states > max_states
+        if self.is_pruned:
             lattice, self._arcs, _ = take_arcs(lattice, best_arcs(lattice, costs, max_states))
         self._decoder = _core.MbrDecoder(lattice, costs[self._arcs])
 

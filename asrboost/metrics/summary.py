@@ -20,16 +20,18 @@ def kaldi_lines(counts: Sequence[Counts], absent: int, characters: bool) -> list
     ]
 
 
-def gain_lines(system: Sequence[Counts], baseline: Sequence[Counts], comparison: Comparison) -> list[str]:
+def gain_lines(system: Sequence[Counts], baseline: Sequence[Counts], comparison: Comparison | None) -> list[str]:
     """Return the baseline's error rate, and the gain over it."""
     before = total(baseline)
     after = total(system)
     relative = f", {100 * (before.errors - after.errors) / before.errors:.1f}% relative" if before.errors else ""
-    return [
-        f"%WER {before} baseline",
-        f"Gain {before.percent - after.percent:.2f} points{relative}; 95% confidence interval {comparison.low:.2f} to "
-        f"{comparison.high:.2f}; probability of improvement {100 * comparison.probability:.1f}%",
-    ]
+    certainty = "too few utterances to tell how sure that is"
+    if comparison:
+        certainty = (
+            f"95% confidence interval {comparison.low:.2f} to {comparison.high:.2f}; "
+            f"probability of improvement {100 * comparison.probability:.1f}%"
+        )
+    return [f"%WER {before} baseline", f"Gain {before.percent - after.percent:.2f} points{relative}; {certainty}"]
 
 
 def system_rows(systems: Mapping[str, Sequence[Counts]], baseline: str) -> list[str]:

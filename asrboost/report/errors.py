@@ -24,7 +24,10 @@ def error_rates(outcomes: Outcomes, baseline: str, rate: str) -> Html:
     comparison = _compare(outcomes, RESCORED, baseline)
     change = f"{abs(before - after) / max(before, 1):.1%} {'fewer' if after <= before else 'more'}"
     lead = f"Rescoring took the errors from {before:,} to {after:,}, {change}."
-    lead += f" The probability of improvement is {comparison.probability:.1%}."
+    if comparison:
+        lead += f" The probability of improvement is {comparison.probability:.1%}."
+    else:
+        lead += " There are too few utterances to tell how sure that is."
     rows = []
     for name, errors in outcomes.errors.items():
         if name.startswith("without "):
@@ -158,8 +161,8 @@ def _substitutions(references: Texts, hypotheses: Texts) -> Counter[tuple[str, s
     return counts
 
 
-def _interval(comparison: Comparison) -> str:
-    return f"{comparison.low:.2f} to {comparison.high:.2f}"
+def _interval(comparison: Comparison | None) -> str:
+    return f"{comparison.low:.2f} to {comparison.high:.2f}" if comparison else "unknown"
 
 
 def _diff(said: Sequence[str], heard: Sequence[str]) -> Html:
@@ -171,11 +174,11 @@ def _diff(said: Sequence[str], heard: Sequence[str]) -> Html:
     return join(words, " ")
 
 
-def _compare(outcomes: Outcomes, system: str, baseline: str) -> Comparison:
+def _compare(outcomes: Outcomes, system: str, baseline: str) -> Comparison | None:
     return _bootstrap(outcomes.errors[system], outcomes.errors[baseline], outcomes.tokens)
 
 
-def _bootstrap(system: Ints, baseline: Ints, tokens: Ints) -> Comparison:
+def _bootstrap(system: Ints, baseline: Ints, tokens: Ints) -> Comparison | None:
     new = list(map(Counts, tokens.tolist(), system.tolist()))
     old = list(map(Counts, tokens.tolist(), baseline.tolist()))
     return paired_bootstrap(new, old, 10_000, 0)

@@ -35,4 +35,4 @@ class HotWordsModel(Model):
         self._phrases = HotWords(name)
 
     def score(self, utterance: Utterance) -> Floats:
-        return np.array([[self._phrases.found_in(words).total()] for words in utterance.nbest.sentences], float)
+        return np.array([[self._phrases.score(words)] for words in utterance.nbest.sentences], float)

@@ -62,6 +62,8 @@ parse_options() {
     esac
     shift
   done
+  # The programs that get a path would take its leading dash for an option's.
+  for name in "${!arguments[@]}"; do [[ ${arguments[name]} != -?* ]] || arguments[name]=./${arguments[name]}; done
   [[ ${#arguments[@]} =~ ^($count)$ ]] || { usage "$known" >&2; exit 2; }
   for value in ${files[@]+"${files[@]}"}; do [ -f "$value" ] || die "cannot read $value. Check the path."; done
   begin_jobs

@@ -5,7 +5,7 @@
 own_folder() {
   local status=0 lock
   owned=$1
-  mkdir -p -- "$owned"
+  mkdir -p -- "$owned" 2>/dev/null || die "cannot make the folder $owned. Check the path, and that the disk has room."
   if command -v flock >/dev/null; then
     exec {lock}<"$owned"
     # Some network file systems cannot lock a folder. The run then goes on without the guard.
@@ -19,6 +19,7 @@ own_folder() {
 
 release_folder() {
   trap '' HUP INT TERM
+  if [ "$1" -ne 0 ] && is_full "$owned"; then say "$owned was not finished. $(remedy_in "$owned")"; fi
   if [ "$1" -eq 0 ]; then drop_snapshot; else restore_snapshot; fi
   rmdir -- "$owned" 2>/dev/null || true
 }
@@ -86,11 +87,19 @@ drop_snapshot() {
 # write_whole FILE COMMAND... puts what the command prints in the file. If it fails, the file stays as it was.
 write_whole() (
   whole_file=$1 whole_draft=$(dirname -- "$1")/.${1##*/}.part
-  trap 'rm -f -- "$whole_draft"; say "$whole_file was not written. Fix the fault above, and run again."' EXIT
-  "${@:2}" >"$whole_draft" # Within || or if, set -e would be off for a function.
+  trap 'say "$whole_file was not written. $(remedy_in "${whole_draft%/*}")"; rm -f -- "$whole_draft"' EXIT
+  "${@:2}" | { cat >"$whole_draft"; } 2>/dev/null # Within || or if, set -e would be off for a function.
   mv -- "$whole_draft" "$whole_file"
   trap - EXIT
 )
+
+# remedy_in DIR prints what to do about a failure to write there.
+remedy_in() {
+  if is_full "$1"; then echo "The disk is full. Free some space, and run again."
+  elif [ -w "$1" ]; then echo "Fix the fault above, or the disk, and run again."
+  else echo "Check that $1 exists, and that you may write to it."; fi
+}
+is_full() { df -Pk -- "$1" 2>/dev/null | awk 'NR == 2 && $(NF - 2) < 256 { full = 1 } END { exit !full }'; }
 
 copy_whole() { write_whole "$2" cat -- "$1"; }
 

@@ -38,7 +38,7 @@ def test_oracle_and_baseline(stage):
     assert stage("score-wer", "--oracle", "nbest", "--baseline", "old", "ref", "hyp").out.splitlines()[3:] == [
         "%WER 0.00 [ 0 / 2, 0 ins, 0 del, 0 sub ] oracle",
         "%WER 100.00 [ 2 / 2, 0 ins, 0 del, 2 sub ] baseline",
-        "Gain 50.00 points, 50.0% relative; 95% confidence interval 50.00 to 50.00; probability of improvement 100.0%",
+        "Gain 50.00 points, 50.0% relative; too few utterances to tell how sure that is",
     ]
 
 
