@@ -15,7 +15,7 @@ def all_scorers() -> dict[str, Scorer]:
     scorers = []
     for found in iter_modules(__path__):
         members = {} if found.name.startswith("_") else vars(import_module(f"{__name__}.{found.name}"))
-        classes = [member for member in members.values() if isinstance(member, type) and issubclass(member, Scorer)]
+        classes = [member for member in members.values() if Scorer in getattr(member, "__mro__", ())]
         scorers += [scorer() for scorer in classes if scorer.__module__ == members["__name__"]]
     scorers.sort(key=lambda scorer: (scorer.position, scorer.name))
     return {scorer.name: scorer for scorer in scorers}
