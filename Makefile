@@ -6,13 +6,14 @@ SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz .ci/arm bin/asrboost $(filter-o
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 TORCH ?= torch==2.13.0
+INSTALL_TORCH = $(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)")
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
 
 .PHONY: all cores dependencies neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
-all: .venv/built
+all: .venv/built .venv/languages
 	@.venv/bin/python -m compileall -q asrboost
 
 .venv/bin/python:
@@ -33,14 +34,20 @@ dependencies:
 	@unset PYTHONDONTWRITEBYTECODE; .venv/bin/python -c 'import click, kaldiio, num2words, rapidfuzz.process, soundfile, tqdm, \
 	  yaml, scipy.cluster.hierarchy, scipy.optimize, scipy.signal, scipy.sparse'
 
+# Japanese words and Chinese scripts. Where these have no wheels, the toolkit works without them, and says so.
+.venv/languages: pyproject.toml | .venv/built
+	PIP_COMPILE=0 $(PIP) install 'asrboost[languages]' || echo "make: going on without the extra 'languages'"
+	touch $@
+
 # An extra of pyproject.toml. The toolkit itself is installed by now, so pip neither builds nor fetches it.
 .venv/extra-%: pyproject.toml | .venv/built
 	$(PIP) install 'asrboost[$*]'
 	touch $@
 
 # Where pip's usual build of PyTorch is the large one for CUDA, set TORCH_INDEX to the index of its CPU builds.
+# TORCH is the release that CI tests. A Python that is too new for it gets the newest.
 .venv/neural: pyproject.toml | .venv/built
-	$(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)") "$(TORCH)"
+	$(INSTALL_TORCH) "$(TORCH)" || $(INSTALL_TORCH) torch
 	$(PIP) install 'asrboost[neural]'
 	touch $@
 

@@ -21,6 +21,7 @@ align:
   acoustic-scale: 0.1
   beam: 10.0
   retry-beam: 100.0
+  max-unknown: 0.5
   max-lost: 0.2
 build-graph:
   self-loop-scale: 0.1
@@ -46,6 +47,9 @@ merge-nbest:
   punctuation: true
   hyphens: true
   numerals: keep
+  locale: und
+  tokenise: false
+  unicode: keep
 split-alignments:
   max-lost: 0.2
 train-projection:
@@ -88,6 +92,7 @@ rescore-nbest:
   max-lost: 0.2
 score-wer:
   cer: false
+  label-cer: false
   replications: 10000
   seed: 0
 train-confidence:

@@ -21,8 +21,10 @@ ELSEWHERE = {
     "score-recogniser",
     "score-neural-lm",
     "pin-model",
+    "follow-log",
+    "write-verdict",
 }
-"""They need a cluster, a corpus or a pretrained model, so their examples run in their own tests."""
+"""They need a cluster, a corpus, a recipe's run or a pretrained model, so their examples run in their own tests."""
 SETS = ("train", "dev", "test")
 BOOST = "--feature-options segfeat.opts data/lang ark:train.segments ark:train.segfeat"
 OUT = "exp/tri1/decode_test_rescored"
@@ -66,6 +68,10 @@ BEFORE = {
         "tune-weights --scores ngram=ark:ngram.arcs expanded data/dev/text lattice_weights.yaml",
     ],
     "write-report": [f"apply-rescorer --only-text exp/tri1/rescorer data/test exp/tri1/decode_test {OUT}"],
+    "import-data": [
+        "$ mkdir recordings && head -n 4 data/dev/wav.scp | while read key path; do "
+        "cp $path recordings/$key.wav && echo AE >recordings/$key.txt; done"
+    ],
     "estimate-costs": ["$ mkdir -p work/csj"],
     "check-jobs": [
         "$ mkdir -p log",

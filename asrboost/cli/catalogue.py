@@ -71,7 +71,11 @@ GROUPS = (
         "Further output",
         "rescore-lattices train-confidence write-ctm write-subtitles score-phones write-report",
     ),
-    Group("corpora", "Recipes and corpora", "copy-recipes download-an4 prepare-an4 prepare-csj synthesise-csj"),
+    Group(
+        "corpora",
+        "Recipes and corpora",
+        "import-data normalise-text copy-recipes download-an4 prepare-an4 prepare-csj synthesise-csj",
+    ),
     Group(
         "internal",
         "Called by the steps",

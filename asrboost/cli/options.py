@@ -183,6 +183,16 @@ text_style = stack(
     click.option("--punctuation/--no-punctuation", default=True, help="Keep the marks that stand outside words."),
     click.option("--hyphens/--no-hyphens", default=True, help="Keep the words that hyphens join as one."),
     click.option("--numerals", default="keep", metavar="CODE", help="Spell out numerals in this language, such as en."),
+    click.option("--locale", default="und", metavar="CODE", help="Follow this language's script and rules of case."),
+    click.option(
+        "--tokenise/--no-tokenise", default=False, help="Split a script with no spaces into --locale's words."
+    ),
+    click.option(
+        "--unicode",
+        type=click.Choice(["keep", "NFC", "NFD"]),
+        default="keep",
+        help="Put the text in this normal form of Unicode.",
+    ),
 )
 curves_out = click.option("--curves-out", metavar="TSV", help="Write the learning curves to this file, for the report.")
 shell = click.option(

@@ -4,6 +4,7 @@ import io
 import logging
 import math
 import re
+import statistics
 import struct
 from functools import lru_cache
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 import soundfile
 
 from asrboost.base.arrays import Floats
+from asrboost.base.batches import evenly_spaced
 from asrboost.base.errors import InputError, located
 from asrboost.base.policy import policy
 from asrboost.base.source import Source
@@ -26,6 +28,7 @@ _FLAC_PIPE = re.compile(
 )
 _MAX_OVERSHOOT = 0.5
 """Seconds by which a segment may pass the end of its recording, as in Kaldi."""
+_RATE_SAMPLE = 5
 _ARCHIVE_MARK = b"AUDIO"
 """Opens an entry of the audio archives that ESPnet writes with kaldiio."""
 
@@ -63,15 +66,23 @@ def recording_seconds(recording: Recording) -> float:
     return len(samples) / rate
 
 
-def first_rate(data: DataDir, keys: list[str]) -> int:
-    """Return the sample rate of the first of these utterances whose segment is sound."""
+def usual_rate(data: DataDir, keys: list[str]) -> int:
+    """Return the commonest sample rate of a few of these utterances, from all over the folder."""
+    rates: list[int] = []
     faults = []
-    for key in keys:
+    sample = evenly_spaced(keys, _RATE_SAMPLE)
+    for number, key in enumerate([*sample, *keys]):
+        if rates and number >= len(sample):
+            break
         try:
-            return read_audio(key, data.recording(key))[1]
+            rates.append(read_audio(key, data.recording(key))[1])
         except BadSegmentError as error:
             faults.append(str(error))
-    raise InputError(faults[0] if faults else f"{data.folder} lists no audio. Write 'key file' lines in its wav.scp.")
+    if not rates:
+        raise InputError(
+            faults[0] if faults else f"{data.folder} lists no audio. Write 'key file' lines in its wav.scp."
+        )
+    return statistics.mode(rates)
 
 
 class Resampler:

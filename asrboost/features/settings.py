@@ -53,7 +53,10 @@ RARE: dict[str, tuple[str, Any]] = {
 
 
 def read_settings(kind: str, config: Path | None, rate: int) -> dict[str, Any]:
-    """Return the checked options of a Kaldi option file. ``rate``, in Hz, serves if the file names none."""
+    """Return the checked options of a Kaldi option file. ``rate``, in Hz, serves if the file names none.
+
+    With no file, audio at any other rate is resampled.
+    """
     options = {name: default for name, (_, default) in (FLAGS[kind] | RARE).items()}
     if config:
         if not config.is_file():
@@ -62,6 +65,8 @@ def read_settings(kind: str, config: Path | None, rate: int) -> dict[str, Any]:
         options = read_options(config, options | {"use_energy": kind != "fbank"})
     resamples = options["allow_downsample"] or options["allow_upsample"]
     options["sample_frequency"] = options["sample_frequency"] or (_KALDI_RATE if resamples else float(rate))
+    if not config:
+        options |= {"allow_downsample": True, "allow_upsample": True}
     if not _are_usable(options):
         raise InputError(f"{config or 'the sample rate'}: the frames, window or mel bins are impossible. Fix it.")
     return options

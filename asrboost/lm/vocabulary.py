@@ -61,13 +61,13 @@ class Vocabulary:
             )
         return [self._ids[word] for word in self.known(words)]
 
-    def report(self) -> None:
-        """Log the OOV words seen so far, and refuse a text that consists mostly of them."""
+    def report(self, max_unknown: float = 0.5) -> None:
+        """Log the OOV words seen so far, and refuse a text of which they are more than this fraction."""
         count = sum(self._unknown.values())
         if not count:
             return
         examples = " ".join(word for word, _ in self._unknown.most_common(5))
-        if count > 20 and 2 * count > self._seen:
+        if count > 20 and count > max_unknown * self._seen:
             raise InputError(
                 f"{count} of {self._seen} words are not in the lexicon of {self._lang}, such as {examples}. Check "
                 "their letter case, and the lang folder."

@@ -10,17 +10,19 @@ FIRST_PASS_MBR = "first pass with MBR"
 RESCORED = "rescored"
 
 
-def kaldi_lines(counts: Sequence[Counts], absent: int, characters: bool) -> list[str]:
+def kaldi_lines(counts: Sequence[Counts], absent: int, characters: bool, label: str = "%WER") -> list[str]:
     """Return the three lines of Kaldi's compute-wer."""
     wrong = sum(count.errors > 0 for count in counts)
     return [
-        f"%WER {total(counts)}",
+        f"{label} {total(counts)}",
         f"%SER {100 * wrong / len(counts):.2f} [ {wrong} / {len(counts)} ]",
         f"Scored {len(counts)} sentences{' by character' if characters else ''}, {absent} not present in hyp.",
     ]
 
 
-def gain_lines(system: Sequence[Counts], baseline: Sequence[Counts], comparison: Comparison | None) -> list[str]:
+def gain_lines(
+    system: Sequence[Counts], baseline: Sequence[Counts], comparison: Comparison | None, label: str = "%WER"
+) -> list[str]:
     """Return the baseline's error rate, and the gain over it."""
     before = total(baseline)
     after = total(system)
@@ -31,7 +33,7 @@ def gain_lines(system: Sequence[Counts], baseline: Sequence[Counts], comparison:
             f"95% confidence interval {comparison.low:.2f} to {comparison.high:.2f}; "
             f"probability of improvement {100 * comparison.probability:.1f}%"
         )
-    return [f"%WER {before} baseline", f"Gain {before.percent - after.percent:.2f} points{relative}; {certainty}"]
+    return [f"{label} {before} baseline", f"Gain {before.percent - after.percent:.2f} points{relative}; {certainty}"]
 
 
 def system_rows(systems: Mapping[str, Sequence[Counts]], baseline: str) -> list[str]:

@@ -17,9 +17,9 @@ from asrboost.nbest.folder import write_nbest
 from asrboost.nbest.formats import read_foreign
 from asrboost.nbest.formats.hypotheses import Hypothesis, RawList, numbered_utterance, ranked_list
 from asrboost.nbest.scales import Scales
-from asrboost.nbest.style import write_style
 from asrboost.text.repeats import without_loop
 from asrboost.text.style import Style
+from asrboost.text.style_file import write_style
 
 log = logging.getLogger(__name__)
 

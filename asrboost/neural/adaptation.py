@@ -17,10 +17,12 @@ from asrboost.base.errors import InputError
 from asrboost.base.tally import Tally
 from asrboost.kaldi.datadir import BadSegmentError, DataDir
 from asrboost.kaldi.transcripts import Transcripts, read_transcripts
+from asrboost.metrics.characters import characters_of
 from asrboost.neural.checkpoint import Progress, restore_checkpoint, save_checkpoint
 from asrboost.neural.examples import Example, join_some
 from asrboost.neural.recogniser import Recogniser, read_waveform, recognise
-from asrboost.text.style import Style
+from asrboost.text.style import plain_style
+from asrboost.text.style_file import language_of
 
 _WARM_UP = 0.1
 log = logging.getLogger(__name__)
@@ -57,6 +59,10 @@ class TranscribedSpeech:
                 length = len(read_waveform(recogniser, data, key)) / recogniser.rate
                 if length > recogniser.max_seconds and not limit:
                     raise BadSegmentError(f"longer than {recogniser.max_seconds:g} s. Cut it with a segments file")
+                if not limit and not recogniser.can_learn(transcripts[key]):
+                    raise BadSegmentError(
+                        "its text has more tokens than the model can write. Cut it with a segments file"
+                    )
             except BadSegmentError as error:
                 tally.lose(key, str(error))
                 continue
@@ -68,8 +74,17 @@ class TranscribedSpeech:
 
 class Adaptation:
     def __init__(
-        self, recogniser: Recogniser, train: TranscribedSpeech, dev: TranscribedSpeech, options: AdaptationOptions
+        self,
+        recogniser: Recogniser,
+        train: TranscribedSpeech,
+        dev: TranscribedSpeech,
+        options: AdaptationOptions,
+        cer: bool,
     ) -> None:
+        """With ``cer``, dev's errors are counted by character whatever its language."""
+        language = language_of(dev.data.folder, dev.transcripts.values())
+        self._style = plain_style(language, [])
+        self._unit = "character" if cer else language.unit
         self._recogniser = recogniser
         self._train = train
         self._dev = dev
@@ -116,6 +131,9 @@ class Adaptation:
         generator = np.random.default_rng([self._options.seed, epoch])
         recogniser = self._recogniser
         seconds = join_some(self._train.seconds, recogniser.joined_share, recogniser.max_seconds, generator)
+        for example in [example for example in seconds if not recogniser.can_learn(self._words(example))]:
+            del seconds[example]
+            seconds |= {(key,): self._train.seconds[key] for key in example}
         blurred = {example: length * generator.uniform(0.95, 1.05) for example, length in seconds.items()}
         grouped = list(
             batches(
@@ -125,6 +143,9 @@ class Adaptation:
             )
         )
         return [grouped[index] for index in generator.permutation(len(grouped))]
+
+    def _words(self, example: Example) -> list[str]:
+        return [word for key in example for word in self._train.transcripts[key]]
 
     def _step(self, examples: list[Example], step: int, steps: int, optimiser: Any) -> None:
         """The learning rate rises for a tenth of the steps, and then falls to nothing."""
@@ -137,7 +158,7 @@ class Adaptation:
         torch.manual_seed(int(generator.integers(1 << 32)))
         data = self._train.data
         audio = [np.concatenate([read_waveform(recogniser, data, key) for key in keys]) for keys in examples]
-        sentences = [[word for key in keys for word in self._train.transcripts[key]] for keys in examples]
+        sentences = list(map(self._words, examples))
         recogniser.model.train()
         loss = recogniser.loss(audio, sentences, generator)
         if not torch.isfinite(loss):
@@ -161,14 +182,17 @@ class Adaptation:
         """Count the errors of a greedy search. Both sides lose their style, so that learning a style is no gain."""
         recogniser = self._recogniser
         recogniser.model.eval()
-        plain = Style("lower", punctuation=False, hyphens=False, numerals="en")
         errors = 0
         words = 0
         for key, said in self._dev.transcripts.items():
             text, _ = recognise(recogniser, read_waveform(recogniser, self._dev.data, key), 1, 1)[0]
-            reference = plain.words(" ".join(said))
+            reference = self._units(" ".join(said))
             # A hypothesis that runs on counts as no worse than twice its reference.
-            errors += min(Levenshtein.distance(reference, plain.words(text)), 2 * len(reference) + 2)
+            errors += min(Levenshtein.distance(reference, self._units(text)), 2 * len(reference) + 2)
             words += len(reference)
-        log.info("%d errors in %d dev words", errors, words)
+        log.info("%d errors in %d dev %ss", errors, words, self._unit)
         return errors
+
+    def _units(self, text: str) -> list[str]:
+        words = self._style.words(text)
+        return characters_of(words) if self._unit == "character" else words

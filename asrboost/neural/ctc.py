@@ -44,9 +44,11 @@ class CtcRecogniser:
         self._read_vocabulary()
         self.rate = int(self._extractor.sampling_rate)
 
-    def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
+    def choose_language(self, language: str, samples: Iterable[Floats], of_text: str = "") -> None:
         """An MMS model has an adapter and a vocabulary for each language. Any other has one language."""
         own = getattr(self._tokenizer, "target_lang", None)
+        if own and language == "auto" and of_text in self._tokenizer.vocab:
+            language = of_text
         if not own:
             if language != "auto":
                 log.warning("%s has one language, so --language has no effect on it", self._name)
@@ -79,6 +81,9 @@ class CtcRecogniser:
         scores = -costs.cpu().numpy()
         is_possible = np.isfinite(scores)
         return np.where(is_possible, scores, scores[is_possible].min(initial=0) - _IMPOSSIBLE)
+
+    def can_learn(self, words: Sequence[str]) -> bool:
+        return True
 
     def begin_adaptation(self, sentences: Sequence[Sequence[str]]) -> None:
         if self._lacks_letters(sentences):

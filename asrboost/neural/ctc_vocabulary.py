@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
+from asrboost.text.scripts import join_words
+
 _NO_TEXT = re.compile(r"<[^<>]+>|\[[^\[\]]+\]")
 _WORD_START = "▁"
 """SentencePiece puts this before a word."""
@@ -38,7 +40,7 @@ class CtcVocabulary:
 
     def spell(self, words: Sequence[str]) -> tuple[list[int], int]:
         """Return the symbols of a sentence, longest first and in either case, and how many letters have none."""
-        text = " " * (self._opens_words and bool(words)) + " ".join(words)
+        text = " " * (self._opens_words and bool(words)) + join_words(words)
         symbols: list[int] = []
         lacking = 0
         start = 0

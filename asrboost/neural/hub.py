@@ -36,7 +36,7 @@ def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Pa
     """
     check_extra()
     if name.endswith(".yaml") and Path(name).is_file():
-        trained_with = _read_pin(name)
+        trained_with = read_pin(name)
         name = trained_with.name
     remedy = "Check the name and the network, or name a folder that save_pretrained wrote."
     if trained_with:
@@ -75,10 +75,10 @@ def write_pin(name: str | Path, identity: ModelIdentity) -> None:
     write_versioned_yaml(name, FORMAT, VERSION, asdict(identity) | {"name": str(folder), "relative": relative})
 
 
-def _read_pin(name: str) -> ModelIdentity:
-    """A folder that was moved together with the record is found by its relative path."""
+def read_pin(name: str | Path) -> ModelIdentity:
+    """Read what ``write_pin`` wrote. A folder that was moved together with the record is found by its relative path."""
     content = read_versioned_yaml(name, FORMAT, VERSION)
-    with interpreting(name):
+    with interpreting(str(name)):
         model = str(content["name"])
         if "relative" in content and (beside := Path(name).resolve().parent / content["relative"]).is_dir():
             model = str(beside.resolve())

@@ -16,6 +16,8 @@ from asrboost.neural.ctc import CtcRecogniser
 from asrboost.neural.devices import choose_device
 from asrboost.neural.loading import as_waveform, speech_kind
 from asrboost.neural.whisper import WhisperRecogniser
+from asrboost.text.language import Language
+from asrboost.text.style_file import read_style
 
 _SILENT = 3e-4
 """Audio whose peak is below this fraction of full scale holds no speech."""
@@ -31,14 +33,20 @@ class Recogniser(Protocol):
     joined_share: float
     """The fraction of the training utterances that are joined into longer examples."""
 
-    def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
-        """Set the language, by its code. With 'auto', the model's own holds, or else the samples decide."""
+    def choose_language(self, language: str, samples: Iterable[Floats], of_text: str = "") -> None:
+        """Set the language, by its code.
+
+        With 'auto', the model's own holds, or else that of the text if the model knows it, or else the samples decide.
+        """
 
     def search(self, audio: Floats, beam: int, count: int) -> Hypotheses:
         """Return at most ``count`` texts with their log probabilities, best first. There is always one."""
 
     def score(self, audio: Floats, sentences: Sequence[Sequence[str]]) -> Floats:
         """Return the log probability of any sentences."""
+
+    def can_learn(self, words: Sequence[str]) -> bool:
+        """Tell whether a transcript is short enough for the model to write it whole."""
 
     def begin_adaptation(self, sentences: Sequence[Sequence[str]]) -> None:
         """Freeze what is not to be trained, and take on the style of these transcripts."""
@@ -61,7 +69,7 @@ def load_recogniser(
         recogniser = WhisperRecogniser(folder, name, device, half=device != "cpu" and not trains)
     else:
         recogniser = CtcRecogniser(folder, name, device)
-    recogniser.choose_language(language, _sample(recogniser, data))
+    recogniser.choose_language(language, _sample(recogniser, data), Language(read_style(data.folder).locale).code)
     return recogniser
 
 

@@ -21,10 +21,13 @@ from asrboost.neural.whisper_languages import configured_language, language_code
 from asrboost.neural.whisper_layers import TreeDecoder, encoder_states
 from asrboost.text.prose import as_prose
 from asrboost.text.repeats import without_loop
+from asrboost.text.scripts import UNSPACED, join_words
 
 _ADAPTATION = "asrboost_adaptation"
 """The entry of config.json that says how a model was adapted. Such a model hears unpadded audio."""
 _TOKENS_PER_SECOND = 15
+_CHARACTERS_PER_SECOND = 25
+"""A hypothesis that exceeds both rates runs on. Some scripts take several tokens for a character."""
 _SEARCH_MARGIN = 10.0
 """The search ends when every open hypothesis is so many nats behind the best finished one."""
 _NO_SPEECH = 0.6
@@ -64,7 +67,7 @@ class WhisperRecogniser:
         # Larger models want smaller steps.
         self.learning_rate = _TINY_RATE * (_TINY_WIDTH / max(int(self.model.config.d_model), _TINY_WIDTH)) ** 2
 
-    def choose_language(self, language: str, samples: Iterable[Floats]) -> None:
+    def choose_language(self, language: str, samples: Iterable[Floats], of_text: str = "") -> None:
         languages = language_tokens(self.model, self._vocabulary)
         if not languages:
             if language != "auto" and language_code(language) != "en":
@@ -76,6 +79,7 @@ class WhisperRecogniser:
             return
         if language == "auto":
             own = self._adaptation["language"] if self._adaptation else configured_language(self.model)
+            own = own or (of_text if f"<|{of_text}|>" in languages else None)
             language = own or self._detect(languages, samples)
         language = language_code(language)
         if f"<|{language}|>" not in languages:
@@ -88,9 +92,10 @@ class WhisperRecogniser:
         decoder = self._listen(audio)
         ancestors = torch.ones(len(self._prompt), len(self._prompt), dtype=torch.bool, device=self._device).tril()
         outputs = decoder.extend(self._tensor(self._prompt), ancestors)
-        max_tokens = min(int(_TOKENS_PER_SECOND * (1 + len(audio) / self.rate)), self._max_tokens)
-        found = self._beam_search(decoder, outputs[-1:], ancestors[-1:], beam, max_tokens)
+        found = self._beam_search(decoder, outputs[-1:], ancestors[-1:], beam, 1 + len(audio) / self.rate)
         best_tokens, best_score = found[0]
+        if len(best_tokens) == self._max_tokens and (text := self._tokenizer.decode(best_tokens)) == without_loop(text):
+            log.warning("a hypothesis is cut at Whisper's limit of tokens. Cut the audio shorter, with segment-speech")
         if not self._adaptation and best_score < -len(best_tokens) - 1 and self._no_speech(outputs[0]) > _NO_SPEECH:
             found.insert(0, ([], best_score + 1))
         texts: dict[str, float] = {}
@@ -108,10 +113,13 @@ class WhisperRecogniser:
 
         return score_sequences([self._tokens(words) for words in sentences], len(self._prompt), logits_of)
 
+    def can_learn(self, words: Sequence[str]) -> bool:
+        return len(self._text_tokens(words)) <= self._max_tokens
+
     def begin_adaptation(self, sentences: Sequence[Sequence[str]]) -> None:
         # Whisper spells capitals with many rare tokens, so such transcripts are learnt in lower case.
         lower = all(word == word.upper() for words in sentences for word in words if word[0].isalpha())
-        self._adaptation = {"language": self._language, "lower_case": lower}
+        self._adaptation = {"language": self._language, "lower_case": lower, "joins_words": True}
         setattr(self.model.config, _ADAPTATION, self._adaptation)
         self.model.model.decoder.embed_tokens.requires_grad_(False)
         self.model.model.encoder.embed_positions.requires_grad_(False)
@@ -142,11 +150,20 @@ class WhisperRecogniser:
 
     def _tokens(self, words: Sequence[str]) -> list[int]:
         """Return the prompt, the words as this model writes them, and the end."""
-        text = " ".join(words) if self._adaptation else as_prose(words)
-        if self._adaptation and self._adaptation["lower_case"]:
-            text = text.lower()
-        tokens = self._tokenizer.encode(f" {text}", add_special_tokens=False) if words else []
-        return [*self._prompt, *[token for token in tokens if token < self._end][: self._max_tokens], self._end]
+        return [*self._prompt, *self._text_tokens(words)[: self._max_tokens], self._end]
+
+    def _text_tokens(self, words: Sequence[str]) -> list[int]:
+        if not words:
+            return []
+        if self._adaptation:
+            joins_words = self._adaptation.get("joins_words")
+            text = join_words(words) if joins_words else " ".join(words)
+            text = text.lower() if self._adaptation["lower_case"] else text
+        else:
+            joins_words = True
+            text = as_prose(words)
+        lead = "" if joins_words and UNSPACED.match(text) else " "
+        return [token for token in self._tokenizer.encode(lead + text, add_special_tokens=False) if token < self._end]
 
     def _encode(self, audio: Floats) -> Tensor:
         padding = "longest" if self._adaptation else "max_length"
@@ -181,8 +198,14 @@ class WhisperRecogniser:
         log.log(NOTICE, "the language sounds like '%s'. If it is not, set --language", language)
         return language
 
+    def _runs_on(self, tokens: list[int], seconds: float) -> bool:
+        if len(tokens) >= self._max_tokens:
+            return True
+        is_fast = len(tokens) >= int(_TOKENS_PER_SECOND * seconds)
+        return is_fast and len(self._tokenizer.decode(tokens)) >= _CHARACTERS_PER_SECOND * seconds
+
     def _beam_search(
-        self, decoder: TreeDecoder, outputs: Tensor, ancestors: Tensor, beam: int, max_tokens: int
+        self, decoder: TreeDecoder, outputs: Tensor, ancestors: Tensor, beam: int, seconds: float
     ) -> list[tuple[list[int], float]]:
         """Return finished hypotheses, best first. At the limit of tokens, the open ones are made to finish."""
         forbidden = [token for token in self.model.generation_config.suppress_tokens or () if token < self._end]
@@ -196,7 +219,7 @@ class WhisperRecogniser:
             rows = places // totals.shape[1]
             tokens = places % totals.shape[1]
             is_open = tokens != self._end
-            is_full = len(prefixes[0]) >= max_tokens
+            is_full = self._runs_on(prefixes[0], seconds)
             # As in Whisper's own search, an end counts only if it is among the best continuations.
             for row in range(len(prefixes)) if is_full else rows[:beam][~is_open[:beam]].tolist():
                 finished.append((prefixes[row], float(totals[row, self._end])))

@@ -10,20 +10,25 @@ from asrboost.kaldi.lang import without_marks
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.metrics.summary import FIRST_PASS, FIRST_PASS_MBR, RESCORED
 from asrboost.metrics.wer import Metric
+from asrboost.neural.hub import read_pin
 from asrboost.report import errors
 from asrboost.report.learning import weights_table, what_was_learnt
-from asrboost.report.markup import page, tag
+from asrboost.report.markup import Html, join, page, table, tag
 from asrboost.report.outcomes import gather_outcomes
+from asrboost.report.verdict import read_results
 from asrboost.rescorer.checks import transcripts_of
 from asrboost.rescorer.folder import read_trained
 
 
-def make_report(model: Path, number: int, data: Path, out: Path, metric: Metric, title: str) -> str:
+def make_report(
+    model: Path, number: int, data: Path, out: Path, metric: Metric, title: str, results: Path | None = None
+) -> str:
     """Return the HTML page on the run in ``out`` of the pass with this number.
 
     A folder from an earlier release lacks some files, and its report lacks their sections.
     """
-    chosen = read_trained(model).pass_number(number)
+    plan = read_trained(model)
+    chosen = plan.pass_number(number)
     weights = read_weights(chosen.fusion / "weights.yaml")
     record = chosen.fusion / "tuning.yaml"
     tuning = read_tuning(record, weights) if record.exists() else None
@@ -35,7 +40,12 @@ def make_report(model: Path, number: int, data: Path, out: Path, metric: Metric,
     pronunciations = _first_pronunciations(model)
     rate = "CER" if metric.characters else "WER"
 
-    sections = [tag("h1", title), errors.error_rates(outcomes, baseline, rate)]
+    sections = [tag("h1", title)]
+    if chosen is not plan.first:
+        sections.append(tag("p", f"The first pass here is the outside recogniser: {_outside_name(plan.outside)}."))
+    sections.append(errors.error_rates(outcomes, baseline, rate))
+    if results:
+        sections.append(_recipe_rows(results, rate))
     if tuning:
         sections.append(errors.contributions(outcomes, tuning))
     sections.append(weights_table(weights))
@@ -46,6 +56,21 @@ def make_report(model: Path, number: int, data: Path, out: Path, metric: Metric,
         sections.append(errors.speakers(outcomes, baseline, read_speakers(data / "utt2spk")))
     sections.append(errors.changes(outcomes, baseline))
     return page(title, sections)
+
+
+def _outside_name(outside: Path) -> str:
+    pins = {name: outside / f"{name}.yaml" for name in ("recogniser", "original")}
+    if pins["original"].exists():
+        return f"{read_pin(pins['original']).name}, fine-tuned"
+    return read_pin(pins["recogniser"]).name if pins["recogniser"].exists() else "the one whose lists were given"
+
+
+def _recipe_rows(results: Path, rate: str) -> Html:
+    rows = [
+        [row.system, row.part, f"{row.errors:,}", f"{100 * row.errors / row.tokens:.2f}"]
+        for row in read_results(results)
+    ]
+    return join([tag("h2", "Every system of the recipe"), table(["System", "Set", "Errors", f"{rate} %"], rows)])
 
 
 def _systems(first_pass: Weights, tuned: Weights, tuning: Tuning | None) -> dict[str, Weights]:

@@ -22,7 +22,6 @@ from asrboost.nbest.folder import NBest
 from asrboost.nbest.formats import hypotheses as imported
 from asrboost.nbest.importing import merge_equals
 from asrboost.nbest.segments import Segmentation
-from asrboost.nbest.style import read_style
 from asrboost.rescorer.folder import read_trained
 from asrboost.rescorer.listening import KEY, Listener
 from asrboost.rescorer.passes import Pass, Plan
@@ -31,6 +30,7 @@ from asrboost.scorers._speech import Speech
 from asrboost.scorers._tables import Utterance
 from asrboost.scorers.recogniser import RecogniserModel
 from asrboost.text.style import Style
+from asrboost.text.style_file import read_style
 
 Scored = tuple[str, float] | tuple[str, float, Mapping[str, float]]
 """A text, its score, of which higher is better, and any named parts of that score."""

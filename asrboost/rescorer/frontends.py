@@ -8,7 +8,7 @@ import numpy as np
 
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_text
-from asrboost.features.audio import first_rate, read_audio
+from asrboost.features.audio import read_audio, usual_rate
 from asrboost.features.frontend import Frontend
 from asrboost.features.settings import FLAGS, format_settings, recorded_frontend
 from asrboost.kaldi.datadir import DataDir
@@ -30,7 +30,7 @@ def frontend_files(inputs: Inputs, binary_features: bool) -> dict[str, str]:
         log.warning("%s has no wav.scp, so klhmm goes without binary features", silent[0])
     elif binary_features and not inputs.reuse:
         recorded = recorded_frontend(data.folder)
-        rate = recorded["sample_frequency"] if recorded else first_rate(data, sorted(data.feature_index))
+        rate = recorded["sample_frequency"] if recorded else usual_rate(data, sorted(data.feature_index))
         lines = ["--num-mel-bins=24", f"--sample-frequency={rate:g}", f"--frame-shift={1000 * data.frame_shift:g}"]
         files[FBANK_CONFIG] = "\n".join([*lines, "--allow-downsample=true\n"])
     return files

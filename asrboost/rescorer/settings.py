@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from asrboost.base.errors import InputError
-from asrboost.nbest.style import read_style
 from asrboost.scorers import all_scorers
 from asrboost.scorers._interface import ListensToEncoders, Scorer
 from asrboost.text.style import Style
+from asrboost.text.style_file import read_style
 
 Config = dict[str, dict[str, Any]]
 """For each stage, its options by flag."""

@@ -166,6 +166,7 @@ def _train_projection(context: Training, dev: Speech) -> None:
             dev.data,
             f"{stem}_ali.{JOB}",
             log="align_dev",
+            max_unknown=1,  # After little training text, most of dev's words may be new.
             transform_dir=dev.transforms,
         )
         jobs.run(

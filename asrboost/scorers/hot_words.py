@@ -27,12 +27,13 @@ class HotWordCount(Scorer):
         copy_file(Path(context.options["hot-words"]), context.folder / "hot_words.txt")
 
     def load(self, folder: Path, config: Config) -> Model:
-        return HotWordsModel(str(folder / "hot_words.txt"))
+        numerals = config.get("merge-nbest", {}).get("numerals", "keep")
+        return HotWordsModel(str(folder / "hot_words.txt"), numerals)
 
 
 class HotWordsModel(Model):
-    def __init__(self, name: str) -> None:
-        self._phrases = HotWords(name)
+    def __init__(self, name: str, numerals: str) -> None:
+        self._phrases = HotWords(name, numerals)
 
     def score(self, utterance: Utterance) -> Floats:
         return np.array([[self._phrases.score(words)] for words in utterance.nbest.sentences], float)

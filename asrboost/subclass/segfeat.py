@@ -9,7 +9,7 @@ from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import located
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
-from asrboost.features.audio import Resampler, check_rate, first_rate, read_audio
+from asrboost.features.audio import Resampler, check_rate, read_audio, usual_rate
 from asrboost.features.clock import Clock
 from asrboost.features.frames import FrameOptions, Frames
 from asrboost.features.lpc import cut_frames, lpc_log_spectrum
@@ -47,7 +47,7 @@ def options_for(experiment: Path, data: DataDir, adapted: bool, spectrum: bool) 
     """Return options that follow the feature pipeline of ``experiment``."""
     frames = FrameOptions.of(experiment, data, adapted)
     check_same_rate(experiment, data.folder)
-    return SegfeatOptions(frames, first_rate(data, sorted(data.feature_index)) if spectrum else None)
+    return SegfeatOptions(frames, usual_rate(data, sorted(data.feature_index)) if spectrum else None)
 
 
 def save_options(name: str | Path, options: SegfeatOptions) -> None:

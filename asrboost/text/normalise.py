@@ -1,6 +1,11 @@
 """Bring a recogniser's text to the style of the references."""
 
+import re
 import unicodedata
+
+_INVISIBLE = re.compile("[\u00ad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+"""Soft hyphens and marks of direction. The joiners stay, since some scripts spell with them."""
+_WITHIN_WORDS = "'-·׳״"
 
 
 def normalise(text: str, case: str, punctuation: bool) -> str:
@@ -9,7 +14,7 @@ def normalise(text: str, case: str, punctuation: bool) -> str:
     Without ``punctuation``, a mark stays only inside a word or a number, as in it's, re-use and 3.5.
     """
     if not punctuation:
-        text = _without_punctuation(text.replace("’", "'"))
+        text = _without_punctuation(_INVISIBLE.sub("", text).replace("’", "'").replace("\u2010", "-"))
     if case == "upper":
         return text.upper()
     if case == "lower":
@@ -26,8 +31,11 @@ def _without_punctuation(text: str) -> str:
 
 
 def _is_removable(before: str, character: str, after: str) -> bool:
+    if character.isspace() or character == "\u200b":
+        return True
     if not unicodedata.category(character).startswith("P"):
         return False
     if character in ".,:/":
         return not (before.isdigit() and after.isdigit())
-    return not (character in "'-" and before.isalnum() and after.isalnum())
+    ends_letter = before.isalnum() or unicodedata.category(before).startswith("M")
+    return not (character in _WITHIN_WORDS and ends_letter and after.isalnum())

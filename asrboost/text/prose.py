@@ -2,11 +2,25 @@
 
 from collections.abc import Sequence
 
+from asrboost.text.scripts import count_scripts, join_words
+
+_FULL_STOPS = {
+    "CJK": "。",
+    "HIRAGANA": "。",
+    "KATAKANA": "。",
+    "DEVANAGARI": "।",
+    "BENGALI": "।",
+    "THAI": "",
+    "LAO": "",
+}
+
 
 def as_prose(words: Sequence[str]) -> str:
     """Return a sentence with a capital and a full stop. Words in mixed case are taken to be prose already."""
-    text = " ".join(words)
+    text = join_words(words)
     if text not in (text.upper(), text.lower()):
         return text
-    lower = " ".join("I" if word in ("I", "i") else word.lower() for word in words)
-    return f"{lower[:1].upper()}{lower[1:]}" + ("" if lower.endswith((".", "?", "!")) else ".")
+    lower = join_words(["I" if word in ("I", "i") else word.lower() for word in words])
+    scripts = count_scripts([lower])
+    stop = _FULL_STOPS.get(max(scripts, key=scripts.__getitem__, default=""), ".")
+    return f"{lower[:1].upper()}{lower[1:]}" + ("" if lower.endswith(tuple(".?!。？！।؟")) else stop)

@@ -49,8 +49,9 @@ asrboost estimate-costs --jobs "$nj" --runner "$cmd" --stages "$stage" "$stop_st
   "$work" "$data/local/train" "${sets[@]/#/$data/local/}"
 
 if in_stage 1 "features"; then
-  for set in train "${sets[@]}"; do
-    task step make_features.sh --kaldi-config "$mfcc_config" "$data/local/$set" "$data/$set"
+  task step make_features.sh --kaldi-config "$mfcc_config" "$data/local/train" "$data/train"
+  for set in "${sets[@]}"; do
+    task step make_features.sh --kaldi-config "$data/train/conf/mfcc.conf" "$data/local/$set" "$data/$set"
   done
 fi
 if in_stage 2 "lexicon and language model"; then

@@ -108,11 +108,13 @@ print_table() {
   [ -t 1 ] || { cat -- "$1"; return; }
   awk -F '\t' '
     NR == FNR {
+      if ($NF == "character") by_character = 1
       for (i = 1; i <= NF; i++) {
         if (length($i) > width[i]) width[i] = length($i)
         if (FNR > 1 && $i !~ /^[-0-9.]*$/) is_text[i] = 1
       }
       next
     }
+    FNR == 1 && by_character { sub(/\twords\twer\t/, "\tchars\tcer\t") }
     { for (i = 1; i <= NF; i++) printf "%" (is_text[i] ? "-" : "") width[i] "s%s", $i, i < NF ? "  " : "\n" }' "$1" "$1"
 }

@@ -30,14 +30,15 @@ rescore_alone() {
 # A LABEL says what kind of speech it is.
 score_systems() {
   local system text at sets=("${@:4}")
-  printf 'system\tset\terrors\twords\twer\ttext%s\n' "${2:+$'\t'speech}"
+  printf 'system\tset\terrors\twords\twer\ttext%s\tunit\n' "${2:+$'\t'speech}"
   for system in $3; do
     for ((at = 0; at < ${#sets[@]}; at += 2)); do
       text=hypotheses/$system.${sets[at]}.txt
       [ -f "$1/$text" ] || continue
       filtered asrboost score-wer "${sets[at + 1]}/text" "$1/$text" |
         awk -v OFS='\t' -v name="$system" -v set="${sets[at]}" -v text="$text${2:+$'\t'$2}" \
-          'NR == 1 { print name, set, $4, $6 + 0, $2, text }'
+          'NR == 1 { row = name OFS set OFS $4 OFS ($6 + 0) OFS $2 OFS text }
+           NR == 3 { print row, /by character/ ? "character" : "word" }'
     done
   done
 }

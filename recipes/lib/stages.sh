@@ -48,3 +48,16 @@ recognise() {
   run_parts "$(log_of "$lists")" recognise-speech "${@:1:$#-1}" "$lists.@JOB@"
   join_parts "$lists.@JOB@" "$lists"
 }
+
+# quietly LOG FUNCTION shows only the headings and first warnings of the function's stages, and any error that ends it.
+quietly() {
+  local status
+  rm -f -- "$1"
+  set +e # Within || or if, set -e would be off for the function.
+  (set -e; "$2") 2>&1 | "$ASRBOOST" follow-log --no-print-args "$1"
+  status=${PIPESTATUS[0]}
+  set -e
+  [ "$status" -ne 0 ] || return 0
+  grep -av ': progress: \| is up to date$' "$1" | tail -n 8 >&2
+  exit "$status"
+}

@@ -15,7 +15,7 @@ type=mfcc kaldi_config=''
 parse_options "type kaldi_config config max_lost" 2 "$@"
 data=${arguments[1]}
 own_folder "$data"
-keep_on_failure text utt2spk spk2utt segments wav.scp reco2file_and_channel feats.scp cmvn.scp cmvn.ark vad.scp \
+keep_on_failure text style.yaml utt2spk spk2utt segments wav.scp reco2file_and_channel feats.scp cmvn.scp cmvn.ark vad.scp \
   frame_shift utt2num_frames utt2dur reco2dur 'split[0-9]*' 'conf/*.conf' 'data/feats.*'
 # The copy replaces the folder's record of its options, which may be the very file to follow.
 for file in "$data"/conf/*.conf; do

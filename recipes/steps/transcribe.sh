@@ -5,7 +5,8 @@
 #  e.g.: transcribe.sh work/custom data/new transcribed
 #
 # DATA needs only wav.scp. Long recordings are cut at their pauses. It writes OUT_DIR/text, a ctm with confidences, and
-# subtitles/RECORDING.srt. Where the recogniser writes capitals and punctuation, text.original has them.
+# subtitles/RECORDING.srt. Where the recogniser writes capitals and punctuation, text.original has them. Until the
+# rescorer is finished, a fine-tuned model serves by itself.
 #
 # Options:
 #   --lists LISTS         the closed recogniser's lists for DATA, if the recipe had --lists. Nothing is then cut.
@@ -18,9 +19,12 @@ lists='' max_seconds=12
 parse_options "lists max_seconds" 3 "$@"
 work=${arguments[0]} source=${arguments[1]} out=${arguments[2]}
 model=$work/exp/rescorer pieces=$out/work first_pass=$work/exp/$(first_pass_of "$work")
-[ -f "$model/weights.yaml" ] || die "$work has no trained rescorer. Name the work folder of a finished recipe."
+has_rescorer=true
+[[ -f $model/weights.yaml && ( ! -d $model/pooled || -f $model/pooled/weights.yaml ) ]] || has_rescorer=false
+$has_rescorer || [ -f "$work/exp/adapted/config.json" ] ||
+  die "$work has no trained rescorer. Name the work folder of a finished recipe."
 [[ ! $out -ef $source && ! $out -ef $work ]] || die "$out is also an input. Name a new folder."
-[[ -n $lists || ! -d $model/pooled || -f $model/outside/recogniser.yaml ]] ||
+[[ $has_rescorer == false || -n $lists || ! -d $model/pooled || -f $model/outside/recogniser.yaml ]] ||
   die "$work was trained with --lists. Give the same recogniser's lists for $source."
 [ -z "$lists" ] || max_seconds=1e9
 own_folder "$out"
@@ -35,6 +39,17 @@ join_pieces() {
 }
 
 run "$out/log/segment.log" segment-speech --max-seconds "$max_seconds" "$source" "$pieces/audio"
+if ! $has_rescorer; then
+  say "WARNING: the rescorer is not finished, so the fine-tuned model writes the text alone, with no times or subtitles."
+  run_parts "$out/log/recognise" recognise-speech "$work/exp/adapted" "$pieces/audio" "$pieces/lists.@JOB@"
+  join_parts "$pieces/lists.@JOB@" "$pieces/lists.jsonl"
+  run "$out/log/import.log" import-nbest --style-from "$work/data/train" "$pieces/lists.jsonl" "$pieces/nbest"
+  run "$out/log/choose.log" rescore-nbest "$pieces/nbest" "$pieces/text"
+  rm -rf -- "$out"/{text.original,ctm,subtitles}
+  write_whole "$out/text" join_pieces "$pieces/text"
+  say "done: $out/text"
+  exit
+fi
 step make_features.sh --kaldi-config "$work/data/train/conf/mfcc.conf" "$pieces/audio" "$pieces/data"
 run "$out/log/copy_model.log" copy-model "$first_pass" "$pieces/data" "$pieces/tri"
 step decode.sh --config "$model/config.yaml" "$first_pass/graph" "$pieces/data" "$pieces/tri/decode"

@@ -5,10 +5,10 @@ import pytest
 
 from asrboost import InputError
 from asrboost.corpora.csj import standin
-from asrboost.corpora.csj.kana import phones_of
 from asrboost.corpora.csj.prepare import compare_counts, scored_words
 from asrboost.corpora.csj.sdb import join_units, read_words
 from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.text.kana import phones_of
 
 from support import example_of, put
 

@@ -11,6 +11,7 @@ from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.extras import read_extras
 from asrboost.nbest.folder import read_nbest
 from asrboost.text.hot_words import HotWords
+from asrboost.text.language import Language
 from asrboost.text.numerals import spell_numerals
 from asrboost.text.repeats import without_loop
 from asrboost.text.style import Style, common_style
@@ -239,7 +240,7 @@ def test_references_come_from_manifests(stage, record):
     ],
 )
 def test_the_common_style_takes_away_what_only_one_side_has(references, hypotheses, style):
-    assert common_style(references, hypotheses, "en") == style
+    assert common_style(references, hypotheses, Language("en")) == style
 
 
 @pytest.mark.parametrize(("said", "lower"), [("ARE YOU", "ARE YOU TWO"), ("A. B.", "ARE YOU? 2")])

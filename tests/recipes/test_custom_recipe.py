@@ -6,12 +6,12 @@ from support import put, script
 
 
 def test_own_data_runs_from_audio_and_a_change_redoes_what_depends_on_it(toy):
-    options = ("--config", put("quick.yaml", "iterations: 10\ngaussians: 40\n"), "--work", "w")
+    options = ("--verbose", "--config", put("quick.yaml", "iterations: 10\ngaussians: 40\n"), "--work", "w")
     inputs = ("data/train", "data/dev", "data/test", put("lexicon", LEXICON))
     rows = [
         line.split("\t") for line in script("custom/run.sh", *options, "--stop-stage", 5, *inputs).stdout.splitlines()
     ]
-    assert rows[0] == ["system", "set", "errors", "words", "wer", "text"]
+    assert rows[0] == ["system", "set", "errors", "words", "wer", "text", "unit"]
     assert rows[4][:2] == ["tri", "test"] and float(rows[4][4]) < 25 and Path("w", rows[4][5]).exists()
 
     put("lexicon", LEXICON + "EE e e\n")

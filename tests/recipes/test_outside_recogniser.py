@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,7 @@ from asrboost.kaldi.subtitles import format_srt
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.pronunciations import Speller, make_lexicon
 from asrboost.nbest.extras import read_extras
+from asrboost.text.language import Language
 
 from support import put, script
 
@@ -98,11 +98,11 @@ def test_subtitles_end_at_pauses():
 
 
 def test_english_gets_published_pronunciations_and_other_languages_their_letters():
-    assert make_lexicon(Counter(["CAT", "CAT'S"]), "auto") == (
+    assert make_lexicon([["CAT", "CAT'S"]], "auto", Language("en")) == (
         {"CAT": [("K", "AE", "T")], "CAT'S": [("K", "AE", "T", "S")]},
         "cmudict",
     )
-    assert make_lexicon(Counter(["Żółw", "[noise]"]), "auto") == ({"Żółw": [("z", "o", "ł", "w")]}, "letters")
+    assert make_lexicon([["Żółw", "[noise]"]], "auto", Language()) == ({"Żółw": [("ż", "o", "ł", "w")]}, "letters")
     speller = Speller({"AT": [["AE1_B", "T_E"]]}, {"AE1_B", "AE1_I", "K_B", "T_E"})
     assert speller.spell("CAT") == [("K_B", "AE1_I", "T_E")] and speller.spell("DOG") == []
 

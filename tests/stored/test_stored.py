@@ -10,11 +10,11 @@ from asrboost.klhmm.estimator import load_estimator
 from asrboost.lattice.folder import LatticeFolder
 from asrboost.lm.boosted import load_boosted_lm
 from asrboost.nbest.extras import Extras, read_extras
-from asrboost.nbest.style import read_style
 from asrboost.neural.hub import ModelIdentity, _read_pin
 from asrboost.neural.projection import load_projection
 from asrboost.stumps.history import Checkpointed
 from asrboost.text.style import Style
+from asrboost.text.style_file import read_style
 
 from support import ROOT, load, script
 

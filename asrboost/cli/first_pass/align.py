@@ -51,6 +51,12 @@ from asrboost.cli.stage import progress, stage
 @options.transform_dir
 @options.part
 @options.by_speaker
+@click.option(
+    "--max-unknown",
+    type=options.Number(0, 1),
+    default=0.5,
+    help="Fail if the lexicon lacks more than this fraction of the words, unless they are --outside.",
+)
 @options.max_lost
 @click.argument("model_dir", type=options.PATH)
 @click.argument("lang", type=options.PATH)
@@ -70,6 +76,7 @@ def command(
     transform_dir: Path | None,
     part: tuple[int, int] | None,
     by_speaker: bool,
+    max_unknown: float,
     max_lost: float,
     model_dir: Path,
     lang: Path,
@@ -139,7 +146,7 @@ def command(
                 tally.done += 1
             if write_list and any(ids is not None for ids in alignments):
                 write_list(*aligned_part(item, alignments, aligner.transitions, scorer.subsampling))
-        aligner.vocabulary.report()
+        aligner.vocabulary.report(1 if outside else max_unknown)
         tally.check()
         times.finish()
         tally.finish(f"retried {aligner.retried}")

@@ -38,13 +38,14 @@ def command(
 ) -> None:
     """Compute MFCCs, PLP or mel filter banks for the audio of wav.scp and segments.
 
-    The defaults are Kaldi's, except that there is no dither, and the sample rate is the first utterance's.
-    Without --kaldi-config the first cepstrum is kept in place of the energy, as in most Kaldi recipes.
+    The defaults are Kaldi's, except that there is no dither, and the sample rate is the audio's usual one.
+    Without --kaldi-config, audio at any other rate is resampled, and the first cepstrum is kept in place of the energy,
+    as in most Kaldi recipes.
     """
     from asrboost.base.errors import located
     from asrboost.base.outputs import write_text
     from asrboost.base.tally import Tally
-    from asrboost.features.audio import first_rate, read_audio, recording_seconds
+    from asrboost.features.audio import read_audio, recording_seconds, usual_rate
     from asrboost.features.frontend import Frontend
     from asrboost.features.settings import format_settings
     from asrboost.kaldi.codecs import MATRIX
@@ -54,7 +55,7 @@ def command(
     folder = DataDir(data)
     keys = folder.audio_keys
     tally = Tally(max_lost, partial=part is not None)
-    frontend = Frontend(kind, kaldi_config, first_rate(folder, keys))
+    frontend = Frontend(kind, kaldi_config, usual_rate(folder, keys))
     frames: dict[str, float] = {}
     seconds: dict[str, float] = {}
     whole_seconds: dict[str, float] = {}

@@ -26,11 +26,14 @@ def command(order: int, ids: bool, like: str | None, lang: Path, text: str, arpa
     from asrboost.lm.ngrams import UNKNOWN
     from asrboost.lm.vocabulary import Vocabulary
     from asrboost.text.style import style_toward
+    from asrboost.text.style_file import style_of_transcripts
 
     sentences = read_corpus(text, ids)
     if like:
-        texts = list(map(" ".join, sentences))
-        style = style_toward(list(map(" ".join, read_transcripts(like).values())), texts[:: len(texts) // 5000 + 1])
+        texts = [" ".join(" ".join(words).split()) for words in sentences]  # A no-break space parts words too.
+        style = style_of_transcripts(like)
+        if style.punctuation:
+            style = style_toward(list(map(" ".join, read_transcripts(like).values())), texts[:: len(texts) // 5000 + 1])
         sentences = list(map(style.words, texts))
     words = [UNKNOWN]
     tally = Tally()

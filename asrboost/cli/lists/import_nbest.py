@@ -17,7 +17,12 @@ _STYLE_SAMPLE = 2000
     help="Bring the lists toward these references' style, unless another is set. Lists without ids take theirs.",
 )
 @click.option("--style-from", type=options.PATH, metavar="DIR", help="Normalise as in this earlier N-best folder.")
-@click.option("--numeral-language", default="en", metavar="CODE", help="Spell in this language, if --references asks.")
+@click.option(
+    "--numeral-language",
+    default="auto",
+    metavar="CODE",
+    help="Where --references asks for that, spell numerals in this language. With 'auto' it is their own.",
+)
 @click.option("--only", metavar="TEXT", help="Import only the lists of the utterances in this file.")
 @options.max_lost
 @click.argument("source")
@@ -32,6 +37,7 @@ def command(source: str, nbest_dir: Path, references: str | None, style_from: Pa
     to one sentence add their probabilities. An N-best folder is copied as it is.
     """
     import logging
+    from dataclasses import fields, replace
     from itertools import chain, islice
 
     from asrboost.base.errors import InputError
@@ -42,8 +48,10 @@ def command(source: str, nbest_dir: Path, references: str | None, style_from: Pa
     from asrboost.nbest.folder import copy_nbest, is_nbest_folder
     from asrboost.nbest.formats.references import read_references
     from asrboost.nbest.importing import read_named, write_imported
-    from asrboost.nbest.style import read_style
+    from asrboost.text.language import Language
+    from asrboost.text.numerals import speller_for
     from asrboost.text.style import Style, common_style
+    from asrboost.text.style_file import language_of, read_style, style_of_transcripts
 
     log = logging.getLogger(__name__)
     check_own_folder(nbest_dir, [Path(source)])
@@ -55,16 +63,24 @@ def command(source: str, nbest_dir: Path, references: str | None, style_from: Pa
         return
     transcripts = read_references(references)[0] if references else {}
     lists = read_named(source, list(transcripts))
-    style = Style(values["case"], values["punctuation"], values["hyphens"], values["numerals"])
+    style = Style(**{field.name: values[field.name] for field in fields(Style)})
     if style_from and style == Style():
         style = read_style(style_from)
+    elif references and style == Style() and not style_of_transcripts(references).punctuation:
+        style = style_of_transcripts(references)
     elif references and style == Style():
         sample = list(islice(lists, _STYLE_SAMPLE))
         lists = chain(sample, lists)
         hypotheses = [raw.hypotheses[0].text for raw in sample if raw.hypotheses]
         runners_up = (item.text for raw in sample for item in raw.hypotheses[1:])
         said = list(map(" ".join, transcripts.values()))
-        style = common_style(said, hypotheses, values["numeral_language"], runners_up)
+        named = values["numeral_language"]
+        language = (
+            language_of(references, transcripts.values()) if named in ("auto", "keep") else Language.of(said, named)
+        )
+        style = common_style(said, hypotheses, language, runners_up)
+        if named != "auto" and (style.numerals != "keep" or language.numerals == "keep"):
+            style = replace(style, numerals=speller_for(named) or named)
         if style != Style():
             log.log(NOTICE, "to match the references, text is %s", style.describe())
     if values["only"]:

@@ -38,8 +38,8 @@ def command(
     from asrboost.fusion.scored_lists import match_lists
     from asrboost.kaldi.datafiles import fold_of, write_files
     from asrboost.nbest.formats.references import read_references
-    from asrboost.nbest.style import read_style
     from asrboost.text.style import Style
+    from asrboost.text.style_file import read_style
 
     check_own_folder(out_dir, [Path(source), Path(source).parent] if Path(source).name == "text" else [Path(source)])
     transcripts, speakers = read_references(source)

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,30 +20,28 @@ from asrboost.cli.stage import progress, stage
 def command(
     keep: int | None,
     weights: str | None,
-    case: str,
-    punctuation: bool,
-    hyphens: bool,
-    numerals: str,
     sources: tuple[Path, ...],
     nbest_dir: Path,
+    **text_style: Any,
 ) -> None:
     """Copy an N-best folder, or join several that have different utterances, the same weights and the same phones.
 
     Lists with alignments are never normalised, since their words are those of the lexicon.
     """
     import logging
+    from dataclasses import replace
 
     from asrboost.base.errors import InputError
     from asrboost.base.keys import SeenKeys
     from asrboost.base.tally import Tally
     from asrboost.fusion.weights import first_pass_weights, read_weights
     from asrboost.nbest.folder import has_alignments, read_lists, write_nbest
-    from asrboost.nbest.style import in_style, read_style, write_style
     from asrboost.text.style import Style
+    from asrboost.text.style_file import read_style, write_style
 
     first_pass = read_weights(weights).scales_only() if weights else first_pass_weights(sources[0])
     aligned = any(map(has_alignments, sources))
-    style = Style(case, punctuation, hyphens, numerals)
+    style = Style(**text_style)
     if aligned and style != Style():
         logging.getLogger(__name__).warning("the lists have alignments, so their case and punctuation stay as they are")
         style = Style()
@@ -58,7 +57,9 @@ def command(
                 if keep:
                     nbest = nbest.top(keep)
                     segmentation = segmentation and segmentation.top(nbest.ranks[-1])
-                write(in_style(nbest, style), segmentation)
+                if style != Style():  # The keys stay, so a table of scores for the list still fits.
+                    nbest = replace(nbest, sentences=[style.words(" ".join(words)) for words in nbest.sentences])
+                write(nbest, segmentation)
                 tally.done += 1
         tally.finish()
     write_style(nbest_dir, recorded_style)

@@ -24,6 +24,7 @@ from asrboost.cli.stage import progress, stage
     "--dev-utterances", type=click.IntRange(1), default=100, help="Judge each epoch by so many utterances of DEV."
 )
 @click.option("--save-minutes", type=options.Number(0), default=5.0, help="Save a checkpoint after so many minutes.")
+@options.cer
 @options.language
 @options.device
 @options.num_threads
@@ -71,7 +72,7 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     dev_speech = TranscribedSpeech.read(dev_data, recogniser, Tally(values["max_lost"]), settings.dev_utterances)
     make_folder(out_dir)
     checkpoint = out_dir / "adaptation.checkpoint"
-    adaptation = Adaptation(recogniser, speech, dev_speech, settings)
+    adaptation = Adaptation(recogniser, speech, dev_speech, settings, values["cer"])
     errors = adaptation.run(
         f"{identity.digest} {values['language']}",
         checkpoint,

@@ -8,6 +8,7 @@ from asrboost.cli.stage import stage
 
 @stage("write-report", "exp/tri1/rescorer data/test exp/tri1/decode_test_rescored report.html")
 @click.option("--title", help="Give the page this heading.  [default: from DATA's name]")
+@click.option("--results", type=options.PATH, metavar="TSV", help="Also show the rows of this results.tsv of a recipe.")
 @options.scorer_pass
 @options.cer
 @options.filter_dir
@@ -17,6 +18,7 @@ from asrboost.cli.stage import stage
 @click.argument("html_out")
 def command(
     title: str | None,
+    results: Path | None,
     number: int,
     cer: bool,
     filter_dir: Path | None,
@@ -35,6 +37,8 @@ def command(
     from asrboost.metrics.wer import Metric
     from asrboost.report.assemble import make_report
 
-    page = make_report(model_dir, number, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}")
+    page = make_report(
+        model_dir, number, data, out_dir, Metric(cer, filter_dir), title or f"Rescoring {data.name}", results
+    )
     write_text(html_out, page)
     logging.getLogger(__name__).info("done: %s", html_out)

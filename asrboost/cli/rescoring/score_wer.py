@@ -8,6 +8,11 @@ from asrboost.cli.stage import stage
 
 @stage("score-wer", "--baseline text.first_pass --oracle nbest data/dev/text text")
 @options.cer
+@click.option(
+    "--label-cer/--no-label-cer",
+    default=False,
+    help="With --cer, label the lines %CER, which Kaldi's scripts do not read.",
+)
 @options.filter_dir
 @click.option("--baseline", metavar="TEXT", help="Compare with these hypotheses, by a paired bootstrap.")
 @click.option("--mbr-baseline", metavar="TEXT", help="Also score the first pass with MBR, and print all three systems.")
@@ -29,6 +34,7 @@ from asrboost.cli.stage import stage
 @click.argument("hyp_text")
 def command(
     cer: bool,
+    label_cer: bool,
     filter_dir: Path | None,
     baseline: str | None,
     mbr_baseline: str | None,
@@ -61,12 +67,13 @@ def command(
     hypotheses = read_transcripts(hyp_text)
     counts = count_all(references, hypotheses, metric, (ref_text, hyp_text))
     absent = references.keys() - match_ids(hypotheses, references).keys()
-    lines = summary.kaldi_lines(counts, len(absent), cer)
+    label = "%CER" if cer and label_cer else "%WER"
+    lines = summary.kaldi_lines(counts, len(absent), cer, label)
     if oracle:
         lists = {nbest.utterance: nbest.sentences for nbest in read_nbest(oracle)}
         errors = metric.errors(references, lists, (ref_text, oracle))
         best = {key: lists[key][found.index(min(found))] for key, found in errors.items()}
-        lines.append(f"%WER {total(count_all(references, best, metric, (ref_text, oracle)))} oracle")
+        lines.append(f"{label} {total(count_all(references, best, metric, (ref_text, oracle)))} oracle")
 
     systems = {}
     for name, text in ((summary.FIRST_PASS, baseline), (summary.FIRST_PASS_MBR, mbr_baseline)):
@@ -76,7 +83,7 @@ def command(
         uses_mbr = read_weights(baseline_from).has_mbr_baseline if baseline_from else bool(mbr_baseline)
         chosen = summary.FIRST_PASS_MBR if uses_mbr else summary.FIRST_PASS
         comparison = paired_bootstrap(counts, systems[chosen], replications, seed)
-        lines += summary.gain_lines(counts, systems[chosen], comparison)
+        lines += summary.gain_lines(counts, systems[chosen], comparison, label)
         if mbr_baseline:
             lines += summary.system_rows(systems | {summary.RESCORED: counts}, chosen)
     if hot_words:

@@ -8,10 +8,10 @@ from asrboost.base.errors import InputError
 from asrboost.base.outputs import make_folder, write_text
 from asrboost.base.progress import timed
 from asrboost.base.status import NOTICE
-from asrboost.corpora.csj.kana import phones_of
 from asrboost.corpora.csj.sdb import PAUSE, Utterance, join_units, read_words
 from asrboost.corpora.csj.talks import EVAL_SETS, EXCLUDED, Talk, find_talks
 from asrboost.kaldi.datafiles import Files, write_files
+from asrboost.text.kana import phones_of
 
 _UNSEEN = set(" ".join([EXCLUDED, *EVAL_SETS.values()]).split())
 _DEFAULT_TALKS = 986

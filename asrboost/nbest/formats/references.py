@@ -1,5 +1,6 @@
 """References as they come: in Kaldi's form or trn, in NeMo's or Lhotse's manifests, or inside a public set of lists."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -45,6 +46,11 @@ def read_references(name: str) -> tuple[Transcripts, dict[str, str]]:
 
 def _read_plain(name: str) -> Transcripts:
     transcripts = read_transcripts(name)
+    if transcripts and all(re.search(r"[^,;|][,;|]\S", key) for key in transcripts):
+        raise InputError(
+            f"{name} is a table of columns, so its ids would be such as {next(iter(transcripts))}. Make a data folder "
+            "of it with import-data, or write 'ID WORDS' on each line."
+        )
     for key, words in transcripts.items():
         if not words and len(key.split()) > 1:
             raise InputError(
