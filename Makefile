@@ -2,15 +2,16 @@
 PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
-SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz .ci/arm bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
+SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz .ci/arm .ci/cases .ci/versions bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
 AN4 ?= $(wildcard ../shared/corpora/an4)
 WORK ?= work
 TORCH ?= torch==2.13.0
 INSTALL_TORCH = $(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)")
+PYTEST = OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
 
-.PHONY: all cores dependencies neural wheel test test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
+.PHONY: all cores dependencies neural wheel test test-slow test-cases test-demo test-versions test-all test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built .venv/languages
@@ -60,7 +61,23 @@ wheel: .venv/extra-wheel
 	PATH="$(CURDIR)/.venv/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 test: all .venv/extra-test
-	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m 'not slow'
+
+test-slow: all .venv/extra-test
+	$(PYTEST) -m slow
+
+test-cases: all
+	.ci/cases
+
+test-demo: demo .venv/extra-test
+	ASRBOOST_DEMO="$(abspath $(WORK))" .venv/bin/pytest tests/recipes/test_real_gains.py -k demo
+
+# All that .ci/run leaves out.
+test-all: test-faults test-papers fuzz test-slurm test-arm test-install test-versions
+
+test-versions: all
+	$(PIP) install uv
+	.ci/versions
 
 test-arm: all
 	$(PIP) install "cython>=3.1" "setuptools>=69"
@@ -84,8 +101,8 @@ test-inputs: all .venv/extra-test
 test-faults: all .venv/extra-test
 	ASRBOOST_FAULTS=1 .venv/bin/pytest -rP tests/faults/test_kills.py
 
-test-papers: all .venv/extra-test
-	ASRBOOST_PAPERS=1 .venv/bin/pytest tests/recipes/test_paper_scripts.py
+test-papers: neural .venv/extra-test
+	ASRBOOST_PAPERS=1 ASRBOOST_ENCODER=openai/whisper-tiny $(PYTEST) tests/recipes/test_paper_scripts.py tests/recipes/test_real_gains.py
 
 fuzz: all .venv/extra-test
 	$(PIP) install "cython>=3.1" "setuptools>=69"

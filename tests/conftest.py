@@ -11,8 +11,12 @@ from asrboost.cli.main import run
 from support import SHARED, put
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Start the whole recipes first, so that the short tests fill the time beside them."""
+    """The tests of whole recipes and steps are slow. They start first, so that short ones fill the time beside them."""
+    for item in items:
+        if item.path.parent.name in ("recipes", "steps"):
+            item.add_marker("slow")
     items.sort(key=lambda item: item.path.parent.name != "recipes")
 
 

@@ -10,9 +10,6 @@ from asrboost.base.folders import copy_matching, draft_folder
 from asrboost.base.outputs import naming, write_text
 from asrboost.base.textfile import read_keyed_lines, split_fields
 from asrboost.kaldi.datadir import DataDir
-from asrboost.text.style import Style
-from asrboost.text.style_file import NAME as STYLE_FILE
-from asrboost.text.style_file import read_style, write_style
 
 Files = dict[str, dict[str, str]]
 """For each file's name, the rest of each key's line."""
@@ -21,6 +18,8 @@ _NAMES = (*_BY_UTTERANCE, "wav.scp", "reco2file_and_channel", "cmvn.scp")
 _FEATURE_RECORDS = ("frame_shift", "conf/mfcc.conf", "conf/plp.conf", "conf/fbank.conf")
 _DERIVED = ("utt2dur", "utt2num_frames", "reco2dur", "vad.scp", *_FEATURE_RECORDS)
 """These describe the audio and features that a folder had, and would be misread with others."""
+_STYLE = "style.yaml"
+"""Says how the transcripts were normalised."""
 
 
 def read_files(data: DataDir, audio_root: Path | None) -> Files:
@@ -63,18 +62,18 @@ def subset(files: Files, utterances: set[str]) -> Files:
     return {name: {key: rest for key, rest in lines.items() if key in wanted[name]} for name, lines in files.items()}
 
 
-def write_files(folder: Path, files: Files, features_from: Path | None = None, style: Style | None = None) -> None:
+def write_files(folder: Path, files: Files, features_from: Path | None = None) -> None:
     """``features_from`` is the folder whose records go with the files: the features' options, and the text's style."""
-    style = style or (read_style(features_from) if features_from else Style())
     by_speaker: dict[str, list[str]] = {}
     for key, speaker in sorted(files["utt2spk"].items()):
         by_speaker.setdefault(speaker, []).append(key)
     files = files | {"spk2utt": {speaker: " ".join(keys) for speaker, keys in by_speaker.items()}}
     in_place = features_from is not None and features_from.resolve() == folder.resolve()
-    with draft_folder(folder, stale=(*_NAMES, STYLE_FILE, *(() if in_place else _DERIVED))) as draft:
-        write_style(draft, style)
+    with draft_folder(folder, stale=_NAMES if in_place else (*_NAMES, *_DERIVED, _STYLE)) as draft:
         for name, lines in files.items():
             write_text(draft / name, "".join(f"{key} {lines[key]}".rstrip(" ") + "\n" for key in sorted(lines)))
+        if features_from and not in_place:
+            copy_matching(features_from, [_STYLE], draft)
         if features_from and "feats.scp" in files:
             copy_matching(features_from, ("frame_shift", "conf/*.conf"), draft)
     _remove_splits(folder)

@@ -113,7 +113,7 @@ def _read_segments(reader: TokenReader) -> Ints:
         if (np.diff(rows[:, START : FRAMES + 1]) >= 0).all() and (rows[:, END] > rows[:, START]).all():
             return rows
     raise InputError(
-        "the entry is a matrix, but not of phone segments, as split-alignments and extract-nbest write them. "
+        "the entry is not a matrix of phone segments, as split-alignments and extract-nbest write them. "
         "Check the order of the arguments."
     )
 

@@ -6,6 +6,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from asrboost.cli.generate import reference
 
 from support import ROOT, blocks, put, script
@@ -19,6 +21,7 @@ def run_pages(*pages):
     return done
 
 
+@pytest.mark.slow
 def test_the_steps_and_then_the_pipelines(toy):
     shutil.copytree("exp", "data/model")
     shutil.move("exp", "data/aligned")
@@ -48,6 +51,7 @@ def test_links_lead_to_files():
             assert (page.parent / target).exists(), f"{page}: {target}"
 
 
+@pytest.mark.slow
 def test_the_methods_pages(stage, trained):
     put("conf/mfcc.conf", "--sample-frequency=8000\n")
     shutil.move("lang", "data/lang")
@@ -69,6 +73,7 @@ def lay_out_as_a_recipe(stage, model):
         stage("decode-speech", "tri", "tri/graph/HCLG.fst", f"data/{name}", lattices)
 
 
+@pytest.mark.slow
 def test_the_tutorial(stage, trained):
     lay_out_as_a_recipe(stage, "tri")
     put("exp/rescorer/test/text", Path("data/test/text").read_text())
@@ -80,6 +85,7 @@ def test_the_tutorial(stage, trained):
     assert len(Path("exp/fast/test/ctm").read_text().splitlines()) > 100
 
 
+@pytest.mark.slow
 def test_a_table_of_ones_own(stage, trained):
     """A script that counts letters stands in for the neural language model."""
     lay_out_as_a_recipe(stage, "tri1")

@@ -67,7 +67,8 @@ def test_posteriors_from_a_pruned_lattice_come_with_a_warning(stage, toy, monkey
 
     add_align_lexicon()
     weights = put(
-        "weights.yaml", "format: asrboost-weights\nversion: 3\nacoustic_scale: 0.1\nlm_scale: 1\nword_penalty: 0\n"
+        "weights.yaml",
+        "format: asrboost-weights\nversion: 3\nacoustic_scale: 0.1\nsearch: lattice\nlm_scale: 1\nword_penalty: 0\n",
     )
     stage("expand-lattices", "exp/final.mdl", "lang", "ark:exp/decode_dev/lat.1.gz", "expanded")
     assert "confidences" not in stage("decode-lattices", "--weights", weights, "expanded", "whole").err
@@ -103,6 +104,7 @@ def test_one_damaged_recording_is_named_and_changes_no_other_textgrid(stage, tra
     assert set(changed) <= {key}
 
 
+@pytest.mark.slow
 def test_folders_may_open_with_a_dash(trained):
     for source, target in (("data/train", "-train"), ("data/dev", "-dev"), ("lang", "-lang"), ("tri", "-tri")):
         shutil.copytree(source, target)

@@ -132,6 +132,7 @@ def test_the_report_keeps_words_as_text(stage):
     assert "30 fixed" in texts and any("from 30 to 0, 100.0% fewer" in text for text in texts)
 
 
+@pytest.mark.slow
 def test_lists_with_no_alignments_are_realigned_and_take_a_table_of_the_users(stage, trained):
     toy_words = put("toy_words", "".join(f"{word} {at}\n" for at, word in enumerate(["<eps>", *WORDS])))
     for name in ("dev", "test"):

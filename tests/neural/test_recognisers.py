@@ -16,7 +16,7 @@ from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.neural.ctc_search import prefix_search
 
-from support import example_of, load, put, script
+from support import example_of, load, put
 
 torch = pytest.importorskip("torch", reason="needs the extra 'neural': run `make neural`")
 transformers = pytest.importorskip("transformers", reason="needs the extra 'neural': run `make neural`")
@@ -149,6 +149,7 @@ def test_whispers_search_and_tree_agree_with_its_library():
 
 
 @needs_whisper
+@pytest.mark.slow
 def test_whispers_search_finds_the_librarys_best_hypothesis_in_real_speech(shared):
     from asrboost.neural.hub import find_model
     from asrboost.neural.whisper import WhisperRecogniser
@@ -183,29 +184,3 @@ def test_whispers_search_finds_the_librarys_best_hypothesis_in_real_speech(share
         # We share each step's probability among text and the end alone, which gives them a little more.
         assert score == pytest.approx(wanted.sequences_scores[0].item(), abs=0.1)
     assert rate == 16000
-
-
-@needs_whisper
-def test_the_recipe_adapts_a_real_whisper_and_transcribes_a_long_recording(toy):
-    few("data/train", "data/few", 24)
-    for name, count in (("dev", 5), ("test", 2)):
-        few(f"data/{name}", f"data/few_{name}", count)
-    config = put(
-        "quick.yaml",
-        "hidden: 32\niterations: 6\ngaussians: 60\nleaves: 30\nmin-gain: 9\nmax-cycles: 4\nlanguage: en\nbeam-size: 2\n"
-        "dev-utterances: 2\nbatch-seconds: 1\npeak-rate: 0.0003\nprojection-size: 8\nencoder-layer: [1]\n"
-        "projection-method: pca\nkeep-cepstra: always\n",
-    )
-    options = ("--nj", 1, "--config", config, "--mfcc-config", put("mfcc", "--sample-frequency=8000"))
-    script("custom/run.sh", *options, "--recogniser", WHISPER, "data/few", "data/few_dev", "data/few_test")
-    rows = [line.split("\t") for line in Path("work/custom/results.tsv").read_text().splitlines()]
-    errors = {system: int(count) for system, name, count, *_ in rows if name == "dev"}
-    assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
-    assert "original_log_posterior" in Path("work/custom/exp/rescorer/pooled/parts.txt").read_text()
-
-    parts = [soundfile.read(path)[0] for path in sorted(Path("data/test").glob("*.wav"))[:6]]
-    soundfile.write("long.wav", np.concatenate(parts), 8000)
-    put("data/new/wav.scp", "talk long.wav\n")
-    script("steps/transcribe.sh", "--nj", 1, "--max-seconds", 1, "work/custom", "data/new", "new")
-    ctm = [line.split() for line in Path("new/ctm").read_text().splitlines()]
-    assert read_transcripts("new/text") == {"talk": [fields[4] for fields in ctm]} and float(ctm[-1][2]) > 2

@@ -96,3 +96,7 @@ def test_rescorer_of_version_3_with_two_passes_and_a_pin_of_version_2():
     own = [("GATE FOUR SIX", -5.1), ("GATE FOR SIX", -4.9)]
     assert rescorer.rescore(own, outside=[("GATE FOR SIX", -1), ("GATE FOR FIX", -1.2)])[0].text == "GATE FOUR SIX"
     assert _read_pin(str(FOURTH / "pinned.yaml")) == ModelIdentity(str(FOURTH / "rescorer"), None, "0123")
+
+
+def test_style_of_version_3():
+    assert read_style(FOURTH / "plain_japanese") == Style("lower", False, False, "ja", "ja", True, "NFC")

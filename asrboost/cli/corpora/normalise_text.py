@@ -34,7 +34,7 @@ def command(text_language: str, like: str | None, keep_words: bool, data: Path, 
     from asrboost.kaldi.datafiles import read_files, write_files
     from asrboost.text.language import Language
     from asrboost.text.style import Style, plain_style
-    from asrboost.text.style_file import style_of_transcripts
+    from asrboost.text.style_file import style_of_transcripts, write_style
 
     log = logging.getLogger(__name__)
     folder = DataDir(data)
@@ -56,4 +56,5 @@ def command(text_language: str, like: str | None, keep_words: bool, data: Path, 
         files["text"] = {key: " ".join(style.words(text)) for key, text in files["text"].items()}
     if not any(files["text"].values()):
         raise InputError(f"{data / 'text'} has no words. Give the transcripts.")
-    write_files(out_dir, files, data, style)
+    write_files(out_dir, files, data)
+    write_style(out_dir, style)

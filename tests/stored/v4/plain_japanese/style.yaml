@@ -1,0 +1,9 @@
+format: asrboost-style
+version: 3
+case: lower
+punctuation: false
+hyphens: false
+numerals: ja
+locale: ja
+tokenise: true
+unicode: NFC
