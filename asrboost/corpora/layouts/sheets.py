@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,18 +14,21 @@ Row = tuple[str, list[str]]
 """A row's place, and its cells."""
 _SEPARATORS = "\t|;,"
 _SAMPLE = 200
+_TITLE_LINES = 20
 
 
-def read_rows(path: Path) -> list[Row]:
-    """Return the rows that are not blank, each with as many cells as the first. A file that is no table has none."""
+def read_rows(path: Path, is_header: Callable[[list[str]], bool]) -> list[Row]:
+    """Return the rows that are not blank, each with as many cells as the first. A file that is no table has none.
+
+    Any title above a row that ``is_header`` knows is left out.
+    """
     lines = list(read_raw_lines(path))
+    declared = re.fullmatch(r"sep=(.)\s*", lines[0][1]) if lines else None  # Excel's way to name the separator.
+    headers = (at for at, (_, text) in enumerate(lines[:_TITLE_LINES]) if is_header(re.split(f"[{_SEPARATORS}]", text)))
+    lines = lines[next(headers, 1 if declared else 0) :]
     texts = [text for _, text in lines if text.strip()]
-    if not texts:
-        return []
-    if declared := re.fullmatch(r"sep=(.)\s*", texts[0]):  # Excel's way to name it.
-        separator = declared[1]
-        lines = [(place, text) for place, text in lines if text is not texts[0]]
-    elif not (separator := _find_separator(texts[:_SAMPLE])):
+    separator = declared[1] if declared else _find_separator(texts[:_SAMPLE])
+    if not separator:
         return []
     rows = [(place, cells) for place, cells in _split(lines, separator) if any(cell.strip() for cell in cells)]
     width = len(rows[0][1]) if rows else 0
@@ -35,7 +39,7 @@ def _find_separator(texts: list[str]) -> str:
     """The separator is in nearly all lines. Commas are in sentences too, so they come last."""
     for separator in _SEPARATORS:
         having = sum(separator in text for text in texts)
-        if separator in texts[0] and having > len(texts) / 2:
+        if having > len(texts) / 2 and separator in texts[0]:
             return separator
     return ""
 

@@ -36,7 +36,7 @@ class Table:
 
 def read_sheet(path: Path, is_named: Callable[[str], bool]) -> Table | None:
     """Read a table with or without a header. ``is_named`` tells whether a cell names audio."""
-    rows = read_rows(path)
+    rows = read_rows(path, _names_audio_and_text)
     if not rows:
         return None
     first = rows[0][1]
@@ -106,6 +106,11 @@ def entries_of(table: Table, path: Path, finder: AudioFinder) -> Iterator[Entry]
             channel=cells["channel"] if type(cells.get("channel")) is int else None,
             part=part_named([str(cells.get("part"))]),
         )
+
+
+def _names_audio_and_text(cells: list[str]) -> bool:
+    names = set(map(_plain, cells))
+    return all(names & set(_NAMES[role].split()) for role in ("audio", "text"))
 
 
 def _plain(name: str) -> str:
