@@ -44,7 +44,7 @@ def quoted(text):
 
 TABLES = {
     "validated.tsv": "client_id\tpath\tsentence\tup_votes\nzed\tu1.mp3\t{0}\t2\nann\tu2.mp3\t{1}\t0\n",
-    "metadata.csv": "Recordings of May,,\nfile_name,transcription,speaker_id\nclips/u1.wav,{2},zed\nclips/u2.wav,{1},ann\n",
+    "metadata.csv": "Recorded in May\nfile_name,transcription,speaker_id\nclips/u1.wav,{2},zed\nclips/u2.wav,{1},ann\n",
     "sheet.csv": "sep=;\nSpeaker;Datei;Was gesagt wurde;\nzed;C:\\Ton\\u1.wav;{2};\n;;;\nann;C:\\Ton\\u2.wav;{3};\n",
     "export.txt": "Audio\tSpeaker\tText\nu1\tzed\t{2}\nu2\tann\t{1}\n",
     "metadata.jsonl": '{{"file_name": "clips/u1.wav", "text": {4}, "speaker": "zed"}}\n'
