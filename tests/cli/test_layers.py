@@ -5,7 +5,8 @@ from support import ROOT
 LAYERS = [
     "base",
     "kaldi",
-    "features stumps lm text",
+    "text",
+    "features stumps lm",
     "hmm",
     "nbest metrics",
     "lattice",

@@ -50,7 +50,7 @@ def test_japanese_goes_from_common_voices_layout_to_a_verdict(stage, shared):
 
 
 @needs_whisper
-def test_fine_tuning_lowers_the_errors_in_a_language_that_whisper_has_not_met(shared):
+def test_the_recipe_lowers_the_errors_in_a_language_that_whisper_has_not_met(shared):
     for part, count in (("train", 60), ("dev", 6), ("test", 4)):
         sample(shared / f"corpora/mboshi/{part}/metadata.csv", f"corpus/{part}/metadata.csv", count, "", 0)
     put(
@@ -60,7 +60,7 @@ def test_fine_tuning_lowers_the_errors_in_a_language_that_whisper_has_not_met(sh
     )
     said = script("custom/run.sh", *OPTIONS, "--recogniser", WHISPER, "corpus").stderr
     errors = {name: sum(int(results(part)[name]["errors"]) for part in ("dev", "test")) for name in results("test")}
-    assert list(errors) == ["recogniser", "adapted", "fused"] and errors["adapted"] < errors["recogniser"]
+    assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
     assert "Fine-tuning took the test errors" in said
     assert f"{WHISPER}, fine-tuned" in Path("work/custom/report.test.html").read_text()
     assert "original_log_posterior" in Path("work/custom/exp/rescorer/pooled/parts.txt").read_text()

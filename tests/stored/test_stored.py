@@ -10,7 +10,7 @@ from asrboost.klhmm.estimator import load_estimator
 from asrboost.lattice.folder import LatticeFolder
 from asrboost.lm.boosted import load_boosted_lm
 from asrboost.nbest.extras import Extras, read_extras
-from asrboost.neural.hub import ModelIdentity, _read_pin
+from asrboost.neural.hub import ModelIdentity, read_pin
 from asrboost.neural.projection import load_projection
 from asrboost.stumps.history import Checkpointed
 from asrboost.text.style import Style
@@ -83,7 +83,7 @@ def test_expanded_lattices_boosted_lm_projection_pin_and_imported_lists():
     np.testing.assert_allclose(scores[:, 0], [-1.326, -4.33], atol=0.002)
     projection = load_projection(THIRD / "projection")
     assert projection.layers == (1, 2) and projection.matrix.tolist() == np.eye(4, 2).tolist()
-    assert projection.encoder == _read_pin(str(THIRD / "pinned.yaml")) == ModelIdentity("maker/model", "abc", "0123")
+    assert projection.encoder == read_pin(str(THIRD / "pinned.yaml")) == ModelIdentity("maker/model", "abc", "0123")
     assert read_style(THIRD / "nbest") == Style("upper", True, False, "en")
     assert read_extras(THIRD / "nbest") == Extras({"u-1": "Gate 4-B."}, {"u-1": [-2]}, ["ctc"])
 
@@ -95,7 +95,7 @@ def test_rescorer_of_version_3_with_two_passes_and_a_pin_of_version_2():
     rescorer = Rescorer.load(FOURTH / "rescorer")
     own = [("GATE FOUR SIX", -5.1), ("GATE FOR SIX", -4.9)]
     assert rescorer.rescore(own, outside=[("GATE FOR SIX", -1), ("GATE FOR FIX", -1.2)])[0].text == "GATE FOUR SIX"
-    assert _read_pin(str(FOURTH / "pinned.yaml")) == ModelIdentity(str(FOURTH / "rescorer"), None, "0123")
+    assert read_pin(str(FOURTH / "pinned.yaml")) == ModelIdentity(str(FOURTH / "rescorer"), None, "0123")
 
 
 def test_style_of_version_3():
