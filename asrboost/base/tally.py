@@ -15,9 +15,11 @@ class Tally:
         self.done = 0
         self.lost = 0
         self._max_lost = max_lost
+        self._first_lost = ""
 
     def lose(self, key: str, reason: str) -> None:
         self.lost += 1
+        self._first_lost = self._first_lost or f", such as {key}"
         log.warning("%s: %s", key, reason)
 
     def finish(self, detail: str = "", *, may_be_empty: bool = False, level: int = logging.INFO) -> None:
@@ -37,6 +39,6 @@ class Tally:
         if self.lost > self._max_lost * total or (self.lost and not self.done):
             remedy = ", or raise --max-lost to go on without them" if self.done else ""
             raise InputError(
-                f"{self.lost} of {total} utterances failed; the warnings above say why. Check that the "
-                f"inputs belong together{remedy}."
+                f"{self.lost} of {total} utterances failed{self._first_lost}; the warnings above say why. "
+                f"Check that the inputs belong together{remedy}."
             )

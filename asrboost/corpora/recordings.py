@@ -47,7 +47,7 @@ def prepare_audio(source: Source, rate: int, store: Path) -> Audio:
     path, channel = source
     if isinstance(path, str) or _will_do(path, rate):
         target = path if isinstance(path, str) else os.path.abspath(path)
-        return Audio(target, recording_seconds(Recording("its audio", target)), False)
+        return Audio(target, recording_seconds(Recording(str(path), target)), False)
     facts = path.stat()
     identity = os.fsencode(f"{path.resolve()} {facts.st_size} {facts.st_mtime_ns} {channel} {rate}")
     copy = store.absolute() / f"{hashlib.sha256(identity).hexdigest()[:24]}.flac"

@@ -21,6 +21,9 @@ from asrboost.cli.main import run
 
 pytestmark = pytest.mark.skipif("ASRBOOST_FAULTS" not in os.environ, reason="takes minutes: run `make test-inputs`")
 SHARES = 2
+NO_INPUT = ("run-jobs", "copy-recipes", "list-scorers")
+DRIVERS = ("train-rescorer", "apply-rescorer", "run-stage")
+"""They read through the stages that they start, and through the checks of init-rescorer and check-decode."""
 KEYED = re.compile(r"text|utt2spk|utt2domain|.*\.scp|.._cost|words.txt|phones.txt")
 
 
@@ -161,7 +164,7 @@ def test_each_stage_gives_the_clean_result_or_names_the_cause(stage, trained, sh
     counts, faults = Counter(), []
     for number, words in enumerate(each_example(stage)):
         stage(*words)
-        if number % SHARES != share or words[0] in ("run-jobs", "copy-recipes", "list-scorers"):  # They read no input.
+        if number % SHARES != share or words[0] in NO_INPUT + DRIVERS:
             continue
         kept = {path: Path(path).read_bytes() for path in files()}
         clean = attempt(words, kept)

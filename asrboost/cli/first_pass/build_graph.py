@@ -29,6 +29,7 @@ def command(
 
     from asrboost.base.errors import InputError
     from asrboost.base.folders import copy_matching, draft_folder
+    from asrboost.first_pass.speaker_transforms import read_silences
     from asrboost.hmm.graphs import decoding_graph
     from asrboost.kaldi.fst import read_fst, write_fst
     from asrboost.kaldi.lang import check_supported
@@ -38,6 +39,7 @@ def command(
     from asrboost.lm.graph_model import FILE_NAMES, GraphModel, pruned_size
 
     check_supported(lang)
+    read_silences(lang)  # The graph's folder gets a copy, which must be sound.
     phones = read_phones(lang / "phones.txt")
     words = read_symbols(lang / "words.txt")
     check_same_phones(phones, str(lang / "phones.txt"), model_dir / "phones.txt")
