@@ -11,7 +11,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxproces
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
 
-.PHONY: all cores dependencies neural wheel test test-slow test-cases test-demo test-versions test-all test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
+.PHONY: all cores dependencies neural wheel test test-slow test-long test-cases test-demo test-versions test-all test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built .venv/languages
@@ -64,7 +64,10 @@ test: all .venv/extra-test
 	$(PYTEST) -m 'not slow'
 
 test-slow: all .venv/extra-test
-	$(PYTEST) -m slow
+	$(PYTEST) -m 'slow and not long'
+
+test-long: neural .venv/extra-test
+	ASRBOOST_PAPERS=1 ASRBOOST_ENCODER=openai/whisper-tiny $(PYTEST) -m long
 
 test-cases: all
 	.ci/cases
@@ -73,7 +76,7 @@ test-demo: demo .venv/extra-test
 	ASRBOOST_DEMO="$(abspath $(WORK))" .venv/bin/pytest tests/recipes/test_real_gains.py -k demo
 
 # All that .ci/run leaves out.
-test-all: test-faults test-papers fuzz test-slurm test-arm test-install test-versions
+test-all: test-long test-faults fuzz test-slurm test-arm test-install test-versions
 
 test-versions: all
 	$(PIP) install uv
@@ -101,8 +104,8 @@ test-inputs: all .venv/extra-test
 test-faults: all .venv/extra-test
 	ASRBOOST_FAULTS=1 .venv/bin/pytest -rP tests/faults/test_kills.py
 
-test-papers: neural .venv/extra-test
-	ASRBOOST_PAPERS=1 ASRBOOST_ENCODER=openai/whisper-tiny $(PYTEST) tests/recipes/test_paper_scripts.py tests/recipes/test_real_gains.py
+test-papers: all .venv/extra-test
+	ASRBOOST_PAPERS=1 .venv/bin/pytest tests/recipes/test_paper_scripts.py
 
 fuzz: all .venv/extra-test
 	$(PIP) install "cython>=3.1" "setuptools>=69"

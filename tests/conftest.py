@@ -17,6 +17,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name in ("recipes", "steps"):
             item.add_marker("slow")
+        if item.path.name in ("test_papers.py", "test_paper_scripts.py") and item.get_closest_marker("slow"):
+            item.add_marker("long")
     items.sort(key=lambda item: item.path.parent.name != "recipes")
 
 

@@ -31,6 +31,7 @@ def test_a_reference_that_is_aligned_in_gets_the_decoders_costs(stage, trained):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignments(trained):
     text = Path("data/train/text")
     put(text, text.read_text().replace(" AE", " OU", 4))  # errors to learn from

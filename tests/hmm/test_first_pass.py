@@ -108,6 +108,7 @@ def test_every_hypothesis_is_aligned_and_keeps_its_rank(stage, trained):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_folds_are_decoded_by_models_that_saw_neither_their_speakers_nor_their_text(trained):
     config = put("quick.yaml", "iterations: 3\ngaussians: 40\nrounds: 5\n")
     script("steps/decode.sh", "tri/graph", "data/dev", "tri/decode_dev")

@@ -67,6 +67,7 @@ def test_from_the_corpus_to_the_papers_tables(stage, finished):
     assert int(row["words"]) == (work / "data/eval3/text").read_text().count("+")
 
 
+@pytest.mark.long
 def test_second_run_redoes_only_what_is_missing(finished):
     folder, first = finished
     model = folder / "my work/exp/tri/final.mdl"
@@ -79,6 +80,7 @@ def test_second_run_redoes_only_what_is_missing(finished):
     ]
 
 
+@pytest.mark.long
 def test_from_a_kaldi_experiment_the_chain_model_is_rescored_and_each_set_is_tuned_on_another(finished):
     folder, _ = finished
     work, kaldi = folder / "my work", folder / "s5"

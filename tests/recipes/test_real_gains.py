@@ -9,6 +9,7 @@ import pytest
 from support import put, script
 
 WHISPER = os.environ.get("ASRBOOST_ENCODER")
+needs_whisper = pytest.mark.skipif(not WHISPER, reason="set ASRBOOST_ENCODER=openai/whisper-tiny to fetch it")
 
 
 def errors_of(work):
@@ -24,7 +25,7 @@ def thin_out(folder, steps):
             put(folder / name / table, "".join(lines[::step]))
 
 
-@pytest.mark.skipif(not WHISPER, reason="set ASRBOOST_ENCODER=openai/whisper-tiny to fetch it")
+@needs_whisper
 def test_fine_tuning_lowers_the_errors(stage, an4, tmp_path):
     thin_out(tmp_path, {"train": 6, "dev": 30, "test": 8})
     options = ("--language", "en", "--max-epochs", 1, "--batch-seconds", 15, "--num-threads", 1)
@@ -45,7 +46,8 @@ def test_the_demo_ends_with_fewer_errors_than_its_first_pass(shared):
     assert errors["fused"] < 0.8 * min(errors["sat"], errors["sat_mbr"]) and errors["sat"] < errors["tri"]
 
 
-@pytest.mark.skipif(not (WHISPER and "ASRBOOST_PAPERS" in os.environ), reason="takes minutes: run `make test-papers`")
+@pytest.mark.long
+@needs_whisper
 def test_a_recogniser_that_is_left_as_it_is_gains_too(an4, tmp_path):
     thin_out(tmp_path, {"train": 3, "dev": 4, "test": 4})
     config = put(tmp_path / "quick.yaml", "beam-size: 3\nlanguage: en\nhidden: 64\nencoder-layer: [3]\n")
