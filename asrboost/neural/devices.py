@@ -14,12 +14,16 @@ from asrboost.base.limits import usable_cpus
 from asrboost.base.policy import policy
 
 _POLL_SECONDS = 1.0
+_CACHED_KERNELS = 16
+"""oneDNN keeps a kernel for each length of audio. Its own limit of 1,024 fragments gigabytes of the heap."""
 log = logging.getLogger(__name__)
 
 
 def choose_device(device: str) -> str:
     """Return PyTorch's name for a device. ``device`` is 'cpu', 'cuda', or 'auto' for a GPU where there is one."""
     if device == "cpu" or (device == "auto" and not torch.cuda.is_available()):
+        for variable in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
+            os.environ.setdefault(variable, str(_CACHED_KERNELS))
         return "cpu"
     if not torch.cuda.is_available():
         raise InputError("PyTorch finds no GPU here. Install its CUDA build, or pass --device cpu.")
