@@ -1,5 +1,6 @@
 """A pronouncing dictionary: a Kaldi dict folder, or a bare lexicon."""
 
+import logging
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,9 @@ _LEXICONS = {"lexicon.txt": 0, "lexiconp.txt": 1, "lexiconp_silprob.txt": 4}
 """The lexicons of a dict folder, each made from the one before, and their columns of probabilities."""
 _VARIANT = re.compile(r"(?<=.)\([0-9]+\)$")
 _STRESS = re.compile(r"(?<=[^0-9])[0-9]$")
+_MAX_CONTEXTS = 10_000_000
+"""About so many triphones across words make a graph of several GB."""
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,21 @@ class Dictionary:
 def load_dictionary(source: Path, oov: str | None) -> Dictionary:
     """Read a Kaldi dict folder, or a single lexicon file."""
     return _load_folder(source, oov) if source.is_dir() else _load_lexicon(source, oov)
+
+
+def warn_of_large_graph(dictionary: Dictionary, source: Path) -> None:
+    """Any word may follow any other, so a graph has a triphone for each ending and each beginning of a word."""
+    endings = {entry.phones[-1] for entry in dictionary.entries}
+    beginnings = {entry.phones[:2] for entry in dictionary.entries}
+    first_phones = len({phones[0] for phones in beginnings})
+    contexts = len(endings) * sum(first_phones if len(phones) == 1 else 1 for phones in beginnings)
+    if contexts > _MAX_CONTEXTS:
+        log.warning(
+            "%s allows %d million triphones across words, so its graph may not fit in memory. Use fewer phones, as "
+            "make-lexicon does",
+            source,
+            contexts // 1_000_000,
+        )
 
 
 def _load_folder(folder: Path, oov: str | None) -> Dictionary:

@@ -1,7 +1,8 @@
 """The driver of train_rescorer.sh: train each pass's scorers, and tune its fusion on the dev set."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,15 @@ _PROJECTION = 1
 _SCORERS = 2
 """The numbers of two stages, for --stage."""
 log = logging.getLogger(__name__)
+
+
+class UntrainedError(InputError):
+    """The training of one part failed, and a rescorer might be made of the others."""
+
+    def __init__(self, cause: InputError, scorer: str | None) -> None:
+        """Without a ``scorer``, the part is the encoder's projection."""
+        super().__init__(str(cause))
+        self.scorer = scorer
 
 
 def train_rescorer(plan: Plan, inputs: Inputs, jobs: Jobs, show: Callable[[str], None], stage: int) -> None:
@@ -129,7 +139,8 @@ def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path, stag
     if plan.encoder and not (inputs.reuse or is_pooled):
         task = Task(jobs.logs / "encoder.done", [context.pipeline])
         if _is_due(task, [shared], context.pipeline, stage, _PROJECTION):
-            _train_projection(context, Speech(run.given.data, run.given.transform_dir if plan.adapted else None))
+            with _training(None):
+                _train_projection(context, Speech(run.given.data, run.given.transform_dir if plan.adapted else None))
             task.finish()
     for scorer, folder in run.step.scorers.items():
         if folder != context.folder or (inputs.reuse and not is_pooled and not inputs.brings_in(scorer)):
@@ -138,10 +149,19 @@ def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path, stag
         options = [context.options.get(option.flag) for option in scorer.options()]
         if _is_due(task, [shared, *options], folder / scorer.files[0], stage, _SCORERS):
             log.info("training %s", scorer.name)
-            scorer.train(context)
+            with _training(scorer.name):
+                scorer.train(context)
             task.finish()
         else:
             log.info("%s is %s", scorer.name, "kept" if stage else "up to date")
+
+
+@contextmanager
+def _training(scorer: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise UntrainedError(error, scorer) from None
 
 
 def _is_due(task: Task, inputs: Sequence[object], output: Path, stage: int, own_stage: int) -> bool:

@@ -44,6 +44,10 @@ run_stages() {
   if in_stage 0 "data"; then prepare_data "${arguments[@]:0:3}"; fi
   asrboost write-config ${config:+--start-from "$config"} "$texts/train" "$work/config.yaml"
   config=$work/config.yaml
+  # What would stop the fine-tuning is better known before the first pass is trained.
+  if [[ -n $recogniser && $stage -eq 0 ]] && $adapt && reaches 6; then
+    asrboost adapt-recogniser --only-check -- "$recogniser" "$texts/train" "$texts/dev" "$work/exp/adapted"
+  fi
   run_first_pass --lexicon "$lexicon" --arpa "$arpa" --mfcc-config "$mfcc_config"
   run_rescoring
   reaches 7 || return 0

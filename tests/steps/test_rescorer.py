@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asrboost.kaldi.codecs import LATTICE, MATRIX
+from asrboost.kaldi.codecs import INT_VECTOR, LATTICE, MATRIX
+from asrboost.rescorer.folder import read_trained
 
 from support import load, put, save, script
 
@@ -121,3 +122,16 @@ def test_a_second_run_in_one_folder_is_refused(toy):
     train("model", fails="another run is writing to model")
     os.close(held)
     assert not list(Path("model").iterdir())
+
+
+def test_a_default_scorer_that_cannot_be_trained_may_be_left_out(toy):
+    first, *_ = load("exp/ali.1.gz", INT_VECTOR).items()
+    for path in Path("exp").glob("ali.*.gz"):
+        path.unlink()
+    save("exp/ali.1.gz", INT_VECTOR, dict([first]))
+    put("exp/num_jobs", "1\n")
+    step = ("steps/train_rescorer.sh", "--config", put("going.yaml", "keep-going: true\n"))
+    script(*step, "--scorers", "klhmm,ngram", *INPUTS, "model", fails="too few to train on")
+    done = script(*step, "--default-scorers", "klhmm,ngram", *INPUTS, "model")
+    assert "klhmm: left out of this run" in done.stderr and "too few to train on" in done.stderr
+    assert read_trained(Path("model")).first.names == ["ngram"]

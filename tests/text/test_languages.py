@@ -168,3 +168,9 @@ def test_a_folders_language_reaches_the_later_stages(stage):
 
 def test_references_in_columns_are_refused(stage):
     stage("import-text", put("metadata.csv", "u1|Open it|Open it\n"), "out", fails="import-data")
+
+
+@pytest.mark.parametrize(("count", "is_large"), [(100, False), (300, True)])
+def test_a_lexicon_with_a_phone_for_each_character_is_warned_of(stage, count, is_large):
+    put("lexicon", "".join(f"{chr(0x4E00 + number)} {chr(0x4E00 + number)}\n" for number in range(count)))
+    assert ("27 million triphones" in stage("prepare-lang", "lexicon", "lang").err) == is_large

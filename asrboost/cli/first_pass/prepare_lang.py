@@ -42,11 +42,12 @@ def command(
     """
     import logging
 
-    from asrboost.lm.dictionary import load_dictionary
+    from asrboost.lm.dictionary import load_dictionary, warn_of_large_graph
     from asrboost.lm.graph_model import GraphModel
     from asrboost.lm.langdir import lang_files, word_list, write_lang
 
     entries = load_dictionary(dictionary, oov)
+    warn_of_large_graph(entries, dictionary)
     files = lang_files(entries, position_dependent_phones, sil_prob)
     model = GraphModel.compile(arpa, dict(enumerate(word_list(entries))), max_ngrams) if arpa else None
     write_lang(lang, files, model)

@@ -47,6 +47,8 @@ def command(work: Path, train: Path, others: tuple[Path, ...], cmd: str | None, 
         max_ngrams=values["graph_ngrams"],
     )
     costs = estimate(run)
+    if not costs:
+        return
     runner = (cmd or "").split()
     logging.getLogger(__name__).log(NOTICE, "%s", describe(run, costs, nj, is_local=not runner))
     if "run-slurm" in " ".join(runner[:2]):

@@ -24,6 +24,7 @@ from asrboost.cli.stage import progress, stage
     "--dev-utterances", type=click.IntRange(1), default=100, help="Judge each epoch by so many utterances of DEV."
 )
 @click.option("--save-minutes", type=options.Number(0), default=5.0, help="Save a checkpoint after so many minutes.")
+@click.option("--only-check", is_flag=True, help="Stop once the model, the language and the speech are found to fit.")
 @options.cer
 @options.language
 @options.device
@@ -70,6 +71,8 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     tally = Tally(values["max_lost"])
     speech = TranscribedSpeech.read(train_data, recogniser, tally)
     dev_speech = TranscribedSpeech.read(dev_data, recogniser, Tally(values["max_lost"]), settings.dev_utterances)
+    if values["only_check"]:
+        return
     make_folder(out_dir)
     checkpoint = out_dir / "adaptation.checkpoint"
     adaptation = Adaptation(recogniser, speech, dev_speech, settings, values["cer"])
