@@ -133,7 +133,7 @@ def _second_pass(run: Run) -> list[Cost]:
             Cost("the encoder", 6, 90 * (hours + decoded), 120, 2.6 * GB, 0.6 * GB, scratch_disk=1.5e8 * hours)
         )
     if run.recogniser:
-        costs.append(Cost("the outside recogniser", 6, 500 * hours + 1600 * decoded, 0, 4 * GB, 0.6 * GB, 0.2 * GB))
+        costs.append(Cost("the outside recogniser", 6, 500 * hours + 1600 * decoded, 0, 2 * GB, 0.6 * GB, 0.2 * GB))
     return costs
 
 
