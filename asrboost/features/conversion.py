@@ -1,5 +1,7 @@
 """Turn any audio or video file into one channel of FLAC at a given rate, with FFmpeg's libraries."""
 
+import gc
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +19,9 @@ _CONTAINERS = "wav,w64,flac,ogg,mp3,mov,aac,asf,amr,aiff,au,caf,nistsphere,matro
 _CANCELLED = 0.1
 """Channels whose mean has less than this fraction of the loudest one's energy cancel each other."""
 _BLOCK = 1 << 16
+_FILES_PER_COLLECTION = 64
+"""PyAV's resamplers are in reference cycles, and Python's collector does not see how large they are."""
+_conversions = itertools.count(1)
 
 
 def rate_of(path: Path) -> int:
@@ -30,6 +35,8 @@ def convert(path: Path, target: Path, rate: int, channel: int | None) -> None:
     energies = _write(path, target, rate, channel)
     if channel is None and energies[-1] < _CANCELLED * energies[:-1].max():
         _write(path, target, rate, int(energies[:-1].argmax()))
+    if next(_conversions) % _FILES_PER_COLLECTION == 0:
+        gc.collect()
 
 
 def _write(path: Path, target: Path, rate: int, channel: int | None) -> Floats:

@@ -12,6 +12,7 @@ def test_only_headings_and_first_warnings_are_shown_and_all_is_logged():
         warnings[0],
         *warnings,
         "first_pass.sh: stage 1: features",
+        warnings[0],
         warnings[8],
     ]
     text = "".join(f"{line}\n" for line in lines)

@@ -1,5 +1,6 @@
 """The files that people have, in each layout."""
 
+import gc
 import gzip
 import json
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 import soundfile
 
 from asrboost.features.audio import read_audio
+from asrboost.features.conversion import convert
 from asrboost.kaldi.datadir import DataDir, read_speakers
 from asrboost.kaldi.transcripts import read_transcripts
 
@@ -212,6 +214,17 @@ def test_any_audio_becomes_one_channel_at_one_rate_and_the_originals_stay(stage)
         assert np.abs(np.fft.rfft(samples, rate)).argmax() == 440
     assert data.recording("d").target == str(Path("corpus/d.wav").absolute())
     assert before == {path: path.read_bytes() for path in Path("corpus").iterdir()}
+
+
+def test_the_resamplers_of_converted_files_do_not_pile_up():
+    record("a.wav", 0.1, 48000)
+    gc.disable()
+    try:
+        for _ in range(150):
+            convert(Path("a.wav"), Path("a.flac"), 16000, None)
+        assert sum(type(thing) is av.filter.Graph for thing in gc.get_objects()) < 75
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize(("speakers", "grouping"), [(10, "speaker"), (1, "recording")])
