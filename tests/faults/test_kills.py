@@ -45,6 +45,11 @@ def outputs(work):
     return {path: Path(work, path).read_bytes() for path in kept}
 
 
+def count_logs(work):
+    """Unlike rglob, os.walk passes over a folder that the run removes meanwhile."""
+    return sum(name.endswith(".log") for _, _, names in os.walk(work) for name in names)
+
+
 def assert_finished_files_are_whole(work, wanted):
     assert [path for path, content in outputs(work).items() if content != wanted.get(path, content)] == []
 
@@ -60,12 +65,12 @@ def test_kills_a_full_disk_and_a_second_run_change_no_result(toy):
     time.sleep(2)
     assert "another run is writing to clean" in start("clean").communicate()[1]
     assert "Traceback" not in clean.communicate()[1] and clean.returncode == 0
-    wanted, logs = outputs("clean"), len(list(Path("clean").rglob("*.log")))
+    wanted, logs = outputs("clean"), count_logs("clean")
     print(f"{len(wanted)} files in {time.monotonic() - began:.0f} s")
 
     for kill in range(1, 11):
         run = start("killed")
-        while len(list(Path("killed").rglob("*.log"))) < logs * kill // 11:
+        while count_logs("killed") < logs * kill // 11:
             assert run.poll() is None, run.stderr.read()
             time.sleep(0.05)
         time.sleep(0.04 * kill)
