@@ -16,6 +16,8 @@ from asrboost.base.errors import InputError
 
 _CONTAINERS = "wav,w64,flac,ogg,mp3,mov,aac,asf,amr,aiff,au,caf,nistsphere,matroska,avi,mpeg,mpegts"
 """A playlist could name other files or addresses, so only these formats are opened."""
+_ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.partition(".")[0]) < 19 else {}
+"""PyAV 19 reads tags that are not UTF-8 unasked, and no longer has the option."""
 _CANCELLED = 0.1
 """Channels whose mean has less than this fraction of the loudest one's energy cancel each other."""
 _BLOCK = 1 << 16
@@ -76,7 +78,7 @@ def _blocks(path: Path, rate: int) -> Iterator[Floats]:
 def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
     try:
-        with av.open(f"file:{path}", options=options, metadata_errors="ignore") as container:
+        with av.open(f"file:{path}", options=options, **_ANY_TAGS) as container:
             if not container.streams.audio or not container.streams.audio[0].codec_context:
                 raise InputError(f"{path} has no audio stream. Give the file that has the sound.")
             yield container, container.streams.audio[0]

@@ -216,6 +216,15 @@ def test_any_audio_becomes_one_channel_at_one_rate_and_the_originals_stay(stage)
     assert before == {path: path.read_bytes() for path in Path("corpus").iterdir()}
 
 
+def test_a_title_that_is_not_utf8_does_not_stop_the_conversion():
+    with soundfile.SoundFile("a.wav", "w", 8000, 1) as sink:
+        sink.title = "Cafe"
+        sink.write(tone(8000))
+    Path("a.wav").write_bytes(Path("a.wav").read_bytes().replace(b"Cafe", "Café".encode("latin-1")))
+    convert(Path("a.wav"), Path("a.flac"), 16000, None)
+    assert soundfile.info("a.flac").frames == 16000
+
+
 def test_the_resamplers_of_converted_files_do_not_pile_up():
     record("a.wav", 0.1, 48000)
     gc.disable()
