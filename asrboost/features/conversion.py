@@ -29,7 +29,7 @@ _conversions = itertools.count(1)
 def rate_of(path: Path) -> int:
     """Return the sample rate of a file's first audio stream."""
     with _opened(path) as (_, stream):
-        return int(stream.rate)
+        return int(stream.codec_context.sample_rate)
 
 
 def convert(path: Path, target: Path, rate: int, channel: int | None) -> None:
@@ -63,8 +63,9 @@ def _write(path: Path, target: Path, rate: int, channel: int | None) -> Floats:
 def _blocks(path: Path, rate: int) -> Iterator[Floats]:
     """Yield (channels, samples). The times of a video's subtitles count from its start, so a late stream is padded."""
     with _opened(path) as (container, stream):
-        resampler = av.AudioResampler("flt", stream.layout, rate, frame_size=_BLOCK)
-        channels = len(stream.layout.channels)
+        layout = stream.codec_context.layout
+        resampler = av.AudioResampler("flt", layout, rate, frame_size=_BLOCK)
+        channels = len(layout.channels)
         delay = float((stream.start_time or 0) * stream.time_base) - (container.start_time or 0) / av.time_base
         for _ in range(int(100 * delay) if delay < 3600 else 0):
             yield np.zeros((channels, rate // 100), np.float32)
