@@ -165,8 +165,8 @@ def check_disk(costs: list[Cost], work: Path) -> None:
     needed = _SURE_FRACTION * _disk(costs)
     if needed > free and needed > free + sum(path.lstat().st_size for path in work.rglob("*")):
         raise InputError(
-            f"the run needs about {_disk(costs) / GB:.1f} GB of disk, and {work} has {free / GB:.1f} GB free. Make "
-            "room, or name another --work."
+            f"the run needs about {_disk(costs) / 1e6:,.0f} MB of disk, and {work} has {free / 1e6:,.0f} MB free. "
+            "Make room, or name another --work."
         )
 
 
