@@ -71,7 +71,7 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
     if inputs.reuse:
         _check_reuse(read_trained(inputs.reuse), plan, inputs)
 
-    _clear(plan)
+    _clear(plan, {folder / name for name in files})
     for name, text in files.items():
         make_folder((folder / name).parent)
         write_text(folder / name, text)
@@ -162,10 +162,11 @@ def _feature_options(inputs: Inputs, adapted: bool, config: Config) -> SegfeatOp
     return options_for(inputs.alignments, DataDir(inputs.train_data), adapted, options["spectrum"])
 
 
-def _clear(plan: Plan) -> None:
-    """The scorers' files and the encoder's stay, since they may be up to date."""
+def _clear(plan: Plan, replaced: set[Path]) -> None:
+    """The scorers' files and the encoder's stay, since they may be up to date. So do those about to be ``replaced``."""
     make_folder(plan.folder)
     for path in [path for pattern in _STALE for path in plan.folder.glob(pattern)]:
-        path.unlink()
+        if path not in replaced or path.is_symlink():
+            path.unlink()
     for name in ("aligner", "pooled", "outside", *([] if plan.encoder else ["encoder"])):
         shutil.rmtree(plan.folder / name, ignore_errors=True)

@@ -135,7 +135,7 @@ def trials_of_arguments(words, clean, kept):
 
 def essence(trial, path, content):
     """A copy keeps its source's spacing, and a table the order of the table that it was made from."""
-    if content is None or path.endswith("table.tsv"):  # It holds times.
+    if content is None or path.endswith(("table.tsv", ".done")):  # They hold times, or digests of the inputs' bytes.
         return None
     if Path(path).name == Path(trial.source).name and b"\0" not in content:
         return sorted(filter(None, map(bytes.split, content.splitlines())))
@@ -153,6 +153,9 @@ def fault_of(trial, clean):
         if not any(name in outcome.log.splitlines()[-1] for name in names):
             return "the cause is not named"
         return f"it left {left}" if (left := outcome.written.keys() - {"-"}) else None
+    if clean.log.startswith("align ") and trial.wanted == "refused" and "rest on the frames alone" in outcome.log:
+        # The audio only tells align how long a TextGrid is.
+        return None if Path(trial.source).name in outcome.log else "the cause is not named"
     for path in clean.written | outcome.written if trial.wanted != "either" else ():
         if essence(trial, path, clean.written.get(path)) != essence(trial, path, outcome.written.get(path)):
             return f"{path} changed"
