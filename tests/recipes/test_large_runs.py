@@ -45,7 +45,7 @@ def test_a_run_that_cannot_fit_stops_at_once(stage, cgroup, monkeypatch):
     Path("work").mkdir()
     arguments = ("estimate-costs", "work", "data")
     monkeypatch.setattr(shutil, "disk_usage", lambda _: shutil._ntuple_diskusage(0, 0, 1e9))
-    assert "for 240.0 hours to train on" in stage(*arguments, "--runner", "queue.pl", fails="has 1.0 GB free").err
+    assert "for 240.0 hours to train on" in stage(*arguments, "--runner", "queue.pl", fails="has 1,000 MB free").err
     put("slurm.yaml", "run-slurm:\n  mem: 1G\n")
     stage(*arguments, "--runner", "asrboost run-slurm --config slurm.yaml", fails="run-slurm's mem allows 1.1 GB")
     put("cgroup", "0::/\n")
