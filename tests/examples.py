@@ -28,6 +28,22 @@ ELSEWHERE = {
 SETS = ("train", "dev", "test")
 BOOST = "--feature-options segfeat.opts data/lang ark:train.segments ark:train.segfeat"
 OUT = "exp/tri1/decode_test_rescored"
+QUICK = """\
+rounds: 9
+features: 2
+hidden: 16
+passes: 1
+max-mixtures: 1
+iterations: 4
+compare-rerankers: {settings: quick.yaml}
+compare-ssm: {step: 20}
+decode-klhmm: {beam: 6, lattice-beam: 1}
+estimate-fmllr: {fmllr-passes: 1}
+train-msr: {epochs: 1}
+train-perceptron: {epochs: 2}
+train-posteriors: {epochs: 2}
+train-ranksvm: {epochs: 2, cost: 1}
+"""
 # What a user would have done before. A line that opens with $ goes to the shell.
 BEFORE = {
     "copy-table": [
@@ -94,7 +110,7 @@ def each_example(run):
     """Yield each example's words once its inputs are there. ``run`` takes a stage's words, and must succeed."""
     put("exp_asr/1best_recog/text", "u A B\n")
     put("exp_asr/1best_recog/score", "u -1\n")
-    put("quick.yaml", "rounds: 9\nfeatures: 2\nhidden: 16\npasses: 1\nmax-mixtures: 1\niterations: 4\n")
+    put("quick.yaml", QUICK)
     for name in (name for name in STAGE_NAMES if name not in ELSEWHERE):
         for line in BEFORE.get(name, ()):
             if line.startswith("$ "):

@@ -154,8 +154,8 @@ def fault_of(trial, clean):
             return "the cause is not named"
         return f"it left {left}" if (left := outcome.written.keys() - {"-"}) else None
     if clean.log.startswith("align ") and trial.wanted == "refused" and "rest on the frames alone" in outcome.log:
-        # The audio only tells align how long a TextGrid is.
-        return None if Path(trial.source).name in outcome.log else "the cause is not named"
+        # The audio only tells align how long a TextGrid is. The warning names the recording by its key.
+        return None if Path(trial.source).stem in outcome.log else "the cause is not named"
     for path in clean.written | outcome.written if trial.wanted != "either" else ():
         if essence(trial, path, clean.written.get(path)) != essence(trial, path, outcome.written.get(path)):
             return f"{path} changed"
