@@ -1,10 +1,12 @@
 from pathlib import Path
 
+import pytest
 from toy import LEXICON
 
 from support import put, script
 
 
+@pytest.mark.long
 def test_own_data_runs_from_audio_and_a_change_redoes_what_depends_on_it(toy):
     options = ("--verbose", "--config", put("quick.yaml", "iterations: 10\ngaussians: 40\n"), "--work", "w")
     inputs = ("data/train", "data/dev", "data/test", put("lexicon", LEXICON))

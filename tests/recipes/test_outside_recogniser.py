@@ -118,6 +118,7 @@ def test_the_originals_posteriors_become_a_part_of_the_pool(stage):
     assert found == pytest.approx([-8, -np.log(3), -np.log(3)])
 
 
+@pytest.mark.long
 def test_a_pool_with_text_scorers_has_times_and_never_loses_to_the_outside_recogniser(finished, monkeypatch, tmp_path):
     """The references have nothing to do with the speech, so our own hypotheses can only harm."""
     monkeypatch.chdir(finished / "work/custom")

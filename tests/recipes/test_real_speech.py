@@ -49,22 +49,37 @@ def test_japanese_goes_from_common_voices_layout_to_a_verdict(stage, shared):
     assert "Every system of the recipe" in Path("work/custom/report.test.html").read_text()
 
 
-@needs_whisper
-def test_the_recipe_lowers_the_errors_in_a_language_that_whisper_has_not_met(shared):
+@pytest.fixture(scope="module")
+def mboshi_run(shared, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mboshi")
     for part, count in (("train", 60), ("dev", 6), ("test", 4)):
-        sample(shared / f"corpora/mboshi/{part}/metadata.csv", f"corpus/{part}/metadata.csv", count, "", 0)
+        table = f"{part}/metadata.csv"
+        sample(shared / "corpora/mboshi" / table, folder / "corpus" / table, count, "", 0)
     put(
-        "quick.yaml",
+        folder / "quick.yaml",
         QUICK + "beam-size: 2\nlanguage: sw\nbatch-seconds: 8\npeak-rate: 0.0003\ndev-utterances: 3\nmax-epochs: 1\n"
         "projection-size: 8\nencoder-layer: [1]\nprojection-method: pca\nkeep-cepstra: always\n",
     )
-    said = script("custom/run.sh", *OPTIONS, "--recogniser", WHISPER, "corpus").stderr
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        return folder, script("custom/run.sh", *OPTIONS, "--recogniser", WHISPER, "corpus").stderr
+
+
+@needs_whisper
+def test_the_recipe_lowers_the_errors_in_a_language_that_whisper_has_not_met(mboshi_run, monkeypatch):
+    folder, said = mboshi_run
+    monkeypatch.chdir(folder)
     errors = {name: sum(int(results(part)[name]["errors"]) for part in ("dev", "test")) for name in results("test")}
     assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
     assert "Fine-tuning took the test errors" in said
     assert f"{WHISPER}, fine-tuned" in Path("work/custom/report.test.html").read_text()
     assert "original_log_posterior" in Path("work/custom/exp/rescorer/pooled/parts.txt").read_text()
 
+
+@pytest.mark.long
+@needs_whisper
+def test_a_long_recording_is_transcribed_with_the_rescorer_and_without_it(mboshi_run, monkeypatch):
+    monkeypatch.chdir(mboshi_run[0])
     parts = [soundfile.read(path) for path in sorted(Path("corpus/test").glob("*.opus"))[:2]]
     soundfile.write("long.wav", np.concatenate([samples for samples, _ in parts]), parts[0][1])
     put("new/wav.scp", "talk long.wav\n")

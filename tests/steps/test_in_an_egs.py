@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
 from toy import add_align_lexicon
 
 from asrboost.kaldi.codecs import LATTICE, VECTOR
@@ -36,6 +37,7 @@ def test_the_script_for_local_leaves_decode_folders_and_no_stale_scores(toy):
     assert (out / "old_scores/wer_10_0.5").exists() and not (out / "lattices/lat.2.gz").exists()
 
 
+@pytest.mark.long
 def test_a_stage_skips_the_training_before_it_and_redoes_the_rest(toy):
     def train(stage, **settings):
         inputs = ("data/train", "lang", "exp", "data/dev", "exp/decode_dev", "model")

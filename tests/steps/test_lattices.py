@@ -95,6 +95,7 @@ def test_jobs_change_no_word_and_an_utterance_may_lack_its_lattice(rescored):
     assert Path("mine/lattices/lat.1.gz").read_text() == "the user's own"
 
 
+@pytest.mark.long
 def test_a_command_scores_the_lists_of_the_rescored_lattice(rescored):
     def length(out):
         return f"--scores=length=ark:awk '{{ print $1, NF }}' {out}/nbest/text |"

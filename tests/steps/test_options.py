@@ -15,6 +15,7 @@ def train(folder, *options, **settings):
     return script("steps/train_rescorer.sh", "--nj", 1, "--scorers", "ngram", *options, *INPUTS, folder, **settings)
 
 
+@pytest.mark.long
 def test_reuse_keeps_the_options_and_refuses_those_that_need_training(toy):
     train("first", "--config", put("five.yaml", "n: 5\ntrain-ngram: {order: 2}\n"))
     train("second", "--reuse", "first")
@@ -88,6 +89,7 @@ def test_a_list_length_holds_even_where_it_equals_the_default(stage, toy):
     assert (stored["tune-weights"]["n"], stored["decode-lattices"]["n"]) == (100, 5)
 
 
+@pytest.mark.long
 def test_a_second_training_keeps_the_scorers_that_are_up_to_date(toy):
     train("model")
     hot_words = ("--hot-words", put("hot", "AE\n"))

@@ -58,6 +58,7 @@ def test_a_text_rescorer_gives_the_steps_words_and_posteriors(stage):
             rescorer.rescore(bad)
 
 
+@pytest.mark.long
 def test_a_pooled_acoustic_rescorer_hears_what_the_step_hears(stage, trained):
     put("conf/mfcc.conf", f"--sample-frequency={RATE}\n")
     for name in ("train", "dev", "test"):

@@ -61,6 +61,7 @@ def test_two_steps_remove_errors_and_write_only_their_own_folders(stage, toy):
     assert Path("blind/text").read_text() == Path(out, "text").read_text()
 
 
+@pytest.mark.long
 def test_jobs_and_runner_do_not_change_a_byte(toy):
     runner = put("runner", '#!/bin/sh\necho "$@" >>calls\nexec "$ASRBOOST" run-jobs "$@"\n')
     runner.chmod(0o755)
