@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from toy import LEXICON, make_experiment
@@ -47,6 +48,17 @@ def stage(capfd):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def rounding_of_the_releases(request, monkeypatch):
+    """Run the steps of tests/stored with OpenBLAS's AVX2 kernels, which round as the stored outputs were rounded.
+
+    With its AVX-512 kernels, a confidence moves by 0.013, in the release's own code too.
+    """
+    processor = Path("/proc/cpuinfo")
+    if request.path.parent.name == "stored" and processor.exists() and "avx2" in processor.read_text().split():
+        monkeypatch.setenv("OPENBLAS_CORETYPE", "Haswell")
 
 
 @pytest.fixture(scope="session")
