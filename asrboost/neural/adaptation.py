@@ -1,9 +1,13 @@
-"""Fine-tune a recogniser on transcribed speech, and let dev choose the epoch, or the original."""
+"""Fine-tune a recogniser on transcribed speech for as long as dev gains, within a budget of time.
 
-import hashlib
+The learning rate stays at its peak, and the model that is judged and kept is a running average of the weights. So
+training need not know its length beforehand, and may stop after any step.
+"""
+
 import logging
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,25 +16,28 @@ import numpy as np
 import torch
 from rapidfuzz.distance import Levenshtein
 
-from asrboost.base.batches import batches, evenly_spaced
+from asrboost.base.batches import batches
 from asrboost.base.errors import InputError
-from asrboost.base.tally import Tally
-from asrboost.kaldi.datadir import BadSegmentError, DataDir
-from asrboost.kaldi.transcripts import Transcripts, read_transcripts
+from asrboost.base.status import NOTICE
 from asrboost.metrics.characters import characters_of
-from asrboost.neural.checkpoint import Progress, restore_checkpoint, save_checkpoint
+from asrboost.neural.checkpoint import Progress, digests_of, restore_checkpoint, save_checkpoint
 from asrboost.neural.examples import Example, join_some
 from asrboost.neural.recogniser import Recogniser, read_waveform, recognise
+from asrboost.neural.transcribed import TranscribedSpeech
 from asrboost.text.style import plain_style
 from asrboost.text.style_file import language_of
 
-_WARM_UP = 0.1
+_WARM_UP = 0.2
+"""The fraction of the first epoch over which the learning rate rises."""
+_RECENCY = 4
+"""Step t counts in the average in proportion to t to this power (Shamir and Zhang, 2013)."""
+_PATIENCE = 2
+"""Training stops after so many epochs with no gain on dev."""
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class AdaptationOptions:
-    epochs: int
     learning_rate: float
     batch_seconds: float
     dev_utterances: int
@@ -38,38 +45,17 @@ class AdaptationOptions:
 
 
 @dataclass(frozen=True)
-class TranscribedSpeech:
-    """The audio stays on the disk, and is read a batch at a time."""
+class Budget:
+    """The most that training may take."""
 
-    data: DataDir
-    transcripts: Transcripts
-    seconds: dict[str, float]
+    epochs: int
+    seconds: float
+    sure_epochs: int = 0
+    """So many epochs are finished even if the time has run out."""
 
-    @staticmethod
-    def read(data: DataDir, recogniser: Recogniser, tally: Tally, limit: int | None = None) -> "TranscribedSpeech":
-        """Take the utterances that the recogniser can hear whole, or an even sample of ``limit`` of them."""
-        transcripts = read_transcripts(data.file("text", "Adaptation needs the transcripts."))
-        keys = evenly_spaced(sorted(transcripts), limit)
-        audio_keys = set(data.audio_keys)
-        seconds = {}
-        for key in keys:
-            try:
-                if key not in audio_keys:
-                    raise BadSegmentError("no audio")
-                length = len(read_waveform(recogniser, data, key)) / recogniser.rate
-                if length > recogniser.max_seconds and not limit:
-                    raise BadSegmentError(f"longer than {recogniser.max_seconds:g} s. Cut it with a segments file")
-                if not limit and not recogniser.can_learn(transcripts[key]):
-                    raise BadSegmentError(
-                        "its text has more tokens than the model can write. Cut it with a segments file"
-                    )
-            except BadSegmentError as error:
-                tally.lose(key, str(error))
-                continue
-            seconds[key] = length
-            tally.done += 1
-        tally.check()
-        return TranscribedSpeech(data, {key: transcripts[key] for key in seconds}, seconds)
+    def allows(self, epoch: int, seconds: float) -> bool:
+        """Tell whether training may be in this epoch, counted from 0, after so many seconds."""
+        return epoch < self.epochs and (epoch < self.sure_epochs or seconds <= self.seconds)
 
 
 class Adaptation:
@@ -89,42 +75,81 @@ class Adaptation:
         self._train = train
         self._dev = dev
         self._options = options
-        self._epochs = [self._batches(epoch) for epoch in range(options.epochs)]
 
     def run(
-        self, origin: str, checkpoint: Path, checkpoint_seconds: float, show: Callable[[Iterable[Any]], Iterable[Any]]
+        self,
+        origin: str,
+        budget: Budget,
+        checkpoint: Path,
+        checkpoint_seconds: float,
+        show: Callable[[Iterable[Any]], Iterable[Any]],
     ) -> list[int]:
         """Leave the best epoch's weights in the model. Return the dev errors of the original, and of each epoch.
 
         ``origin`` identifies the original model.
         """
         recogniser = self._recogniser
-        digest = hashlib.sha256(
-            repr((origin, self._options, self._train.transcripts, self._train.seconds, self._dev.transcripts)).encode()
-        ).hexdigest()
+        train = self._train
+        material = (train.transcripts, train.seconds, self._dev.transcripts)
+        digests = digests_of(origin, vars(self._options), budget.epochs, material)
         original_errors = self._dev_errors()
-        recogniser.begin_adaptation(list(self._train.transcripts.values()))
+        recogniser.begin_adaptation(list(train.transcripts.values()))
         weights = {name: weight for name, weight in recogniser.model.named_parameters() if weight.requires_grad}
         optimiser = torch.optim.AdamW(weights.values(), betas=(0.9, 0.98), fused=True)
-        progress = restore_checkpoint(checkpoint, digest, weights, optimiser)
+        progress = restore_checkpoint(checkpoint, digests, weights, optimiser)
         if progress.step:
             log.info("going on from step %d", progress.step)
         progress.dev_errors[:1] = [original_errors]
 
-        steps = [batch for epoch in self._epochs for batch in epoch]
-        epoch_ends = np.cumsum([len(epoch) for epoch in self._epochs]).tolist()
         saved_at = time.monotonic()
-        for step in show(range(progress.step, len(steps))):
-            self._step(steps[step], step, len(steps), optimiser)
-            progress.step = step + 1
-            if progress.step in epoch_ends and not self._has_gained(progress, weights):
-                break
-            if time.monotonic() - saved_at >= checkpoint_seconds and progress.step < len(steps):
-                save_checkpoint(checkpoint, digest, progress, weights, optimiser)
+        for _ in self._train_epochs(progress, weights, optimiser, budget, show):
+            if time.monotonic() - saved_at >= checkpoint_seconds:
+                save_checkpoint(checkpoint, digests, progress, weights, optimiser)
                 saved_at = time.monotonic()
         for name, value in progress.best_weights.items():
             weights[name].data.copy_(value)
         return progress.dev_errors
+
+    def _train_epochs(
+        self,
+        progress: Progress,
+        weights: dict[str, Any],
+        optimiser: Any,
+        budget: Budget,
+        show: Callable[[Iterable[Any]], Iterable[Any]],
+    ) -> Iterator[None]:
+        """Train on from ``progress``, and yield after each step. An epoch that would overrun the time is not begun."""
+        began = time.monotonic() - progress.seconds
+        sizes = [len(self._batches(epoch)) for epoch in range(len(progress.dev_errors) - 1)]
+        while self._goes_on(progress, budget):
+            epoch = len(sizes)
+            steps = self._batches(epoch)
+            done = sum(sizes)
+            sizes.append(len(steps))
+            for examples in show(steps[progress.step - done :]):
+                self._step(examples, progress.step, min((progress.step + 0.5) / (_WARM_UP * sizes[0]), 1), optimiser)
+                progress.step += 1
+                _update_average(progress, weights)
+                progress.seconds = time.monotonic() - began
+                yield
+                if not budget.allows(epoch, progress.seconds):
+                    break
+            self._judge_epoch(progress, weights)
+            progress.seconds = time.monotonic() - began
+
+    @staticmethod
+    def _goes_on(progress: Progress, budget: Budget) -> bool:
+        errors = progress.dev_errors[1:]
+        epochs = len(errors)
+        if not epochs:
+            return True
+        if epochs - 1 - errors.index(min(errors)) >= _PATIENCE:
+            return False
+        if budget.allows(epochs, progress.seconds * (epochs + 1) / epochs):
+            return True
+        if epochs < budget.epochs and errors[-1] < min(progress.dev_errors[:-1]):
+            log.log(NOTICE, "the time is up at epoch %d, and dev was still gaining. Allow more minutes", epochs)
+        return False
 
     def _batches(self, epoch: int) -> list[list[Example]]:
         """Examples of about one length make a batch, so that little is padding."""
@@ -147,13 +172,10 @@ class Adaptation:
     def _words(self, example: Example) -> list[str]:
         return [word for key in example for word in self._train.transcripts[key]]
 
-    def _step(self, examples: list[Example], step: int, steps: int, optimiser: Any) -> None:
-        """The learning rate rises for a tenth of the steps, and then falls to nothing."""
+    def _step(self, examples: list[Example], step: int, warmth: float, optimiser: Any) -> None:
+        """Learn from one batch, at the fraction ``warmth`` of the peak rate."""
         recogniser = self._recogniser
-        done = (step + 0.5) / steps
-        optimiser.param_groups[0]["lr"] = self._options.learning_rate * min(
-            done / _WARM_UP, (1 - done) / (1 - _WARM_UP)
-        )
+        optimiser.param_groups[0]["lr"] = self._options.learning_rate * warmth
         generator = np.random.default_rng([self._options.seed, 0, step])
         torch.manual_seed(int(generator.integers(1 << 32)))
         data = self._train.data
@@ -168,15 +190,15 @@ class Adaptation:
         torch.nn.utils.clip_grad_norm_(optimiser.param_groups[0]["params"], 1.0)
         optimiser.step()
         if step % 20 == 0:
-            log.info("step %d of %d: loss %.3f", step + 1, steps, loss.item())
+            log.info("step %d: loss %.3f", step + 1, loss.item())
 
-    def _has_gained(self, progress: Progress, weights: dict[str, Any]) -> bool:
-        """Judge an epoch on dev. Tell whether it is among the last two that were the best so far."""
-        progress.dev_errors.append(self._dev_errors())
-        epochs = progress.dev_errors[1:]
-        if epochs[-1] == min(epochs):
-            progress.best_weights = {name: weight.detach().cpu().clone() for name, weight in weights.items()}
-        return min(epochs[-2:]) == min(epochs)
+    def _judge_epoch(self, progress: Progress, weights: dict[str, Any]) -> None:
+        """Count the dev errors of the averaged weights, and keep those if they are the best so far."""
+        with _in_place_of(weights, progress.average):
+            errors = self._dev_errors()
+        progress.dev_errors.append(errors)
+        if errors == min(progress.dev_errors[1:]):
+            progress.best_weights = {name: value.cpu().clone() for name, value in progress.average.items()}
 
     def _dev_errors(self) -> int:
         """Count the errors of a greedy search. Both sides lose their style, so that learning a style is no gain."""
@@ -196,3 +218,20 @@ class Adaptation:
     def _units(self, text: str) -> list[str]:
         words = self._style.words(text)
         return characters_of(words) if self._unit == "character" else words
+
+
+def _update_average(progress: Progress, weights: dict[str, Any]) -> None:
+    pace = (_RECENCY + 1) / (progress.step + _RECENCY)
+    for name, weight in weights.items():
+        progress.average[name].lerp_(weight.detach(), pace)
+
+
+@contextmanager
+def _in_place_of(weights: dict[str, Any], values: dict[str, torch.Tensor]) -> Iterator[None]:
+    """Give the model other weights for the length of the block."""
+    own = {name: weight.data for name, weight in weights.items()}
+    for name, weight in weights.items():
+        weight.data = values[name]
+    yield
+    for name, weight in weights.items():
+        weight.data = own[name]

@@ -30,6 +30,12 @@ def choose_device(device: str) -> str:
     return f"cuda:{_own_gpu()}" if policy.is_job else "cuda"
 
 
+def has_bfloat16(device: str) -> bool:
+    """Tell whether the device is a CPU that multiplies 16-bit floats itself. Any other is slower with them."""
+    capabilities = getattr(torch.cpu, "get_capabilities", dict)()
+    return device == "cpu" and bool(capabilities.get("avx512_bf16") or capabilities.get("amx_bf16"))
+
+
 def use_threads(count: int | None) -> None:
     """Let PyTorch use so many threads, or all usable CPUs. Otherwise a stage has one, and jobs share out the CPUs."""
     torch.set_num_threads(count or usable_cpus())

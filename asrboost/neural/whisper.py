@@ -8,17 +8,18 @@ import numpy as np
 import torch
 import transformers
 from torch import Tensor
-from torch.nn.functional import cross_entropy, interpolate, pad
 from torch.nn.utils.rnn import pad_sequence
 
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 from asrboost.base.status import NOTICE
 from asrboost.nbest.formats.hypotheses import Hypotheses
+from asrboost.neural.devices import has_bfloat16
 from asrboost.neural.loading import load_extractor, load_tokenizer, load_weights
 from asrboost.neural.prefix_tree import PrefixTree, score_sequences
 from asrboost.neural.whisper_languages import configured_language, language_code, language_tokens
 from asrboost.neural.whisper_layers import TreeDecoder, encoder_states
+from asrboost.neural.whisper_training import augment, choose_attention, sampled_cross_entropy
 from asrboost.text.prose import as_prose
 from asrboost.text.repeats import without_loop
 from asrboost.text.scripts import UNSPACED, join_words
@@ -31,8 +32,6 @@ _CHARACTERS_PER_SECOND = 25
 _SEARCH_MARGIN = 10.0
 """The search ends when every open hypothesis is so many nats behind the best finished one."""
 _NO_SPEECH = 0.6
-_MAX_STRETCH = 0.12
-_MASKED_BANDS = 10
 _IGNORED = -100
 _TINY_RATE = 1e-4
 _TINY_WIDTH = 384
@@ -123,19 +122,26 @@ class WhisperRecogniser:
         setattr(self.model.config, _ADAPTATION, self._adaptation)
         self.model.model.decoder.embed_tokens.requires_grad_(False)
         self.model.model.encoder.embed_positions.requires_grad_(False)
+        self._used_tokens = np.unique(
+            [self._end, *(token for words in sentences for token in self._text_tokens(words))]
+        )
+        choose_attention(self.model, self._device)
 
     def loss(self, audio: list[Floats], sentences: list[list[str]], generator: np.random.Generator) -> Tensor:
         features = self._extractor(audio, sampling_rate=self.rate, padding="longest", return_tensors="pt")
-        spectrograms = _augment(features["input_features"], 2 * self.model.config.max_source_positions, generator)
-        encoder = self.model.model.encoder
-        encoded = encoder_states(encoder, spectrograms.to(self._device), len(encoder.layers))[-1]
+        spectrograms = augment(features["input_features"], 2 * self.model.config.max_source_positions, generator)
         rows = [self._tensor(self._tokens(words)) for words in sentences]
         inputs = pad_sequence(rows, batch_first=True, padding_value=self._end)[:, :-1]
         targets = pad_sequence(rows, batch_first=True, padding_value=_IGNORED)[:, 1:]
         targets[:, : len(self._prompt) - 1] = _IGNORED
-        outputs = self.model.model.decoder(input_ids=inputs, encoder_hidden_states=encoded, use_cache=False)
         is_scored = targets != _IGNORED
-        return cross_entropy(self._logits(outputs.last_hidden_state[is_scored]), targets[is_scored])
+        encoder = self.model.model.encoder
+        with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16(self._device)):
+            encoded = encoder_states(encoder, spectrograms.to(self._device), len(encoder.layers))[-1]
+            outputs = self.model.model.decoder(input_ids=inputs, encoder_hidden_states=encoded, use_cache=False)
+            embeddings = self.model.proj_out.weight[: self._end + 1]
+            scored = outputs.last_hidden_state[is_scored]
+            return sampled_cross_entropy(scored, embeddings, targets[is_scored], self._used_tokens, generator)
 
     def save(self, folder: Path) -> None:
         for part in (self.model, self._extractor, self._tokenizer):
@@ -233,18 +239,3 @@ class WhisperRecogniser:
             themselves = torch.eye(len(kept), dtype=torch.bool, device=self._device)
             ancestors = torch.cat([ancestors[rows[kept]], themselves], dim=1)
             outputs = decoder.extend(tokens[kept], ancestors)
-
-
-def _augment(spectrograms: Tensor, max_frames: int, generator: np.random.Generator) -> Tensor:
-    """Change a batch's tempo, and warp each utterance's frequencies and mask a band of them."""
-    bands, frames = spectrograms.shape[1:]
-    frames = min(round(frames * np.exp(generator.uniform(-_MAX_STRETCH, _MAX_STRETCH))), max_frames)
-    changed = []
-    for spectrogram in spectrograms:
-        warped_bands = bands + int(generator.integers(-3, 4))
-        warped = interpolate(spectrogram[None, None], (warped_bands, frames), mode="bilinear")
-        warped = pad(warped, (0, 0, 0, max(bands - warped_bands, 0)), mode="replicate")[0, 0, :bands]
-        first = int(generator.integers(bands))
-        warped[first : first + int(generator.integers(_MASKED_BANDS))] = warped.mean()
-        changed.append(warped)
-    return torch.stack(changed)

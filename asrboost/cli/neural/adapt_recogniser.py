@@ -1,3 +1,4 @@
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,23 @@ import click
 from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
+_USUAL_EPOCHS = 8
+_USUAL_MINUTES = 45
+_SURE_EPOCHS = 2
+_MOST_EPOCHS = 1000
+
 
 @stage("adapt-recogniser", "openai/whisper-tiny data/train data/dev adapted")
 @click.option(
-    "--max-epochs", type=click.IntRange(1, 1000), default=2, help="Pass through the speech at most so many times."
+    "--max-epochs",
+    type=click.IntRange(1, _MOST_EPOCHS),
+    help=f"Pass through the speech at most so many times.  [default: {_USUAL_EPOCHS}, or no limit with --max-minutes]",
+)
+@click.option(
+    "--max-minutes",
+    type=options.Number(0, min_open=True),
+    help="Train for at most so many minutes by the clock.  "
+    f"[default: {_USUAL_MINUTES} but at least {_SURE_EPOCHS} epochs, or no limit with --max-epochs]",
 )
 @click.option(
     "--peak-rate",
@@ -21,7 +35,7 @@ from asrboost.cli.stage import progress, stage
     "--batch-seconds", type=options.Number(1, 3600), default=50.0, help="Take a step after so many seconds of speech."
 )
 @click.option(
-    "--dev-utterances", type=click.IntRange(1), default=100, help="Judge each epoch by so many utterances of DEV."
+    "--dev-utterances", type=click.IntRange(1), default=200, help="Judge each epoch by so many utterances of DEV."
 )
 @click.option("--save-minutes", type=options.Number(0), default=5.0, help="Save a checkpoint after so many minutes.")
 @click.option("--only-check", is_flag=True, help="Stop once the model, the language and the speech are found to fit.")
@@ -38,9 +52,9 @@ from asrboost.cli.stage import progress, stage
 def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) -> None:
     """Fine-tune Whisper or a CTC model on transcribed speech.
 
-    MODEL is a Hugging Face name or a folder, and OUT_DIR becomes such a folder. It gets the epoch with the fewest
-    errors on DEV, or the original if none is better. A run that was stopped goes on from its checkpoint. It needs the
-    extra 'neural'.
+    MODEL is a Hugging Face name or a folder, and OUT_DIR becomes such a folder. Training goes on until two epochs
+    bring no gain on DEV, or the budget is spent. OUT_DIR gets the epoch with the fewest errors, or the original if none
+    is better. A run that was stopped goes on from its checkpoint. It needs the extra 'neural'.
     """
     from asrboost.base.curves import write_curves
     from asrboost.base.folders import check_own_folder, draft_folder
@@ -55,19 +69,22 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     files, identity = find_model(model)
     check_own_folder(out_dir, (files, train, dev))
 
-    from asrboost.neural.adaptation import Adaptation, AdaptationOptions, TranscribedSpeech
+    from asrboost.neural.adaptation import Adaptation, AdaptationOptions, Budget
     from asrboost.neural.devices import use_threads
     from asrboost.neural.recogniser import load_recogniser
+    from asrboost.neural.transcribed import TranscribedSpeech
 
     use_threads(values["num_threads"])
     recogniser = load_recogniser(files, model, values["device"], values["language"], train_data, trains=True)
     settings = AdaptationOptions(
-        epochs=values["max_epochs"],
         learning_rate=values["peak_rate"] or recogniser.learning_rate,
         batch_seconds=values["batch_seconds"],
         dev_utterances=values["dev_utterances"],
         seed=values["seed"],
     )
+    budget = Budget(_USUAL_EPOCHS, 60 * _USUAL_MINUTES, _SURE_EPOCHS)
+    if values["max_epochs"] or values["max_minutes"]:
+        budget = Budget(values["max_epochs"] or _MOST_EPOCHS, 60 * (values["max_minutes"] or math.inf))
     tally = Tally(values["max_lost"])
     speech = TranscribedSpeech.read(train_data, recogniser, tally)
     dev_speech = TranscribedSpeech.read(dev_data, recogniser, Tally(values["max_lost"]), settings.dev_utterances)
@@ -78,6 +95,7 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     adaptation = Adaptation(recogniser, speech, dev_speech, settings, values["cer"])
     errors = adaptation.run(
         f"{identity.digest} {values['language']}",
+        budget,
         checkpoint,
         60 * values["save_minutes"],
         partial(progress, unit="steps"),
