@@ -1,7 +1,8 @@
-"""Pool an outside recogniser's list with the best hypotheses of a rescored first pass."""
+"""Pool the lists of several sources: an outside recogniser, a rescored first pass, and the KL-HMM's own searches."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from asrboost.fusion.tuning_record import Tuning
 from asrboost.nbest.extras import Extras
 from asrboost.nbest.folder import NBest
 
-_FLOOR = -8.0
+FLOOR = -8.0
 """The least log posterior that a system gives, also to a sentence that it never proposed."""
 _BEHIND = 1.0
 """An added hypothesis is so far behind the last of the outside list."""
@@ -27,39 +28,65 @@ def list_posteriors(nbest: NBest) -> Posteriors:
     return dict(zip(map(tuple, nbest.sentences), (scores - np.logaddexp.reduce(scores)).tolist(), strict=True))
 
 
-def pool_lists(
-    outside: NBest, extras: Extras, own: tuple[NBest, Floats] | None, count: int, original: Posteriors | None = None
-) -> tuple[NBest, list[dict[str, float]]]:
-    """Return the outside list with up to ``count`` sentences added, and the parts of each hypothesis's score.
-
-    ``own`` is the first pass's list with its log posteriors. An added sentence gets the worst of each outside part.
-    ``original`` has the opinion of the model that the outside recogniser was adapted from.
-    """
+def source_posteriors(nbest: NBest, log_posteriors: Floats) -> Posteriors:
+    """Return the posteriors of one of our own lists, whose sentences lose their unknown words."""
     posteriors: Posteriors = {}
-    for sentence, log_posterior in zip(own[0].sentences, own[1].tolist(), strict=True) if own else ():
+    for sentence, log_posterior in zip(nbest.sentences, log_posteriors.tolist(), strict=True):
         words = tuple(word for word in sentence if word not in _UNKNOWN_WORDS)
         posteriors[words] = float(np.logaddexp(posteriors.get(words, -np.inf), log_posterior))
-    listed = set(map(tuple, outside.sentences))
-    likeliest = sorted(posteriors, key=lambda words: -posteriors[words])[:count]
-    added = [list(words) for words in likeliest if words not in listed]
+    return posteriors
 
+
+def part_of(source: str) -> str:
+    """Name the part of a pooled score that holds a source's log posterior."""
+    return f"{source}_log_posterior"
+
+
+def pool_lists(
+    outside: NBest, extras: Extras, sources: Mapping[str, Posteriors], count: int, original: Posteriors | None = None
+) -> tuple[NBest, list[dict[str, float]]]:
+    """Return the outside list with up to ``count`` sentences of each source added, and the parts of their scores.
+
+    An added sentence gets the worst of each outside part. ``original`` has the opinion of the model that the outside
+    recogniser was adapted from.
+    """
+    listed = set(map(tuple, outside.sentences))
+    added = [list(words) for words in _likeliest(sources, count) if words not in listed]
+    opinions = {**sources} | ({} if original is None else {"original": original})
     outside_parts = [extras.parts_of(key) for key in outside.keys]
     worst = {name: min(parts.get(name, 0.0) for parts in outside_parts) for name in extras.part_names or ()}
     sentences = outside.sentences + added
     parts = []
     for index, sentence in enumerate(sentences):
         is_added = index >= len(outside_parts)
-        own_parts = {
-            "first_pass_log_posterior": max(posteriors.get(tuple(sentence), _FLOOR), _FLOOR),
-            "is_added": float(is_added),
-        }
-        if original is not None:
-            own_parts["original_log_posterior"] = max(original.get(tuple(sentence), _FLOOR), _FLOOR)
+        own_parts = _opinions_of(tuple(sentence), opinions) | {"is_added": float(is_added)}
         parts.append(worst | ({} if is_added else outside_parts[index]) | own_parts)
     ranks = outside.ranks + [outside.ranks[-1] + number for number in range(1, len(added) + 1)]
     lm_costs = np.append(outside.lm_costs, [outside.lm_costs.max()] * len(added))
     ac_costs = np.append(outside.ac_costs, [outside.ac_costs.max() + _BEHIND] * len(added))
     return NBest(outside.utterance, ranks, sentences, lm_costs, ac_costs), parts
+
+
+def pool_own_lists(
+    utterance: str, sources: Mapping[str, Posteriors], count: int
+) -> tuple[NBest, list[dict[str, float]]]:
+    """Pool up to ``count`` sentences of each source. A sentence costs minus the log of its mean posterior."""
+    sentences = _likeliest(sources, max(count, 1))
+    parts = [_opinions_of(words, sources) for words in sentences]
+    costs = np.array([np.log(len(row)) - np.logaddexp.reduce(list(row.values())) for row in parts])
+    order = np.argsort(costs, kind="stable").tolist()
+    ranks = list(range(1, len(order) + 1))
+    nbest = NBest(utterance, ranks, [list(sentences[index]) for index in order], np.zeros(len(order)), costs[order])
+    return nbest, [parts[index] for index in order]
+
+
+def _likeliest(sources: Mapping[str, Posteriors], count: int) -> list[tuple[str, ...]]:
+    best = (sorted(posteriors, key=posteriors.__getitem__, reverse=True)[:count] for posteriors in sources.values())
+    return list(dict.fromkeys(chain.from_iterable(best)))
+
+
+def _opinions_of(words: tuple[str, ...], sources: Mapping[str, Posteriors]) -> dict[str, float]:
+    return {part_of(name): max(posteriors.get(words, FLOOR), FLOOR) for name, posteriors in sources.items()}
 
 
 def outside_unless_beaten(pooled: Tuning, outside: Tuning, parts: list[str], priors: Collection[str]) -> Tuning:

@@ -33,6 +33,12 @@ class Lang:
     """Each phone without its position, stress or tone marks."""
     silences: frozenset[int]
 
+    @property
+    def has_tones(self) -> bool:
+        """Whether some phone has variants by tone or stress."""
+        spoken = self.phones.keys() - self.silences
+        return len({without_position(self.phones[phone]) for phone in spoken}) > len(set(map(self.bases.get, spoken)))
+
     def phone_sets(self, name: str) -> list[list[int]]:
         """Read ``phones/NAME.txt``, one set of phones a line. A missing file has none."""
         return _read_sets(self.folder, name, self.phones)
@@ -102,13 +108,18 @@ def unk_fst_error(folder: Path) -> InputError:
     )
 
 
+def without_position(phone: str) -> str:
+    """Drop the mark of a phone's place in its word."""
+    return _POSITION.sub("", phone)
+
+
 def without_marks(phone: str) -> str:
     """Drop the marks of position, stress and tone, as far as the name alone shows them."""
-    return _STRESS_OR_TONE.sub("", _POSITION.sub("", phone))
+    return _STRESS_OR_TONE.sub("", without_position(phone))
 
 
 def _base_names(phones: dict[int, str], sets: list[list[int]], silences: frozenset[int]) -> dict[int, str]:
-    bases = {index: _POSITION.sub("", name) for index, name in phones.items()}
+    bases = {index: without_position(name) for index, name in phones.items()}
     stems = {index: without_marks(name) for index, name in phones.items()}
     # Phones on one line of sets.txt share a tree root: they are variants of one phone, however the
     # marks are spelt. A digit is a mark only there, because some phone sets are just p1, p2, p3.

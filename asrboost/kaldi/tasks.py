@@ -24,7 +24,7 @@ _EXPERIMENT_FILES = (
     "wer_*_filter",
 )
 """A folder with one of these is part of an experiment, and later tasks write their own folders into it."""
-_OWN_FOLDERS = ("phones", "conf", "aligner", "encoder", "outside", "pooled")
+_OWN_FOLDERS = ("phones", "conf", "aligner", "encoder", "outside", "pooled", "search")
 """The subfolders that belong to such a folder."""
 _BLOCK = 1 << 20
 

@@ -13,7 +13,7 @@ from asrboost.klhmm.network import Network, count_values
 from asrboost.nbest.frame_labels import STATES
 from asrboost.nbest.phones import PhoneClasses
 
-FORMAT, VERSION = "asrboost-posteriors", 1
+FORMAT, VERSION = "asrboost-posteriors", 2
 _FLOOR = -16.0
 _BATCH = 2048
 
@@ -56,7 +56,7 @@ class Estimator:
 
 def save_estimator(name: str | Path, estimator: Estimator) -> None:
     """Write an estimator to a model file."""
-    write_bundle(name, FORMAT, VERSION, estimator.to_bundle())
+    write_bundle(name, FORMAT, estimator.inputs.version, estimator.to_bundle())
 
 
 def load_estimator(name: str | Path) -> Estimator:

@@ -8,6 +8,7 @@ import numpy as np
 from asrboost.base.arrays import Floats, Ints, offsets_of
 from asrboost.base.errors import InputError
 from asrboost.base.modelfile import Bundle
+from asrboost.features.audio import read_audio
 from asrboost.features.binary import Selection
 from asrboost.features.frames import FrameOptions, Frames
 from asrboost.features.patches import Spectra
@@ -26,6 +27,8 @@ class Inputs:
     """Frames from one spliced frame to the next."""
     moments: Floats
     """(2, dimension): the mean and the standard deviation of the cepstra."""
+    pitch: bool = False
+    """Whether pitch features follow each frame's cepstra, and count among them."""
 
     @property
     def size(self) -> int:
@@ -34,12 +37,18 @@ class Inputs:
         return binary + (2 * self.context + 1) * self.moments.shape[1]
 
     @property
+    def version(self) -> int:
+        """The oldest version of a model file that can hold them."""
+        return 2 if self.pitch else 1
+
+    @property
     def offsets(self) -> Ints:
         """The positions of the spliced frames, relative to the centre."""
         return self.step * np.arange(-self.context, self.context + 1)
 
     def to_bundle(self) -> Bundle:
-        bundle = Bundle({"context": self.context, "step": self.step}, {"moments": self.moments})
+        header = {"context": self.context, "step": self.step} | ({"pitch": True} if self.pitch else {})
+        bundle = Bundle(header, {"moments": self.moments})
         for name, part in (("selection", self.selection), ("cepstra", self.cepstra)):
             bundle = bundle.holding(name, part.to_bundle() if part else None)
         return bundle
@@ -53,7 +62,7 @@ class Inputs:
         moments = bundle.arrays["moments"]
         if not (0 <= context <= 50 and 0 < step <= 10 and moments.ndim == len(moments) == 2 and (selection or cepstra)):
             raise ValueError("its inputs do not fit its header")
-        return Inputs(selection, cepstra, context, step, moments)
+        return Inputs(selection, cepstra, context, step, moments, bool(bundle.header.get("pitch")))
 
 
 @dataclass(frozen=True)
@@ -109,7 +118,7 @@ class InputReader:
         bits = None
         cepstra = None
         if self._cepstra:
-            cepstra = self._cepstra.read(utterance, frames)
+            cepstra = _read_cepstra(self._cepstra, utterance, frames, inputs.pitch)
             if cepstra.shape[1] != inputs.moments.shape[1]:
                 raise InputError(f"{utterance} has other features than the model. Compute them as in training.")
             cepstra = (cepstra - inputs.moments[0]) / inputs.moments[1]
@@ -125,8 +134,20 @@ class InputReader:
         return Block(inputs, bits, cepstra[times].astype(np.float32), np.arange(frames) + reach)
 
 
-def measure_cepstra(source: Frames) -> Floats:
+def measure_cepstra(source: Frames, pitch: bool) -> Floats:
     """Return ``Inputs.moments``, from up to some 200 utterances."""
     keys = sorted(source.data.feature_index)
-    frames = np.vstack([source.read(key) for key in keys[:: len(keys) // 200 + 1]])
+    frames = np.vstack([_read_cepstra(source, key, None, pitch) for key in keys[:: len(keys) // 200 + 1]])
     return np.array([frames.mean(axis=0), np.maximum(frames.std(axis=0), 1e-5)])
+
+
+def _read_cepstra(source: Frames, utterance: str, frames: int | None, pitch: bool) -> Floats:
+    cepstra = source.read(utterance, frames)
+    if not pitch:
+        return cepstra
+    from asrboost.features.pitch import pitch_features  # SciPy's signal processing is slow to import.
+
+    data = source.data
+    data.file("wav.scp", "The network listens to the pitch, so it needs the audio.")
+    samples, rate = read_audio(utterance, data.recording(utterance))
+    return np.hstack([cepstra, pitch_features(samples, rate, len(cepstra), data.frame_shift)])

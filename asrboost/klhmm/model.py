@@ -16,7 +16,7 @@ from asrboost.nbest.frame_labels import STATES
 from asrboost.nbest.phones import SILENCE
 from asrboost.nbest.segments import END, START, Segmentation
 
-FORMAT, VERSION = "asrboost-klhmm", 1
+FORMAT, VERSION = "asrboost-klhmm", 2
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def save_klhmm(name: str | Path, model: KlHmm) -> None:
     """Write a KL-HMM, with its estimator, to a model file."""
     header = {"context": model.units.context, "divergence": model.divergence}
     bundle = Bundle(header, {"codes": model.units.codes, "states": model.states, "priors": model.priors})
-    write_bundle(name, FORMAT, VERSION, bundle.holding("estimator", model.estimator.to_bundle()))
+    write_bundle(name, FORMAT, model.estimator.inputs.version, bundle.holding("estimator", model.estimator.to_bundle()))
 
 
 def load_klhmm(name: str | Path) -> KlHmm:

@@ -9,6 +9,7 @@ from asrboost.base.errors import InputError
 from asrboost.kaldi.lattice import FINAL, Lattice
 from asrboost.kaldi.transitions import TransitionModel
 from asrboost.lattice._paths import Paths
+from asrboost.lm.pieces import join_pieces
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.scales import Scales
 from asrboost.nbest.segments import Segmentation, split_alignments
@@ -28,6 +29,16 @@ def extract_nbest(
     ranks = list(range(1, len(sentences) + 1))
     nbest = NBest(utterance, ranks, [spell(words, symbols) for words in sentences], costs[:, 0], costs[:, 1])
     return nbest, split_alignments(model, ids, lengths, subsampling)
+
+
+def in_whole_words(nbest: NBest) -> NBest:
+    """Join the pieces of words. Of the hypotheses that then are alike, the first stays."""
+    firsts: dict[tuple[str, ...], int] = {}
+    for index, tokens in enumerate(nbest.sentences):
+        firsts.setdefault(tuple(join_pieces(tokens)), index)
+    kept = list(firsts.values())
+    sentences = list(map(list, firsts))
+    return NBest(nbest.utterance, nbest.ranks[: len(kept)], sentences, nbest.lm_costs[kept], nbest.ac_costs[kept])
 
 
 def spell(words: Iterable[int], symbols: dict[int, str]) -> list[str]:

@@ -1,12 +1,15 @@
 """The sentences that a language model is trained or measured on."""
 
 import logging
+from collections.abc import Sequence
 
 from asrboost.base.errors import InputError
 from asrboost.base.keys import DuplicateKeyError
 from asrboost.kaldi.transcripts import read_sentences, read_transcripts
 from asrboost.lm.ngrams import BEGIN, END
+from asrboost.text.scripts import join_words
 
+_SPACE = "<space>"
 _REMEDY = "If the lines are plain sentences, pass --no-ids."
 log = logging.getLogger(__name__)
 
@@ -27,3 +30,8 @@ def _read_with_ids(name: str) -> list[list[str]]:
             "%s: the first word of each line, such as %s, is taken as its id. %s", name, min(transcripts), _REMEDY
         )
     return [transcripts[key] for key in sorted(transcripts)]  # So that no model depends on the order of the lines.
+
+
+def spelt_out(words: Sequence[str]) -> list[str]:
+    """Return a sentence's characters, with a token for each space that its script has."""
+    return [_SPACE if character.isspace() else character for character in join_words(words)]

@@ -25,9 +25,12 @@ def make_lexicon(
         for word, phones in pronounce_in_context([word for word in words if word in counts], source):
             found[word].append(phones)
     lexicon = {word: spellings for word in counts if (spellings := found[word] or pronounce(word, source))}
+    # Where words differ by their written tones alone, only the phones can tell them apart.
+    inventory = {phone for spellings in lexicon.values() for phones in spellings for phone in phones}
+    if source != "letters" or len(inventory) > MAX_PHONES:
+        lexicon = {word: list(map(without_stress, spellings)) for word, spellings in lexicon.items()}
     uses: Counter[str] = Counter()
     for word in lexicon:
-        lexicon[word] = list(map(without_stress, lexicon[word]))
         for phone in (phone for phones in set(lexicon[word]) for phone in phones):
             uses[phone] += counts[word]
     kept = set(sorted(uses, key=lambda phone: (-uses[phone], phone))[:MAX_PHONES])
@@ -44,7 +47,9 @@ class Speller:
         known = {word: self._unmarked(found[0]) for word, found in spellings.items() if _is_spoken(word)}
         by_letters = sum(phones in self._by_letters(word) for word, phones in known.items())
         self._source = "letters"
-        if by_letters <= len(known) / 2:
+        self.is_by_letters = by_letters > len(known) / 2
+        """Whether the lexicon's phones are its words' letters, so that any piece of a word can be spelt."""
+        if not self.is_by_letters:
             own = Language.of(list(known)).pronouncer(Counter())
             self._source = "cmudict" if own == "letters" else own
 
@@ -64,7 +69,7 @@ class Speller:
 
     def _by_letters(self, word: str) -> list[Phones]:
         letters = letters_of(word)
-        return [letters, bare_letters_of(word), _within(letters, self._bare_phones)]
+        return [letters_of(word, tones=True), letters, bare_letters_of(word), _within(letters, self._bare_phones)]
 
     def _unmarked(self, phones: Sequence[str]) -> Phones:
         return tuple(phone[:-2] if self._marks_positions else phone for phone in phones)

@@ -9,7 +9,7 @@ from asrboost.base.arrays import Array, Ints
 from asrboost.base.errors import InputError
 from asrboost.base.modelfile import Bundle
 from asrboost.base.versions import whole
-from asrboost.kaldi.lang import Lang
+from asrboost.kaldi.lang import Lang, without_position
 from asrboost.kaldi.symbols import MAX_PHONE_ID
 
 SILENCE = 0
@@ -24,19 +24,21 @@ class PhoneClasses:
     class_of: dict[int, int]
 
     @staticmethod
-    def of(lang: Lang, *, noises: bool = False) -> "PhoneClasses":
+    def of(lang: Lang, *, noises: bool = False, tones: bool = False) -> "PhoneClasses":
         """Return the classes of a lang folder's phones.
 
-        With ``noises``, class 0 is the pause between words alone, and each noise has a class of its own.
+        With ``noises``, class 0 is the pause between words alone, and each noise has a class of its own. With
+        ``tones``, so has each tone or stress of a phone.
         """
         pauses: set[str] = set()
         if noises:
             for line in lang.phone_sets("optional_silence"):
                 pauses.update(lang.bases[phone] for phone in line)
         silences = {phone for phone in lang.silences if not pauses or lang.bases[phone] in pauses}
-        speech = sorted({base for phone, base in lang.bases.items() if phone not in silences})
+        bases = {phone: without_position(name) for phone, name in lang.phones.items()} if tones else lang.bases
+        speech = sorted({base for phone, base in bases.items() if phone not in silences})
         numbers = {name: number for number, name in enumerate(speech, 1)}
-        class_of = {phone: SILENCE if phone in silences else numbers[base] for phone, base in lang.bases.items()}
+        class_of = {phone: SILENCE if phone in silences else numbers[base] for phone, base in bases.items()}
         return PhoneClasses(("<silence>", *speech), lang.phones, class_of)
 
     def classify(self, phones: Ints) -> Ints:

@@ -11,7 +11,7 @@ import numpy as np
 from asrboost.base.errors import InputError
 from asrboost.first_pass.aligning import aligned_part
 from asrboost.fusion.combine import Ranked, Scores, choose
-from asrboost.fusion.pooling import list_posteriors, pool_lists
+from asrboost.fusion.pooling import list_posteriors, pool_lists, source_posteriors
 from asrboost.fusion.weights import read_weights
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.scorer import StateScorer
@@ -123,8 +123,8 @@ class Rescorer:
         if (plan.outside / "original.yaml").exists():
             lists = self._outside("original", None, speech)
             original = list_posteriors(_as_list(lists, read_style(plan.outside / "original"))[0])
-        posteriors = own.log_posteriors(self._weights[0])
-        return pool_lists(outside, extras, (own.nbest, posteriors), plan.config["pool-nbest"]["added"], original)
+        sources = {"first_pass": source_posteriors(own.nbest, own.log_posteriors(self._weights[0]))}
+        return pool_lists(outside, extras, sources, plan.config["pool-nbest"]["added"], original)
 
     def _outside(self, name: str, given: Iterable[Scored] | None, speech: Speech) -> Iterable[Scored]:
         """Return the caller's list, or else that of the pinned model of this name."""

@@ -9,19 +9,29 @@ from asrboost.base.outputs import copy_file, make_folder, write_text
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
 from asrboost.rescorer.inputs import LEXICON
 from asrboost.rescorer.out_dir import lend_model, mark_as_ours, remove_if_ours, remove_ours, set_kaldi_scores_aside
-from asrboost.rescorer.passes import POOL
-from asrboost.rescorer.pooling import make_pool, take_pooled_outputs
+from asrboost.rescorer.pooling import gather_sources, make_pool, take_pooled_outputs
 from asrboost.rescorer.scoring import PassRun, SetRun
 
-_TEXTS = ("", ".first_pass", ".first_pass_mbr", ".recogniser", ".recogniser_mbr", ".own", ".original")
+_TEXTS = (
+    "",
+    ".first_pass",
+    ".first_pass_mbr",
+    ".recogniser",
+    ".recogniser_mbr",
+    ".own",
+    ".original",
+    ".search",
+    ".pieces",
+)
 
 
 def apply_rescorer(shared: SetRun, only_text: bool, show: Callable[[str], None]) -> None:
     """Write the outputs of rescore.sh. ``show`` is given the error rates, if there are references."""
     with scratch_folder(shared.scratch):
         for number, item in enumerate(shared.plan.passes, 1):
-            if item.sources == POOL:
-                make_pool(shared, is_dev=False)
+            if item.is_pool:
+                gather_sources(shared, is_dev=False)
+                make_pool(shared)
                 run = PassRun(shared, number, shared.out / "pooled")
                 _apply_pass(run, only_text)
                 _take_ctm(run.out, shared)

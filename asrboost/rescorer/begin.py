@@ -16,8 +16,9 @@ from asrboost.rescorer.checks import can_adapt, check_inputs
 from asrboost.rescorer.folder import read_trained, write_plan
 from asrboost.rescorer.frontends import frontend_files
 from asrboost.rescorer.inputs import LEXICON, Inputs
-from asrboost.rescorer.passes import POOL, Pass, Plan, Source
+from asrboost.rescorer.passes import Pass, Plan, Source
 from asrboost.rescorer.realign import can_align, check_aligner, keep_aligner, should_realign
+from asrboost.rescorer.searching import possible_searches
 from asrboost.rescorer.settings import Config
 from asrboost.scorers import find_scorers
 from asrboost.scorers._interface import Scorer, ScoresLattices
@@ -67,7 +68,9 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
         check_aligner(inputs.alignments, inputs.lang)
     if (first.acoustic or inputs.pools) and can_align(inputs.alignments, inputs.lang):
         first = replace(first, aligner=folder / "aligner")
-    plan = Plan(folder, (first, _pooled_pass(first, inputs)) if inputs.pools else (first,), adapted, encoder)
+    searches = _searches(first, inputs) if options["search"] else ()
+    later = [_pooled_pass(first, inputs, searches)] if inputs.pools or searches else []
+    plan = Plan(folder, (first, *later), adapted, encoder)
     if inputs.reuse:
         _check_reuse(read_trained(inputs.reuse), plan, inputs)
 
@@ -89,13 +92,30 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
     return plan
 
 
-def _pooled_pass(first: Pass, inputs: Inputs) -> Pass:
+def _searches(first: Pass, inputs: Inputs) -> tuple[Source, ...]:
+    """Return the KL-HMM's searches that dev is to judge."""
+    if "klhmm" not in first.names or inputs.dev.own_tables:
+        log.warning("the KL-HMM does not search, since that needs the scorer klhmm, and no table of your own")
+        return ()
+    if not (first.aligner and (inputs.lang / LEXICON).exists() and inputs.has_training_text):
+        log.warning("the KL-HMM does not search, since that needs a GMM, %s and the training text", LEXICON)
+        return ()
+    if not inputs.dev.is_ample:
+        log.info("the dev set is too small to judge a further search by")
+        return ()
+    return possible_searches(inputs.lang)
+
+
+def _pooled_pass(first: Pass, inputs: Inputs, searches: tuple[Source, ...]) -> Pass:
     """The pool has the first pass's scorers, the parts of its own scores, and the outside recogniser's score."""
     folder = first.fusion / "pooled"
-    own = find_scorers(["parts", "recogniser"] if inputs.recogniser else ["parts"])
-    places = first.scorers | dict.fromkeys(own, folder)
+    names = ["parts", "recogniser"] if inputs.recogniser else ["parts"]
+    if "ngram" in first.names and "spelling" not in first.names:  # A pool has words that no n-gram of words can judge.
+        names.append("spelling")
+    places = first.scorers | dict.fromkeys(find_scorers(names), folder)
     scorers = {scorer: places[scorer] for scorer in find_scorers(scorer.name for scorer in places)}
-    return Pass(POOL, scorers, folder, aligner=first.aligner)
+    sources = (*[Source.OUTSIDE] * inputs.pools, Source.PREVIOUS, *searches)
+    return Pass(sources, scorers, folder, aligner=first.aligner)
 
 
 def _choose_encoder(inputs: Inputs, is_acoustic: bool) -> str | None:
@@ -168,5 +188,6 @@ def _clear(plan: Plan, replaced: set[Path]) -> None:
     for path in [path for pattern in _STALE for path in plan.folder.glob(pattern)]:
         if path not in replaced or path.is_symlink():
             path.unlink()
-    for name in ("aligner", "pooled", "outside", *([] if plan.encoder else ["encoder"])):
+    unused = ["encoder"] * (not plan.encoder) + ["search"] * (not plan.passes[-1].searches)
+    for name in ("aligner", "pooled", "outside", *unused):
         shutil.rmtree(plan.folder / name, ignore_errors=True)

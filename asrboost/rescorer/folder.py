@@ -6,11 +6,12 @@ from typing import Any
 from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
-from asrboost.rescorer.passes import POOL, Pass, Plan, Source
+from asrboost.rescorer.passes import Pass, Plan, Source
 from asrboost.rescorer.released import FORMAT, read_released_passes
 from asrboost.scorers import find_scorers
 
-VERSION = 3
+VERSION = 4
+_FIRST_WITH_PASSES = 3
 
 
 def write_plan(plan: Plan) -> None:
@@ -27,11 +28,16 @@ def read_plan(folder: Path) -> Plan:
         raise InputError(f"{folder} has no rescorer.yaml. Name the folder that train_rescorer.sh made.")
     content = read_versioned_yaml(path, FORMAT, VERSION)
     with interpreting(str(path)):
-        if content["version"] < VERSION:
+        if content["version"] < _FIRST_WITH_PASSES:
             passes = read_released_passes(folder, content)
         else:
             passes = tuple(_from_mapping(item, folder) for item in content["passes"])
-        if [item.sources for item in passes] not in ([(Source.FIRST_PASS,)], [(Source.FIRST_PASS,), POOL]):
+        first, *later = passes
+        if (
+            first.sources != (Source.FIRST_PASS,)
+            or later[1:]
+            or not all(item.sources and item.is_pool for item in later)
+        ):
             raise ValueError("its passes do not have the sources that a step can give them")
         return Plan(folder, passes, bool(content["adapted"]), str(content.get("encoder") or "") or None)
 

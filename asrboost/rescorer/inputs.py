@@ -6,11 +6,13 @@ from pathlib import Path
 
 from asrboost.kaldi.codecs import LATTICE
 from asrboost.kaldi.tables import read_table
+from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.nbest.extras import PART_NAMES
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
 from asrboost.scorers._interface import Need, Scorer
 
 LEXICON = "phones/align_lexicon.txt"
+_AMPLE_WORDS = 1000
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ class DecodedSet:
     @property
     def references(self) -> Path | None:
         return next((path for path in (self.data, self.data / "text") if path.is_file()), None)
+
+    @property
+    def is_ample(self) -> bool:
+        """Whether its references are enough to choose among sources, and to learn a choice of words from."""
+        sentences = read_transcripts(self.references).values() if self.references else ()
+        return sum(map(len, sentences)) >= _AMPLE_WORDS
 
     @property
     def speakers(self) -> Path | None:
@@ -80,6 +88,10 @@ class Inputs:
         """Tell whether a flag or the dev lists give this scorer its input. It is then trained even with --reuse."""
         has_flag = any(option.flag in self.options for option in scorer.options())
         return has_flag or (Need.PARTS in scorer.needs and (self.dev.decode / PART_NAMES).exists())
+
+    @property
+    def has_audio(self) -> bool:
+        return all((data / "wav.scp").exists() for data in (self.train_data, self.dev.data))
 
     @property
     def has_training_text(self) -> bool:

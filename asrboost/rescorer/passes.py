@@ -17,9 +17,13 @@ class Source(Enum):
     """An outside recogniser's lists."""
     PREVIOUS = "previous_pass"
     """The best hypotheses of the pass before."""
+    SEARCH = "search"
+    """The KL-HMM's own search over words."""
+    PIECES = "pieces"
+    """Its search over words and pieces of words, which can write a word that it has not seen."""
 
 
-POOL = (Source.OUTSIDE, Source.PREVIOUS)
+SEARCHES = (Source.SEARCH, Source.PIECES)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,14 @@ class Pass:
     """The folder of a GMM and its lexicon, which finds the phones of hypotheses that have none."""
     realigns: bool = False
     """Whether the aligner also replaces the phones that hypotheses come with."""
+
+    @property
+    def is_pool(self) -> bool:
+        return Source.FIRST_PASS not in self.sources
+
+    @property
+    def searches(self) -> list[Source]:
+        return [source for source in self.sources if source in SEARCHES]
 
     @property
     def names(self) -> list[str]:
@@ -65,7 +77,13 @@ class Plan:
 
     @property
     def pools(self) -> bool:
-        return self.passes[-1].sources == POOL
+        """Whether it pools with an outside recogniser."""
+        return Source.OUTSIDE in self.passes[-1].sources
+
+    @property
+    def search(self) -> Path:
+        """The folder of the KL-HMM's HMMs. It has a subfolder for each search, with its graph and its weights."""
+        return self.folder / "search"
 
     @property
     def outside(self) -> Path:

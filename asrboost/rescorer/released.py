@@ -12,7 +12,7 @@ from asrboost.kaldi.experiment import model_folder
 from asrboost.nbest.folder import is_nbest_folder
 from asrboost.rescorer.choice import default_names
 from asrboost.rescorer.inputs import DecodedSet, Inputs
-from asrboost.rescorer.passes import POOL, Pass, Plan, Source
+from asrboost.rescorer.passes import Pass, Plan, Source
 from asrboost.rescorer.realign import can_align
 from asrboost.scorers import find_scorers
 from asrboost.scorers._interface import HasPrior, Need
@@ -29,7 +29,8 @@ def read_released_passes(folder: Path, content: dict[str, Any]) -> tuple[Pass, .
     pooled = folder / "pooled"
     if not (pooled / "rescorer.yaml").is_file():
         return (first,)
-    return first, _read_pass(pooled, read_versioned_yaml(pooled / "rescorer.yaml", FORMAT, 2), POOL)
+    sources = (Source.OUTSIDE, Source.PREVIOUS)
+    return first, _read_pass(pooled, read_versioned_yaml(pooled / "rescorer.yaml", FORMAT, 2), sources)
 
 
 def _read_pass(folder: Path, content: dict[str, Any], sources: tuple[Source, ...]) -> Pass:

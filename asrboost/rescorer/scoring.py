@@ -12,7 +12,7 @@ from asrboost.kaldi.submit import JOB, numbered
 from asrboost.nbest.extras import ORIGINALS
 from asrboost.nbest.folder import LATTICE_MARK, has_alignments, is_nbest_folder
 from asrboost.rescorer.inputs import DecodedSet
-from asrboost.rescorer.passes import POOL, Pass, Plan
+from asrboost.rescorer.passes import Pass, Plan
 from asrboost.scorers._interface import Need
 from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech, prepare_speech
@@ -56,7 +56,7 @@ class PassRun:
         self.out = out
         self.plan = shared.plan
         self.step: Pass = shared.plan.pass_number(number)
-        self.given = replace(shared.given, decode=shared.out / "pool") if self.step.sources == POOL else shared.given
+        self.given = replace(shared.given, decode=shared.out / "pool") if self.step.is_pool else shared.given
         self.jobs = replace(shared.jobs, logs=out / "log")
         self.nbest = out / "nbest"
         self.scratch = shared.scratch / str(number)

@@ -27,6 +27,7 @@ _STAGES_OF_THE_STEPS = (
     "train-projection",
     "encode-speech",
     "recognise-speech",
+    "decode-klhmm",
     "pool-nbest",
     "expand-lattices",
     "tune-weights",
@@ -68,12 +69,16 @@ def with_list_length(config: Config, given: Config) -> Config:
     return config
 
 
-def encoder_defaults() -> Config:
-    """Return the defaults that differ where the scorers listen to an encoder."""
-    defaults: Config = {}
+def rescorer_defaults(has_encoder: bool, hears_audio: bool) -> Config:
+    """Return the stages' defaults that differ in a rescorer. With ``hears_audio``, each set will have its audio."""
+    defaults: Config = {
+        "decode-klhmm": {"acoustic-scale": 0.35, "beam": 11.0, "lattice-beam": 5.0, "max-active": 2000},
+        "train-posteriors": {"tones": hears_audio},
+    }
     for scorer in all_scorers().values():
-        if isinstance(scorer, ListensToEncoders):
-            defaults |= {stage: dict(options) for stage, options in scorer.encoder_defaults().items()}
+        if has_encoder and isinstance(scorer, ListensToEncoders):
+            for stage, options in scorer.encoder_defaults().items():
+                defaults[stage] = defaults.get(stage, {}) | dict(options)
     return defaults
 
 

@@ -19,11 +19,12 @@ from asrboost.kaldi.tasks import Task, digest
 from asrboost.nbest.extras import read_extras
 from asrboost.nbest.folder import is_nbest_folder
 from asrboost.rescorer.inputs import Inputs
-from asrboost.rescorer.passes import POOL, Plan
-from asrboost.rescorer.pooling import make_pool, take_pooled_outputs
+from asrboost.rescorer.passes import Plan, Source
+from asrboost.rescorer.pooling import gather_sources, make_pool, take_pooled_outputs
 from asrboost.rescorer.realign import can_align
 from asrboost.rescorer.released import fallbacks
 from asrboost.rescorer.scoring import PassRun, SetRun
+from asrboost.rescorer.searching import MODEL, search_files, train_search
 from asrboost.scorers._interface import HasPrior
 from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech
@@ -52,14 +53,14 @@ def train_rescorer(plan: Plan, inputs: Inputs, jobs: Jobs, show: Callable[[str],
     dev = SetRun(plan, inputs.dev, plan.folder / "dev", replace(jobs, logs=plan.folder / "dev/log"))
     with scratch_folder(dev.scratch):
         for number, item in enumerate(plan.passes, 1):
-            if item.sources == POOL:
-                _train_outside(dev, inputs, jobs)
+            if item.is_pool:
+                _train_sources(dev, inputs, jobs)
             run = PassRun(dev, number, item.fusion / "dev")
-            _train_pass(run, inputs, replace(jobs, logs=item.fusion / "log"), stage if item.sources != POOL else 0)
+            _train_pass(run, inputs, replace(jobs, logs=item.fusion / "log"), 0 if item.is_pool else stage)
             run.choose()
             log.info("on the dev set, which the weights were tuned on:")
             report = run.count_errors()
-            show(take_pooled_outputs(dev, run.out) if item.sources == POOL else report)
+            show(take_pooled_outputs(dev, run.out) if item.is_pool else report)
 
 
 def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs, stage: int) -> None:
@@ -100,7 +101,7 @@ def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs, stage: int) -> None:
     else:
         copy_file(on_lattices[0], weights)
         copy_file(on_lattices[1], fusion / "tuning.yaml")
-    if run.step.sources == POOL:
+    if Source.OUTSIDE in run.step.sources:
         _keep_outside_unless_beaten(run, weights)
     jobs.run(
         "train-confidence",
@@ -117,7 +118,7 @@ def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs, stage: int) -> None:
 def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path, stage: int) -> None:
     """Train the scorers that belong to this pass, and are not up to date."""
     plan = run.plan
-    is_pooled = run.step.sources == POOL
+    is_pooled = run.step.is_pool
     assert run.given.references
     context = Training(
         folder=run.step.fusion,
@@ -154,6 +155,12 @@ def _train_scorers(run: PassRun, inputs: Inputs, jobs: Jobs, scratch: Path, stag
             task.finish()
         else:
             log.info("%s is %s", scorer.name, "kept" if stage else "up to date")
+    if plan.passes[-1].searches and not is_pooled:
+        task = Task(jobs.logs / "search.done", search_files(plan))
+        if _is_due(task, [shared, plan.folder / MODEL], plan.search / "final.mdl", stage, _SCORERS):
+            log.info("preparing the KL-HMM's own search")
+            train_search(plan, context)
+            task.finish()
 
 
 @contextmanager
@@ -203,7 +210,7 @@ def _train_projection(context: Training, dev: Speech) -> None:
 
 def _tuning_flags(run: PassRun, inputs: Inputs, tables: list[str]) -> dict[str, Any]:
     realign = run.plan.config["init-rescorer"]["realign"]
-    has_only_text = str(inputs.alignments) == "-" if run.step.sources == POOL else inputs.has_only_text(realign)
+    has_only_text = str(inputs.alignments) == "-" if run.step.is_pool else inputs.has_only_text(realign)
     given = {table.partition("=")[0] for table in tables}
     flags = {
         flag: [name for name in names if name in given]
@@ -217,16 +224,23 @@ def _tuning_flags(run: PassRun, inputs: Inputs, tables: list[str]) -> dict[str, 
     }
 
 
-def _train_outside(dev: SetRun, inputs: Inputs, jobs: Jobs) -> None:
-    """Pin the outside models, pool the dev lists, and tune the outside recogniser by itself."""
-    log.info("pooling with the outside recogniser")
+def _train_sources(dev: SetRun, inputs: Inputs, jobs: Jobs) -> None:
+    """Pin any outside models, tune each source by itself, and pool their dev lists."""
+    log.info("pooling the sources: %s", ", ".join(source.value for source in dev.plan.passes[-1].sources))
+    for name, model in (("recogniser", inputs.recogniser), ("original", inputs.original)):
+        if model:
+            make_folder(dev.plan.outside)
+            jobs.run("pin-model", model, dev.plan.outside / f"{name}.yaml", log=f"pin_{name}")
+    gather_sources(dev, is_dev=True)
+    if dev.plan.pools:
+        _tune_outside(dev, inputs, jobs)
+    make_pool(dev)
+
+
+def _tune_outside(dev: SetRun, inputs: Inputs, jobs: Jobs) -> None:
     outside = dev.plan.outside
     lists = dev.out / "outside/nbest"
     make_folder(outside)
-    for name, model in (("recogniser", inputs.recogniser), ("original", inputs.original)):
-        if model:
-            jobs.run("pin-model", model, outside / f"{name}.yaml", log=f"pin_{name}")
-    make_pool(dev, is_dev=True)
     copy_matching(lists, ["style.yaml"], outside)
     copy_matching(lists.parent, ["original/style.yaml"] if inputs.original else [], outside)
     references = dev.given.references

@@ -26,8 +26,8 @@ def pronounce(word: str) -> list[Phones]:
 
 
 def without_stress(phones: Phones) -> Phones:
-    """Return the phones without their digits of stress."""
-    return tuple(phone.rstrip("012") for phone in phones)
+    """Return the phones without their digits of stress or tone."""
+    return tuple(phone.rstrip("0123456789") for phone in phones)
 
 
 def coverage(counts: Counter[str]) -> float:

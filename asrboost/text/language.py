@@ -101,7 +101,7 @@ def pronounce(word: str, source: str) -> list[Phones]:
     if source == "cmudict":
         return english.pronounce(word)
     if source == "letters":
-        return [phones for phones in [letters_of(word)] if phones]
+        return [phones for phones in [letters_of(word, tones=True)] if phones]
     return [phones for _, phones in pronounce_in_context([word], source)]
 
 

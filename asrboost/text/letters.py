@@ -13,17 +13,23 @@ _VOWEL_SIGNS = (84, 91, 103, 118, 129, 130, 132)
 _SYLLABLE = re.compile(r"(?:(?:ETHIOPIC|YI|VAI) SYLLABLE|CHEROKEE(?: SMALL)? LETTER|CANADIAN SYLLABICS) (.+)")
 
 
-def letters_of(word: str) -> tuple[str, ...]:
-    """Return a phone for each letter, in lower case. Tones and stress are left out, and syllables are romanised."""
+def letters_of(word: str, tones: bool = False) -> tuple[str, ...]:
+    """Return a phone for each letter, in lower case. Syllables are romanised.
+
+    With ``tones``, a mark of tone or stress becomes a final digit, as in Kaldi's phone sets. Otherwise it is left out.
+    """
     letters: list[str] = []
+    digits: dict[int, int] = {}
     for character in unicodedata.normalize("NFD", word.lower()):
         kind = unicodedata.combining(character)
         if kind and kind not in _VOWEL_SIGNS:
             if letters and _changes_sound(letters[-1], character):
                 letters[-1] = unicodedata.normalize("NFC", letters[-1] + character)
+            elif tones and character in _TONES_AND_STRESS:
+                digits[len(letters) - 1] = _TONES_AND_STRESS.index(character) + 1
         elif unicodedata.category(character)[0] in "LM":
             letters += _romanise(character)
-    return tuple(letters)
+    return tuple(f"{letter}{digits.get(place, '')}" for place, letter in enumerate(letters))
 
 
 def bare_letters_of(word: str) -> tuple[str, ...]:

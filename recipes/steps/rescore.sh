@@ -30,9 +30,9 @@ only_text=false
 parse_options "$names filter_dir" 4 "$@"
 out=${arguments[3]}
 own_folder "$out"
-keep_on_failure text text.{first_pass,recogniser}{,_mbr} text.{own,original} confidences outside pool pooled \
-  wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz num_jobs ctm lattices final.mdl frame_{shift,subsampling_factor} \
-  'log/*.cksum'
+keep_on_failure text text.{first_pass,recogniser}{,_mbr} text.{own,original,search,pieces} confidences outside \
+  search pieces pool pooled wer_rescored report.{txt,html} nbest '*.scores' lat.1.gz num_jobs ctm lattices final.mdl \
+  frame_{shift,subsampling_factor} 'log/*.cksum'
 
 # shellcheck disable=SC2086 # It is a list of names.
 forward $names

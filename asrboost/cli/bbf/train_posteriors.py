@@ -40,6 +40,12 @@ _HELD_OUT = 12
     default="states",
     help="Give the network an output for each HMM state, or for each phone.",
 )
+@click.option(
+    "--tones/--no-tones",
+    default=False,
+    help="If LANG's phones have tones or stress, give each its own outputs, and add the pitch of DATA's audio to the "
+    "cepstra.",
+)
 @click.option("--epochs", type=click.IntRange(1), default=8, help="Train for at most this many epochs.")
 @click.option(
     "--epoch-frames",
@@ -109,7 +115,9 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
 
     if bool(values["dev_segments"]) != bool(values["dev_data"]):
         raise InputError("--dev-segments and --dev-data go together. Give both, or neither.")
-    classes = PhoneClasses.of(load_lang(lang), noises=True)
+    phone_sets = load_lang(lang)
+    tones = values["tones"] and phone_sets.has_tones
+    classes = PhoneClasses.of(phone_sets, noises=True, tones=tones)
     by_state = values["targets"] == "states"
     selection = load_selection(values["selection"]) if values["selection"] else None
     inputs = Inputs(selection, cepstra=None, context=0, step=1, moments=np.zeros((2, 0)))
@@ -118,8 +126,8 @@ def command(ali_dir: Path, data: Path, lang: Path, transform_dir: Path | None, *
         cepstra = FrameOptions.of(ali_dir, folder, bool(transform_dir))
         if values["cepstra"] == "deltas" and not folder.is_final:
             cepstra = replace(cepstra, pipeline=Pipeline())
-        spread = measure_cepstra(Frames(cepstra, folder, transform_dir))
-        inputs = Inputs(inputs.selection, cepstra, values["splice"], values["splice_step"], spread)
+        spread = measure_cepstra(Frames(cepstra, folder, transform_dir), tones)
+        inputs = Inputs(inputs.selection, cepstra, values["splice"], values["splice_step"], spread, tones)
     if not inputs.size:
         raise InputError("there is nothing to learn from. Give a --selection, or drop '--cepstra none'.")
 

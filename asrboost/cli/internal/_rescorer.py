@@ -50,6 +50,11 @@ training = options.stack(
         default="auto",
         help="Choose when to rescore whole lattices. With 'auto', a ready-made table keeps the first pass's lists.",
     ),
+    click.option(
+        "--search/--no-search",
+        default=False,
+        help="Let klhmm decode by itself too. If dev gains, its hypotheses are pooled with the others.",
+    ),
     click.option("--encoder", metavar="MODEL", help="Have the acoustic scorers listen to this pretrained encoder."),
     click.option(
         "--source",
@@ -134,7 +139,7 @@ def begin(values: dict[str, Any]) -> "tuple[Plan, Inputs]":
     from asrboost.rescorer.settings import (
         check_same_training,
         configured_stages,
-        encoder_defaults,
+        rescorer_defaults,
         with_list_length,
         with_style,
     )
@@ -147,7 +152,9 @@ def begin(values: dict[str, Any]) -> "tuple[Plan, Inputs]":
     stages = [*configured_stages(), "import-nbest"]
     default = ",".join(read_trained(reuse).first.names) if reuse else values["default_scorers"] or None
     inherited = str(reuse / "config.yaml") if reuse else None
-    config = resolve_config(settings, stages, inherited, encoder_defaults() if values["encoder"] else None)
+    # A script that names its scorers may have no audio for its other sets. The default scorers read it anyway.
+    hears_audio = inputs.has_audio and not reuse and bool(values["encoder"] or not values["scorers"])
+    config = resolve_config(settings, stages, inherited, rescorer_defaults(bool(values["encoder"]), hears_audio))
     config["init-rescorer"] = _own_options(config["init-rescorer"])
     chosen = choose_scorers(inputs, values["scorers"], default, config["init-rescorer"]["realign"])
     if reuse:
@@ -161,7 +168,7 @@ def _own_options(configured: dict[str, Any]) -> dict[str, Any]:
     """Return the options of this stage that the folder stores. A flag overrides the configured value."""
     context = click.get_current_context()
     stored = {}
-    for flag in ("binary-features", "realign", "error-segments", "lattices"):
+    for flag in ("binary-features", "realign", "error-segments", "lattices", "search"):
         name = flag.replace("-", "_")
         is_given = context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
         stored[flag] = context.params[name] if is_given else configured[flag]

@@ -27,6 +27,11 @@ from asrboost.cli.stage import progress, stage
     metavar="YAML",
     help="Take the default acoustic scale and word penalty from this output of tune-first-pass.",
 )
+@click.option(
+    "--join-pieces/--no-join-pieces",
+    default=False,
+    help="Join the pieces of 'build-graph --pieces' into words. The lists then have no phone segments.",
+)
 @options.subsampling
 @options.max_lost
 @click.argument("model")
@@ -39,6 +44,7 @@ def command(
     acoustic_scale: float | None,
     word_penalty: float | None,
     weights: str | None,
+    join_pieces: bool,
     frame_subsampling_factor: int | None,
     max_lost: float,
     model: str,
@@ -59,7 +65,7 @@ def command(
     from asrboost.kaldi.symbols import read_symbols
     from asrboost.kaldi.tables import read_table
     from asrboost.kaldi.transitions import load_transition_model, subsampling_beside
-    from asrboost.lattice.lists import extract_nbest
+    from asrboost.lattice.lists import extract_nbest, in_whole_words
     from asrboost.nbest.folder import write_nbest
 
     tuned = read_weights(weights) if weights else Weights(acoustic_scale=0.1)
@@ -84,7 +90,9 @@ def command(
             has_times = len(segmentation.segments) > 0 or not any(nbest.sentences)
             if not has_times:
                 unaligned.append(key)
-            write(nbest, segmentation if has_times else None)
+            if join_pieces:
+                nbest = in_whole_words(nbest)
+            write(nbest, segmentation if has_times and not join_pieces else None)
             tally.done += 1
             hypotheses += len(nbest.ranks)
         if unaligned:
