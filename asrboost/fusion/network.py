@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from rapidfuzz.distance import Indel, Levenshtein
 
-from asrboost.base.arrays import Bools, Ints, offsets_of
+from asrboost.base.arrays import Array, Bools, Ints, offsets_of
 
 Tokens = tuple[str, ...]
 _GAP_COST = 0.75
@@ -49,25 +50,29 @@ class Network:
         """Return the tokens of one candidate from each slot."""
         return [token for index in chosen.tolist() for token in self.candidates[index]]
 
-    def costs_against(self, reference: Sequence[str], usable: Bools) -> Ints:
-        """Return the fewest errors of a path through each candidate, with only ``usable`` ones in the other slots."""
-        forward = [np.arange(len(reference) + 1)]
-        backward = [np.arange(len(reference) + 1)]
-        wanted = np.array(reference, object)
-        spans = list(zip(self.offsets[:-1].tolist(), self.offsets[1:].tolist(), strict=True))
-        for (start, end), (back_start, back_end) in zip(spans, spans[::-1], strict=True):
-            ahead = [self.candidates[index] for index in range(start, end) if usable[index]]
-            behind = [self.candidates[index][::-1] for index in range(back_start, back_end) if usable[index]]
-            forward.append(np.min([_extend(forward[-1], tokens, wanted) for tokens in ahead], axis=0))
-            backward.append(np.min([_extend(backward[-1], tokens, wanted[::-1]) for tokens in behind], axis=0))
-        costs = []
-        for tokens, slot in zip(self.candidates, self.slot_of.tolist(), strict=True):
-            costs.append((_extend(forward[slot], tokens, wanted) + backward[-slot - 2][::-1]).min())
-        return np.array(costs)
+
+def right_candidates(candidates: Sequence[Tokens], offsets: Ints, reference: Sequence[str]) -> Bools:
+    """Mark the candidates that lie on a path with the fewest errors, and do better there than a wrong token would."""
+    wanted = np.array(reference, object)
+    slots = [candidates[start:end] for start, end in pairwise(offsets.tolist())]
+    before = _distances(slots, wanted)
+    after = _distances([[tokens[::-1] for tokens in slot] for slot in slots[::-1]], wanted[::-1])
+    is_right = []
+    for slot, ahead, behind in zip(slots, before, after[-2::-1], strict=False):
+        *errors, if_wrong = ((_extend(ahead, tokens, wanted) + behind[::-1]).min() for tokens in (*slot, ("",)))
+        is_right += [count == before[-1][-1] and count < if_wrong for count in errors]
+    return np.array(is_right, bool)
 
 
-def _extend(distances: Ints, tokens: Tokens, reference: "np.ndarray") -> Ints:
-    """Go on by some tokens from a row of the edit distances to each beginning of the reference."""
+def _distances(slots: Sequence[Sequence[Tokens]], reference: Array) -> list[Ints]:
+    """Return for each number of slots the least edit distance from those to each beginning of the reference."""
+    rows = [np.arange(len(reference) + 1)]
+    for slot in slots:
+        rows.append(np.min([_extend(rows[-1], tokens, reference) for tokens in slot], axis=0))
+    return rows
+
+
+def _extend(distances: Ints, tokens: Tokens, reference: Array) -> Ints:
     places = np.arange(len(distances))
     for token in tokens:
         reached = distances + 1
