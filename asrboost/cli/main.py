@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 
 import click
 
@@ -14,6 +15,7 @@ from asrboost.cli.catalogue import COMMAND_NAMES, GROUPS, MAIN_STAGES, STAGE_NAM
 
 _TORCH_OUT_OF_MEMORY = ("out of memory", "can't allocate memory", "not enough memory")
 _MEMORY_FLAGS = ("--batch-seconds", "--beam-size")
+_SIGNAL_DELAY = 0.01
 
 
 def main() -> None:
@@ -25,6 +27,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     # Unwind when a scheduler ends the job, so that no draft of an output stays behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.unraisablehook = _signal_again
     program = os.path.basename(sys.argv[0])
     try:
         status = run([program, *sys.argv[1:]] if program in COMMAND_NAMES else sys.argv[1:])
@@ -34,6 +37,15 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
     sys.exit(status)
+
+
+def _signal_again(lost: "sys.UnraisableHookArgs") -> None:
+    """A signal's exception is lost if it is raised in a callback from compiled code, as when audio is being read."""
+    if not isinstance(lost.exc_value, (SystemExit, KeyboardInterrupt)):
+        sys.__unraisablehook__(lost)
+        return
+    number = signal.SIGTERM if isinstance(lost.exc_value, SystemExit) else signal.SIGINT
+    threading.Timer(_SIGNAL_DELAY, os.kill, (os.getpid(), number)).start()
 
 
 def run(arguments: list[str]) -> int:

@@ -14,6 +14,7 @@ from asrboost.fusion.weights import WHOLE_LATTICE, Weights, first_pass_weights, 
 from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.tables import TableLookup
 from asrboost.nbest.folder import NBest, read_nbest
+from asrboost.nbest.word_choices import WordChoice
 
 Scores = dict[str, Floats]
 """By the name of a table, (hypotheses, columns)."""
@@ -30,15 +31,21 @@ class Ranked:
     """Its index. If it won by its risk, it may not have the highest total."""
     lattice_posteriors: Floats | None = None
     """Its words' posteriors, end to end, where it was chosen on the whole lattice."""
+    word_choice: WordChoice | None = None
+    """What the chooser took from the list's network. The winner is then the hypothesis that is most like it."""
 
     @property
     def words(self) -> list[str]:
-        return self.nbest.sentences[self.winner]
+        return self.word_choice.words if self.word_choice else self.nbest.sentences[self.winner]
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the words are the winner's own."""
+        return self.words == self.nbest.sentences[self.winner]
 
     def log_posteriors(self, weights: Weights) -> Floats:
         """Return each hypothesis's log posterior, under the weights that gave the totals."""
-        risk = weights.risk or (weights.first_pass_mbr and weights.first_pass_mbr.risk)
-        scaled = (risk.scale if risk else 1) * self.totals
+        scaled = weights.posterior_scale * self.totals
         return scaled - np.logaddexp.reduce(scaled)
 
     @property
@@ -109,8 +116,8 @@ def fused_totals(nbest: NBest, scores: Scores, weights: Weights) -> Floats:
 
 
 def rank(nbest: NBest, scores: Scores, weights: Weights) -> int:
-    """Return the index of the winner. The first pass's order settles ties."""
-    return choose(nbest, scores, weights).winner
+    """Return the index of the best whole sentence. The first pass's order settles ties."""
+    return choose_sentence(nbest, scores, weights).winner
 
 
 def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> Iterator[Ranked]:
@@ -123,6 +130,14 @@ def rescore_lists(folder: Path, weights: str | None, tables: dict[str, str]) -> 
 
 
 def choose(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
+    """Return the words that the chooser took under these weights, if the list records them, or else its winner."""
+    choice = nbest.word_choices.get(weights.fingerprint)
+    if choice and choice.rank in nbest.ranks:
+        return Ranked(nbest, fused_totals(nbest, scores, weights), nbest.ranks.index(choice.rank), word_choice=choice)
+    return choose_sentence(nbest, scores, weights)
+
+
+def choose_sentence(nbest: NBest, scores: Scores, weights: Weights) -> Ranked:
     """Add up a list's scores, and choose its winner."""
     totals = fused_totals(nbest, scores, weights)
     choice = nbest.choices.get(weights.fingerprint) if weights.search == WHOLE_LATTICE else None

@@ -83,12 +83,24 @@ def chance_of(log_odds: Floats) -> Floats:
 
 
 def confidences(item: Ranked, first_pass: Weights, model: Floats | None) -> Floats:
-    """Return each chosen word's confidence. With no model, it is the word's posterior."""
+    """Return each chosen word's confidence. With no model, it is the word's posterior. The chooser has its own."""
+    if item.word_choice:
+        return item.word_choice.confidences
     if model is None:
         probabilities = _three_posteriors(item, first_pass)[:, 0]
     else:
         probabilities = chance_of(cues_of(item, first_pass) @ model)
     return probabilities.clip(0.001, 0.999)
+
+
+def normalised_cross_entropy(chances: Floats, is_right: Bools) -> float:
+    """Return NIST's NCE: 0 for confidences that tell no more than the error rate does, and 1 for perfect ones."""
+
+    def entropy(values: Floats) -> float:
+        bounded = values.clip(0.001, 0.999)
+        return float(-np.log(np.where(is_right, bounded, 1 - bounded)).sum())
+
+    return 1 - entropy(chances) / entropy(np.full(len(chances), is_right.mean()))
 
 
 def fit_confidence(cues: Floats, right: Bools) -> Floats:

@@ -57,6 +57,12 @@ class Weights(Scales):
         decisive = json.dumps([list(map(float, self.scales)), used, self.risk and asdict(self.risk)])
         return hashlib.sha256(decisive.encode()).hexdigest()[:12]
 
+    @property
+    def posterior_scale(self) -> float:
+        """What the totals are multiplied by to give log posteriors."""
+        risk = self.risk or (self.first_pass_mbr and self.first_pass_mbr.risk)
+        return risk.scale if risk else 1.0
+
     def beside(self, factor: float, scores: dict[str, list[float]]) -> "Weights":
         """Return weights for ``factor`` times this first pass, plus ``scores``."""
         return Weights(factor * self.lm_scale, factor * self.acoustic_scale, factor * self.word_penalty, scores)

@@ -5,6 +5,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from asrboost.base.arrays import Ints
 from asrboost.base.errors import InputError
@@ -85,6 +86,34 @@ class Timer:
             return [self._names[phone] for phone in phones.tolist()]
         except KeyError as error:
             raise InputError(f"phone {error} is not in phones.txt. Is it from another lang folder?") from None
+
+
+def retime(timed: list[Interval], words: list[str], end: float) -> list[Interval]:
+    """Give words the times of a sentence that is like them, in an utterance that lasts until ``end``.
+
+    A run of other words shares the time of those that it replaces, by their letters. New words between two that stay
+    share the time of the one before, or at the beginning of the one after.
+    """
+    if not timed:
+        return _shared_out(0, end, words)
+    shares: list[list[str]] = [[] for _ in timed]  # The words that begin within each timed one.
+    ends = [stop for _, stop, _ in timed]
+    for edit in Levenshtein.opcodes([word for _, _, word in timed], words):
+        own = words[edit.dest_start : edit.dest_end]
+        if edit.tag == "insert":
+            shares[max(edit.src_start - 1, 0)] += own
+        elif edit.tag == "delete" and edit.src_start and shares[edit.src_start - 1] != [timed[edit.src_start - 1][2]]:
+            ends[edit.src_start - 1] = ends[edit.src_end - 1]
+        for place, word in zip(range(edit.src_start, edit.src_end), own, strict=False):
+            shares[place].append(word)
+    return [span for (start, _, _), stop, own in zip(timed, ends, shares, strict=True) for span in _shared_out(start, stop, own)]
+
+
+def _shared_out(start: float, end: float, words: list[str]) -> list[Interval]:
+    if not words:
+        return []
+    inner = start + (end - start) * np.cumsum(list(map(len, words)))[:-1] / sum(map(len, words))
+    return list(zip([start, *inner.tolist()], [*inner.tolist(), end], words, strict=True))
 
 
 def _marked_word(names: list[str], start: int) -> list[list[str]]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -25,6 +25,8 @@ from asrboost.nbest import extras
 from asrboost.nbest.plain import COST_FILES, is_plain, plain_sizes, read_plain
 from asrboost.nbest.scales import SCALE_NAMES, Scales, parse_scales
 from asrboost.nbest.segments import SEGMENTS, Segmentation
+from asrboost.nbest.word_choices import FILE_NAME as WORD_CHOICES
+from asrboost.nbest.word_choices import WordChoice, read_word_choices
 
 T = TypeVar("T")
 FORMAT = "asrboost-nbest"
@@ -32,7 +34,7 @@ VERSION = 1
 LATTICE_MARK = "lattices.yaml"
 """The file by which a folder of expanded lattices is known. Acoustic scorers take one for an N-best folder."""
 _ALIGNMENT_FILES = ("paths.ark", "segments.ark")
-_OPTIONAL_FILES = (*_ALIGNMENT_FILES, lattice_choices.FILE_NAME, *extras.FILE_NAMES)
+_OPTIONAL_FILES = (*_ALIGNMENT_FILES, lattice_choices.FILE_NAME, WORD_CHOICES, *extras.FILE_NAMES)
 _KEY = re.compile(r"(.+)-([1-9][0-9]{0,8})", re.DOTALL)
 
 
@@ -46,6 +48,8 @@ class NBest:
     lm_costs: Floats
     ac_costs: Floats
     choices: lattice_choices.Choices = field(default_factory=dict)
+    word_choices: dict[str, WordChoice] = field(default_factory=dict)
+    """By the fingerprint of the weights that they were made with."""
 
     @property
     def keys(self) -> list[str]:
@@ -74,6 +78,12 @@ def read_nbest(folder: Path, *, settled: bool = False) -> Iterator[NBest]:
     is that of the alignments, or else of the keys.
     """
     _check_files(folder)
+    chosen = read_word_choices(folder)
+    for nbest in _read_lists(folder, settled):
+        yield replace(nbest, word_choices=chosen.pop(nbest.utterance)) if nbest.utterance in chosen else nbest
+
+
+def _read_lists(folder: Path, settled: bool) -> Iterator[NBest]:
     plain = plain_sizes(folder / "text")
     # Only a first count tells where a list ends, since its lines may stand anywhere.
     sizes = plain or _count_lines(folder / "text")

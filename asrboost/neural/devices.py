@@ -32,7 +32,7 @@ def choose_device(device: str) -> str:
 
 def has_bfloat16(device: str) -> bool:
     """Tell whether the device is a CPU that multiplies 16-bit floats itself. Any other is slower with them."""
-    capabilities = getattr(torch.cpu, "get_capabilities", dict)()
+    capabilities: dict[str, object] = getattr(torch.cpu, "get_capabilities", dict)()
     return device == "cpu" and bool(capabilities.get("avx512_bf16") or capabilities.get("amx_bf16"))
 
 

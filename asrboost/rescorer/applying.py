@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from asrboost.base.folders import scratch_folder
+from asrboost.base.folders import copy_matching, scratch_folder
 from asrboost.base.outputs import copy_file, make_folder, write_text
 from asrboost.nbest.folder import has_alignments, is_nbest_folder
+from asrboost.nbest.word_choices import FILE_NAME as WORD_CHOICES
 from asrboost.rescorer.inputs import LEXICON
 from asrboost.rescorer.out_dir import lend_model, mark_as_ours, remove_if_ours, remove_ours, set_kaldi_scores_aside
 from asrboost.rescorer.pooling import gather_sources, make_pool, take_pooled_outputs
@@ -117,6 +118,7 @@ def _write_ctm(run: PassRun) -> None:
             return
         lists = run.scratch / "timed"
         run.align(lists)
+        copy_matching(run.nbest, [WORD_CHOICES], lists)
     weights = run.step.fusion / "weights.yaml"
     run.jobs.run(
         "write-ctm",

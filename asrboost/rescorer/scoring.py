@@ -11,6 +11,8 @@ from asrboost.kaldi.experiment import model_folder
 from asrboost.kaldi.submit import JOB, numbered
 from asrboost.nbest.extras import ORIGINALS
 from asrboost.nbest.folder import LATTICE_MARK, has_alignments, is_nbest_folder
+from asrboost.nbest.word_choices import FILE_NAME as WORD_CHOICES
+from asrboost.rescorer.choosing import CHOOSER
 from asrboost.rescorer.inputs import DecodedSet
 from asrboost.rescorer.passes import Pass, Plan
 from asrboost.scorers._interface import Need
@@ -155,9 +157,17 @@ class PassRun:
             scores = [f"{name}=ark:{path}" for name, path in whole.items()]
             self.jobs.run("apply-scorers", *arguments, log=f"score_{hypotheses.name}", scores=scores, **flags)
 
+    @property
+    def chooser_flags(self) -> dict[str, Any]:
+        """The words of a decode folder must be a path of its lattice, since the rescored lists are written as one."""
+        return {"scores": self.tables, "pass": self.number, "only_listed": not is_nbest_folder(self.given.decode)}
+
     def choose(self) -> None:
         """Write the words of the first pass, of the first pass with MBR and of this pass, and the confidences."""
         out = self.out
+        if (self.step.fusion / CHOOSER).exists():
+            files = (self.step.fusion / CHOOSER, self.plan.folder, self.nbest, self.nbest / WORD_CHOICES)
+            self.jobs.run("choose-words", *files, **self.chooser_flags)
         confidence = self.step.fusion / "confidence.yaml"
         flags: dict[str, Any] = {
             "weights": self.step.fusion / "weights.yaml",

@@ -63,8 +63,8 @@ def search(run: SetRun, source: Source, is_dev: bool) -> None:
     jobs.run_parts("decode-klhmm", *inputs, f"{lattices}.{JOB}.lat", log=f"decode_{name}", **flags)
     make_folder(out)
     flags = {"acoustic_scale": run.plan.config["decode-klhmm"]["acoustic-scale"], "max_n": _LIST_LENGTH}
-    inputs = (model / "final.mdl", graph / "words.txt", f"{lattices}.*.lat", out / "nbest")
-    jobs.run("extract-nbest", *inputs, log=f"nbest_{name}", join_pieces=source is Source.PIECES, **flags)
+    files = (model / "final.mdl", graph / "words.txt", f"{lattices}.*.lat", out / "nbest")
+    jobs.run("extract-nbest", *files, log=f"nbest_{name}", join_pieces=source is Source.PIECES, **flags)
     weights = graph / "weights.yaml"
     if is_dev:
         flags = {"utt2spk": run.given.speakers, "filter_dir": jobs.filter_dir}

@@ -32,6 +32,7 @@ _STAGES_OF_THE_STEPS = (
     "expand-lattices",
     "tune-weights",
     "decode-lattices",
+    "train-chooser",
     "rescore-nbest",
     "score-wer",
     "train-confidence",

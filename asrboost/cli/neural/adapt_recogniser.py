@@ -8,7 +8,7 @@ import click
 from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
-_USUAL_EPOCHS = 8
+_USUAL_EPOCHS = 12
 _USUAL_MINUTES = 45
 _SURE_EPOCHS = 2
 _MOST_EPOCHS = 1000

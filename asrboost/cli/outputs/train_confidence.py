@@ -31,14 +31,16 @@ def command(
     import numpy as np
 
     from asrboost.base.tally import Tally
-    from asrboost.fusion.combine import rescore_lists
+    from asrboost.fusion.combine import choose_sentence, join_scores, weights_for
     from asrboost.fusion.confidence import cues_of, fit_confidence, grade_words, write_confidence
     from asrboost.fusion.scored_lists import match_lists
     from asrboost.fusion.weights import first_pass_weights
     from asrboost.kaldi.transcripts import read_transcripts
     from asrboost.metrics.wer import Metric
+    from asrboost.nbest.folder import read_nbest
 
-    lists = rescore_lists(nbest_dir, weights, scores)
+    tuned = weights_for(nbest_dir, weights, scores)
+    lists = (choose_sentence(*scored, tuned) for scored in join_scores(read_nbest(nbest_dir), scores))
     first_pass = first_pass_weights(nbest_dir)
     references = match_lists(read_transcripts(ref_text), nbest_dir)
     tally = Tally(max_lost)

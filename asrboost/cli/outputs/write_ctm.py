@@ -44,7 +44,7 @@ def command(
     from asrboost.fusion.combine import rescore_lists
     from asrboost.fusion.confidence import confidences, read_confidence
     from asrboost.fusion.weights import first_pass_weights
-    from asrboost.hmm.timings import Timer
+    from asrboost.hmm.timings import Timer, retime
     from asrboost.kaldi.ctm import format_ctm, origin_of, sort_ctm
     from asrboost.kaldi.datadir import BadSegmentError, DataDir
     from asrboost.kaldi.lang import check_supported
@@ -70,9 +70,11 @@ def command(
             tally.lose(key, str(error))
             continue
         with located(f"{nbest_dir}: {key}"):
-            if item.words and not len(rows):
+            listed = item.nbest.sentences[item.winner]
+            if listed and not len(rows):
                 raise InputError("its words have no alignment, and so no times. Use lattices with transition-ids.")
-            spans, matched = timer.words(rows[:, PHONE], rows[:, START], rows[:, END], item.words)
+            spans, matched = timer.words(rows[:, PHONE], rows[:, START], rows[:, END], listed)
+        spans = retime(spans, item.words, rows[-1, END] * clock.period if len(rows) else 0)
         if not matched:
             logging.getLogger(__name__).warning(
                 "%s: the lexicon does not fit its phones, so some times are guessed", key

@@ -1,14 +1,26 @@
-"""What tune-weights and rescore-nbest share."""
+"""What the stages that weigh score tables share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from asrboost.cli import options
 from asrboost.cli.stage import progress
 
 if TYPE_CHECKING:
     from asrboost.fusion.weights import Weights
+
+choosing = options.stack(
+    click.option("--weights", metavar="YAML", help="Fuse the scores with these weights.  [default: the pass's own]"),
+    options.score_tables("--scores", "Take this table of scores for the lists."),
+    options.scorer_pass,
+    click.option(
+        "--only-listed/--no-only-listed",
+        default=False,
+        help="Choose the hypothesis with the most right words, and make no new sentence. It is then a lattice's path.",
+    ),
+)
 
 
 def score_tables(scores: dict[str, str], folder: Path, speech: dict[str, Any]) -> dict[str, str]:

@@ -88,7 +88,8 @@ def command(
             ranked = choose(nbest, tables, tuned)
             texts[text_out][key] = ranked.words
             if original_out:
-                texts[original_out][key] = written.get(nbest.keys[ranked.winner], " ".join(ranked.words)).split()
+                as_written = written.get(nbest.keys[ranked.winner]) if ranked.is_listed else None
+                texts[original_out][key] = ranked.words if as_written is None else as_written.split()
             if confidences_out:
                 word_confidences[key] = confidences(ranked, first_pass, calibration).round(3).astype(np.float32)
             if is_unscaled and nbest.lm_costs.any() and nbest.ac_costs.any():
