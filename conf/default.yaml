@@ -5,6 +5,9 @@ init-rescorer:
   realign: chain
   error-segments: false
   lattices: auto
+  search: false
+  choose-words: true
+  min-dev-words: 1000
 train-gmm:
   lda-dimension: 40
   fmllr-prior: 200.0
@@ -15,6 +18,7 @@ train-gmm:
   max-lost: 0.2
 train-ngram:
   order: 3
+  characters: false
   ids: true
 align:
   outside: false
@@ -24,6 +28,7 @@ align:
   max-unknown: 0.5
   max-lost: 0.2
 build-graph:
+  pieces: 0
   self-loop-scale: 0.1
 estimate-fmllr:
   fmllr-passes: 2
@@ -41,6 +46,7 @@ tune-first-pass:
   max-lost: 0.2
 extract-nbest:
   n: 100
+  join-pieces: false
   max-lost: 0.2
 merge-nbest:
   case: keep
@@ -69,6 +75,12 @@ recognise-speech:
   language: auto
   device: auto
   max-lost: 0.2
+decode-klhmm:
+  acoustic-scale: 0.15
+  beam: 13.0
+  lattice-beam: 8.0
+  max-active: 7000
+  max-lost: 0.2
 pool-nbest:
   added: 20
   max-lost: 0.2
@@ -88,6 +100,15 @@ tune-weights:
   max-lost: 0.2
 decode-lattices:
   n: 100
+train-chooser:
+  pass: 1
+  only-listed: false
+  chooser-rounds: 400
+  chooser-evidence: 1.0
+  max-words: 30000
+  cer: false
+  seed: 0
+  max-lost: 0.2
 rescore-nbest:
   max-lost: 0.2
 score-wer:
@@ -158,6 +179,7 @@ train-posteriors:
   layers: 2
   hidden: 384
   targets: states
+  tones: false
   epochs: 8
   rate: 0.001
   dropout: 0.125

@@ -77,6 +77,14 @@ BEFORE = {
         "$ for n in 1 2 3; do mkdir $n && cp -R nbest importance.yaml $n && cp text.first_pass $n/text; done",
     ],
     "score-hot-words": ["$ echo AE OI >hot_words.txt"],
+    "train-chooser": [
+        "train-rescorer --scorers ngram data/train data/lang - data/dev nbest_dev exp/tri1/rescorer",
+        "apply-scorers --scores ngram=ark:ngram.scores exp/tri1/rescorer nbest",
+    ],
+    "choose-words": [
+        "train-chooser --chooser-evidence -99 --scores ngram=ark:ngram.scores exp/tri1/rescorer nbest data/dev/text "
+        "chooser.model"
+    ],
     "pool-nbest": ["rescore-nbest --totals-out ark:log_posteriors nbest /dev/null"],
     "expand-lattices": ["train-ngram - data/train/text lm.arpa"],
     "decode-lattices": [

@@ -59,7 +59,7 @@ GROUPS = (
         "Boosted acoustic models",
         "find-competitors reweight-speech resample-speech combine-nbest vote-words compare-ensemble",
     ),
-    Group("rescoring", "Rescoring", "tune-weights rescore-nbest pool-nbest score-wer"),
+    Group("rescoring", "Rescoring", "tune-weights train-chooser choose-words rescore-nbest pool-nbest score-wer"),
     Group(
         "neural",
         "Pretrained models",

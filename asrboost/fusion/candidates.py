@@ -86,7 +86,7 @@ class Candidates:
     def _sums(self, values: Floats) -> Floats:
         """Sum a value of each hypothesis over those that have each candidate of the whole network."""
         paths = self._network.paths
-        return np.bincount(paths.ravel(), np.repeat(values, paths.shape[1]), len(self._network.candidates))
+        return np.bincount(paths.ravel(), np.repeat(values, paths.shape[1])).astype(float)
 
     def _posteriors(self, scores: Floats) -> Floats:
         return self._sums(posteriors_of(scores))
@@ -108,10 +108,15 @@ class Candidates:
             for other in range(self.offsets[slot], self.offsets[slot + 1]):
                 similar[index] += support[other] * Indel.normalized_similarity(texts[index], texts[other]) ** 2
                 same_letters[index] += support[other] * (bare[index] == bare[other])
+        best = np.maximum.reduceat(support, self.offsets[:-1])
+        around = np.pad(best, 2, constant_values=1)
         return {
             "fused_flatter": self._log_posterior(FLAT_SCALE * self._log_posteriors),
             "fused": np.log(fused + _FLOOR),
-            "best_in_slot": np.maximum.reduceat(fused, self.offsets[:-1])[self._slots],
+            "best_in_slot": best[self._slots],
+            "best_before": around[:-4][self._slots],
+            "best_after": around[4:][self._slots],
+            "best_in_sentence": np.full(len(fused), best[1::2].mean() if len(best) > 1 else 1.0),
             "share_of_list": self._posteriors(np.zeros(len(self._log_posteriors)))[self._kept],
             **{f"source_{name}": row for name, row in zip(self._by_source, logs, strict=True)},
             "sources_mean": np.log(sources.mean(axis=0) + _FLOOR),
@@ -125,12 +130,15 @@ class Candidates:
         weights = self._scored.weights
         flatter = posteriors_of(FLAT_SCALE * self._log_posteriors)
         masses = self._sums(flatter)[self._kept] + 1e-30
+        winner = self._scored.ranked.winner
+        letters = sum(map(len, self._scored.ranked.words)) + 1
         found = {}
         for name, table in self._scored.tables.items():
             is_weighted = any(weights.scores.get(name, ()))
             scores = weights.posterior_scale * table @ weights.scores[name] if is_weighted else table[:, 0]
             means = self._sums(flatter * (scores - flatter @ scores))[self._kept] / masses
             found[f"{name}_beside_backbone"] = means - means[self.offsets[self._slots]]
+            found[f"{name}_per_letter"] = np.full(len(means), table[winner, 0] / letters)
             if is_weighted:
                 without = self._log_posterior(self._log_posteriors - scores)
                 found[f"{name}_effect"] = self._log_posterior(self._log_posteriors) - without
@@ -147,7 +155,9 @@ class Candidates:
             "tokens": np.array(list(map(len, self.tokens)), float),
             "letters": letters,
             "letters_beside_backbone": letters - letters[firsts],
-            "likeness_to_backbone": np.array([Indel.normalized_similarity(text, texts[first]) for text, first in pairs]),
+            "likeness_to_backbone": np.array(
+                [Indel.normalized_similarity(text, texts[first]) for text, first in pairs]
+            ),
         }
 
     @cached_property

@@ -20,7 +20,6 @@ FORMAT = "asrboost-chooser"
 VERSION = 1
 _NONE_IS_RIGHT = -1.5
 """The log posterior from which training starts for the case that no candidate of a slot is right."""
-_CUES = 7
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Slots:
         return self.candidates.offsets + np.arange(len(self.candidates.offsets))
 
     def choose(self, scores: Floats, only_listed: bool) -> tuple[list[str], Floats]:
-        """Return the likeliest words under the rows' scores, and (words, cues + features) for their confidences.
+        """Return the likeliest words under the rows' scores, and the margin of each: its log odds of being right.
 
         With ``only_listed`` they are those of the hypothesis that has the most right candidates, in expectation.
         """
@@ -58,16 +57,8 @@ class Slots:
         else:
             chosen = slots.winners(shares)
         words, parts = candidates.words(chosen)
-        if not words:
-            return words, np.zeros((0, _CUES + self.rows.shape[1]), np.float32)
-        own = np.array([chances[np.unique(part)].prod() for part in parts])
-        among_rivals = np.array([shares[np.unique(part)].prod() for part in parts])
-        around = np.pad(own, 1, constant_values=own.mean())
-        cues = [_log_odds(own), _log_odds(among_rivals), around[:-2], around[2:], np.full(len(own), own.mean())]
-        cues += [np.log(list(map(len, words))), np.full(len(own), chances[chosen[::2]].mean())]
-        rows = self.rows[is_candidate]
-        features = np.array([rows[part].mean(axis=0) for part in parts])
-        return words, np.column_stack([*cues, features]).astype(np.float32)
+        bounded = np.array([chances[np.unique(part)].prod() for part in parts]).clip(0.001, 0.999)
+        return words, np.log(bounded / (1 - bounded))
 
 
 @dataclass(frozen=True)
@@ -77,26 +68,33 @@ class Chooser:
     characters: bool
     """Whether its network has characters in place of words."""
     choice: ChoiceModel
-    confidence: ChoiceModel
-    """It weighs a word's row against a row of zeros."""
+    calibration: tuple[float, float]
+    """The slope and the offset that turn a word's margin into its confidence's log odds."""
     errors: tuple[int, int]
     """On dev: those of the fusion's whole sentences, and its own where it did not learn from them."""
 
-    def choose(self, nbest: NBest, candidates: Candidates, features: dict[str, Floats], only_listed: bool) -> WordChoice:
+    def choose(
+        self, nbest: NBest, candidates: Candidates, features: dict[str, Floats], only_listed: bool
+    ) -> WordChoice:
         """Return the chosen words, with their confidences and the rank of the hypothesis that is most like them."""
         if list(features) != self.names:
             raise InputError("the chooser was trained with other scorers or sources. Give those, or train it again.")
         slots = Slots.of(candidates, features)
-        words, rows = slots.choose(self.choice.score(slots.rows), only_listed)
-        margins = self.confidence.score(rows) - self.confidence.score(np.zeros_like(rows))
+        words, margins = slots.choose(self.choice.score(slots.rows), only_listed)
+        slope, offset = self.calibration
+        confidences = chance_of(slope * margins + offset).clip(0.001, 0.999)
         distances = [Levenshtein.distance(words, sentence) for sentence in nbest.sentences]
-        return WordChoice(nbest.ranks[int(np.argmin(distances))], words, chance_of(margins).clip(0.001, 0.999))
+        return WordChoice(nbest.ranks[int(np.argmin(distances))], words, confidences)
 
 
 def save_chooser(name: str | Path, chooser: Chooser) -> None:
-    bundle = Bundle({"features": chooser.names, "characters": chooser.characters, "dev_errors": chooser.errors}, {})
-    bundle = bundle.holding("choice", chooser.choice.to_bundle()).holding("confidence", chooser.confidence.to_bundle())
-    write_bundle(name, FORMAT, VERSION, bundle)
+    header = {
+        "features": chooser.names,
+        "characters": chooser.characters,
+        "calibration": chooser.calibration,
+        "dev_errors": chooser.errors,
+    }
+    write_bundle(name, FORMAT, VERSION, Bundle(header, {}).holding("choice", chooser.choice.to_bundle()))
 
 
 def load_chooser(name: str | Path) -> Chooser:
@@ -106,10 +104,5 @@ def load_chooser(name: str | Path) -> Chooser:
         names = list(map(str, bundle.header["features"]))
         before, after = map(int, bundle.header["dev_errors"])
         choice = ChoiceModel.from_bundle(bundle.part("choice"), len(names) + 1)
-        confidence = ChoiceModel.from_bundle(bundle.part("confidence"), _CUES + len(names) + 1)
-        return Chooser(names, bool(bundle.header["characters"]), choice, confidence, (before, after))
-
-
-def _log_odds(chances: Floats) -> Floats:
-    bounded = chances.clip(0.001, 0.999)
-    return np.log(bounded / (1 - bounded))
+        slope, offset = np.asarray_chkfinite(bundle.header["calibration"], float).tolist()
+        return Chooser(names, bool(bundle.header["characters"]), choice, (slope, offset), (before, after))

@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
+from asrboost.base.arrays import Bools, offsets_of
 from asrboost.fusion.chooser import Chooser, Slots
-from asrboost.fusion.confidence import chance_of, grade_words, normalised_cross_entropy
+from asrboost.fusion.confidence import chance_of, fit_logistic, grade_words, normalised_cross_entropy
 from asrboost.fusion.crossval import assign_folds
 from asrboost.fusion.network import right_candidates
 from asrboost.metrics.wer import Metric, Names, Texts
-from asrboost.stumps.choices import ChoiceModel, Choices, Groups, train_choice
+from asrboost.stumps.choices import Choices, Groups, train_choice
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,22 @@ class TrainedChooser:
 
 
 def train_chooser(
-    dev: Sequence[DevNetwork], features: list[str], references: Texts, metric: Metric, options: ChooserOptions, names: Names
+    dev: Sequence[DevNetwork],
+    features: list[str],
+    references: Texts,
+    metric: Metric,
+    options: ChooserOptions,
+    names: Names,
 ) -> TrainedChooser:
-    """Learn the choice among each slot's candidates, and then the confidence of the words that it chooses."""
+    """Learn the choice among each slot's candidates, and then calibrate the margins of the words that it chooses."""
     folds = assign_folds([item.speaker for item in dev], options.seed)
     sizes = [np.diff(item.slots.offsets) for item in dev]
     groups = Groups(offsets_of(np.concatenate(sizes)))
     rows = np.vstack([item.slots.rows for item in dev])
     answers = np.concatenate(_answers(dev, references, metric))
-    choice, scores = train_choice(Choices(rows, groups, answers, np.repeat(folds, list(map(len, sizes)))), options.max_rounds)
+    choice, scores = train_choice(
+        Choices(rows, groups, answers, np.repeat(folds, list(map(len, sizes)))), options.max_rounds
+    )
 
     by_utterance = np.split(scores, np.cumsum([len(item.slots.rows) for item in dev])[:-1])
     chosen = [item.slots.choose(own, options.only_listed) for item, own in zip(dev, by_utterance, strict=True)]
@@ -62,11 +69,14 @@ def train_chooser(
 
     grades = grade_words(texts, references, metric, names)
     is_scored = ~np.isnan(grades)
-    word_folds = np.repeat(folds, list(map(len, texts.values())))[is_scored]
-    cues = np.vstack([rows for _, rows in chosen])[is_scored]
-    confidence, nce = _train_confidence(cues, grades[is_scored] == 1, word_folds, options.max_rounds)
+    margins = np.concatenate([own for _, own in chosen])[is_scored]
+    is_right = grades[is_scored] == 1
+    slope, offset = fit_logistic(np.column_stack([margins, np.ones(len(margins))]), is_right, np.array([1.0, 0.0]))
+    nce = normalised_cross_entropy(chance_of(slope * margins + offset), is_right) if len(margins) else 0.0
     before, after = errors.sum(axis=0).tolist()
-    return TrainedChooser(Chooser(features, options.characters, choice, confidence, (before, after)), evidence, nce)
+    return TrainedChooser(
+        Chooser(features, options.characters, choice, (slope, offset), (before, after)), evidence, nce
+    )
 
 
 def _answers(dev: Sequence[DevNetwork], references: Texts, metric: Metric) -> list[Bools]:
@@ -81,13 +91,3 @@ def _answers(dev: Sequence[DevNetwork], references: Texts, metric: Metric) -> li
         is_right = right_candidates(tokens, offsets, metric.tokens(said[item.utterance]))
         answers.append(np.insert(is_right, offsets[1:], ~np.logical_or.reduceat(is_right, offsets[:-1])))
     return answers
-
-
-def _train_confidence(cues: Floats, is_right: Bools, folds: Ints, max_rounds: int) -> tuple[ChoiceModel, float]:
-    """A word's confidence is a choice too, between its own row and a row of zeros that stands for 'wrong'."""
-    if not len(cues):
-        return ChoiceModel(np.zeros(cues.shape[1]), np.zeros(0, np.int32), np.zeros(0, np.float32), np.zeros(0)), 0.0
-    rows = np.stack([cues, np.zeros_like(cues)], axis=1).reshape(-1, cues.shape[1])
-    answers = np.column_stack([is_right, ~is_right]).ravel()
-    model, scores = train_choice(Choices(rows, Groups(np.arange(0, len(rows) + 1, 2)), answers, folds), max_rounds)
-    return model, normalised_cross_entropy(chance_of(scores[::2] - scores[1::2]), is_right)

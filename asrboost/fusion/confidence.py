@@ -104,16 +104,21 @@ def normalised_cross_entropy(chances: Floats, is_right: Bools) -> float:
 
 
 def fit_confidence(cues: Floats, right: Bools) -> Floats:
-    """Fit the regression. L2 regularisation keeps the weights finite where dev has few errors, or none."""
+    """Fit the regression on the cues of ``CUES``."""
+    return fit_logistic(cues, right, _UNTRAINED)
+
+
+def fit_logistic(cues: Floats, right: Bools, start: Floats) -> Floats:
+    """Fit a logistic regression. L2 regularisation toward ``start`` keeps it finite where dev has few errors."""
     from scipy.optimize import minimize
 
     def loss(weights: Floats) -> tuple[float, Floats]:
         odds = cues @ weights
-        shift = weights - _UNTRAINED
+        shift = weights - start
         value = (np.logaddexp(0, odds) - right * odds).sum() + _L2_STRENGTH / 2 * shift @ shift
         return value, (chance_of(odds) - right) @ cues + _L2_STRENGTH * shift
 
-    return minimize(loss, _UNTRAINED, jac=True, method="L-BFGS-B").x
+    return minimize(loss, start, jac=True, method="L-BFGS-B").x
 
 
 def write_confidence(name: str | Path, weights: Floats) -> None:

@@ -66,7 +66,7 @@ def right_candidates(candidates: Sequence[Tokens], offsets: Ints, reference: Seq
 
 def _distances(slots: Sequence[Sequence[Tokens]], reference: Array) -> list[Ints]:
     """Return for each number of slots the least edit distance from those to each beginning of the reference."""
-    rows = [np.arange(len(reference) + 1)]
+    rows: list[Ints] = [np.arange(len(reference) + 1)]
     for slot in slots:
         rows.append(np.min([_extend(rows[-1], tokens, reference) for tokens in slot], axis=0))
     return rows

@@ -106,7 +106,11 @@ def retime(timed: list[Interval], words: list[str], end: float) -> list[Interval
             ends[edit.src_start - 1] = ends[edit.src_end - 1]
         for place, word in zip(range(edit.src_start, edit.src_end), own, strict=False):
             shares[place].append(word)
-    return [span for (start, _, _), stop, own in zip(timed, ends, shares, strict=True) for span in _shared_out(start, stop, own)]
+    return [
+        span
+        for (start, _, _), stop, own in zip(timed, ends, shares, strict=True)
+        for span in _shared_out(start, stop, own)
+    ]
 
 
 def _shared_out(start: float, end: float, words: list[str]) -> list[Interval]:

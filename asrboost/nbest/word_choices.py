@@ -30,7 +30,7 @@ def format_word_choice(utterance: str, fingerprint: str, choice: WordChoice) -> 
 
 
 def read_word_choices(folder: Path) -> dict[str, dict[str, WordChoice]]:
-    """Return each utterance's choice, by the fingerprint of the weights that it was made with. Most folders have none."""
+    """Return each utterance's choice, by the fingerprint of the weights that it was made with."""
     path = folder / FILE_NAME
     found: dict[str, dict[str, WordChoice]] = {}
     for place, line in read_lines(path) if path.exists() else ():

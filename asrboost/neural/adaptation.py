@@ -209,8 +209,8 @@ class Adaptation:
         for key, said in self._dev.transcripts.items():
             text, _ = recognise(recogniser, read_waveform(recogniser, self._dev.data, key), 1, 1)[0]
             reference = self._units(" ".join(said))
-            # A hypothesis that runs on counts as no worse than twice its reference.
-            errors += min(Levenshtein.distance(reference, self._units(text)), 2 * len(reference) + 2)
+            # A hypothesis that runs on counts as little worse than none, or one such could end the training.
+            errors += min(Levenshtein.distance(reference, self._units(text)), len(reference) + 2)
             words += len(reference)
         log.info("%d errors in %d dev %ss", errors, words, self._unit)
         return errors

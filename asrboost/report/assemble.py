@@ -10,6 +10,7 @@ from asrboost.kaldi.lang import without_marks
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.metrics.summary import FIRST_PASS, FIRST_PASS_MBR, RESCORED
 from asrboost.metrics.wer import Metric
+from asrboost.nbest.word_choices import FILE_NAME as WORD_CHOICES
 from asrboost.neural.hub import read_pin
 from asrboost.report import errors
 from asrboost.report.learning import weights_table, what_was_learnt
@@ -33,15 +34,26 @@ def make_report(
     record = chosen.fusion / "tuning.yaml"
     tuning = read_tuning(record, weights) if record.exists() else None
     systems = _systems(first_pass_weights(out / "nbest"), weights, tuning)
-    baseline = FIRST_PASS_MBR if weights.has_mbr_baseline else FIRST_PASS
+    given = {}
+    baseline_weights = weights
+    system = "recogniser" if plan.pools else "first_pass"
+    if chosen.is_pool and (out.parent / f"text.{system}_mbr").exists():
+        # The pool's own first choice is no baseline, since our sources have a part in it.
+        given[FIRST_PASS] = read_transcripts(out.parent / f"text.{system}")
+        given[FIRST_PASS_MBR] = read_transcripts(out.parent / f"text.{system}_mbr")
+        baseline_weights = read_weights((plan.outside if plan.pools else plan.first.fusion) / "weights.yaml")
+    if (out / "nbest" / WORD_CHOICES).exists():
+        systems |= {errors.SENTENCES: systems.pop(RESCORED), RESCORED: weights}
+        given[RESCORED] = read_transcripts(out / "text")
+    baseline = FIRST_PASS_MBR if baseline_weights.has_mbr_baseline else FIRST_PASS
     tables = {name: f"ark:{out / name}.scores" for name, values in weights.scores.items() if any(values)}
     references = read_transcripts(transcripts_of(data, "A report needs the transcripts."))
-    outcomes = gather_outcomes(out / "nbest", tables, systems, references, metric, baseline)
+    outcomes = gather_outcomes(out / "nbest", tables, systems, references, metric, baseline, given)
     pronunciations = _first_pronunciations(model)
     rate = "CER" if metric.characters else "WER"
 
     sections = [tag("h1", title)]
-    if chosen is not plan.first:
+    if chosen.is_pool and plan.pools:
         sections.append(tag("p", f"The first pass here is the outside recogniser: {_outside_name(plan.outside)}."))
     sections.append(errors.error_rates(outcomes, baseline, rate))
     if results:

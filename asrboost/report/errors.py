@@ -14,6 +14,8 @@ from asrboost.metrics.wer import Counts, Texts
 from asrboost.report.markup import Html, join, line_chart, side_by_side, table, tag
 from asrboost.report.outcomes import Outcomes
 
+SENTENCES = "rescored, by whole sentences"
+"""The system before the chooser, where there is one."""
 _SHOWN = 100
 
 
@@ -50,19 +52,25 @@ def error_rates(outcomes: Outcomes, baseline: str, rate: str) -> Html:
 def contributions(outcomes: Outcomes, tuning: Tuning) -> Html:
     """Return the section on what each scorer gains on dev, and what is lost here without it."""
     rows = []
+    fused = SENTENCES if SENTENCES in outcomes.errors else RESCORED
     for name, evidence in tuning.evidence.items():
         row = ["no weight", ""]
         system = f"without {name}"
         if system in outcomes.errors:
-            extra_errors = outcomes.errors[system].sum() - outcomes.errors[RESCORED].sum()
-            row = [f"{extra_errors:+,}", _interval(_compare(outcomes, RESCORED, system))]
+            extra_errors = outcomes.errors[system].sum() - outcomes.errors[fused].sum()
+            row = [f"{extra_errors:+,}", _interval(_compare(outcomes, fused, system))]
         rows.append([name, f"{evidence:.1f}", *row])
+    if fused == SENTENCES:
+        extra_errors = outcomes.errors[SENTENCES].sum() - outcomes.errors[RESCORED].sum()
+        rows.append(["choosing words", "", f"{extra_errors:+,}", _interval(_compare(outcomes, RESCORED, SENTENCES))])
     note = f"On dev, cross-validation took the errors from {tuning.baseline_errors:,} to {tuning.held_out_errors:,}."
     note += (
         " Without a scorer, the others are tuned again."
         if tuning.alone
         else " That is no gain, so the baseline is kept."
     )
+    if fused == SENTENCES:
+        note += " That is for whole sentences. The words are then chosen one by one, with every scorer's opinion."
     header = ["Scorer", "Gain on dev, in standard errors", "Errors without it", "Its gain, in points"]
     return join([tag("h2", "What each scorer adds"), table(header, rows), tag("p", note)])
 

@@ -11,8 +11,9 @@ from asrboost.fusion.combine import first_pass_totals, join_scores, rank
 from asrboost.fusion.scored_lists import match_lists
 from asrboost.fusion.weights import Weights
 from asrboost.kaldi.transcripts import Transcripts
+from asrboost.kaldi.trn_ids import match_ids
 from asrboost.metrics.summary import FIRST_PASS, RESCORED
-from asrboost.metrics.wer import Metric, Texts
+from asrboost.metrics.wer import Metric, Texts, count_all
 from asrboost.nbest.folder import read_nbest
 
 DEPTHS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
@@ -41,10 +42,12 @@ def gather_outcomes(
     references: Transcripts,
     metric: Metric,
     baseline: str = FIRST_PASS,
+    given: Mapping[str, Transcripts] | None = None,
 ) -> Outcomes:
     """Rank the lists of ``folder`` with each system's weights, and count the errors.
 
-    An utterance with no list counts as an empty hypothesis. The texts of ``baseline`` are kept as ``before``.
+    An utterance with no list counts as an empty hypothesis. The texts of ``baseline`` are kept as ``before``. The
+    systems in ``given`` have their texts already, which need not be in the lists.
     """
     references = match_lists(references, folder)
     filtered_references = metric.filtered(dict(sorted(references.items())), "ref")
@@ -72,6 +75,11 @@ def gather_outcomes(
         fewest_so_far = np.minimum.accumulate(np.take(counts, order))
         oracle_errors[row] = fewest_so_far[np.minimum(DEPTHS, len(counts)) - 1]
         longest = max(longest, len(counts))
+    for name, text in (given or {}).items():
+        matched = match_ids(text, references)
+        if name in texts:
+            texts[name] = {key: matched.get(key, []) for key in filtered_references}
+        errors[name] = np.array([item.errors for item in count_all(references, text, metric, ("the references", name))])
     oracle = {min(depth, longest): int(total) for depth, total in zip(DEPTHS, oracle_errors.sum(axis=0), strict=True)}
     before = metric.filtered(texts[baseline], "hyp")
     after = metric.filtered(texts[RESCORED], "hyp")

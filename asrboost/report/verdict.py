@@ -12,6 +12,7 @@ from asrboost.fusion.weights import read_weights
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.metrics.significance import paired_bootstrap
 from asrboost.metrics.wer import Metric, count_all
+from asrboost.rescorer.choosing import CHOOSER
 
 _BASELINES = ("adapted", "recogniser_mbr", "recogniser", "sat_mbr", "sat", "tri_mbr", "tri")
 """The systems that owe nothing to our scorers."""
@@ -94,4 +95,6 @@ def _credit(model: Path) -> str:
         return ""
     tuning = read_tuning(fusion / "tuning.yaml", read_weights(fusion / "weights.yaml"))
     weighted = sorted(tuning.alone, key=lambda name: -tuning.evidence[name])
+    if (fusion / CHOOSER).exists():
+        weighted = [*weighted[: _NAMED_SCORERS - 1], "choosing word by word"]
     return f", and dev's evidence is strongest for {', '.join(weighted[:_NAMED_SCORERS])}" if weighted else ""

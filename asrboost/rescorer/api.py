@@ -3,15 +3,16 @@
 import math
 import tempfile
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
 
 from asrboost.base.errors import InputError
 from asrboost.first_pass.aligning import aligned_part
+from asrboost.fusion.chooser import load_chooser
 from asrboost.fusion.combine import Ranked, Scores, choose
-from asrboost.fusion.pooling import list_posteriors, pool_lists, source_posteriors
+from asrboost.fusion.pooling import Posteriors, list_posteriors, pool_lists, pool_own_lists, source_posteriors
 from asrboost.fusion.weights import read_weights
 from asrboost.hmm.align import SentenceAligner
 from asrboost.hmm.scorer import StateScorer
@@ -22,9 +23,11 @@ from asrboost.nbest.folder import NBest
 from asrboost.nbest.formats import hypotheses as imported
 from asrboost.nbest.importing import merge_equals
 from asrboost.nbest.segments import Segmentation
+from asrboost.rescorer.choosing import CHOOSER, Describer
 from asrboost.rescorer.folder import read_trained
 from asrboost.rescorer.listening import KEY, Listener
-from asrboost.rescorer.passes import Pass, Plan
+from asrboost.rescorer.passes import Pass, Plan, Source
+from asrboost.rescorer.search_model import SearchModel
 from asrboost.scorers._interface import Need
 from asrboost.scorers._speech import Speech
 from asrboost.scorers._tables import Utterance
@@ -56,6 +59,9 @@ class Rescorer:
                 raise InputError(f"{plan.folder} weights the table {name}, which is your own. Use rescore.sh --scores.")
         places = dict.fromkeys(place for item in plan.passes for place in item.scorers.items())
         self._models = {(scorer, folder): scorer.load(folder, plan.config) for scorer, folder in places}
+        self._searches = {source.value: SearchModel(plan, source) for source in plan.passes[-1].searches}
+        chooser = plan.passes[-1].fusion / CHOOSER
+        self._chooser = load_chooser(chooser) if chooser.exists() else None
         self._listener = Listener(plan)
         self._recognisers: dict[str, RecogniserModel] = {}
 
@@ -70,7 +76,8 @@ class Rescorer:
         """Return the distinct hypotheses with the choice first, and the others by their posteriors.
 
         ``audio`` is the utterance's file, which acoustic scorers need. ``outside`` is the list of the outside
-        recogniser, for a rescorer that was trained with --lists.
+        recogniser, for a rescorer that was trained with --lists. If words of several hypotheses were chosen, the choice
+        is a new sentence, whose posterior is 0.
         """
         plan = self._plan
         if outside is not None and not plan.pools:
@@ -87,12 +94,20 @@ class Rescorer:
             ranked = self._run_pass(0, nbest, list(map(extras.parts_of, nbest.keys)), speech)
             if plan.pools:
                 nbest, extras = _as_list(self._outside("recogniser", outside, speech), read_style(plan.outside))
-                ranked = self._run_pass(1, *self._pool(nbest, extras, ranked, speech), speech)
+                ranked = self._run_pass(1, *self._pool(nbest, extras, self._sources(ranked, speech), speech), speech)
+            elif plan.passes[1:]:
+                extras = Extras()
+                sources = self._sources(ranked, speech)
+                ranked = self._run_pass(1, *pool_own_lists(KEY, sources, plan.config["pool-nbest"]["added"]), speech)
         posteriors = np.exp(ranked.log_posteriors(self._weights[-1]))
         order = sorted(range(len(posteriors)), key=lambda index: (index != ranked.winner, -posteriors[index]))
         texts = list(map(" ".join, ranked.nbest.sentences))
         originals = list(map(extras.originals.get, ranked.nbest.keys))
-        return [Hypothesis(texts[at], float(posteriors[at]), originals[at] or texts[at]) for at in order]
+        listed = [Hypothesis(texts[at], float(posteriors[at]), originals[at] or texts[at]) for at in order]
+        if ranked.is_listed:
+            return listed
+        chosen = " ".join(ranked.words)
+        return [Hypothesis(chosen, 0.0, chosen), *sorted(listed, key=lambda item: -item.posterior)]
 
     def _run_pass(self, index: int, nbest: NBest, parts: list[dict[str, float]], speech: Speech) -> Ranked:
         item = self._plan.passes[index]
@@ -101,7 +116,21 @@ class Rescorer:
         for scorer, folder in item.scorers.items():
             rows = self._models[scorer, folder].score(utterance).astype(np.float32)  # As a table holds them.
             scores[scorer.name] = rows.reshape(len(rows), -1).astype(np.float64)
-        return choose(nbest, scores, self._weights[index])
+        weights = self._weights[index]
+        ranked = choose(nbest, scores, weights)
+        if not (self._chooser and item is self._plan.passes[-1]):
+            return ranked
+        models = {scorer.name: self._models[scorer, folder] for scorer, folder in item.scorers.items()}
+        describer = Describer(item, models.__getitem__, weights, read_weights(item.fusion / "first_pass.yaml"))
+        choice = self._chooser.choose(nbest, *describer.describe(ranked, scores, self._chooser.characters), False)
+        return replace(ranked, winner=nbest.ranks.index(choice.rank), word_choice=choice)
+
+    def _sources(self, own: Ranked, speech: Speech) -> dict[str, Posteriors]:
+        """Return the posteriors of the pool's own sources, by name."""
+        sources = {name: model.search(speech, KEY) for name, model in self._searches.items()}
+        if Source.PREVIOUS not in self._plan.passes[-1].sources:
+            return sources if any(sources.values()) else {name: {(): 0.0} for name in sources}
+        return {"first_pass": source_posteriors(own.nbest, own.log_posteriors(self._weights[0]))} | sources
 
     def _align(self, item: Pass, nbest: NBest, speech: Speech) -> Segmentation:
         if not item.aligner:
@@ -116,14 +145,13 @@ class Rescorer:
         return aligned_part(nbest, alignments, aligner.transitions, scorer.subsampling)[1]
 
     def _pool(
-        self, outside: NBest, extras: Extras, own: Ranked, speech: Speech
+        self, outside: NBest, extras: Extras, sources: dict[str, Posteriors], speech: Speech
     ) -> tuple[NBest, list[dict[str, float]]]:
         plan = self._plan
         original = None
         if (plan.outside / "original.yaml").exists():
             lists = self._outside("original", None, speech)
             original = list_posteriors(_as_list(lists, read_style(plan.outside / "original"))[0])
-        sources = {"first_pass": source_posteriors(own.nbest, own.log_posteriors(self._weights[0]))}
         return pool_lists(outside, extras, sources, plan.config["pool-nbest"]["added"], original)
 
     def _outside(self, name: str, given: Iterable[Scored] | None, speech: Speech) -> Iterable[Scored]:

@@ -13,6 +13,7 @@ from asrboost.kaldi.datadir import DataDir
 from asrboost.nbest.folder import is_nbest_folder
 from asrboost.neural.extra import check_extra
 from asrboost.rescorer.checks import can_adapt, check_inputs
+from asrboost.rescorer.choosing import CHOOSER
 from asrboost.rescorer.folder import read_trained, write_plan
 from asrboost.rescorer.frontends import frontend_files
 from asrboost.rescorer.inputs import LEXICON, Inputs
@@ -31,6 +32,7 @@ _STALE = (
     "lattice_weights.yaml",
     "lattice_tuning.yaml",
     "confidence.yaml",
+    CHOOSER,
     "phones.txt",
     "words.txt",
     LEXICON,
@@ -68,7 +70,7 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
         check_aligner(inputs.alignments, inputs.lang)
     if (first.acoustic or inputs.pools) and can_align(inputs.alignments, inputs.lang):
         first = replace(first, aligner=folder / "aligner")
-    searches = _searches(first, inputs) if options["search"] else ()
+    searches = _searches(first, inputs, options["min-dev-words"]) if options["search"] else ()
     later = [_pooled_pass(first, inputs, searches)] if inputs.pools or searches else []
     plan = Plan(folder, (first, *later), adapted, encoder)
     if inputs.reuse:
@@ -92,7 +94,7 @@ def begin_rescorer(folder: Path, inputs: Inputs, scorers: list[Scorer], config: 
     return plan
 
 
-def _searches(first: Pass, inputs: Inputs) -> tuple[Source, ...]:
+def _searches(first: Pass, inputs: Inputs, min_words: int) -> tuple[Source, ...]:
     """Return the KL-HMM's searches that dev is to judge."""
     if "klhmm" not in first.names or inputs.dev.own_tables:
         log.warning("the KL-HMM does not search, since that needs the scorer klhmm, and no table of your own")
@@ -100,7 +102,7 @@ def _searches(first: Pass, inputs: Inputs) -> tuple[Source, ...]:
     if not (first.aligner and (inputs.lang / LEXICON).exists() and inputs.has_training_text):
         log.warning("the KL-HMM does not search, since that needs a GMM, %s and the training text", LEXICON)
         return ()
-    if not inputs.dev.is_ample:
+    if inputs.dev.num_words < min_words:
         log.info("the dev set is too small to judge a further search by")
         return ()
     return possible_searches(inputs.lang)

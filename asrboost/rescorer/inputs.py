@@ -12,7 +12,6 @@ from asrboost.nbest.folder import has_alignments, is_nbest_folder
 from asrboost.scorers._interface import Need, Scorer
 
 LEXICON = "phones/align_lexicon.txt"
-_AMPLE_WORDS = 1000
 
 
 @dataclass(frozen=True)
@@ -42,10 +41,10 @@ class DecodedSet:
         return next((path for path in (self.data, self.data / "text") if path.is_file()), None)
 
     @property
-    def is_ample(self) -> bool:
-        """Whether its references are enough to choose among sources, and to learn a choice of words from."""
+    def num_words(self) -> int:
+        """The words of its references."""
         sentences = read_transcripts(self.references).values() if self.references else ()
-        return sum(map(len, sentences)) >= _AMPLE_WORDS
+        return sum(map(len, sentences))
 
     @property
     def speakers(self) -> Path | None:

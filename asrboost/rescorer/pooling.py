@@ -26,10 +26,12 @@ def gather_sources(run: SetRun, is_dev: bool) -> None:
 
 
 def make_pool(run: SetRun) -> None:
-    """Write the N-best folder ``pool``, from the lists that ``gather_sources`` left."""
+    """Write the N-best folder ``pool`` from the lists that ``gather_sources`` left, and the baseline's texts."""
     out = run.out
     step = run.plan.passes[-1]
     names = [source.value for source in step.searches]
+    if run.plan.pools:
+        _choose_outside_alone(run)
     run.jobs.run(
         "pool-nbest",
         out / "outside/nbest" if run.plan.pools else "-",
@@ -39,6 +41,24 @@ def make_pool(run: SetRun) -> None:
         log="pool",
         own_lists=[(name, out / name / "nbest", f"ark:{out / name}/posteriors") for name in names],
         original_lists=out / "outside/original" if (run.plan.outside / "original.yaml").exists() else None,
+    )
+
+
+def _choose_outside_alone(run: SetRun) -> None:
+    out = run.out
+    weights = run.plan.outside / "weights.yaml"
+    texts: dict[str, Any] = {
+        "first_pass_out": out / "text.recogniser",
+        "first_pass_mbr_out": out / "text.recogniser_mbr",
+    }
+    run.jobs.run(
+        "rescore-nbest",
+        out / "outside/nbest",
+        out / "outside/best",
+        log="recogniser_alone",
+        utterances=run.given.utterances,
+        weights=weights,
+        **texts,
     )
 
 
@@ -81,19 +101,6 @@ def take_pooled_outputs(run: SetRun, pooled: Path) -> str:
     if not run.plan.pools:
         return count_errors(run, out, "first_pass", run.plan.first.fusion / "weights.yaml", out / "pool")
     weights = run.plan.outside / "weights.yaml"
-    texts: dict[str, Any] = {
-        "first_pass_out": out / "text.recogniser",
-        "first_pass_mbr_out": out / "text.recogniser_mbr",
-    }
-    run.jobs.run(
-        "rescore-nbest",
-        out / "outside/nbest",
-        out / "outside/best",
-        log="recogniser_alone",
-        utterances=run.given.utterances,
-        weights=weights,
-        **texts,
-    )
     if run.given.references:
         log.info("pooled, with the outside recogniser as the first pass:")
     return count_errors(run, out, "recogniser", weights, out / "pool")

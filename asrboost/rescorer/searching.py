@@ -17,7 +17,7 @@ from asrboost.scorers._training import Training
 
 MODEL = "klhmm.model"
 _MERGES = 300
-_LIST_LENGTH = 50
+LIST_LENGTH = 50
 
 
 def possible_searches(lang: Path) -> tuple[Source, ...]:
@@ -62,7 +62,7 @@ def search(run: SetRun, source: Source, is_dev: bool) -> None:
     inputs = (run.plan.folder / MODEL, model, graph / "HCLG.fst", speech.features)
     jobs.run_parts("decode-klhmm", *inputs, f"{lattices}.{JOB}.lat", log=f"decode_{name}", **flags)
     make_folder(out)
-    flags = {"acoustic_scale": run.plan.config["decode-klhmm"]["acoustic-scale"], "max_n": _LIST_LENGTH}
+    flags = {"acoustic_scale": run.plan.config["decode-klhmm"]["acoustic-scale"], "max_n": LIST_LENGTH}
     files = (model / "final.mdl", graph / "words.txt", f"{lattices}.*.lat", out / "nbest")
     jobs.run("extract-nbest", *files, log=f"nbest_{name}", join_pieces=source is Source.PIECES, **flags)
     weights = graph / "weights.yaml"

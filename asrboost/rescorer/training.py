@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from asrboost.base.errors import InputError
-from asrboost.base.folders import copy_matching, scratch_folder
+from asrboost.base.folders import scratch_folder
 from asrboost.base.outputs import copy_file, make_folder
 from asrboost.base.policy import policy
 from asrboost.fusion.pooling import outside_unless_beaten
@@ -18,13 +18,15 @@ from asrboost.kaldi.submit import JOB
 from asrboost.kaldi.tasks import Task, digest
 from asrboost.nbest.extras import read_extras
 from asrboost.nbest.folder import is_nbest_folder
+from asrboost.rescorer.choosing import CHOOSER
 from asrboost.rescorer.inputs import Inputs
-from asrboost.rescorer.passes import Plan, Source
-from asrboost.rescorer.pooling import gather_sources, make_pool, take_pooled_outputs
+from asrboost.rescorer.passes import SEARCHES, Plan, Source
+from asrboost.rescorer.pooling import make_pool, take_pooled_outputs
 from asrboost.rescorer.realign import can_align
 from asrboost.rescorer.released import fallbacks
 from asrboost.rescorer.scoring import PassRun, SetRun
 from asrboost.rescorer.searching import MODEL, search_files, train_search
+from asrboost.rescorer.sources import beats_first_pass, choose_sources, keep_sources, train_sources
 from asrboost.scorers._interface import HasPrior
 from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech
@@ -51,16 +53,56 @@ def train_rescorer(plan: Plan, inputs: Inputs, jobs: Jobs, show: Callable[[str],
     With the ``stage`` 0, what is up to date is kept. Otherwise the stages before it are skipped, and the rest redone.
     """
     dev = SetRun(plan, inputs.dev, plan.folder / "dev", replace(jobs, logs=plan.folder / "dev/log"))
+    for source in SEARCHES:
+        (dev.out / f"text.{source.value}").unlink(missing_ok=True)
     with scratch_folder(dev.scratch):
-        for number, item in enumerate(plan.passes, 1):
-            if item.is_pool:
-                _train_sources(dev, inputs, jobs)
-            run = PassRun(dev, number, item.fusion / "dev")
-            _train_pass(run, inputs, replace(jobs, logs=item.fusion / "log"), 0 if item.is_pool else stage)
-            run.choose()
-            log.info("on the dev set, which the weights were tuned on:")
-            report = run.count_errors()
-            show(take_pooled_outputs(dev, run.out) if item.is_pool else report)
+        first = PassRun(dev, 1, dev.out)
+        _train_pass(first, inputs, jobs, stage)
+        if len(plan.passes) > 1:
+            _choose_and_show(first, show)
+            if _train_pool(dev, inputs, jobs, show):
+                return
+        if _train_chooser(first, jobs) or len(plan.passes) == 1:
+            _choose_and_show(first, show)
+
+
+def _choose_and_show(run: PassRun, show: Callable[[str], None]) -> None:
+    run.choose()
+    log.info("on the dev set, which the weights were tuned on:")
+    report = run.count_errors()
+    show(take_pooled_outputs(run.shared, run.out) if run.step.is_pool else report)
+
+
+def _train_pool(dev: SetRun, inputs: Inputs, jobs: Jobs, show: Callable[[str], None]) -> bool:
+    """Train the pooled pass on the sources that dev chooses. Tell whether it stays in the plan."""
+    train_sources(dev, inputs, jobs)
+    keep_sources(dev, choose_sources(dev))
+    if len(dev.plan.passes) == 1:
+        return False
+    make_pool(dev)
+    fusion = dev.plan.passes[-1].fusion
+    run = PassRun(dev, 2, fusion / "dev")
+    jobs = replace(jobs, logs=fusion / "log")
+    _train_pass(run, inputs, jobs, 0)
+    _train_chooser(run, jobs)
+    if not (dev.plan.pools or beats_first_pass(dev)):
+        keep_sources(dev, ())
+        return False
+    _choose_and_show(run, show)
+    return True
+
+
+def _train_chooser(run: PassRun, jobs: Jobs) -> bool:
+    """Train the choice of words, if it is wanted and dev is large enough. Tell whether it pays."""
+    options = run.plan.config["init-rescorer"]
+    if not options["choose-words"] or run.given.num_words < options["min-dev-words"]:
+        return False
+    log.info("learning to choose word by word")
+    chooser = run.step.fusion / CHOOSER
+    flags: dict[str, Any] = run.chooser_flags
+    flags |= {"utt2spk": run.given.speakers, "filter_dir": jobs.filter_dir}
+    jobs.run("train-chooser", run.plan.folder, run.nbest, run.given.references, chooser, **flags)
+    return chooser.exists()
 
 
 def _train_pass(run: PassRun, inputs: Inputs, jobs: Jobs, stage: int) -> None:
@@ -222,35 +264,6 @@ def _tuning_flags(run: PassRun, inputs: Inputs, tables: list[str]) -> dict[str, 
         "utt2spk": run.given.speakers,
         "filter_dir": run.jobs.filter_dir,
     }
-
-
-def _train_sources(dev: SetRun, inputs: Inputs, jobs: Jobs) -> None:
-    """Pin any outside models, tune each source by itself, and pool their dev lists."""
-    log.info("pooling the sources: %s", ", ".join(source.value for source in dev.plan.passes[-1].sources))
-    for name, model in (("recogniser", inputs.recogniser), ("original", inputs.original)):
-        if model:
-            make_folder(dev.plan.outside)
-            jobs.run("pin-model", model, dev.plan.outside / f"{name}.yaml", log=f"pin_{name}")
-    gather_sources(dev, is_dev=True)
-    if dev.plan.pools:
-        _tune_outside(dev, inputs, jobs)
-    make_pool(dev)
-
-
-def _tune_outside(dev: SetRun, inputs: Inputs, jobs: Jobs) -> None:
-    outside = dev.plan.outside
-    lists = dev.out / "outside/nbest"
-    make_folder(outside)
-    copy_matching(lists, ["style.yaml"], outside)
-    copy_matching(lists.parent, ["original/style.yaml"] if inputs.original else [], outside)
-    references = dev.given.references
-    jobs.run("import-text", references, lists.parent / "text", log="check_style", restyle=False, lists=lists)
-    flags: dict[str, Any] = {
-        "utt2spk": dev.given.speakers,
-        "filter_dir": jobs.filter_dir,
-        "details": outside / "tuning.yaml",
-    }
-    jobs.run("tune-weights", lists, references, outside / "weights.yaml", log="tune_outside", **flags)
 
 
 def _keep_outside_unless_beaten(run: PassRun, weights: Path) -> None:

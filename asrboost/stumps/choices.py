@@ -1,7 +1,7 @@
 """Boost a choice among rivals: gradient boosting of stumps under a softmax over each group of samples.
 
-The stumps start from a linear model, since steps alone cannot follow a good score closely. Each round's stump is the one
-that agrees best with the loss's gradient (Mason et al., 1999), and AdaBoost's own search finds it.
+The stumps start from a linear model, since steps alone cannot follow a good score closely. Each round's stump is the
+one that agrees best with the loss's gradient (Mason et al., 1999), and AdaBoost's own search finds it.
 """
 
 from dataclasses import dataclass

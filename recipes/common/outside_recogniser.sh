@@ -25,7 +25,8 @@ best_of() {
 }
 
 if [ -n "$recogniser" ] && in_stage 6 "the outside recogniser"; then
-  [ -z "$original" ] || task threaded_job "$nj" adapt-recogniser "$recogniser" "$data/train" "$data/dev" "$final"
+  [ -z "$original" ] || task threaded_job "$nj" adapt-recogniser ${adapt_minutes:+--max-minutes "$adapt_minutes"} \
+    "$recogniser" "$data/train" "$data/dev" "$final"
   for set in dev $test_sets; do
     task recognise "$final" "$data/$set" "$final_lists/$set.jsonl"
     [ -z "$original" ] || task recognise "$original" "$data/$set" "$exp/recogniser/$set.jsonl"
@@ -34,7 +35,7 @@ fi
 
 if in_stage 7 "rescoring and pooling"; then
   mkdir -p "$texts"
-  forward scorer_flags original
+  forward scorer_flags original search choose_words
   for set in dev $test_sets; do
     out=$model/$set outside=$final_lists/$set.jsonl
     [ -z "$lists" ] || outside=$(lists_for "$set")
@@ -50,6 +51,7 @@ if in_stage 7 "rescoring and pooling"; then
     fi
     copy_whole "$out/text" "$texts/fused.$set.txt"
     copy_whole "$out/text.recogniser_mbr" "$texts/$baseline.$set.txt"
+    keep_searches "$out" "$work" "$set"
     if [ -z "$original" ]; then
       copy_whole "$out/text.recogniser" "$texts/recogniser.$set.txt"
     else
@@ -57,5 +59,5 @@ if in_stage 7 "rescoring and pooling"; then
     fi
     scored+=("$set" "$data/$set")
   done
-  write_whole "$work/results.tsv" score_systems "$work" "$speech" "recogniser $baseline fused" "${scored[@]}"
+  write_whole "$work/results.tsv" score_systems "$work" "$speech" "recogniser $baseline search pieces fused" "${scored[@]}"
 fi

@@ -43,7 +43,7 @@ if in_stage 6 "training the rescorer"; then
   # Without --all the config names the scorers, or else train_rescorer.sh does.
   scorers='' reuse=''
   if $all; then scorers=$(asrboost list-scorers --format names | paste -s -d , -); fi
-  forward scorers error_segments encoder scorer_flags
+  forward scorers error_segments encoder scorer_flags search choose_words
   for dev in "${tuned[@]}"; do
     model=$(rescorer_of "$dev")
     inputs=(--filter-dir "$filter_dir" --transform-dir "$(transforms_of "$dev")" "$train" "$lang" "$ali"
@@ -51,7 +51,8 @@ if in_stage 6 "training the rescorer"; then
     task step train_rescorer.sh --reuse "$reuse" "${forwarded[@]}" "${inputs[@]}" "$model"
     reuse=$first single=$(lists_of "$model")
     [ "$single" = "$model" ] ||
-      task plain_step steps/train_rescorer.sh --reuse "$model" --lattices never "${inputs[@]}" "$single"
+      task plain_step steps/train_rescorer.sh --reuse "$model" --lattices never --search false \
+        --choose-words false "${inputs[@]}" "$single"
     for scorer in $(asrboost list-scorers --format names "$model"); do
       tune_alone "$scorer" "$single/dev" "$(data_of "$dev")" "$model/alone/$scorer.yaml"
     done
@@ -59,7 +60,7 @@ if in_stage 6 "training the rescorer"; then
 fi
 
 systems=$system
-if reaches 7; then scorers=$(asrboost list-scorers --format names "$first") systems+=" ${system}_mbr $scorers fused"; fi
+if reaches 7; then scorers=$(asrboost list-scorers --format names "$first") systems+=" ${system}_mbr $scorers search pieces fused"; fi
 [[ $system == tri || ! -d $exp/tri ]] || systems="tri tri_mbr $systems"
 [ ! -d "$exp/mono" ] || systems="mono $systems"
 if in_stage 7 "rescoring"; then
@@ -76,6 +77,7 @@ if in_stage 7 "rescoring"; then
       copy_whole "$model/$set/report.html" "$work/report.$set.html"
     fi
     copy_whole "$model/$set/text" "$texts/fused.$set.txt"
+    keep_searches "$model/$set" "$work" "$set"
     for suffix in '' _mbr; do
       copy_whole "$model/$set/text.first_pass$suffix" "$texts/$system$suffix.$set.txt"
       # Scripts know the first pass of a Kaldi experiment by the name tri.

@@ -21,7 +21,7 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/recipe.sh"
 
-arpa='' mfcc_config='' language=auto keep_words=false verbose=false
+arpa='' mfcc_config='' language=auto keep_words=false verbose=false search=true
 parse_options "$recipe_options arpa mfcc_config language keep_words verbose" '1|3|4' "$@"
 begin_recipe custom
 lexicon=${arguments[3]:-} texts=$work/data/local

@@ -6,9 +6,10 @@
 # shellcheck source=results.sh
 . "$(in_recipes lib/results.sh)"
 
-work='' first_pass=auto all=false encoder='' recogniser='' adapt=true lists='' other_selection=''
-classify=false error_segments=false test_sets=test speech='' # "synthetic" labels the results.
+work='' first_pass=auto all=false encoder='' recogniser='' adapt=true adapt_minutes='' lists='' other_selection=''
+search=false choose_words='' classify=false error_segments=false test_sets=test speech='' # "synthetic" labels the results.
 recipe_options='stage stop_stage work first_pass all config encoder recogniser adapt lists scorer_flags'
+recipe_options+=' adapt_minutes search choose_words'
 part_options="$recipe_options other_selection classify error_segments test_sets speech filter_dir"
 
 has_outside_recogniser() { [ -n "$recogniser$lists" ]; }

@@ -26,6 +26,15 @@ rescore_alone() {
   task stage_job rescore-nbest --weights "$4" --scores "$1=ark:$2/$1.scores" --utterances "$3/utt2spk" "$2/nbest" "$5"
 }
 
+# keep_searches OUT_DIR WORK SET keeps the texts of those of the KL-HMM's own searches that a step has run.
+keep_searches() {
+  local name
+  for name in search pieces; do
+    rm -f -- "$2/hypotheses/$name.$3.txt"
+    [ ! -f "$1/text.$name" ] || copy_whole "$1/text.$name" "$2/hypotheses/$name.$3.txt"
+  done
+}
+
 # score_systems WORK LABEL "SYSTEM..." [SET DATA]... prints a row for each WORK/hypotheses/SYSTEM.SET.txt that there is.
 # A LABEL says what kind of speech it is.
 score_systems() {

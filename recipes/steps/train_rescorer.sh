@@ -24,6 +24,7 @@
 #   --realign WHEN        find the hypotheses' phones again with ALI_DIR's GMM: chain (default), always or never
 #   --lattices never      rescore the first pass's N-best lists, and not its whole lattices
 #   --search true         let klhmm decode by itself too, and pool its hypotheses with the others if dev gains
+#   --choose-words false  choose among whole sentences, even if dev shows that choosing word by word pays
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
 #   --stage N             skip the stages before N, and redo the rest: 1 is the encoder's projection, 2 the scorers,
@@ -33,10 +34,10 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 
 names='scorers default_scorers scores train_decode error_segments encoder encoded reuse recogniser lists original'
-names+=' original_lists realign lattices search words transform_dir stage'
-for name in $names; do printf -v "$name" ''; done
+names+=' original_lists realign lattices words transform_dir stage'
+for name in $names search choose_words; do printf -v "$name" ''; done
 error_segments=false
-parse_options "$names config filter_dir scorer_flags" 6 "$@"
+parse_options "$names search choose_words config filter_dir scorer_flags" 6 "$@"
 model=${arguments[5]}
 
 # A training that fails leaves the model that was there.
@@ -44,16 +45,18 @@ own_folder "$model"
 listed=$("$ASRBOOST" list-scorers --format files)
 IFS=$'\n' read -r -d '' -a files <<<"$listed" || true
 keep_on_failure {,lattice_}{weights,tuning}.yaml {confidence,first_pass,config,rescorer}.yaml {phones,words}.txt \
-  segfeat.opts phones conf aligner encoder search outside pooled dev folds "${files[@]}"
+  segfeat.opts chooser.model phones conf aligner encoder search outside pooled dev folds "${files[@]}"
 
 $error_segments || error_segments='' # The config may then ask for them.
 # shellcheck disable=SC2086 # It is a list of names.
-forward ${names/ search/}
-case $search in
-  true) forwarded+=(--search) ;;
-  false) forwarded+=(--no-search) ;;
-  ?*) die "--search is true or false, not '$search'." ;;
-esac
+forward $names
+for name in search choose_words; do
+  case ${!name} in
+    true) forwarded+=("--${name//_/-}") ;;
+    false) forwarded+=("--no-${name//_/-}") ;;
+    ?*) die "--${name//_/-} is true or false, not '${!name}'." ;;
+  esac
+done
 for ((at = 0; at < ${#scorer_options[@]}; at += 2)); do
   forwarded+=(--source "${scorer_options[at]#--}" "${scorer_options[at + 1]}")
 done

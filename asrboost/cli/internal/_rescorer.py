@@ -55,6 +55,17 @@ training = options.stack(
         default=False,
         help="Let klhmm decode by itself too. If dev gains, its hypotheses are pooled with the others.",
     ),
+    click.option(
+        "--choose-words/--no-choose-words",
+        default=True,
+        help="Let boosted stumps choose word by word, if dev is large enough and shows that it pays.",
+    ),
+    click.option(
+        "--min-dev-words",
+        type=click.IntRange(0),
+        default=1000,
+        help="Try neither a search nor a choice of words with a dev set of fewer words.",
+    ),
     click.option("--encoder", metavar="MODEL", help="Have the acoustic scorers listen to this pretrained encoder."),
     click.option(
         "--source",
@@ -168,7 +179,7 @@ def _own_options(configured: dict[str, Any]) -> dict[str, Any]:
     """Return the options of this stage that the folder stores. A flag overrides the configured value."""
     context = click.get_current_context()
     stored = {}
-    for flag in ("binary-features", "realign", "error-segments", "lattices", "search"):
+    for flag in ("binary-features", "realign", "error-segments", "lattices", "search", "choose-words", "min-dev-words"):
         name = flag.replace("-", "_")
         is_given = context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
         stored[flag] = context.params[name] if is_given else configured[flag]
