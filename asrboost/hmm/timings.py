@@ -96,21 +96,19 @@ def retime(timed: list[Interval], words: list[str], end: float) -> list[Interval
     """
     if not timed:
         return _shared_out(0, end, words)
-    shares: list[list[str]] = [[] for _ in timed]  # The words that begin within each timed one.
-    ends = [stop for _, stop, _ in timed]
-    for edit in Levenshtein.opcodes([word for _, _, word in timed], words):
-        own = words[edit.dest_start : edit.dest_end]
-        if edit.tag == "insert":
-            shares[max(edit.src_start - 1, 0)] += own
-        elif edit.tag == "delete" and edit.src_start and shares[edit.src_start - 1] != [timed[edit.src_start - 1][2]]:
-            ends[edit.src_start - 1] = ends[edit.src_end - 1]
-        for place, word in zip(range(edit.src_start, edit.src_end), own, strict=False):
-            shares[place].append(word)
-    return [
-        span
-        for (start, _, _), stop, own in zip(timed, ends, shares, strict=True)
-        for span in _shared_out(start, stop, own)
-    ]
+    runs: list[tuple[float, float, list[str]]] = []
+    waiting: list[str] = []
+    old = new = 0
+    for block in Levenshtein.editops([word for _, _, word in timed], words).as_matching_blocks():
+        if block.a > old:
+            runs.append((timed[old][0], timed[block.a - 1][1], words[new : block.b]))
+        else:
+            (runs[-1][2] if runs else waiting).extend(words[new : block.b])
+        old = block.a + block.size
+        new = block.b + block.size
+        runs += [(start, stop, [word]) for start, stop, word in timed[block.a : old]]
+    runs[0][2][:0] = waiting
+    return [span for run in runs for span in _shared_out(*run)]
 
 
 def _shared_out(start: float, end: float, words: list[str]) -> list[Interval]:

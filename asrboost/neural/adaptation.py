@@ -20,7 +20,7 @@ from asrboost.base.batches import batches
 from asrboost.base.errors import InputError
 from asrboost.base.status import NOTICE
 from asrboost.metrics.characters import characters_of
-from asrboost.neural.checkpoint import Progress, digests_of, restore_checkpoint, save_checkpoint
+from asrboost.neural.checkpoint import Progress, digest_of, released_digests, restore_checkpoint, save_checkpoint
 from asrboost.neural.examples import Example, join_some
 from asrboost.neural.recogniser import Recogniser, read_waveform, recognise
 from asrboost.neural.transcribed import TranscribedSpeech
@@ -90,8 +90,8 @@ class Adaptation:
         """
         recogniser = self._recogniser
         train = self._train
-        material = (train.transcripts, train.seconds, self._dev.transcripts)
-        digests = digests_of(origin, vars(self._options), budget.epochs, material)
+        digest = digest_of(origin, repr(self._options), train, self._dev.transcripts)
+        digests = [digest, *released_digests(origin, vars(self._options), budget.epochs, train, self._dev)]
         original_errors = self._dev_errors()
         recogniser.begin_adaptation(list(train.transcripts.values()))
         weights = {name: weight for name, weight in recogniser.model.named_parameters() if weight.requires_grad}
@@ -104,7 +104,7 @@ class Adaptation:
         saved_at = time.monotonic()
         for _ in self._train_epochs(progress, weights, optimiser, budget, show):
             if time.monotonic() - saved_at >= checkpoint_seconds:
-                save_checkpoint(checkpoint, digests, progress, weights, optimiser)
+                save_checkpoint(checkpoint, digest, progress, weights, optimiser)
                 saved_at = time.monotonic()
         for name, value in progress.best_weights.items():
             weights[name].data.copy_(value)

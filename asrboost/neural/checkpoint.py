@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,13 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save_file
 from torch import Tensor
 
+from asrboost.base.batches import evenly_spaced
 from asrboost.base.errors import InputError
+from asrboost.kaldi.transcripts import Transcripts, read_transcripts
+from asrboost.neural.transcribed import TranscribedSpeech
 
 FORMAT = "asrboost-adaptation-checkpoint"
 VERSION = 2
-_EPOCHS_OF_VERSION_1 = 2
-"""The default number of epochs when version 1 was written."""
 
 
 @dataclass
@@ -32,27 +34,36 @@ class Progress:
     """Those of the best epoch."""
 
 
-def digests_of(origin: str, options: dict[str, Any], epochs: int, material: tuple[object, ...]) -> list[str]:
-    """Return the digests by which a checkpoint is known to be of this training. A new one is given the first.
-
-    The others are those of version 1, in which the number of epochs decided the learning rate.
-    """
-    settings = ", ".join(f"{name}={value!r}" for name, value in options.items())
-    forms = [settings, *(f"AdaptationOptions(epochs={count}, {settings})" for count in (epochs, _EPOCHS_OF_VERSION_1))]
-    rest = ", ".join(map(repr, material))
-    return [hashlib.sha256(f"({origin!r}, {form}, {rest})".encode()).hexdigest() for form in forms]
+def digest_of(origin: str, options: str, train: TranscribedSpeech, dev: Transcripts) -> str:
+    """Return the digest by which a checkpoint is known to be of one training."""
+    return hashlib.sha256(
+        f"({origin!r}, {options}, {train.transcripts!r}, {train.seconds!r}, {dev!r})".encode()
+    ).hexdigest()
 
 
-def save_checkpoint(
-    path: Path, digests: list[str], progress: Progress, weights: dict[str, Any], optimiser: Any
-) -> None:
+def released_digests(
+    origin: str, options: dict[str, Any], epochs: int, train: TranscribedSpeech, dev: TranscribedSpeech
+) -> list[str]:
+    """Return the digests that version 1 gave the same command. It had other defaults for two of the options."""
+    whole = read_transcripts(dev.data.file("text"))
+    samples = {options["dev_utterances"]: dev.transcripts}
+    samples.setdefault(100, {key: whole[key] for key in evenly_spaced(sorted(whole), 100)})
+    digests = []
+    for count, (size, sample) in product((epochs, 2), samples.items()):
+        values = {"epochs": count} | options | {"dev_utterances": size}
+        settings = ", ".join(f"{name}={value!r}" for name, value in values.items())
+        digests.append(digest_of(origin, f"AdaptationOptions({settings})", train, sample))
+    return digests
+
+
+def save_checkpoint(path: Path, digest: str, progress: Progress, weights: dict[str, Any], optimiser: Any) -> None:
     tensors = {f"best/{name}": value for name, value in progress.best_weights.items()}
     tensors |= {f"average/{name}": value for name, value in progress.average.items()}
     for name, weight in weights.items():
         tensors[f"weight/{name}"] = weight.detach()
         tensors |= {f"{moment}/{name}": value for moment, value in optimiser.state.get(weight, {}).items()}
     counts = {"step": progress.step, "dev_errors": progress.dev_errors, "seconds": progress.seconds}
-    metadata = {"format": f"{FORMAT} {VERSION}", "digest": digests[0], "progress": json.dumps(counts)}
+    metadata = {"format": f"{FORMAT} {VERSION}", "digest": digest, "progress": json.dumps(counts)}
     draft = path.with_suffix(".draft")
     try:
         save_file(tensors, draft, metadata)
@@ -89,5 +100,8 @@ def _read(path: Path, digests: list[str]) -> tuple[Progress, dict[str, Tensor]]:
             tensors = {key: file.get_tensor(key).clone() for key in file.keys()}  # noqa: SIM118  It is no dict.
     except (OSError, SafetensorError):
         return Progress(), {}
+    if metadata["format"] == formats[0]:
+        # Its epochs were judged in another way, so they are counted anew, from the weights that it had reached.
+        return Progress(), tensors
     counts = json.loads(metadata["progress"])
-    return Progress(counts["step"], counts["dev_errors"], counts.get("seconds", 0.0)), tensors
+    return Progress(counts["step"], counts["dev_errors"], counts["seconds"]), tensors

@@ -16,7 +16,7 @@ from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.neural.ctc_search import prefix_search
 
-from support import example_of, load, put
+from support import ROOT, example_of, load, put
 
 torch = pytest.importorskip("torch", reason="needs the extra 'neural': run `make neural`")
 transformers = pytest.importorskip("transformers", reason="needs the extra 'neural': run `make neural`")
@@ -93,6 +93,57 @@ def test_the_examples_run_and_a_stopped_adaptation_ends_the_same(stage, toy, mon
     shutil.copy("adapted/model.safetensors", "copy")
     put("openai/whisper-tiny/model.safetensors", Path("copy").read_bytes() + b" ")
     stage("score-recogniser", "recogniser.yaml", "data/dev", "nbest", "ark:again", fails="are not those of training")
+
+
+@pytest.mark.parametrize(
+    ("flags", "errors", "epochs"),
+    [
+        ((), [9, 8, 7, 7, 8, 1], 4),
+        (("--max-epochs", 3), [9, 8, 7, 6, 5], 3),
+        (("--max-minutes", 1e-9), [9, 8, 7], 1),
+    ],
+)
+def test_fine_tuning_goes_on_while_dev_gains_and_the_budget_lasts(stage, toy, monkeypatch, flags, errors, epochs):
+    from asrboost.neural.adaptation import Adaptation
+
+    make_ctc("model")
+    few("data/train", "few", 3)
+    found = iter(errors)
+    monkeypatch.setattr(Adaptation, "_dev_errors", lambda _: next(found))
+    log = stage("adapt-recogniser", *flags, "model", "few", "few", "adapted").err
+    curve = read_curves(Path("adapted/adaptation.curves"))["dev errors"]
+    assert [count for _, count in curve] == errors[: epochs + 1]
+    assert ("dev was still gaining" in log) == ("--max-minutes" in flags)
+
+
+@pytest.mark.parametrize(("version", "step"), [(1, 0), (2, 7)])
+def test_a_stored_checkpoint_gives_its_weights_and_moments(version, step):
+    from asrboost.kaldi.datadir import DataDir
+    from asrboost.neural.checkpoint import released_digests, restore_checkpoint
+    from asrboost.neural.transcribed import TranscribedSpeech
+
+    put("data/text", "u A\n")
+    speech = TranscribedSpeech(DataDir(Path("data")), {"u": ["A"]}, {"u": 1.5})
+    options = {"learning_rate": 1e-4, "batch_seconds": 50.0, "dev_utterances": 200, "seed": 0}
+    digests = ["digest", *released_digests("abc auto", options, 12, speech, speech)]
+    weights = {"w": torch.nn.Parameter(torch.zeros(2))}
+    optimiser = torch.optim.AdamW(weights.values())
+    progress = restore_checkpoint(
+        ROOT / f"tests/stored/v5/adaptation.{version}.checkpoint", digests, weights, optimiser
+    )
+    assert weights["w"].tolist() == [1, 2] and optimiser.state[weights["w"]]["exp_avg"].tolist() == [3, 4]
+    assert (progress.step, progress.average["w"].tolist()) == (step, [version, 2])
+
+
+def test_the_sampled_softmax_is_right_on_average():
+    from asrboost.neural.whisper_training import sampled_cross_entropy
+
+    torch.manual_seed(0)
+    outputs, embeddings, targets = torch.randn(6, 4), torch.randn(4000, 4) / 2, torch.arange(6) * 7
+    generator = np.random.default_rng(0)
+    losses = [sampled_cross_entropy(outputs, embeddings, targets, np.arange(30), generator) for _ in range(30)]
+    whole = torch.nn.functional.cross_entropy(outputs @ embeddings.T, targets)
+    assert float(np.mean(losses)) == pytest.approx(float(whole), abs=0.03)
 
 
 def stop():

@@ -6,6 +6,7 @@ import pytest
 from asrboost import BoostModel, Rescorer
 from asrboost.ensemble.reweight import read_importances
 from asrboost.kaldi.codecs import SCORES
+from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.klhmm.estimator import load_estimator
 from asrboost.lattice.folder import LatticeFolder
 from asrboost.lm.boosted import load_boosted_lm
@@ -100,3 +101,12 @@ def test_rescorer_of_version_3_with_two_passes_and_a_pin_of_version_2():
 
 def test_style_of_version_3():
     assert read_style(FOURTH / "plain_japanese") == Style("lower", False, False, "ja", "ja", True, "NFC")
+
+
+FIFTH = ROOT / "tests/stored/v5"
+
+
+def test_rescorer_of_version_4_with_searches_a_chooser_and_a_klhmm_of_version_2(toy):
+    rescorer = Rescorer.load(FIFTH / "rescorer")
+    for key, said in list(read_transcripts(FIFTH / "rescored.txt").items())[:3]:
+        assert rescorer.rescore([("OU", 0.0)], f"data/test/{key}.wav")[0].text.split() == said
