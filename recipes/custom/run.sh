@@ -21,9 +21,10 @@ here=$(dirname "$(readlink -f "$0")")
 . "$here/../lib/common.sh"
 . "$here/../lib/recipe.sh"
 
-arpa='' mfcc_config='' language=auto keep_words=false verbose=false search=true
+arpa='' mfcc_config='' language=auto keep_words=false verbose=false
 parse_options "$recipe_options arpa mfcc_config language keep_words verbose" '1|3|4' "$@"
 begin_recipe custom
+: "${search:=true}"
 lexicon=${arguments[3]:-} texts=$work/data/local
 [ -z "$lexicon$arpa" ] || keep_words=true
 
@@ -51,7 +52,7 @@ run_stages() {
   run_first_pass --lexicon "$lexicon" --arpa "$arpa" --mfcc-config "$mfcc_config"
   run_rescoring
   reaches 7 || return 0
-  if has_outside_recogniser; then set -- 2 test/pooled; else set -- 1 test; fi
+  if [ -d "$work/exp/rescorer/pooled" ]; then set -- 2 test/pooled; else set -- 1 test; fi
   [ ! -f "$work/exp/rescorer/$2/report.html" ] || filtered asrboost write-report --results "$work/results.tsv" \
     --pass "$1" "$work/exp/rescorer" "$work/data/test" "$work/exp/rescorer/$2" "$work/report.test.html"
 }

@@ -24,7 +24,7 @@ has_rescorer=true
 $has_rescorer || [ -f "$work/exp/adapted/config.json" ] ||
   die "$work has no trained rescorer. Name the work folder of a finished recipe."
 [[ ! $out -ef $source && ! $out -ef $work ]] || die "$out is also an input. Name a new folder."
-[[ $has_rescorer == false || -n $lists || ! -d $model/pooled || -f $model/outside/recogniser.yaml ]] ||
+[[ $has_rescorer == false || -n $lists || ! -d $model/outside || -f $model/outside/recogniser.yaml ]] ||
   die "$work was trained with --lists. Give the same recogniser's lists for $source."
 [ -z "$lists" ] || max_seconds=1e9
 own_folder "$out"
