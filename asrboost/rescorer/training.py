@@ -97,6 +97,9 @@ def _train_chooser(run: PassRun, jobs: Jobs) -> bool:
     options = run.plan.config["init-rescorer"]
     if not options["choose-words"] or run.given.num_words < options["min-dev-words"]:
         return False
+    if priors := [scorer.name for scorer in run.step.scorers if isinstance(scorer, HasPrior)]:
+        log.info("whole sentences are chosen, since dev has too little to teach a chooser to heed %s", priors[0])
+        return False
     log.info("learning to choose word by word")
     chooser = run.step.fusion / CHOOSER
     flags: dict[str, Any] = run.chooser_flags

@@ -156,7 +156,8 @@ def test_the_steps_and_the_python_call_make_a_sentence_that_no_list_has(stage, w
     put("out/nbest/word_choices", "test0-000 abc 1 GATE high\n")
     stage("rescore-nbest", *tables, "out/nbest", "-", fails="word_choices:1: expected an utterance")
 
-    script("steps/train_rescorer.sh", *options, "--choose-words", "false", *inputs)
+    whole_sentences = ("--choose-words", "false") if gap else ("--hot-words", put("hot.txt", "七\n"))
+    script("steps/train_rescorer.sh", *options, *whole_sentences, *inputs)
     assert not Path("model/chooser.model").exists() and read_transcripts("model/dev/text") != read_transcripts(
         "dev.ref"
     )

@@ -102,7 +102,7 @@ def test_english_gets_published_pronunciations_and_other_languages_their_letters
         {"CAT": [("K", "AE", "T")], "CAT'S": [("K", "AE", "T", "S")]},
         "cmudict",
     )
-    assert make_lexicon([["Żółw", "[noise]"]], "auto", Language()) == ({"Żółw": [("ż", "o", "ł", "w")]}, "letters")
+    assert make_lexicon([["Żółw", "[noise]"]], "auto", Language()) == ({"Żółw": [("ż", "o2", "ł", "w")]}, "letters")
     speller = Speller({"AT": [["AE1_B", "T_E"]]}, {"AE1_B", "AE1_I", "K_B", "T_E"})
     assert speller.spell("CAT") == [("K_B", "AE1_I", "T_E")] and speller.spell("DOG") == []
 
