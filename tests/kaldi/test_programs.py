@@ -231,7 +231,7 @@ def test_kaldi_weighs_posteriors_by_our_frame_weights(stage, trained):
     np.testing.assert_allclose(weights, back)
 
 
-def test_kaldi_goes_on_from_the_rescored_lattices_of_a_real_experiment(an4, tmp_path):
+def test_kaldi_goes_on_from_the_rescored_lattices_of_a_real_experiment(an4, tmp_path, stage):
     config = put(tmp_path / "quick.yaml", "rounds: 50\nhidden: 64\nepochs: 2\n")
     inputs = ("data/train", "data/lang", "exp/tri1_ali", "data/dev", "exp/tri1/decode_dev")
     script("steps/train_rescorer.sh", "--config", config, *inputs, tmp_path / "model")
@@ -240,7 +240,13 @@ def test_kaldi_goes_on_from_the_rescored_lattices_of_a_real_experiment(an4, tmp_
     Path("lang").symlink_to(an4 / "data/lang")
     scale = f"--acoustic-scale={read_weights('model/first_pass.yaml').acoustic_scale}"
     kaldi(f"gunzip -c out/lattices/lat.*.gz >new && gunzip -c {an4}/exp/tri1/decode_test/lat.*.gz >old")
-    ours = read_transcripts("out/text")
+    kaldi(f"lattice-best-path {scale} 'ark:gunzip -c out/lat.1.gz |' ark:listed")
+    assert in_words("listed") == read_transcripts("out/text")
+    # The whole lattices hold the scorers alone, so they are compared with the sentences from before the chooser.
+    Path("out/nbest/word_choices").unlink(missing_ok=True)
+    tables = [f"--scores={path.stem}=ark:{path}" for path in Path("out").glob("*.scores")]
+    stage("rescore-nbest", "--weights", "model/weights.yaml", *tables, "out/nbest", "sentences")
+    ours = read_transcripts("sentences")
 
     def differing(table):
         return sum(words != ours[key] for key, words in in_words(table).items())
