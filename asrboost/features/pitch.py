@@ -5,7 +5,6 @@ from scipy import fft, signal
 
 from asrboost.base.arrays import Floats, Ints
 
-DIMENSION = 4
 _RATE = 4000
 _WINDOW = 200
 _FFT = 512

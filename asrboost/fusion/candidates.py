@@ -75,11 +75,12 @@ class Candidates:
     def features(self, text_scorers: Mapping[str, TextScorer]) -> dict[str, Floats]:
         """Return each feature's value for each candidate. The first is a log posterior."""
         found = self._votes() | self._opinions() | self._shapes()
+        by_themselves = [[], *(self.words(np.array([index]))[0] for index in range(len(self.tokens)))]
         for name, score in text_scorers.items():
             in_context = score(self._in_context)
             changes = in_context - in_context[self.offsets[self._slots]]
             found |= {f"{name}_{number}_in_context": column for number, column in enumerate(changes.T, 1)}
-            alone = score([[], *(self.words(np.array([index]))[0] for index in range(len(self.tokens)))])
+            alone = score(by_themselves)
             found |= {f"{name}_{number}_alone": column[1:] - column[0] for number, column in enumerate(alone.T, 1)}
         return found
 

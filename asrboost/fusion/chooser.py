@@ -8,13 +8,14 @@ from rapidfuzz.distance import Levenshtein
 
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.errors import InputError
+from asrboost.base.groups import Groups
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
 from asrboost.base.versions import interpreting
 from asrboost.fusion.candidates import Candidates
 from asrboost.fusion.confidence import chance_of
 from asrboost.nbest.folder import NBest
 from asrboost.nbest.word_choices import WordChoice
-from asrboost.stumps.choices import ChoiceModel, Groups
+from asrboost.stumps.choices import ChoiceModel
 
 FORMAT = "asrboost-chooser"
 VERSION = 1

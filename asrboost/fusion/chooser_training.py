@@ -7,12 +7,13 @@ from itertools import islice
 import numpy as np
 
 from asrboost.base.arrays import Bools, offsets_of
+from asrboost.base.groups import Groups
 from asrboost.fusion.chooser import Chooser, Slots
 from asrboost.fusion.confidence import chance_of, fit_logistic, grade_words, normalised_cross_entropy
-from asrboost.fusion.crossval import assign_folds
+from asrboost.fusion.crossval import assign_folds, evidence_of
 from asrboost.fusion.network import right_candidates
 from asrboost.metrics.wer import Metric, Names, Texts
-from asrboost.stumps.choices import Choices, Groups, train_choice
+from asrboost.stumps.choices import Choices, train_choice
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,7 @@ def train_chooser(
     texts = {item.utterance: words for item, (words, _) in zip(dev, chosen, strict=True)}
     rivals = {item.utterance: [item.fused, texts[item.utterance]] for item in dev}
     errors = np.array(list(metric.errors(references, rivals, names).values()))
-    gains = errors[:, 0] - errors[:, 1]
-    evidence = float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))
+    evidence = evidence_of(errors[:, 0] - errors[:, 1])
 
     grades = grade_words(texts, references, metric, names)
     is_scored = ~np.isnan(grades)

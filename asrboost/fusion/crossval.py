@@ -114,5 +114,11 @@ def assign_folds(speakers: list[str], seed: int) -> Ints:
     return shuffled[groups] % FOLDS
 
 
+def evidence_of(gains: Floats) -> float:
+    """Return the sum of the utterances' held-out gains, in standard errors."""
+    # The added 1 keeps a gain of a fraction of one error, however steady, from counting as evidence.
+    return float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))
+
+
 def _rounded(value: float) -> float:
     return float(f"{value:.6g}")

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from asrboost.base.arrays import Array, Bools, Floats, Ints, offsets_of
+from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
+from asrboost.base.groups import Groups
 
 _SHRINKAGE = 0.1
 """The fraction by which the columns' correlations are ignored, so that a near copy gets no huge weight."""
@@ -25,32 +26,30 @@ class FlatLists:
 
     def select(self, utterances: Bools) -> "FlatLists":
         """Keep the lists of the utterances that the mask marks."""
-        rows = self._per_hypothesis(utterances)
+        rows = self._lists.spread(utterances)
         return FlatLists(self.sizes[utterances], self.errors[rows], self.base[rows], self.columns[rows])
 
     def posteriors(self, scores: Floats) -> Floats:
         """Return the softmax of the scores within each list."""
-        odds = np.exp(scores - self._per_hypothesis(np.maximum.reduceat(scores, self._starts)))
-        return odds / self._per_hypothesis(self._sums(odds))
+        return self._lists.softmax(scores)
 
     def risks(self, scores: Floats) -> Floats:
         """Return each utterance's expected errors."""
-        return self._sums(self.posteriors(scores) * self.errors)
+        return self._lists.sums(self.posteriors(scores) * self.errors)
 
     def winners_errors(self, scores: Floats) -> Floats:
         """Return the errors of each utterance's best hypothesis, the first among equals."""
-        best = scores == self._per_hypothesis(np.maximum.reduceat(scores, self._starts))
-        return self.errors[np.minimum.reduceat(np.where(best, np.arange(len(best)), len(best)), self._starts)]
+        return self.errors[self._lists.winners(scores)]
 
     def calibration(self) -> float:
         """Return the scale at which the base score best predicts the hypotheses with the fewest errors."""
-        fewest = self.errors == self._per_hypothesis(np.minimum.reduceat(self.errors, self._starts))
-        best = self._per_hypothesis(np.maximum.reduceat(self.base, self._starts))
+        fewest = self.errors == self._lists.spread(np.minimum.reduceat(self.errors, self._lists.starts))
+        best = self._lists.spread(np.maximum.reduceat(self.base, self._lists.starts))
         spread = float(np.abs(self.base - best).mean()) or 1.0
 
         def loss(log_scale: float) -> float:
             posteriors = self.posteriors(self.base * np.exp(log_scale) / spread)
-            return -np.log(self._sums(posteriors * fewest) + 1e-6).sum()
+            return -np.log(self._lists.sums(posteriors * fewest) + 1e-6).sum()
 
         return float(np.exp(minimize_scalar(loss, bounds=(-1, 5), method="bounded").x) / spread)
 
@@ -63,8 +62,8 @@ class FlatLists:
 
         def loss(weights: Floats) -> tuple[float, Floats]:
             posteriors = self.posteriors(self.base + white @ weights)
-            risks = self._sums(posteriors * self.errors)
-            gradient = (posteriors * (self.errors - self._per_hypothesis(risks))) @ white
+            risks = self._lists.sums(posteriors * self.errors)
+            gradient = (posteriors * (self.errors - self._lists.spread(risks))) @ white
             return risks.sum() + l2_strength / 2 * weights @ weights, gradient + l2_strength * weights
 
         result = minimize(loss, np.zeros(len(whiten)), jac=True, method="L-BFGS-B", options={"ftol": 1e-6})
@@ -73,8 +72,9 @@ class FlatLists:
     def _whitened_columns(self) -> tuple[Floats, Floats]:
         """Return the columns, centred within each list and decorrelated, and the matrix that decorrelates them."""
         likely = self.posteriors(self.base / 2)[:, None]
-        centred = self.columns - self._per_hypothesis(self.columns[self._starts])  # Exactly 0 where a list is constant.
-        centred -= self._per_hypothesis(self._sums(likely * centred))
+        firsts = self.columns[self._lists.starts]
+        centred = self.columns - self._lists.spread(firsts)  # Exactly 0 where a list is constant.
+        centred -= self._lists.spread(self._lists.sums(likely * centred))
         covariance = (likely * centred).T @ centred / len(self.sizes)
         spread = np.sqrt(np.diag(covariance))
         inverse = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
@@ -83,11 +83,5 @@ class FlatLists:
         return centred @ whiten, whiten
 
     @cached_property
-    def _starts(self) -> Ints:
-        return offsets_of(self.sizes)[:-1]
-
-    def _sums(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self._starts)
-
-    def _per_hypothesis(self, values: Array) -> Array:
-        return np.repeat(values, self.sizes, axis=0)
+    def _lists(self) -> Groups:
+        return Groups(offsets_of(self.sizes))

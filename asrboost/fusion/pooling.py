@@ -11,7 +11,7 @@ from asrboost.fusion.tuning_record import Tuning
 from asrboost.nbest.extras import Extras
 from asrboost.nbest.folder import NBest
 
-FLOOR = -8.0
+_FLOOR = -8.0
 """The least log posterior that a system gives, also to a sentence that it never proposed."""
 _BEHIND = 1.0
 """An added hypothesis is so far behind the last of the outside list."""
@@ -86,7 +86,7 @@ def _likeliest(sources: Mapping[str, Posteriors], count: int) -> list[tuple[str,
 
 
 def _opinions_of(words: tuple[str, ...], sources: Mapping[str, Posteriors]) -> dict[str, float]:
-    return {part_of(name): max(posteriors.get(words, FLOOR), FLOOR) for name, posteriors in sources.items()}
+    return {part_of(name): max(posteriors.get(words, _FLOOR), _FLOOR) for name, posteriors in sources.items()}
 
 
 def outside_unless_beaten(pooled: Tuning, outside: Tuning, parts: list[str], priors: Collection[str]) -> Tuning:

@@ -9,9 +9,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-import numpy as np
-
-from asrboost.fusion.crossval import FOLDS, CrossValidation, DevList
+from asrboost.fusion.crossval import FOLDS, CrossValidation, DevList, evidence_of
 from asrboost.fusion.dev_sets import DevLists, DevSet, Fit
 from asrboost.fusion.tuning_record import Tuning
 from asrboost.fusion.weights import FIRST_PASS_LISTS, WHOLE_LATTICE, Risk, Weights
@@ -198,6 +196,4 @@ def _evidence_for(validation: CrossValidation, name: str, others: tuple[str, ...
     """Return the held-out gain from adding a table to others, in standard errors."""
     before = validation.smoothed_errors(others, _SELECTION_L2)
     after = validation.smoothed_errors(tuple(sorted([*others, name])), _SELECTION_L2)
-    gains = before - after
-    # The added 1 keeps a gain of a fraction of one error, however steady, from counting as evidence.
-    return float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))
+    return evidence_of(before - after)

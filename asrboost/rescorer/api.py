@@ -61,7 +61,7 @@ class Rescorer:
         self._models = {(scorer, folder): scorer.load(folder, plan.config) for scorer, folder in places}
         self._searches = {source.value: SearchModel(plan, source) for source in plan.passes[-1].searches}
         chooser = plan.passes[-1].fusion / CHOOSER
-        self._chooser = load_chooser(chooser) if chooser.exists() else None
+        self._choosing = (load_chooser(chooser), self._describer()) if chooser.exists() else None
         self._listener = Listener(plan)
         self._recognisers: dict[str, RecogniserModel] = {}
 
@@ -116,14 +116,17 @@ class Rescorer:
         for scorer, folder in item.scorers.items():
             rows = self._models[scorer, folder].score(utterance).astype(np.float32)  # As a table holds them.
             scores[scorer.name] = rows.reshape(len(rows), -1).astype(np.float64)
-        weights = self._weights[index]
-        ranked = choose(nbest, scores, weights)
-        if not (self._chooser and item is self._plan.passes[-1]):
+        ranked = choose(nbest, scores, self._weights[index])
+        if not (self._choosing and item is self._plan.passes[-1]):
             return ranked
-        models = {scorer.name: self._models[scorer, folder] for scorer, folder in item.scorers.items()}
-        describer = Describer(item, models.__getitem__, weights, read_weights(item.fusion / "first_pass.yaml"))
-        choice = self._chooser.choose(nbest, *describer.describe(ranked, scores, self._chooser.characters), False)
+        chooser, describer = self._choosing
+        choice = chooser.choose(nbest, *describer.describe(ranked, scores, chooser.characters), only_listed=False)
         return replace(ranked, winner=nbest.ranks.index(choice.rank), word_choice=choice)
+
+    def _describer(self) -> Describer:
+        last = self._plan.passes[-1]
+        models = {scorer.name: self._models[scorer, folder] for scorer, folder in last.scorers.items()}
+        return Describer(last, models.__getitem__, self._weights[-1], read_weights(last.fusion / "first_pass.yaml"))
 
     def _sources(self, own: Ranked, speech: Speech) -> dict[str, Posteriors]:
         """Return the posteriors of the pool's own sources, by name."""

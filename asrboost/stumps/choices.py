@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from asrboost.base.arrays import Bools, Floats, Ints
+from asrboost.base.groups import Groups
 from asrboost.base.modelfile import Bundle
 from asrboost.base.threads import ThreadPool
 from asrboost.stumps.binning import bin_in_memory, choose_thresholds
@@ -22,29 +23,6 @@ _LEARNING_RATE = 0.4
 _L2_STRENGTH = 10.0
 """On the linear weights of standardised features, and on each vote."""
 _PATIENCE = 40
-
-
-@dataclass(frozen=True)
-class Groups:
-    """Samples in runs, of which each is one choice. Arrays may have a further axis, for several models at once."""
-
-    offsets: Ints
-
-    def sums(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.offsets[:-1])
-
-    def spread(self, values: np.ndarray) -> np.ndarray:
-        """Give each sample its group's value."""
-        return np.repeat(values, np.diff(self.offsets), axis=0)
-
-    def softmax(self, scores: Floats) -> Floats:
-        odds = np.exp(scores - self.spread(np.maximum.reduceat(scores, self.offsets[:-1])))
-        return odds / self.spread(self.sums(odds))
-
-    def winners(self, scores: Floats) -> Ints:
-        """Return each group's sample with the highest score, the first among equals."""
-        is_best = scores == self.spread(np.maximum.reduceat(scores, self.offsets[:-1]))
-        return np.minimum.reduceat(np.where(is_best, np.arange(len(scores)), len(scores)), self.offsets[:-1])
 
 
 @dataclass(frozen=True)

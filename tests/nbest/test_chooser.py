@@ -10,12 +10,13 @@ from rapidfuzz.distance import Levenshtein
 
 import asrboost
 from asrboost.base.arrays import offsets_of
+from asrboost.base.groups import Groups
 from asrboost.fusion.confidence import agreement, normalised_cross_entropy
 from asrboost.fusion.network import Network, right_candidates
 from asrboost.hmm.timings import retime
 from asrboost.kaldi.codecs import VECTOR
 from asrboost.kaldi.transcripts import read_transcripts
-from asrboost.stumps.choices import Choices, Groups, train_choice
+from asrboost.stumps.choices import Choices, train_choice
 
 from support import load, put, script
 
