@@ -63,7 +63,8 @@ GROUPS = (
     Group(
         "neural",
         "Pretrained models",
-        "adapt-recogniser recognise-speech score-recogniser score-neural-lm train-projection encode-speech",
+        "adapt-recogniser quantise-model recognise-speech score-recogniser score-neural-lm train-projection "
+        "encode-speech",
     ),
     Group("lattices", "Whole lattices", "expand-lattices decode-lattices"),
     Group(

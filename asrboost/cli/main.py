@@ -23,6 +23,8 @@ def main() -> None:
     # Jobs and --num-threads share out the CPUs. BLAS threads would compete, and change the rounding.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    # OpenMP's threads would spin while they wait, which on busy cores takes the time of the thread that they wait for.
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     # Lists of words are made by the million and form no cycles, so the search for cycles runs seldom.
     gc.set_threshold(100_000)
     # Unwind when a scheduler ends the job, so that no draft of an output stays behind.

@@ -29,6 +29,7 @@ _FLAC_PIPE = re.compile(
 _MAX_OVERSHOOT = 0.5
 """Seconds by which a segment may pass the end of its recording, as in Kaldi."""
 _RATE_SAMPLE = 5
+_MIN_SECONDS = 0.1
 _ARCHIVE_MARK = b"AUDIO"
 """Opens an entry of the audio archives that ESPnet writes with kaldiio."""
 
@@ -117,6 +118,12 @@ def resample(samples: Floats, rate: int, wanted: int) -> Floats:
     crossings = np.arange(-reach, reach + 1) * cutoff / common
     taps = np.sinc(crossings) * np.cos(np.pi * crossings / (2 * zeros)) ** 2 * cutoff / common
     return resample_poly(samples, common // rate, common // wanted, window=taps)
+
+
+def as_waveform(samples: Floats, rate: int, wanted_rate: int) -> Floats:
+    """Turn samples on the scale of 16-bit integers into what a pretrained model hears, which is never very short."""
+    audio = (samples if rate == wanted_rate else resample(samples, rate, wanted_rate)).astype(np.float32) / 32768
+    return np.pad(audio, (0, max(int(_MIN_SECONDS * wanted_rate) - len(audio), 0)))
 
 
 @lru_cache(maxsize=1)  # A recording's segments usually come one after another.

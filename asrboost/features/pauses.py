@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from asrboost.base.arrays import Floats
 
@@ -19,6 +18,8 @@ def cut_at_pauses(samples: Floats, rate: int, max_seconds: float) -> list[tuple[
     """
     if len(samples) <= max_seconds * rate:
         return [(0, len(samples))]
+    from scipy.ndimage import uniform_filter1d
+
     step = round(_FRAME_SECONDS * rate)
     frames = samples[: len(samples) // step * step].reshape(-1, step)
     energy = uniform_filter1d(np.log(frames.var(axis=1) + 1e-12), _PAUSE_FRAMES)

@@ -22,6 +22,7 @@ TextScorer = Callable[[list[list[str]]], Floats]
 _LEAST_POSTERIOR = 0.01
 """A candidate needs this much, under the fusion or from the sources, to be considered."""
 _FLOOR = 1e-4
+_PER_LETTER = "_per_letter"
 _WORDS_AROUND = 5
 _CHARACTERS_AROUND = 10
 
@@ -139,7 +140,7 @@ class Candidates:
             scores = weights.posterior_scale * table @ weights.scores[name] if is_weighted else table[:, 0]
             means = self._sums(flatter * (scores - flatter @ scores))[self._kept] / masses
             found[f"{name}_beside_backbone"] = means - means[self.offsets[self._slots]]
-            found[f"{name}_per_letter"] = np.full(len(means), table[winner, 0] / letters)
+            found[name + _PER_LETTER] = np.full(len(means), table[winner, 0] / letters)
             if is_weighted:
                 without = self._log_posterior(self._log_posteriors - scores)
                 found[f"{name}_effect"] = self._log_posterior(self._log_posteriors) - without
@@ -187,6 +188,11 @@ class Candidates:
                 if index not in found:
                     found[index] = tuple(begins[start:end].tolist())
         return [found[index] for index in range(len(self.tokens))]
+
+
+def tables_in(features: list[str]) -> set[str]:
+    """Return the names of the score tables that features of these names were made from."""
+    return {name.removesuffix(_PER_LETTER) for name in features if name.endswith(_PER_LETTER)}
 
 
 def _word_beginnings(words: list[str]) -> Array:

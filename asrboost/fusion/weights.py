@@ -58,6 +58,11 @@ class Weights(Scales):
         return hashlib.sha256(decisive.encode()).hexdigest()[:12]
 
     @property
+    def weighted(self) -> set[str]:
+        """The names of the tables that have a weight."""
+        return {name for name, values in self.scores.items() if any(values)}
+
+    @property
     def posterior_scale(self) -> float:
         """What the totals are multiplied by to give log posteriors."""
         risk = self.risk or (self.first_pass_mbr and self.first_pass_mbr.risk)

@@ -1,7 +1,7 @@
 """Align sentences with a model's folder and a lang folder."""
 
 from collections.abc import Collection
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from asrboost.base.arrays import Ints
@@ -23,27 +23,45 @@ class SentenceAligner:
     def __init__(
         self, folder: Path, lang: Path, scorer: StateScorer, options: AlignOptions, words: Collection[str] = ()
     ) -> None:
-        """Those of ``words`` that the lexicon lacks get a pronunciation, where one can be found."""
+        """``words`` are as for ``expect``."""
         check_same_phones(read_phones(lang / "phones.txt"), str(lang / "phones.txt"), folder / "phones.txt")
         self.transitions = load_transition_model(folder / "final.mdl")
-        self.vocabulary = Vocabulary(lang)
-        if set(words) - set(self.vocabulary.words.values()) and (lang / "phones/align_lexicon.txt").exists():
-            _spell_further(self.vocabulary, lang, words)
+        self.vocabulary = self._own_vocabulary = Vocabulary(lang)
         self.retried = 0
-        self._graphs = TranscriptGraphs(self.vocabulary.lexicon, self.transitions, read_tree(folder / "tree"))
-        self._scorer = scorer
+        self.scorer = scorer
+        self._lang = lang
+        self._graphs = self._own_graphs = TranscriptGraphs(
+            self.vocabulary.lexicon, self.transitions, read_tree(folder / "tree")
+        )
         self._aligner = Aligner(self.transitions, options)
+        self.expect(words)
+
+    def expect(self, words: Collection[str]) -> None:
+        """Prepare to align these words. Those that the lexicon lacks get a pronunciation, where one can be found."""
+        self.vocabulary = self._own_vocabulary
+        self._graphs = self._own_graphs
+        if all(word in self.vocabulary for word in words) or not (self._lang / "phones/align_lexicon.txt").exists():
+            return
+        wanted = {*words, *self.vocabulary.known([""]), "<eps>"} - {""}
+        spellings = {word: self._spellings.numbered(found) for word in wanted if (found := self._spellings.of(word))}
+        if silences := spellings.pop("<eps>", None):
+            self.vocabulary = self.vocabulary.with_lexicon(spellings, silences[0])
+            self._graphs = self._graphs.with_lexicon(self.vocabulary.lexicon)
+
+    @cached_property
+    def _spellings(self) -> "Spellings":
+        return Spellings(self._lang)
 
     def align(self, utterance: str, sentences: list[list[str]]) -> list[Ints | None]:
         """Return each sentence's transition-ids, or None where even the wider beam finds no path."""
-        frames = self._scorer.frames(utterance)
+        frames = self.scorer.frames(utterance)
         # One sentence needs only its own pdfs. For several, scoring every pdf once is cheaper.
-        all_scores = self._scorer.score(utterance, frames) if len(sentences) > 1 else None
+        all_scores = self.scorer.score(utterance, frames) if len(sentences) > 1 else None
         alignments = []
         for words in sentences:
             ids, retried = self._aligner.align(
                 self._graphs.compile(self.vocabulary.encode(words)),
-                lambda pdfs: self._scorer.score(utterance, frames, pdfs) if all_scores is None else all_scores[:, pdfs],
+                lambda pdfs: self.scorer.score(utterance, frames, pdfs) if all_scores is None else all_scores[:, pdfs],
             )
             alignments.append(ids)
             self.retried += retried
@@ -58,17 +76,25 @@ class SentenceAligner:
 
     def lattice(self, utterance: str, words: list[int]) -> Lattice | None:
         """Return the alignment with its costs, all but the language model's."""
-        score = partial(self._scorer.score, utterance, self._scorer.frames(utterance))
+        score = partial(self.scorer.score, utterance, self.scorer.frames(utterance))
         return self._aligner.lattice(self._graphs.compile(words), score)
 
 
-def _spell_further(vocabulary: Vocabulary, lang: Path, words: Collection[str]) -> None:
-    numbers = {name: phone for phone, name in read_phones(lang / "phones.txt").items()}
-    known = read_spellings(lang)
-    speller = Speller(known, numbers)
-    spellings = {}
-    for word in {*words, *vocabulary.known([""]), "<eps>"} - {""}:
-        if found := known.get(word) or speller.spell(word):
-            spellings[word] = [[numbers[phone] for phone in phones] for phones in found]
-    if silences := spellings.pop("<eps>", None):
-        vocabulary.replace_lexicon(spellings, silences[0])
+class Spellings:
+    """The pronunciations of a lang folder's words, and of any other words that its phones can spell."""
+
+    def __init__(self, lang: Path) -> None:
+        self._numbers = {name: phone for phone, name in read_phones(lang / "phones.txt").items()}
+        self.known = read_spellings(lang)
+
+    def of(self, word: str) -> list[list[str]]:
+        """Return a word's pronunciations, of which there may be none. Those of <eps> are the optional silence."""
+        return self.known.get(word) or list(map(list, self._speller.spell(word)))
+
+    def numbered(self, spellings: list[list[str]]) -> list[list[int]]:
+        """Return pronunciations as the phones' ids."""
+        return [[self._numbers[phone] for phone in phones] for phones in spellings]
+
+    @cached_property
+    def _speller(self) -> Speller:
+        return Speller(self.known, self._numbers)

@@ -1,5 +1,6 @@
 """Graphs from transition-ids to words: one for each transcript, or HCLG for a language model."""
 
+import copy
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +26,12 @@ class TranscriptGraphs:
         self._lexicon = lexicon.sorted_by(OUTPUT)
         self._transitions = transitions
         self._expander = Expander(transitions, tree)
+
+    def with_lexicon(self, lexicon: Fst) -> "TranscriptGraphs":
+        """Return the graphs of another lexicon, for the same model."""
+        other = copy.copy(self)
+        other._lexicon = lexicon.sorted_by(OUTPUT)
+        return other
 
     def compile(self, words: list[int]) -> Fst:
         """Return the graph from transition-ids to these word ids."""

@@ -20,19 +20,34 @@ from asrboost.kaldi.transitions import subsampling_beside
 log = logging.getLogger(__name__)
 
 
+class GmmFolder:
+    """A GMM's folder, whose files are read once however many data folders it scores."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.pipeline = load_pipeline(path)
+        self._models: dict[str, Likelihoods] = {}
+
+    def likelihoods(self, name: str) -> Likelihoods:
+        """Return the mixtures of final.mdl or final.alimdl."""
+        if name not in self._models:
+            self._models[name] = Likelihoods(read_gmm_model(self.path / name)[1])
+        return self._models[name]
+
+
 class StateScorer:
     """A GMM's log-likelihoods, on the features that its folder describes."""
 
-    def __init__(self, folder: Path, data: DataDir, transform_dir: Path | None) -> None:
-        pipeline = load_pipeline(folder)
+    def __init__(self, gmm: GmmFolder, data: DataDir, transform_dir: Path | None) -> None:
+        folder = gmm.path
         check_same_frontend(folder, data.folder)
         transform_dir = transform_dir or (None if data.is_final else own_transforms(folder, data))
         # Beside a speaker-adapted model, Kaldi keeps one for features that are not adapted.
         is_adapted = transform_dir or data.is_final
         name = "final.alimdl" if not is_adapted and (folder / "final.alimdl").exists() else "final.mdl"
-        self.reader = FeatureReader(pipeline, data, transform_dir)
+        self.reader = FeatureReader(gmm.pipeline, data, transform_dir)
         self.subsampling = subsampling_beside(folder / name)
-        self._likelihoods = Likelihoods(read_gmm_model(folder / name)[1])
+        self._likelihoods = gmm.likelihoods(name)
 
     def frames(self, utterance: str) -> Floats:
         """Return an utterance's float32 features, as the model takes them."""

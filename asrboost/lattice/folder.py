@@ -53,15 +53,24 @@ def write_expanded(
         )
 
 
-class LatticeFolder:
+class LatticeOrigin:
+    """What a scorer needs to know of some lattices."""
+
+    def __init__(self, path: Path, first_pass: Scales, words: dict[int, str]) -> None:
+        """``path`` names them in messages."""
+        self.path = path
+        self.first_pass = first_pass
+        self.words = words
+
+
+class LatticeFolder(LatticeOrigin):
     def __init__(self, path: Path) -> None:
         if not (path / LATTICE_MARK).is_file():
             raise InputError(f"{path} has no {LATTICE_MARK}. Name a folder that expand-lattices made.")
-        self.path = path
         content = read_versioned_yaml(path / LATTICE_MARK, FORMAT, VERSION)
         with interpreting(str(path / LATTICE_MARK)):
-            self.first_pass = parse_scales(content)
-        self.words = read_symbols(path / "words.txt")
+            first_pass = parse_scales(content)
+        super().__init__(path, first_pass, read_symbols(path / "words.txt"))
 
     def read_arcs(self) -> Iterator[tuple[str, Lattice]]:
         """Yield each utterance's lattice, whose arcs are labelled with their tokens."""

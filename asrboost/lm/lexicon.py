@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -55,3 +56,9 @@ def lexicon_fst(
         arcs += [(state, target, phones[-1], word, cost + extra) for target, extra in ends]
     finals = np.where(np.arange(size) == _BETWEEN_WORDS, 0, np.inf)
     return make_fst(_START, finals, np.array([arc[:4] for arc in arcs]), [arc[4] for arc in arcs]).sorted_by(OUTPUT)
+
+
+def plain_lexicon(spellings: Sequence[Sequence[Sequence[int]]], silence: Sequence[int]) -> Fst:
+    """Return L for words that are numbered from 1, with equally likely pronunciations and an optional silence."""
+    entries = [(number, tuple(phones), 1.0) for number, found in enumerate(spellings, 1) for phones in found]
+    return lexicon_fst(entries, tuple(silence), 0.5)

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
+from asrboost.base.batches import evenly_spaced
 from asrboost.text.english import without_stress
 from asrboost.text.language import Language, Phones, pronounce, pronounce_in_context
 from asrboost.text.letters import bare_letters_of, letters_of
 
 MAX_PHONES = 100
 """The graph grows with the cube of the number of phones, so beyond these the rarest share one."""
+_SAMPLE = 1000
+"""So many of a lexicon's words tell how it was made."""
 _OTHER = "other"
 _POSITIONS = ("_B", "_E", "_I", "_S")
 
@@ -44,7 +47,8 @@ class Speller:
         self._phones = phones
         self._marks_positions = any(phone.endswith(_POSITIONS) for phone in phones)
         self._bare_phones = set(self._unmarked(list(phones)))
-        known = {word: self._unmarked(found[0]) for word, found in spellings.items() if _is_spoken(word)}
+        sample = evenly_spaced(list(spellings), _SAMPLE)
+        known = {word: self._unmarked(spellings[word][0]) for word in sample if _is_spoken(word)}
         by_letters = sum(phones in self._by_letters(word) for word, phones in known.items())
         self._source = "letters"
         self.is_by_letters = by_letters > len(known) / 2

@@ -1,5 +1,6 @@
 """Transcripts as word ids."""
 
+import copy
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,7 @@ from asrboost.base.textfile import read_text
 from asrboost.kaldi.fst import INPUT, OUTPUT, Fst, read_fst
 from asrboost.kaldi.lang import check_supported, unk_fst_error
 from asrboost.kaldi.symbols import read_symbols
-from asrboost.lm.lexicon import lexicon_fst
+from asrboost.lm.lexicon import plain_lexicon
 
 log = logging.getLogger(__name__)
 
@@ -40,12 +41,17 @@ class Vocabulary:
         self._oov = read_text(lang / "oov.txt").strip() if (lang / "oov.txt").exists() else ""
         self._unknown: Counter[str] = Counter()
 
-    def replace_lexicon(self, spellings: Mapping[str, Sequence[Sequence[int]]], silence: Sequence[int]) -> None:
-        """Replace the lexicon by one of these words and their phones, with an optional silence between them."""
-        self.words = dict(enumerate(sorted(spellings), 1))
-        self._ids = {word: index for index, word in self.words.items()}
-        entries = [(index, tuple(phones), 1.0) for index, word in self.words.items() for phones in spellings[word]]
-        self.lexicon = lexicon_fst(entries, tuple(silence), 0.5)
+    def __contains__(self, word: object) -> bool:
+        return word in self._ids
+
+    def with_lexicon(self, spellings: Mapping[str, Sequence[Sequence[int]]], silence: Sequence[int]) -> "Vocabulary":
+        """Return a vocabulary of these words and their phones, with an optional silence between them."""
+        other = copy.copy(self)
+        other.words = dict(enumerate(sorted(spellings), 1))
+        other._ids = {word: index for index, word in other.words.items()}
+        other._unknown = Counter()
+        other.lexicon = plain_lexicon([spellings[word] for word in other.words.values()], silence)
+        return other
 
     def known(self, words: list[str]) -> list[str]:
         """Return the words, with the OOV word in place of each that the lexicon lacks."""

@@ -22,7 +22,7 @@ from asrboost.base.status import NOTICE
 from asrboost.metrics.characters import characters_of
 from asrboost.neural.checkpoint import Progress, digest_of, released_digests, restore_checkpoint, save_checkpoint
 from asrboost.neural.examples import Example, join_some
-from asrboost.neural.recogniser import Recogniser, read_waveform, recognise
+from asrboost.neural.recogniser import TrainableRecogniser, read_waveform, recognise
 from asrboost.neural.transcribed import TranscribedSpeech
 from asrboost.text.style import plain_style
 from asrboost.text.style_file import language_of
@@ -61,7 +61,7 @@ class Budget:
 class Adaptation:
     def __init__(
         self,
-        recogniser: Recogniser,
+        recogniser: TrainableRecogniser,
         train: TranscribedSpeech,
         dev: TranscribedSpeech,
         options: AdaptationOptions,

@@ -19,6 +19,8 @@ from asrboost.text.prose import as_prose
 _WINDOW_OPTIONS = ("max_position_embeddings", "max_seq_len", "n_ctx")
 _LOCAL_WINDOW_OPTIONS = ("sliding_window", "window_size", "attention_chunk_size")
 _USUAL_WINDOW = 2048
+_CACHED_ROWS = 4
+"""So many rows of logits stay in the processor's cache between the passes of a sum."""
 
 
 class CausalLm:
@@ -54,7 +56,7 @@ class CausalLm:
         in_trees = np.array([self._takes_trees and len(sequence) <= self._max_nodes for sequence in sequences], bool)
         scores = np.zeros(len(sequences))
         short = [sequences[index] for index in np.flatnonzero(in_trees)]
-        scores[in_trees] = score_sequences(short, 1, self._tree_logits, self._max_nodes)
+        scores[in_trees] = score_sequences(short, 1, self._score_tree, self._max_nodes)
         scores[~in_trees] = [self._score_alone(sequences[index]) for index in np.flatnonzero(~in_trees)]
         return scores
 
@@ -65,19 +67,21 @@ class CausalLm:
         while done < len(sequence):
             first = 0 if done == 1 else done - max(self._window // 2, 1)
             piece = sequence[first : first + self._window + 1]
-            total += score_sequences([piece], done - first, self._plain_logits)[0]
+            total += score_sequences([piece], done - first, self._score_chain)[0]
             done = first + len(piece)
         return total
 
-    def _plain_logits(self, chain: PrefixTree) -> Tensor:
-        return self._model(chain.tokens[None].to(self._device), use_cache=False).logits[0]
+    def _score_chain(self, chain: PrefixTree) -> Floats:
+        tokens = torch.as_tensor(chain.tokens[None], device=self._device)
+        return _score_targets(chain, self._model(tokens, use_cache=False).logits[0])
 
-    def _tree_logits(self, tree: PrefixTree) -> Tensor:
-        ancestors = tree.ancestors.to(self._device)
+    def _score_tree(self, tree: PrefixTree) -> Floats:
+        ancestors = torch.as_tensor(tree.ancestors, device=self._device)
         mask = torch.where(ancestors, 0.0, torch.finfo(torch.float32).min)[None, None]
         positions = ancestors.sum(dim=1)[None] - 1
-        tokens = tree.tokens[None].to(self._device)
-        return self._model(tokens, attention_mask=mask, position_ids=positions, use_cache=False).logits[0]
+        tokens = torch.as_tensor(tree.tokens[None], device=self._device)
+        outputs = self._model(tokens, attention_mask=mask, position_ids=positions, use_cache=False)
+        return _score_targets(tree, outputs.logits[0])
 
     @torch.inference_mode()
     def _looks_ahead(self) -> bool:
@@ -93,9 +97,15 @@ class CausalLm:
         sequences = [[self._start, 1, 2, 3, 4], [self._start, 1, 3, 2, 4]]
         try:
             plain = [self._score_alone(sequence) for sequence in sequences]
-            return bool(np.allclose(score_sequences(sequences, 1, self._tree_logits), plain, atol=1e-3))
+            return bool(np.allclose(score_sequences(sequences, 1, self._score_tree), plain, atol=1e-3))
         except (TypeError, ValueError, RuntimeError, IndexError):
             return False
+
+
+def _score_targets(tree: PrefixTree, logits: Tensor) -> Floats:
+    normalisers = torch.cat([rows.logsumexp(dim=1) for rows in logits.split(_CACHED_ROWS)])
+    nodes = tree.predictors.tolist()
+    return (logits[nodes, tree.targets.tolist()] - normalisers[nodes]).cpu().numpy()
 
 
 def _least(config: Any, options: Sequence[str], default: int) -> int:

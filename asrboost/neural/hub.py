@@ -10,7 +10,15 @@ from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
 from asrboost.neural.extra import check_extra
-from asrboost.neural.model_files import INDEX, WEIGHTS, check_folder, check_form, missing_files, weight_files
+from asrboost.neural.model_files import (
+    INDEX,
+    WEIGHTS,
+    check_folder,
+    check_form,
+    is_quantised,
+    missing_files,
+    weight_files,
+)
 
 FORMAT = "asrboost-pinned-model"
 VERSION = 2
@@ -34,10 +42,10 @@ def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Pa
 
     ``name`` may end in @REVISION, or be a file that ``write_pin`` wrote.
     """
-    check_extra()
     if name.endswith(".yaml") and Path(name).is_file():
         trained_with = read_pin(name)
         name = trained_with.name
+    check_extra(is_quantised(Path(name)))
     remedy = "Check the name and the network, or name a folder that save_pretrained wrote."
     if trained_with:
         at = f" at revision {trained_with.revision}" if trained_with.revision else ""

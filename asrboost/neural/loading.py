@@ -6,16 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import torch
 import transformers
 
-from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
-from asrboost.features.audio import resample
+from asrboost.neural.model_files import is_quantised
 
 SPEECH_KINDS = ("whisper", "wav2vec2", "hubert", "wavlm")
-_MIN_SECONDS = 0.1
 _EXTRACTOR_FILES = ("preprocessor_config.json", "processor_config.json")
 _TOKENIZER_FILES = ("tokenizer.json", "tokenizer.model", "vocab.json", "vocab.txt")
 log = logging.getLogger(__name__)
@@ -31,6 +28,8 @@ def speech_kind(folder: Path, name: str) -> str:
 
 def load_config(folder: Path, name: str) -> Any:
     """Load a model's config."""
+    if is_quantised(folder):
+        raise InputError(f"{name} is quantised, and can only listen and score. Name the model that it was made from.")
     with loading(name):
         return transformers.AutoConfig.from_pretrained(folder, trust_remote_code=False)
 
@@ -83,12 +82,6 @@ def load_weights(loader: Any, folder: Path, name: str, unused: Collection[str] =
         elif not any(part in key for part in unused):
             raise InputError(f"{name} lacks the weight {key}. Name a whole model that was trained for this task.")
     return model.eval()
-
-
-def as_waveform(samples: Floats, rate: int, wanted_rate: int) -> Floats:
-    """Turn samples on the scale of 16-bit integers into what a model hears, which is never very short."""
-    audio = (samples if rate == wanted_rate else resample(samples, rate, wanted_rate)).astype(np.float32) / 32768
-    return np.pad(audio, (0, max(int(_MIN_SECONDS * wanted_rate) - len(audio), 0)))
 
 
 @contextmanager

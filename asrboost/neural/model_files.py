@@ -9,6 +9,9 @@ from asrboost.base.errors import InputError
 
 WEIGHTS = ("model.safetensors", "model-*.safetensors")
 INDEX = "model.safetensors.index.json"
+QUANTISED = "quantised.json"
+"""The settings of a folder from quantise-model, by which it is known."""
+QUANTISED_WEIGHTS = "quantised.safetensors"
 _LFS_POINTER = b"version https://git-lfs"
 _OTHER_FORMS = (
     (
@@ -26,14 +29,20 @@ _OTHER_FORMS = (
 )
 
 
+def is_quantised(folder: Path) -> bool:
+    """Tell whether quantise-model wrote this folder."""
+    return (folder / QUANTISED).is_file()
+
+
 def weight_files(folder: Path) -> list[Path]:
     """Return the files of a model's weights."""
-    return sorted(path for pattern in WEIGHTS for path in folder.glob(pattern) if path.exists())
+    patterns = [QUANTISED_WEIGHTS] if is_quantised(folder) else WEIGHTS
+    return sorted(path for pattern in patterns for path in folder.glob(pattern) if path.exists())
 
 
 def missing_files(folder: Path) -> list[str]:
     """Return the names of the config and the files of weights that a folder lacks."""
-    wanted = ["config.json", *_shards(folder)]
+    wanted = [QUANTISED_WEIGHTS] if is_quantised(folder) else ["config.json", *_shards(folder)]
     return [name for name in wanted if not (folder / name).is_file()]
 
 

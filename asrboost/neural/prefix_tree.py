@@ -4,41 +4,40 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import torch
-from torch import Tensor
 
-from asrboost.base.arrays import Floats
+from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
 
 _MAX_NODES = 384
 """Attention grows with the square of a tree's size, so a larger list is cut into several trees."""
-_CACHED_ROWS = 4
-"""So many rows of logits stay in the processor's cache between the passes of a sum."""
 
 
 @dataclass(frozen=True)
 class PrefixTree:
-    tokens: Tensor
-    ancestors: Tensor
+    tokens: Ints
+    """Each node's token. A sequence's last token is only predicted, and has no node."""
+    ancestors: Bools
     """(nodes, nodes): true where the column's node is the row's, or on the way to it."""
-    paths: list[list[int]]
-    """Each sequence's nodes. Its last token is only predicted, and has none."""
+    predictors: Ints
+    """For each token that is to be scored, the node before it."""
+    targets: Ints
+    """The tokens that are to be scored, one sequence after another."""
 
 
 def score_sequences(
     sequences: Sequence[Sequence[int]],
     given: int,
-    logits_of: Callable[[PrefixTree], Tensor],
+    score_targets: Callable[[PrefixTree], Floats],
     max_nodes: int = _MAX_NODES,
 ) -> Floats:
-    """Return each sequence's log probability after its first ``given`` tokens."""
+    """Return each sequence's log probability after its first ``given`` tokens.
+
+    ``score_targets`` gives the log probability of each of a tree's targets.
+    """
     scores = np.zeros(len(sequences))
     for indices in _neighbours(sequences, min(max_nodes, _MAX_NODES)):
-        tree = _build([sequences[index] for index in indices])
-        logits = logits_of(tree)
-        normalisers = torch.cat([rows.logsumexp(dim=1) for rows in logits.split(_CACHED_ROWS)])
-        for index, path in zip(indices, tree.paths, strict=True):
-            nodes = path[given - 1 :]
-            scores[index] = float((logits[nodes, list(sequences[index][given:])] - normalisers[nodes]).sum())
+        group = [sequences[index] for index in indices]
+        running = np.append(0, score_targets(_build(group, given)).cumsum(dtype=float))
+        scores[indices] = np.diff(running[offsets_of([len(sequence) - given for sequence in group])])
     return scores
 
 
@@ -62,16 +61,18 @@ def _neighbours(sequences: Sequence[Sequence[int]], max_nodes: int) -> Iterator[
         yield group
 
 
-def _build(sequences: list[Sequence[int]]) -> PrefixTree:
+def _build(sequences: list[Sequence[int]], given: int) -> PrefixTree:
     nodes: dict[tuple[int, int], int] = {}
-    paths = []
+    predictors = []
     for sequence in sequences:
         path = [-1]
         for token in sequence[:-1]:
             path.append(nodes.setdefault((path[-1], token), len(nodes)))
-        paths.append(path[1:])
+        predictors += path[given:]
     ancestors = np.eye(len(nodes), dtype=bool)
     for (parent, _), node in nodes.items():
         if parent >= 0:
             ancestors[node] |= ancestors[parent]
-    return PrefixTree(torch.tensor([token for _, token in nodes]), torch.from_numpy(ancestors), paths)
+    tokens = np.array([token for _, token in nodes], np.int64)
+    targets = np.array([token for sequence in sequences for token in sequence[given:]], np.int64)
+    return PrefixTree(tokens, ancestors, np.array(predictors, np.int64), targets)

@@ -6,7 +6,7 @@ from asrboost.base.batches import evenly_spaced
 from asrboost.base.tally import Tally
 from asrboost.kaldi.datadir import BadSegmentError, DataDir
 from asrboost.kaldi.transcripts import Transcripts, read_transcripts
-from asrboost.neural.recogniser import Recogniser, read_waveform
+from asrboost.neural.recogniser import TrainableRecogniser, read_waveform
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,9 @@ class TranscribedSpeech:
     seconds: dict[str, float]
 
     @staticmethod
-    def read(data: DataDir, recogniser: Recogniser, tally: Tally, limit: int | None = None) -> "TranscribedSpeech":
+    def read(
+        data: DataDir, recogniser: TrainableRecogniser, tally: Tally, limit: int | None = None
+    ) -> "TranscribedSpeech":
         """Take the utterances that the recogniser can hear whole, or an even sample of ``limit`` of them."""
         transcripts = read_transcripts(data.file("text", "Adaptation needs the transcripts."))
         keys = evenly_spaced(sorted(transcripts), limit)

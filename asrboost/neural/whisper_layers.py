@@ -1,10 +1,14 @@
-"""Whisper's layers, run in two ways that its library does not offer: on unpadded audio, and on a tree of tokens."""
+"""Whisper's layers in PyTorch, run as its library does not offer: on unpadded audio, and on a tree of tokens."""
 
 from typing import Any
 
 import torch
 from torch import Tensor
 from torch.nn.functional import gelu, scaled_dot_product_attention
+
+from asrboost.base.arrays import Bools, Floats, Ints
+
+_FEW_ROWS = 32
 
 
 def encoder_states(encoder: Any, spectrogram: Tensor, last_layer: int) -> list[Tensor]:
@@ -18,26 +22,68 @@ def encoder_states(encoder: Any, spectrogram: Tensor, last_layer: int) -> list[T
     return states
 
 
-class TreeDecoder:
-    """The decoder on one utterance. All hypotheses share one cache, in which a token attends to its ancestors."""
+class TorchNetwork:
+    """A model of Transformers, as the search takes it."""
 
+    def __init__(self, model: Any, extractor: Any, end: int) -> None:
+        """``end`` is the token that ends a text."""
+        self._model = model
+        self._extractor = extractor
+        self._end = end
+
+    @torch.inference_mode()
+    def hear(self, audio: Floats, padded: bool) -> Tensor:
+        rate = self._extractor.sampling_rate
+        padding = "max_length" if padded else "longest"
+        features = self._extractor(audio, sampling_rate=rate, padding=padding, return_tensors="pt")
+        encoder = self._model.model.encoder
+        spectrogram = features["input_features"].to(self._model.device, self._model.dtype)
+        return encoder_states(encoder, spectrogram, len(encoder.layers))[-1][0]
+
+    def decoder(self, speech: Tensor) -> "TreeDecoder":
+        return TreeDecoder(self._model.model.decoder, speech)
+
+    @torch.inference_mode()
+    def text_log_probs(self, outputs: Tensor) -> Floats:
+        weights = self._model.proj_out.weight[: self._end + 1]
+        # For a beam's few rows, the first order of the factors is the faster.
+        logits = (weights @ outputs.T).T.contiguous() if 1 < len(outputs) <= _FEW_ROWS else outputs @ weights.T
+        return logits.float().log_softmax(dim=1).cpu().numpy()
+
+    @torch.inference_mode()
+    def logits(self, output: Tensor) -> Floats:
+        return self._model.proj_out(output).float().cpu().numpy()
+
+
+class TreeDecoder:
+    """The decoder on one utterance, with one cache for all hypotheses."""
+
+    @torch.inference_mode()
     def __init__(self, decoder: Any, encoded: Tensor) -> None:
         """``encoded`` is (frames, width)."""
         self._decoder = decoder
+        self._device = encoded.device
         self._speech = [_keys_and_values(layer.encoder_attn, encoded) for layer in decoder.layers]
         self._text = [_keys_and_values(layer.self_attn, encoded[:0]) for layer in decoder.layers]
 
-    def extend(self, tokens: Tensor, ancestors: Tensor) -> Tensor:
-        """Add tokens, and return their outputs. ``ancestors`` is (new tokens, all tokens), and includes each itself."""
+    @torch.inference_mode()
+    def extend(self, tokens: Ints, ancestors: Bools) -> Tensor:
         decoder = self._decoder
-        hidden = decoder.embed_tokens(tokens) + decoder.embed_positions.weight[ancestors.sum(dim=1) - 1]
+        mask = torch.as_tensor(ancestors, device=self._device)
+        hidden = decoder.embed_tokens(torch.as_tensor(tokens, device=self._device))
+        hidden = hidden + decoder.embed_positions.weight[mask.sum(dim=1) - 1]
         for index, layer in enumerate(decoder.layers):
             normalised = layer.self_attn_layer_norm(hidden)
             self._text[index] = torch.cat([self._text[index], _keys_and_values(layer.self_attn, normalised)], dim=3)
-            hidden = hidden + _attend(layer.self_attn, normalised, self._text[index], ancestors)
+            hidden = hidden + _attend(layer.self_attn, normalised, self._text[index], mask)
             hidden = hidden + _attend(layer.encoder_attn, layer.encoder_attn_layer_norm(hidden), self._speech[index])
             hidden = hidden + layer.fc2(layer.activation_fn(layer.fc1(layer.final_layer_norm(hidden))))
         return decoder.layer_norm(hidden)
+
+    @torch.inference_mode()
+    def keep(self, nodes: Ints) -> None:
+        kept = torch.as_tensor(nodes, device=self._device)
+        self._text = [cache.index_select(3, kept) for cache in self._text]
 
 
 def _by_head(attention: Any, rows: Tensor) -> Tensor:

@@ -8,7 +8,8 @@ import numpy as np
 
 from asrboost.base.arrays import Floats
 from asrboost.base.textfile import read_lines
-from asrboost.fusion.candidates import Candidates, ScoredHypotheses
+from asrboost.fusion.candidates import Candidates, ScoredHypotheses, tables_in
+from asrboost.fusion.chooser import Chooser
 from asrboost.fusion.combine import Ranked, Scores, choose_sentence, first_pass_totals, join_scores, weights_for
 from asrboost.fusion.pooling import part_of
 from asrboost.fusion.weights import Weights, first_pass_weights
@@ -26,22 +27,31 @@ CHOOSER = "chooser.model"
 class Describer:
     """Makes the candidates of a list, and their features."""
 
-    def __init__(self, step: Pass, load: Callable[[str], Model], weights: Weights, first_pass: Weights) -> None:
-        """``load`` gives the model of one of the pass's scorers."""
+    def __init__(
+        self, step: Pass, load: Callable[[str], Model], weights: Weights, first_pass: Weights, chooser: Chooser | None
+    ) -> None:
+        """``load`` gives the model of one of the pass's scorers.
+
+        It describes what ``chooser`` takes. One that is yet to be trained takes only the scorers that have a weight, so
+        that the others need never run.
+        """
         self.weights = weights
         self._first_pass = first_pass
+        self._heeded = {"parts"} | (tables_in(chooser.names) if chooser else weights.weighted)
         # These need no speech and are quick, so they can score sentences that are in no list.
-        of_text = [scorer.name for scorer in step.scorers if set(scorer.needs) <= {Need.TEXT}]
+        of_text = [item.name for item in step.scorers if set(item.needs) <= {Need.TEXT} and item.name in self._heeded]
         self._text_scorers = {name: partial(_score_sentences, load(name)) for name in of_text}
         parts = [folder / PART_NAMES for scorer, folder in step.scorers.items() if Need.PARTS in scorer.needs]
         self._part_names = [name for path in parts for _, name in read_lines(path)]
 
     @staticmethod
-    def of_folder(plan: Plan, number: int, lists: Path, weights: str | None, tables: dict[str, str]) -> "Describer":
+    def of_folder(
+        plan: Plan, number: int, lists: Path, weights: str | None, tables: dict[str, str], chooser: Chooser | None
+    ) -> "Describer":
         """Return the one for the pass with this number, and for its N-best folder."""
         step = plan.pass_number(number)
         tuned = weights_for(lists, weights or str(step.fusion / "weights.yaml"), tables)
-        return Describer(step, partial(plan.load, number=number), tuned, first_pass_weights(lists))
+        return Describer(step, partial(plan.load, number=number), tuned, first_pass_weights(lists), chooser)
 
     def ranked_lists(self, lists: Path, tables: dict[str, str]) -> Iterator[tuple[Ranked, Scores]]:
         """Yield each list of a folder with the fusion's choice, and its rows of the tables."""
@@ -50,7 +60,7 @@ class Describer:
 
     def describe(self, ranked: Ranked, tables: Scores, characters: bool) -> tuple[Candidates, dict[str, Floats]]:
         """Return the candidates of a list's network, and their features."""
-        tables = dict(sorted(tables.items()))
+        tables = {name: tables[name] for name in sorted(tables) if name in self._heeded}
         sources = {"costs": self.weights.posterior_scale * first_pass_totals(ranked.nbest, self._first_pass)}
         if self._part_names and "parts" in tables:
             columns = zip(self._part_names, tables.pop("parts").T, strict=False)

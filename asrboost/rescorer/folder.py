@@ -11,13 +11,16 @@ from asrboost.rescorer.released import FORMAT, read_released_passes
 from asrboost.scorers import find_scorers
 
 VERSION = 4
+OWN_ENCODER = "encoder/model.yaml"
+"""The encoder of a folder that may be moved is named by this pin, and not by a path."""
 _FIRST_WITH_PASSES = 3
 
 
 def write_plan(plan: Plan) -> None:
     passes = [_to_mapping(item, plan.folder) for item in plan.passes]
+    encoder = OWN_ENCODER if plan.encoder == str(plan.folder / OWN_ENCODER) else plan.encoder
     # Scripts read the first pass's scorers from the top of the file.
-    content = {"scorers": plan.first.names, "adapted": plan.adapted, "encoder": plan.encoder, "passes": passes}
+    content = {"scorers": plan.first.names, "adapted": plan.adapted, "encoder": encoder, "passes": passes}
     write_versioned_yaml(plan.folder / "rescorer.yaml", FORMAT, VERSION, content)
 
 
@@ -39,7 +42,8 @@ def read_plan(folder: Path) -> Plan:
             or not all(item.sources and item.is_pool for item in later)
         ):
             raise ValueError("its passes do not have the sources that a step can give them")
-        return Plan(folder, passes, bool(content["adapted"]), str(content.get("encoder") or "") or None)
+        encoder = str(folder / OWN_ENCODER if content.get("encoder") == OWN_ENCODER else content.get("encoder") or "")
+        return Plan(folder, passes, bool(content["adapted"]), encoder or None)
 
 
 def read_trained(folder: Path) -> Plan:

@@ -120,7 +120,7 @@ def decode_folder(
             drawn = draw_list(item, weights, first_pass, others, count)
             write_list(drawn.nbest, expanded.segments_of(drawn.paths))
             for name, write in writers.items():
-                for hypothesis, row in zip(drawn.nbest.keys, _sentence_scores(name, drawn.scores[name]), strict=True):
+                for hypothesis, row in zip(drawn.nbest.keys, sentence_scores(name, drawn.scores[name]), strict=True):
                     write(hypothesis, row)
             if write_lattice:
                 write_lattice(key, expanded.with_alignments(with_new_costs(item, weights, first_pass, acoustic)))
@@ -140,7 +140,7 @@ def _mean_columns(table: str) -> list[int]:
     )
 
 
-def _sentence_scores(table: str, sums: Floats) -> Floats:
+def sentence_scores(table: str, sums: Floats) -> Floats:
     """Turn a table's sums along paths into the scores that its scorer gives to sentences."""
     scores = sums.astype(np.float32)
     if columns := _mean_columns(table):

@@ -81,6 +81,11 @@ class Plan:
         return Source.OUTSIDE in self.passes[-1].sources
 
     @property
+    def uses_first_pass(self) -> bool:
+        """Whether the first pass's hypotheses count. Dev may have left them out of the pool."""
+        return len(self.passes) == 1 or Source.PREVIOUS in self.passes[-1].sources
+
+    @property
     def search(self) -> Path:
         """The folder of the KL-HMM's HMMs. It has a subfolder for each search, with its graph and its weights."""
         return self.folder / "search"

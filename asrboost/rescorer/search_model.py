@@ -7,24 +7,23 @@ from asrboost.hmm.search import DecodeOptions, LatticeDecoder
 from asrboost.kaldi.fst import read_fst
 from asrboost.kaldi.symbols import read_symbols
 from asrboost.kaldi.transitions import load_transition_model
-from asrboost.klhmm.inputs import InputReader
-from asrboost.klhmm.model import load_klhmm
 from asrboost.lattice.lists import extract_nbest, in_whole_words
 from asrboost.lattice.whole_lm import WholeLm
 from asrboost.lm.graph_model import WHOLE
 from asrboost.rescorer.passes import Plan, Source
-from asrboost.rescorer.searching import LIST_LENGTH, MODEL
+from asrboost.rescorer.searching import LIST_LENGTH
 from asrboost.scorers._speech import Speech
+from asrboost.scorers.klhmm import KlHmmModel
 
 
 class SearchModel:
     """One search, loaded. It gives what ``searching.search`` writes."""
 
-    def __init__(self, plan: Plan, source: Source) -> None:
+    def __init__(self, plan: Plan, source: Source, model: KlHmmModel) -> None:
         graph = plan.search / source.value
         options = plan.config["decode-klhmm"]
         limits = DecodeOptions(*(options[name] for name in ("acoustic-scale", "beam", "lattice-beam", "max-active")))
-        self._klhmm = load_klhmm(plan.folder / MODEL)
+        self._model = model
         self._transitions = load_transition_model(plan.search / "final.mdl")
         self._decoder = LatticeDecoder(read_fst(graph / "HCLG.fst"), self._transitions, limits)
         self._whole_lm = WholeLm(graph) if (graph / WHOLE).is_file() else None
@@ -36,9 +35,7 @@ class SearchModel:
 
     def search(self, speech: Speech, key: str) -> Posteriors:
         """Return the log posterior of each sentence that is found. There may be none."""
-        estimator = self._klhmm.estimator
-        reader = InputReader(estimator.inputs, speech.features, speech.fbanks, speech.feature_transforms)
-        lattice, _ = self._decoder.decode(self._klhmm.state_scores(estimator.log_posteriors(reader.read(key))))
+        lattice, _ = self._decoder.decode(self._model.klhmm.state_scores(self._model.log_posteriors(speech, key)))
         if lattice is None:
             return {}
         if self._whole_lm:

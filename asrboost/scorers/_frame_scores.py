@@ -1,15 +1,15 @@
 """The models that can give a lattice's phones new times: a KL-HMM's network, or a GMM."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from asrboost.base.arrays import Floats, Ints, offsets_of
 from asrboost.base.errors import InputError
-from asrboost.hmm.scorer import StateScorer
+from asrboost.hmm.scorer import GmmFolder, StateScorer
 from asrboost.kaldi import transitions
 from asrboost.kaldi.datadir import DataDir
-from asrboost.klhmm.inputs import InputReader
 from asrboost.klhmm.model import KlHmm
 from asrboost.nbest.frame_labels import STATES
 from asrboost.nbest.phones import SILENCE
@@ -18,15 +18,16 @@ from asrboost.nbest.phones import SILENCE
 class NetworkScores:
     """A network's posteriors over its priors, as in a hybrid system."""
 
-    def __init__(self, klhmm: KlHmm, reader: InputReader) -> None:
-        self._estimator = klhmm.estimator
-        self._priors = klhmm.priors.reshape(len(self._estimator.classes.names), -1).astype(np.float32)
-        self._reader = reader
-        self.class_of = _as_table(self._estimator.classes.class_of)
+    def __init__(self, klhmm: KlHmm, log_posteriors: Callable[[str], Floats]) -> None:
+        """``log_posteriors`` gives the network's outputs for an utterance."""
+        classes = klhmm.estimator.classes
+        self._priors = klhmm.priors.reshape(len(classes.names), -1).astype(np.float32)
+        self._log_posteriors = log_posteriors
+        self.class_of = _as_table(classes.class_of)
 
     def score(self, utterance: str) -> Floats:
         """Return (frames, 3 × classes)."""
-        logs = self._estimator.log_posteriors(self._reader.read(utterance)).reshape(-1, *self._priors.shape)
+        logs = self._log_posteriors(utterance).reshape(-1, *self._priors.shape)
         scores = np.repeat(logs - np.log(self._priors), STATES // logs.shape[2], axis=2)
         # A pause has no beginning, middle and end that could be told apart.
         pause = np.log(np.exp(logs[:, SILENCE]).sum(axis=1) / self._priors[SILENCE].sum())
@@ -38,7 +39,7 @@ class GmmScores:
     """For each state of each phone, a GMM's best log-likelihood in any context."""
 
     def __init__(self, folder: Path, data: Path, transform_dir: Path | None) -> None:
-        self._scorer = StateScorer(folder, DataDir(data), transform_dir)
+        self._scorer = StateScorer(GmmFolder(folder), DataDir(data), transform_dir)
         if self._scorer.subsampling > 1:
             raise InputError(f"the GMM in {folder} skips frames, so it cannot find the phones' states. Give another.")
         table = transitions.load_transition_model(folder / "final.mdl").table[1:]

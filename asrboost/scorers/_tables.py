@@ -18,7 +18,7 @@ from asrboost.fusion.combine import Scores, join_scores
 from asrboost.kaldi.codecs import INT_VECTOR, MATRIX, SCALAR, VECTOR, Codec
 from asrboost.kaldi.lattice import Lattice
 from asrboost.kaldi.tables import read_table, write_table
-from asrboost.lattice.folder import LatticeFolder
+from asrboost.lattice.folder import LatticeFolder, LatticeOrigin
 from asrboost.nbest.extras import Extras, read_extras
 from asrboost.nbest.folder import NBest, is_lattice_folder, list_sizes, read_nbest, with_alignments
 from asrboost.nbest.segments import Segmentation
@@ -51,7 +51,7 @@ class LatticeUtterance:
 
     key: str
     lattice: Lattice
-    folder: LatticeFolder
+    folder: LatticeOrigin
     speech: Speech
     alignments: Segmentation | None
     """For a scorer that needs them, a path for each token."""

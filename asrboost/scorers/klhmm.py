@@ -1,4 +1,4 @@
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -67,17 +67,28 @@ class KlHmm(Scorer):
 
 class KlHmmModel(AcousticModel):
     def __init__(self, path: str | Path, columns: str = "all") -> None:
-        self._klhmm = load_klhmm(path)
+        self.klhmm = load_klhmm(path)
         self._columns = slice(1) if columns == "paper" else slice(None)
         self._reader = lru_cache(1)(self._open)
+        self._last: tuple[Speech, str, Floats] | None = None
+
+    def log_posteriors(self, speech: Speech, key: str, frames: int | None = None) -> Floats:
+        """Return the network's outputs, cut or padded to any ``frames``. The last whole utterance's are kept."""
+        last = self._last
+        if last and last[:2] == (speech, key) and frames in (None, len(last[2])):
+            return last[2]
+        logs = self.klhmm.estimator.log_posteriors(self._reader(speech).read(key, frames))
+        self._last = None if frames else (speech, key, logs)
+        return logs
 
     def score_paths(self, key: str, paths: Segmentation, utterance: Utterance | LatticeUtterance) -> Floats:
-        block = self._reader(utterance.speech).read(key, length_of(paths.segments))
-        return self._klhmm.score(self._klhmm.estimator.log_posteriors(block), paths)[:, self._columns]
+        logs = self.log_posteriors(utterance.speech, key, length_of(paths.segments))
+        return self.klhmm.score(logs, paths)[:, self._columns]
 
     def frame_scores(self, speech: Speech) -> NetworkScores:
         """The network finds the phones' times better than the first pass does."""
-        return NetworkScores(self._klhmm, self._open(speech))
+        self._reader(speech)  # Speech that does not suit the network is refused before any utterance is.
+        return NetworkScores(self.klhmm, partial(self.log_posteriors, speech))
 
     def _open(self, speech: Speech) -> InputReader:
-        return InputReader(self._klhmm.estimator.inputs, speech.features, speech.fbanks, speech.feature_transforms)
+        return InputReader(self.klhmm.estimator.inputs, speech.features, speech.fbanks, speech.feature_transforms)

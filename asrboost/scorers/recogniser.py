@@ -1,19 +1,17 @@
 import logging
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from asrboost.base.arrays import Floats
 from asrboost.kaldi.datadir import DataDir
-from asrboost.neural.hub import find_model
+from asrboost.nbest.formats.hypotheses import Hypotheses
+from asrboost.neural.hub import find_model, read_pin
+from asrboost.neural.recogniser import Recogniser, load_recogniser, read_waveform, recognise
 from asrboost.scorers._interface import Config, Model, Need, Option, Scorer
 from asrboost.scorers._tables import Utterance
 from asrboost.scorers._training import Training
-
-if TYPE_CHECKING:
-    from asrboost.neural.recogniser import Recogniser
 
 log = logging.getLogger(__name__)
 
@@ -55,15 +53,20 @@ class RecogniserModel(Model):
         self._recogniser: Recogniser | None = None
         self._open = lru_cache(1)(DataDir)
 
-    def hear(self, folder: Path, key: str) -> "tuple[Recogniser, Floats]":
+    def is_same(self, pin: Path, settings: tuple[str, str]) -> bool:
+        """Tell whether this is a pinned model, with this device and language."""
+        return read_pin(pin).digest == self._identity.digest and settings == self._settings
+
+    def hear(self, folder: Path, key: str) -> tuple[Recogniser, Floats]:
         """Return the recogniser and an utterance's samples. The first data folder decides the language."""
         data = self._open(folder)
         data.file("wav.scp", "A recogniser needs the audio.")
-
-        from asrboost.neural.recogniser import load_recogniser, read_waveform
-
         self._recogniser = self._recogniser or load_recogniser(self._files, self._identity.name, *self._settings, data)
         return self._recogniser, read_waveform(self._recogniser, data, key)
+
+    def recognise(self, folder: Path, key: str, beam: int, count: int) -> Hypotheses:
+        """Return the recogniser's own list for an utterance of a data folder."""
+        return recognise(*self.hear(folder, key), beam, count)
 
     def score(self, utterance: Utterance) -> Floats:
         nbest = utterance.nbest

@@ -24,9 +24,19 @@ best_of() {
   rm -r "$4.nbest"
 }
 
+# quickest MODEL DIR prints DIR if quantise-model has written the model there, and else MODEL.
+quickest() { if [[ -n $1 && -f $2/quantised.json ]]; then echo "$2"; else echo "$1"; fi; }
+
 if [ -n "$recogniser" ] && in_stage 6 "the outside recogniser"; then
   [ -z "$original" ] || task threaded_job "$nj" adapt-recogniser ${adapt_minutes:+--max-minutes "$adapt_minutes"} \
     "$recogniser" "$data/train" "$data/dev" "$final"
+  task stage_job quantise-model --if-useful "$recogniser" "$exp/recogniser_8bit"
+  [ -z "$original" ] || task stage_job quantise-model --if-useful "$final" "$exp/adapted_8bit"
+fi
+recogniser=$(quickest "$recogniser" "$exp/recogniser_8bit")
+if [ -n "$original" ]; then final=$(quickest "$final" "$exp/adapted_8bit") original=$recogniser; else final=$recogniser; fi
+
+if [[ -n $recogniser && $stage -le 6 ]] && reaches 6; then
   for set in dev $test_sets; do
     task recognise "$final" "$data/$set" "$final_lists/$set.jsonl"
     [ -z "$original" ] || task recognise "$original" "$data/$set" "$exp/recogniser/$set.jsonl"

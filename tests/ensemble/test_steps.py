@@ -7,7 +7,7 @@ import pytest
 from asrboost.ensemble.reference import CompetitorFinder
 from asrboost.fusion.weights import first_pass_weights
 from asrboost.hmm.align import SentenceAligner
-from asrboost.hmm.scorer import StateScorer
+from asrboost.hmm.scorer import GmmFolder, StateScorer
 from asrboost.hmm.search import AlignOptions
 from asrboost.hmm.timings import Timer
 from asrboost.kaldi.datadir import DataDir
@@ -20,7 +20,7 @@ from support import put, script
 def test_a_reference_that_is_aligned_in_gets_the_decoders_costs(stage, trained):
     stage("decode-speech", "--acoustic-scale", 0.1, "tri", "tri/graph/HCLG.fst", "data/dev", "ark:lat")
     stage("extract-nbest", "tri/final.mdl", "lang/words.txt", "ark:lat", "nbest")
-    scorer = StateScorer(Path("tri"), DataDir(Path("data/dev")), None)
+    scorer = StateScorer(GmmFolder(Path("tri")), DataDir(Path("data/dev")), None)
     aligner = SentenceAligner(Path("tri"), Path("lang"), scorer, AlignOptions())
     finder = CompetitorFinder(aligner, Path("lang"), first_pass_weights(Path("nbest")), 1)
     nbest, paths = next(item for item in read_aligned(Path("nbest")) if len(item[0].ranks) > 1)

@@ -57,13 +57,13 @@ def record():
 def test_an_old_generation_config_still_gets_its_language(generation, language):
     make_whisper(**generation)
     whisper = open_whisper(language)
-    assert whisper._tokenizer.decode(whisper._prompt) == "<|startoftranscript|><|de|><|transcribe|><|notimestamps|>"
+    assert whisper.text.decode(whisper.text.prompt) == "<|startoftranscript|><|de|><|transcribe|><|notimestamps|>"
 
 
 def test_a_language_that_whisper_cannot_honour_is_refused(stage):
     make_whisper(multilingual=False)
     record()
-    assert len(open_whisper("en")._prompt) == 2
+    assert len(open_whisper("en").text.prompt) == 2
     stage("recognise-speech", "--language", "de", "model", "data", "lists", fails="knows only English")
     make_whisper(no_timestamps_token_id=END + 8)
     stage("recognise-speech", "model", "data", "lists", fails="the tokenizer of another Whisper")
@@ -95,7 +95,7 @@ def test_whispers_private_layers_are_as_we_expect():
         wanted = model(spectrogram, decoder_input_ids=tokens[None]).last_hidden_state[0]
         try:
             encoded = encoder_states(model.encoder, spectrogram, 2)[-1][0]
-            found = TreeDecoder(model.decoder, encoded).extend(tokens, torch.ones(3, 3, dtype=torch.bool).tril())
+            found = TreeDecoder(model.decoder, encoded).extend(tokens.numpy(), np.tri(3, dtype=bool))
             torch.testing.assert_close(found, wanted, atol=1e-4, rtol=0)
         except Exception as error:
             pytest.fail(f"transformers {transformers.__version__} broke neural/whisper_layers.py: {error}")

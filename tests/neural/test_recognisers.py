@@ -211,7 +211,7 @@ def test_whispers_search_finds_the_librarys_best_hypothesis_in_real_speech(share
     whisper = WhisperRecogniser(folder, WHISPER, "cpu")
     whisper.choose_language("en", ())
     processor = transformers.AutoProcessor.from_pretrained(folder)
-    prompt = torch.tensor([whisper._prompt])
+    prompt = torch.tensor([whisper.text.prompt])
     end = processor.tokenizer.eos_token_id
     # Whisper's own generate() hides the scores, so the library's general beam search runs the model.
     settings = transformers.GenerationConfig(

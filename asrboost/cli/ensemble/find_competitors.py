@@ -37,7 +37,7 @@ def command(
     from asrboost.ensemble.reference import CompetitorFinder
     from asrboost.fusion.weights import first_pass_weights
     from asrboost.hmm.align import SentenceAligner
-    from asrboost.hmm.scorer import StateScorer
+    from asrboost.hmm.scorer import GmmFolder, StateScorer
     from asrboost.hmm.search import AlignOptions
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import DataDir, in_part
@@ -49,7 +49,7 @@ def command(
     weights = first_pass_weights(nbest_dir)
     tally = Tally(max_lost, partial=part is not None)
     search = AlignOptions(acoustic_scale=weights.acoustic_scale or 0.1)
-    aligner = SentenceAligner(model_dir, lang, StateScorer(model_dir, folder, transform_dir), search)
+    aligner = SentenceAligner(model_dir, lang, StateScorer(GmmFolder(model_dir), folder, transform_dir), search)
     finder = CompetitorFinder(aligner, lang, weights, beta)
     is_mine = in_part(folder.feature_index, part)
     text = read_transcripts(folder.file("text", "Boosting needs the transcripts."))

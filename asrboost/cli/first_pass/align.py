@@ -96,7 +96,7 @@ def command(
     from asrboost.first_pass.aligning import TimeWriter, aligned_part, transcript_lists
     from asrboost.fusion.weights import first_pass_weights
     from asrboost.hmm.align import SentenceAligner
-    from asrboost.hmm.scorer import StateScorer
+    from asrboost.hmm.scorer import GmmFolder, StateScorer
     from asrboost.hmm.search import AlignOptions
     from asrboost.kaldi.codecs import INT_VECTOR
     from asrboost.kaldi.datadir import BadSegmentError, DataDir
@@ -108,7 +108,7 @@ def command(
     if nbest_out and not nbest:
         raise InputError("--nbest-out copies the lists of --nbest. Give both.")
     folder = DataDir(data)
-    scorer = StateScorer(model_dir, folder, transform_dir)
+    scorer = StateScorer(GmmFolder(model_dir), folder, transform_dir)
     heard = (
         {word for item in read_nbest(nbest) for words in item.sentences for word in words} if nbest and outside else ()
     )

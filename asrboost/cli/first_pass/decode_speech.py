@@ -27,7 +27,7 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
     """
     from asrboost.base.arrays import Floats
     from asrboost.base.errors import InputError
-    from asrboost.hmm.scorer import StateScorer, as_state_scores
+    from asrboost.hmm.scorer import GmmFolder, StateScorer, as_state_scores
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.specifiers import is_specifier
@@ -42,7 +42,7 @@ def command(model_dir: Path, source: str, **values: Any) -> None:
     if is_specifier(source):
         tables = as_state_scores(model_dir, read_table(source, MATRIX))
     else:
-        scorer = StateScorer(model_dir, DataDir(Path(source)), transform_dir)
+        scorer = StateScorer(GmmFolder(model_dir), DataDir(Path(source)), transform_dir)
         tables = scorer.score_all(part, values["by_speaker"])
         count = -(-len(scorer.reader.data.feature_index) // (part[1] if part else 1))
     decode_all(model_dir, source, tables, values, count)

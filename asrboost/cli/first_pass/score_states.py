@@ -17,14 +17,14 @@ def command(
 ) -> None:
     """Write a GMM's log-likelihoods: for each utterance, a matrix of frames by pdfs."""
     from asrboost.base.tally import Tally
-    from asrboost.hmm.scorer import StateScorer
+    from asrboost.hmm.scorer import GmmFolder, StateScorer
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import DataDir
     from asrboost.kaldi.tables import write_table
 
     tally = Tally(partial=part is not None)
     with write_table(scores_wspec, MATRIX) as write:
-        scorer = StateScorer(model_dir, DataDir(data), transform_dir)
+        scorer = StateScorer(GmmFolder(model_dir), DataDir(data), transform_dir)
         for key, scores in progress(scorer.score_all(part)):
             write(key, scores)
             tally.done += 1

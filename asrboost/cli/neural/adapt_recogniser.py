@@ -1,4 +1,5 @@
 import math
+import shutil
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,7 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     from asrboost.base.tally import Tally
     from asrboost.kaldi.datadir import DataDir
     from asrboost.neural.hub import find_model
+    from asrboost.neural.model_files import weight_files
 
     train_data = DataDir(train)
     dev_data = DataDir(dev)
@@ -71,11 +73,11 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
 
     from asrboost.neural.adaptation import Adaptation, AdaptationOptions, Budget
     from asrboost.neural.devices import use_threads
-    from asrboost.neural.recogniser import load_recogniser
+    from asrboost.neural.recogniser import load_trainable
     from asrboost.neural.transcribed import TranscribedSpeech
 
     use_threads(values["num_threads"])
-    recogniser = load_recogniser(files, model, values["device"], values["language"], train_data, trains=True)
+    recogniser = load_trainable(files, model, values["device"], values["language"], train_data)
     settings = AdaptationOptions(
         learning_rate=values["peak_rate"] or recogniser.learning_rate,
         batch_seconds=values["batch_seconds"],
@@ -102,9 +104,11 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     )
     has_gained = min(errors[1:]) < errors[0]
     if not has_gained:
-        recogniser = load_recogniser(files, model, "cpu", values["language"], train_data)
+        recogniser = load_trainable(files, model, "cpu", values["language"], train_data)
     with draft_folder(out_dir, last="config.json") as draft:
         recogniser.save(draft)
+        for path in weight_files(draft):  # The library lets only their owner read them.
+            shutil.copymode(draft / "config.json", path)
         write_curves(draft / "adaptation.curves", {"dev errors": list(enumerate(errors))})
     checkpoint.unlink(missing_ok=True)
     verdict = f"{min(errors[1:])} after" if has_gained else "no fewer after, so the original is kept"

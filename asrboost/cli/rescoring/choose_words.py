@@ -29,7 +29,8 @@ def command(chooser: str, model_dir: Path, nbest_dir: Path, choices_out: str, **
 
     model = load_chooser(chooser)
     tables = values["scores"]
-    describer = Describer.of_folder(read_plan(model_dir), values["number"], nbest_dir, values["weights"], tables)
+    plan = read_plan(model_dir)
+    describer = Describer.of_folder(plan, values["number"], nbest_dir, values["weights"], tables, model)
     tally = Tally()
     changed = 0
     with open_output(choices_out) as sink:

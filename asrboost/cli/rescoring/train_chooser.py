@@ -57,7 +57,8 @@ def command(model_dir: Path, nbest_dir: Path, ref_text: str, chooser_out: Path, 
     from asrboost.rescorer.folder import read_plan
 
     tables = values["scores"]
-    describer = Describer.of_folder(read_plan(model_dir), values["number"], nbest_dir, values["weights"], tables)
+    plan = read_plan(model_dir)
+    describer = Describer.of_folder(plan, values["number"], nbest_dir, values["weights"], tables, None)
     references = match_lists(read_transcripts(ref_text), nbest_dir)
     speakers = read_speakers(values["utt2spk"]) if values["utt2spk"] else {}
     # A filter works on whole words, whose characters need not be those that are counted.
