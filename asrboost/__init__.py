@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from asrboost.rescorer.api import Rescorer
     from asrboost.stumps.boost import train_boost
     from asrboost.stumps.model import BoostModel
+    from asrboost.transcribe.transcriber import Transcriber
 
 __version__ = "0.1.0"
-__all__ = ["BoostModel", "InputError", "Rescorer", "__version__", "train_boost"]
+__all__ = ["BoostModel", "InputError", "Rescorer", "Transcriber", "__version__", "train_boost"]
 _HOMES = {
     "BoostModel": "asrboost.stumps.model",
     "Rescorer": "asrboost.rescorer.api",
+    "Transcriber": "asrboost.transcribe.transcriber",
     "train_boost": "asrboost.stumps.boost",
 }
 

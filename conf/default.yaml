@@ -7,6 +7,7 @@ init-rescorer:
   lattices: auto
   search: false
   choose-words: true
+  drop-costly: false
   min-dev-words: 1000
 train-gmm:
   lda-dimension: 40

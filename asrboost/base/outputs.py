@@ -1,6 +1,8 @@
 """Open files, pipes and standard output for writing. A file appears whole, or not at all."""
 
+import errno
 import gzip
+import hashlib
 import os
 import subprocess
 import sys
@@ -11,6 +13,8 @@ from typing import IO, cast
 
 from asrboost.base.errors import InputError
 from asrboost.base.inputs import command_failure, open_input, start_command
+
+_LONG_NAME = 200
 
 
 class Sink:
@@ -108,9 +112,10 @@ def _open_command(command: str) -> Iterator[Sink]:
 @contextmanager
 def _open_file(path: Path) -> Iterator[Sink]:
     # Devices and FIFOs cannot be replaced, and /dev/stdout may stand for a file that the shell holds open.
-    in_place = (path.exists() and not path.is_file()) or str(path).startswith(("/dev/std", "/dev/fd/"))
+    with naming(str(path)):
+        in_place = (path.exists() and not path.is_file()) or str(path).startswith(("/dev/std", "/dev/fd/"))
     target = path if in_place else Path(os.path.realpath(path))
-    draft = target if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
+    draft = target if in_place else target.with_name(f".{_shortened(target.name)}.{os.getpid()}.part")
     with naming(str(path)):
         stream: IO[bytes] = open(draft, "ab" if in_place else "wb")  # noqa: SIM115
     layers = [stream]
@@ -132,6 +137,12 @@ def _open_file(path: Path) -> Iterator[Sink]:
             draft.unlink(missing_ok=True)
 
 
+def _shortened(name: str) -> str:
+    """A draft's name is longer than its file's, which may be as long as a name can be."""
+    encoded = os.fsencode(name)
+    return name if len(encoded) <= _LONG_NAME else hashlib.sha256(encoded).hexdigest()
+
+
 @contextmanager
 def naming(name: str) -> Iterator[None]:
     """Turn a failure to write into an error that names the output."""
@@ -144,5 +155,6 @@ def naming(name: str) -> Iterator[None]:
 
 
 def _failure(name: str, error: OSError) -> InputError:
-    remedy = "Make its folder first." if isinstance(error, FileNotFoundError) else "Check the path and the disk."
+    remedies = {errno.ENOENT: "Make its folder first.", errno.ENAMETOOLONG: "Choose a shorter name."}
+    remedy = remedies.get(error.errno or 0, "Check the path and the disk.")
     return InputError(f"cannot write {name}: {error.strerror}. {remedy}")

@@ -19,15 +19,16 @@ log = logging.getLogger(__name__)
 
 
 class Clock:
-    """Logs once a minute how much of some work is done."""
+    """Logs how much of some work is done, once a minute or at another interval."""
 
-    def __init__(self) -> None:
+    def __init__(self, seconds: float | None = None) -> None:
+        self._interval = seconds or INTERVAL
         self._started = self._reported = time.monotonic()
 
     def report(self, done: str, fraction: float | None) -> None:
         """``done`` says it in words. With a ``fraction``, the time left is added."""
         now = time.monotonic()
-        if now - self._reported < INTERVAL:
+        if now - self._reported < self._interval:
             return
         self._reported = now
         left = f", about {spoken_time((now - self._started) * (1 - fraction) / fraction)} left" if fraction else ""

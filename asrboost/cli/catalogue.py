@@ -25,6 +25,7 @@ class Group:
 
 
 GROUPS = (
+    Group("transcription", "New audio", "transcribe write-model"),
     Group("tables", "Tables and jobs", "copy-table copy-data segment-speech run-jobs run-slurm"),
     Group(
         "first_pass",

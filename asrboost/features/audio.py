@@ -57,7 +57,25 @@ def read_audio(key: str, recording: Recording) -> tuple[Floats, int]:
             f"{place}: the segment lies beyond the audio's {seconds:.2f} seconds. Fix the segments file."
         )
     end = len(samples) if recording.end is None else int(recording.end * rate + 0.5)
-    return samples[int(recording.start * rate + 0.5) : end, channel] * 32768, rate
+    samples = samples[int(recording.start * rate + 0.5) : end]
+    if samples.shape[1] > 1 and not channel and _hides_speech(samples, is_segment=recording.end is not None):
+        _warn_of_channels(recording.place.rpartition(":")[0])
+    return samples[:, channel] * 32768, rate
+
+
+def _hides_speech(samples: Floats, is_segment: bool) -> bool:
+    """Tell whether the other channels differ from the first. In a segment of a call, the far side may well do."""
+    first = samples[:, :1]
+    return bool(np.square(samples - first).sum(axis=0).max() > (10 if is_segment else 0.5) * np.square(first).sum())
+
+
+@lru_cache(maxsize=1)
+def _warn_of_channels(table: str) -> None:
+    log.warning(
+        "%s has audio whose channels differ, and only the first channel is heard. Mix them with import-data, or name "
+        "the channel in a segments file",
+        table,
+    )
 
 
 def recording_seconds(recording: Recording) -> float:

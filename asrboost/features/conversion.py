@@ -1,11 +1,14 @@
-"""Turn any audio or video file into one channel of FLAC at a given rate, with FFmpeg's libraries."""
+"""Turn any audio or video file into one channel at a given rate, as FLAC or as a stream, with FFmpeg's libraries."""
 
 import gc
 import itertools
-from collections.abc import Iterator
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -14,7 +17,7 @@ import soundfile
 from asrboost.base.arrays import Floats
 from asrboost.base.errors import InputError
 
-_CONTAINERS = "wav,w64,flac,ogg,mp3,mov,aac,asf,amr,aiff,au,caf,nistsphere,matroska,avi,mpeg,mpegts"
+_CONTAINERS = "wav,w64,flac,ogg,mp3,mov,aac,asf,amr,aiff,au,caf,nistsphere,matroska,avi,mpeg,mpegts,flv,wv"
 """A playlist could name other files or addresses, so only these formats are opened."""
 _ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.partition(".")[0]) < 19 else {}
 """PyAV 19 reads tags that are not UTF-8 unasked, and no longer has the option."""
@@ -28,7 +31,7 @@ _conversions = itertools.count(1)
 
 def rate_of(path: Path) -> int:
     """Return the sample rate of a file's first audio stream."""
-    with _opened(path) as (_, stream):
+    with _opened(path, str(path)) as (_, stream):
         return int(stream.codec_context.sample_rate)
 
 
@@ -37,8 +40,7 @@ def convert(path: Path, target: Path, rate: int, channel: int | None) -> None:
     energies = _write(path, target, rate, channel)
     if channel is None and energies[-1] < _CANCELLED * energies[:-1].max():
         _write(path, target, rate, int(energies[:-1].argmax()))
-    if next(_conversions) % _FILES_PER_COLLECTION == 0:
-        gc.collect()
+    _collect_now_and_then()
 
 
 def _write(path: Path, target: Path, rate: int, channel: int | None) -> Floats:
@@ -61,30 +63,87 @@ def _write(path: Path, target: Path, rate: int, channel: int | None) -> Floats:
 
 
 def _blocks(path: Path, rate: int) -> Iterator[Floats]:
-    """Yield (channels, samples). The times of a video's subtitles count from its start, so a late stream is padded."""
-    with _opened(path) as (container, stream):
-        layout = stream.codec_context.layout
-        resampler = av.AudioResampler("flt", layout, rate, frame_size=_BLOCK)
-        channels = len(layout.channels)
-        delay = float((stream.start_time or 0) * stream.time_base) - (container.start_time or 0) / av.time_base
-        for _ in range(int(100 * delay) if delay < 3600 else 0):
-            yield np.zeros((channels, rate // 100), np.float32)
-        for frame in container.decode(stream):
-            frame.pts = None
-            yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(frame))
-        yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(None))
+    with _opened(path, str(path)) as (container, stream):
+        yield from _decoded(container, stream, rate)
+
+
+class AudioStream:
+    """A file's sound in blocks of one channel, as float32 within ±1."""
+
+    def __init__(
+        self, source: Path | BinaryIO, rate: int, progress: Callable[[float, float | None], None] | None
+    ) -> None:
+        """``progress`` is told the seconds that have been taken, and those of the whole, if the file says."""
+        self.name = str(source if isinstance(source, Path) else getattr(source, "name", "the audio"))
+        self._source = source
+        self._rate = rate
+        self._progress = progress
+
+    def __iter__(self) -> Iterator[Floats]:
+        samples = 0
+        with _seekable_if_needed(self._source) as source, _opened(source, self.name) as (container, stream):
+            total = container.duration / av.time_base if container.duration else None
+            for block in _decoded(container, stream, self._rate):
+                yield _mixed(np.nan_to_num(block).clip(-1, 1))
+                samples += block.shape[1]
+                if self._progress:
+                    self._progress(samples / self._rate, total)
+        if not samples:
+            raise InputError(f"{self.name} holds no audio. Copy it again.")
+        _collect_now_and_then()
+
+
+def _mixed(block: Floats) -> Floats:
+    mean = block.mean(axis=0)
+    energies = np.square(block).sum(axis=1)
+    return block[energies.argmax()] if mean @ mean < _CANCELLED * energies.max() else mean
+
+
+def _collect_now_and_then() -> None:
+    if next(_conversions) % _FILES_PER_COLLECTION == 0:
+        gc.collect()
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
+def _seekable_if_needed(source: Path | BinaryIO) -> Iterator[Path | BinaryIO]:
+    """An MP4 file may have its index at its end, so one from a pipe is stored first."""
+    if isinstance(source, Path) or source.seekable() or b"ftyp" not in getattr(source, "peek", bytes)(8)[:8]:
+        yield source
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(source, copy)
+        copy.seek(0)
+        yield copy
+
+
+def _decoded(container: Any, stream: Any, rate: int) -> Iterator[Floats]:
+    """Yield (channels, samples). The times of a video's subtitles count from its start, so a late stream is padded."""
+    layout = stream.codec_context.layout
+    resampler = av.AudioResampler("flt", layout, rate, frame_size=_BLOCK)
+    channels = len(layout.channels)
+    delay = float((stream.start_time or 0) * stream.time_base) - (container.start_time or 0) / av.time_base
+    for _ in range(int(100 * delay) if delay < 3600 else 0):
+        yield np.zeros((channels, rate // 100), np.float32)
+    for frame in container.decode(stream):
+        frame.pts = None
+        yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(frame))
+    yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(None))
+
+
+@contextmanager
+def _opened(source: Path | BinaryIO, name: str) -> Iterator[tuple[Any, Any]]:
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
     try:
-        with av.open(f"file:{path}", options=options, **_ANY_TAGS) as container:
+        with av.open(
+            f"file:{source}" if isinstance(source, Path) else source, "r", options=options, **_ANY_TAGS
+        ) as container:
             if not container.streams.audio or not container.streams.audio[0].codec_context:
-                raise InputError(f"{path} has no audio stream. Give the file that has the sound.")
+                raise InputError(f"{name} has no audio stream. Give the file that has the sound.")
             yield container, container.streams.audio[0]
     except InputError:
         raise
     except (av.FFmpegError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot decode {path}: {cause}. Copy it again, or convert it to WAV.") from None
+        if isinstance(error, OSError) and isinstance(source, Path) and not os.access(source, os.R_OK):
+            raise InputError(f"cannot read {name}: {cause}. Check the path.") from None
+        raise InputError(f"cannot decode {name}: {cause}. Copy it again, or convert it to WAV.") from None

@@ -41,7 +41,7 @@ FLAGS = {
     # The library gives the mel energies, and an option with no place in it is plp_cepstra's.
     "plp": _SHARED | {name: ("", default) for name, default in _PLP.items()},
 }
-_KALDI_RATE = 16000.0
+KALDI_RATE = 16000.0
 _WINDOWS = ("povey", "hamming", "hanning", "rectangular", "sine", "blackman")
 RARE: dict[str, tuple[str, Any]] = {
     "round_to_power_of_two": ("frame_opts.round_to_power_of_two", True),
@@ -64,7 +64,7 @@ def read_settings(kind: str, config: Path | None, rate: int) -> dict[str, Any]:
         # A file was written for Kaldi, so what it leaves out has Kaldi's own default.
         options = read_options(config, options | {"use_energy": kind != "fbank"})
     resamples = options["allow_downsample"] or options["allow_upsample"]
-    options["sample_frequency"] = options["sample_frequency"] or (_KALDI_RATE if resamples else float(rate))
+    options["sample_frequency"] = options["sample_frequency"] or (KALDI_RATE if resamples else float(rate))
     if not config:
         options |= {"allow_downsample": True, "allow_upsample": True}
     if not _are_usable(options):
@@ -93,7 +93,7 @@ def recorded_options(folder: Path, kind: str) -> dict[str, Any] | None:
     """Return the options that decide the features, from a folder's conf/KIND.conf if it has one."""
     path = folder / "conf" / f"{kind}.conf"
     defaults = {name: default for name, (_, default) in FLAGS[kind].items() if name != "dither"}
-    defaults |= {"use_energy": kind != "fbank", "sample_frequency": _KALDI_RATE}
+    defaults |= {"use_energy": kind != "fbank", "sample_frequency": KALDI_RATE}
     return read_options(path, defaults, ignore_others=True) if path.is_file() else None
 
 

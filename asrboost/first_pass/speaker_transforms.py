@@ -12,22 +12,29 @@ from asrboost.base.versions import interpreting
 from asrboost.features.pipeline import transform
 from asrboost.hmm.adaptation import SPEAKER_FRAMES
 from asrboost.hmm.likelihoods import Likelihoods
-from asrboost.hmm.search import LatticeDecoder
+from asrboost.hmm.search import DecodeOptions, LatticeDecoder
 from asrboost.hmm.transforms import FmllrStats, Occupancy
 from asrboost.kaldi.gmm import read_gmm_model
 from asrboost.kaldi.transitions import PDF, PHONE
 from asrboost.lattice.alignments import frame_posteriors
 
+_ACOUSTIC_SCALE = 0.083333
+_LATTICE_BEAM = 4.0
 _LEAST_POSTERIOR = 0.02
 _SILENCE_WEIGHT = 0.01
 Search = Callable[[Floats], tuple[Ints, Ints, Floats] | None]
 """From (frames, pdfs) log-likelihoods to frames, their transition-ids and their posteriors, or None if it fails."""
 
 
-def lattice_search(decoder: LatticeDecoder, acoustic_scale: float) -> Search:
+def first_options(beam: float, max_active: int) -> DecodeOptions:
+    """Return the limits of the quick decoding that a transform is estimated from."""
+    return DecodeOptions(_ACOUSTIC_SCALE, beam, _LATTICE_BEAM, max_active)
+
+
+def lattice_search(decoder: LatticeDecoder, options: DecodeOptions) -> Search:
     def search(scores: Floats) -> tuple[Ints, Ints, Floats] | None:
-        lattice, _ = decoder.decode(scores)
-        return frame_posteriors(lattice, acoustic_scale) if lattice else None
+        lattice, _ = decoder.decode(scores, options)
+        return frame_posteriors(lattice, options.acoustic_scale) if lattice else None
 
     return search
 

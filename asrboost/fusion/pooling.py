@@ -11,8 +11,10 @@ from asrboost.fusion.tuning_record import Tuning
 from asrboost.nbest.extras import Extras
 from asrboost.nbest.folder import NBest
 
-_FLOOR = -8.0
+LEAST_LOG_POSTERIOR = -8.0
 """The least log posterior that a system gives, also to a sentence that it never proposed."""
+IS_ADDED = "is_added"
+"""The part of a score that is 1 for a hypothesis that the outside list lacks."""
 _BEHIND = 1.0
 """An added hypothesis is so far behind the last of the outside list."""
 _BARRED = 1000.0
@@ -59,7 +61,7 @@ def pool_lists(
     parts = []
     for index, sentence in enumerate(sentences):
         is_added = index >= len(outside_parts)
-        own_parts = _opinions_of(tuple(sentence), opinions) | {"is_added": float(is_added)}
+        own_parts = _opinions_of(tuple(sentence), opinions) | {IS_ADDED: float(is_added)}
         parts.append(worst | ({} if is_added else outside_parts[index]) | own_parts)
     ranks = outside.ranks + [outside.ranks[-1] + number for number in range(1, len(added) + 1)]
     lm_costs = np.append(outside.lm_costs, [outside.lm_costs.max()] * len(added))
@@ -86,7 +88,10 @@ def _likeliest(sources: Mapping[str, Posteriors], count: int) -> list[tuple[str,
 
 
 def _opinions_of(words: tuple[str, ...], sources: Mapping[str, Posteriors]) -> dict[str, float]:
-    return {part_of(name): max(posteriors.get(words, _FLOOR), _FLOOR) for name, posteriors in sources.items()}
+    return {
+        part_of(name): max(posteriors.get(words, LEAST_LOG_POSTERIOR), LEAST_LOG_POSTERIOR)
+        for name, posteriors in sources.items()
+    }
 
 
 def outside_unless_beaten(pooled: Tuning, outside: Tuning, parts: list[str], priors: Collection[str]) -> Tuning:
@@ -99,7 +104,7 @@ def outside_unless_beaten(pooled: Tuning, outside: Tuning, parts: list[str], pri
     weights = outside.weights
     scores = {name: values if name in priors else [0.0] * len(values) for name, values in pooled.weights.scores.items()}
     risk = weights.first_pass_mbr and weights.first_pass_mbr.risk
-    scores["parts"][parts.index("is_added")] = -_BARRED / (risk.scale if risk else 1)
+    scores["parts"][parts.index(IS_ADDED)] = -_BARRED / (risk.scale if risk else 1)
     return replace(
         outside, weights=replace(weights, scores=scores, columns=pooled.weights.columns), evidence=pooled.evidence
     )

@@ -4,6 +4,8 @@ from collections.abc import Collection
 from functools import cached_property, partial
 from pathlib import Path
 
+import numpy as np
+
 from asrboost.base.arrays import Ints
 from asrboost.hmm.graphs import TranscriptGraphs
 from asrboost.hmm.scorer import StateScorer
@@ -55,14 +57,15 @@ class SentenceAligner:
     def align(self, utterance: str, sentences: list[list[str]]) -> list[Ints | None]:
         """Return each sentence's transition-ids, or None where even the wider beam finds no path."""
         frames = self.scorer.frames(utterance)
-        # One sentence needs only its own pdfs. For several, scoring every pdf once is cheaper.
-        all_scores = self.scorer.score(utterance, frames) if len(sentences) > 1 else None
+        graphs = [self._graphs.compile(self.vocabulary.encode(words)) for words in sentences]
+        if not graphs:
+            return []
+        # A list's sentences share most of their pdfs, and use few of the model's.
+        used = np.unique(np.concatenate(list(map(self._aligner.pdfs_of, graphs))))
+        scores = self.scorer.score(utterance, frames, used)
         alignments = []
-        for words in sentences:
-            ids, retried = self._aligner.align(
-                self._graphs.compile(self.vocabulary.encode(words)),
-                lambda pdfs: self.scorer.score(utterance, frames, pdfs) if all_scores is None else all_scores[:, pdfs],
-            )
+        for graph in graphs:
+            ids, retried = self._aligner.align(graph, lambda pdfs: scores[:, np.searchsorted(used, pdfs)])
             alignments.append(ids)
             self.retried += retried
         return alignments

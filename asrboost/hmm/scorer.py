@@ -23,8 +23,10 @@ log = logging.getLogger(__name__)
 class GmmFolder:
     """A GMM's folder, whose files are read once however many data folders it scores."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, checks_features: bool = True) -> None:
+        """Features that are computed with the model's own options need no check that they have those."""
         self.path = path
+        self.checks_features = checks_features
         self.pipeline = load_pipeline(path)
         self._models: dict[str, Likelihoods] = {}
 
@@ -40,7 +42,8 @@ class StateScorer:
 
     def __init__(self, gmm: GmmFolder, data: DataDir, transform_dir: Path | None) -> None:
         folder = gmm.path
-        check_same_frontend(folder, data.folder)
+        if gmm.checks_features:
+            check_same_frontend(folder, data.folder)
         transform_dir = transform_dir or (None if data.is_final else own_transforms(folder, data))
         # Beside a speaker-adapted model, Kaldi keeps one for features that are not adapted.
         is_adapted = transform_dir or data.is_final

@@ -1,7 +1,8 @@
 """Forced alignment and decoding, over any scores of pdfs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -45,8 +46,12 @@ class Aligner:
         decoder, _ = self._search(graph, score, beam)
         return word_lattice(*decoder.raw_lattice(), self._options.acoustic_scale, beam) if decoder else None
 
+    def pdfs_of(self, graph: Fst) -> Ints:
+        """Return the sorted pdfs whose scores a graph needs."""
+        return np.unique(self._pdfs[graph.arcs[:, INPUT]])
+
     def _search(self, graph: Fst, score: Callable[[Ints], Floats], lattice_beam: float) -> tuple[Decoder | None, bool]:
-        pdfs = np.unique(self._pdfs[graph.arcs[:, INPUT]])
+        pdfs = self.pdfs_of(graph)
         decoder = Decoder(graph, np.searchsorted(pdfs, self._pdfs).astype(np.int32), self._costs)
         scores = np.ascontiguousarray(score(pdfs), np.float32)
         options = self._options
@@ -65,6 +70,11 @@ class DecodeOptions:
     lattice_beam: float
     max_active: int
 
+    @staticmethod
+    def of(flags: Mapping[str, Any]) -> "DecodeOptions":
+        """Take them from a config's section for a stage that decodes."""
+        return DecodeOptions(*(flags[name] for name in ("acoustic-scale", "beam", "lattice-beam", "max-active")))
+
 
 class LatticeDecoder:
     """Decodes state scores into word lattices, by a Viterbi beam search of HCLG."""
@@ -80,10 +90,13 @@ class LatticeDecoder:
         self._options = options
         self._num_pdfs = int(pdfs.max()) + 1
 
-    def decode(self, scores: Floats) -> tuple[Lattice | None, bool]:
-        """Return the lattice, or None if no path survives, and whether its paths end in final states."""
+    def decode(self, scores: Floats, options: DecodeOptions | None = None) -> tuple[Lattice | None, bool]:
+        """Return the lattice, or None if no path survives, and whether its paths end in final states.
+
+        ``options`` replace the decoder's own.
+        """
         check_scores(scores, self._num_pdfs)
-        options = self._options
+        options = options or self._options
         scale = options.acoustic_scale
         scores = np.ascontiguousarray(scores, np.float32)
         reached_end = self._decoder.search(scores, scale, options.beam, options.max_active, options.lattice_beam)

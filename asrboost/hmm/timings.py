@@ -38,10 +38,11 @@ def read_spellings(lang: Path) -> dict[str, list[list[str]]]:
 class Timer:
     """Finds the words in a sequence of phones, by the lang folder's align_lexicon.txt."""
 
-    def __init__(self, lang: Path, frame_shift: float) -> None:
+    def __init__(self, lang: Path, frame_shift: float, spellings: dict[str, list[list[str]]] | None = None) -> None:
+        """Any ``spellings`` replace those of the lang folder."""
         self._names = read_phones(lang / "phones.txt")
         self._shift = frame_shift
-        self._spellings = read_spellings(lang)
+        self._spellings = spellings or read_spellings(lang)
 
     def time(self, phones: Ints, starts: Ints, ends: Ints, known: list[str], written: list[str]) -> Timings:
         """Time the words and phones. ``known`` are the lexicon's words, and ``written`` the transcript's."""

@@ -10,7 +10,7 @@ from asrboost.text.letters import bare_letters_of, letters_of
 
 MAX_PHONES = 100
 """The graph grows with the cube of the number of phones, so beyond these the rarest share one."""
-_SAMPLE = 1000
+_SAMPLE = 300
 """So many of a lexicon's words tell how it was made."""
 _OTHER = "other"
 _POSITIONS = ("_B", "_E", "_I", "_S")

@@ -31,6 +31,7 @@ _WARM_UP = 0.2
 """The fraction of the first epoch over which the learning rate rises."""
 _RECENCY = 4
 """Step t counts in the average in proportion to t to this power (Shamir and Zhang, 2013)."""
+_SHARES = (0.85, 0.7, 0.55, 0.4)
 _PATIENCE = 2
 """Training stops after so many epochs with no gain on dev."""
 log = logging.getLogger(__name__)
@@ -83,8 +84,8 @@ class Adaptation:
         checkpoint: Path,
         checkpoint_seconds: float,
         show: Callable[[Iterable[Any]], Iterable[Any]],
-    ) -> list[int]:
-        """Leave the best epoch's weights in the model. Return the dev errors of the original, and of each epoch.
+    ) -> tuple[list[int], int]:
+        """Leave the best weights in the model. Return the dev errors of the original and each epoch, and their own.
 
         ``origin`` identifies the original model.
         """
@@ -95,6 +96,7 @@ class Adaptation:
         original_errors = self._dev_errors()
         recogniser.begin_adaptation(list(train.transcripts.values()))
         weights = {name: weight for name, weight in recogniser.model.named_parameters() if weight.requires_grad}
+        originals = {name: weight.detach().cpu().clone() for name, weight in weights.items()}
         optimiser = torch.optim.AdamW(weights.values(), betas=(0.9, 0.98), fused=True)
         progress = restore_checkpoint(checkpoint, digests, weights, optimiser)
         if progress.step:
@@ -106,9 +108,29 @@ class Adaptation:
             if time.monotonic() - saved_at >= checkpoint_seconds:
                 save_checkpoint(checkpoint, digest, progress, weights, optimiser)
                 saved_at = time.monotonic()
-        for name, value in progress.best_weights.items():
-            weights[name].data.copy_(value)
-        return progress.dev_errors
+        optimiser.state.clear()
+        return progress.dev_errors, self._interpolate(weights, originals, progress)
+
+    def _interpolate(self, weights: dict[str, Any], originals: dict[str, Any], progress: Progress) -> int:
+        """Move the best epoch's weights back toward the original's, while dev gains. Return the errors there.
+
+        That restores some of what fine-tuning on a few hours has made the model forget (Wortsman et al., 2022).
+        """
+
+        def take(share: float) -> None:
+            for name, value in progress.best_weights.items():
+                weights[name].data.copy_(torch.lerp(originals[name], value, share))
+
+        errors = {1.0: min(progress.dev_errors[1:])}
+        for share in _SHARES:
+            take(share)
+            errors[share] = self._dev_errors()
+            if errors[share] > min(errors.values()):
+                break
+        best = min(errors, key=errors.__getitem__)
+        log.info("the weights are %.0f%% of the way from the original's to the best epoch's", 100 * best)
+        take(best)
+        return errors[best]
 
     def _train_epochs(
         self,

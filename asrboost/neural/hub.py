@@ -83,6 +83,11 @@ def write_pin(name: str | Path, identity: ModelIdentity) -> None:
     write_versioned_yaml(name, FORMAT, VERSION, asdict(identity) | {"name": str(folder), "relative": relative})
 
 
+def write_relative_pin(name: Path, identity: ModelIdentity) -> None:
+    """Record a folder that always moves with the record. The identity names it by its path from there."""
+    write_versioned_yaml(name, FORMAT, VERSION, asdict(identity) | {"relative": identity.name})
+
+
 def read_pin(name: str | Path) -> ModelIdentity:
     """Read what ``write_pin`` wrote. A folder that was moved together with the record is found by its relative path."""
     content = read_versioned_yaml(name, FORMAT, VERSION)

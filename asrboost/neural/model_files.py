@@ -34,10 +34,23 @@ def is_quantised(folder: Path) -> bool:
     return (folder / QUANTISED).is_file()
 
 
+def shown_name(name: str) -> str:
+    """Return the name by which people know a model, which for a quantised one is its source's."""
+    try:
+        return f"{json.loads((Path(name) / QUANTISED).read_bytes())['source']} in 8 bits"
+    except (OSError, ValueError, KeyError, TypeError):
+        return name
+
+
 def weight_files(folder: Path) -> list[Path]:
     """Return the files of a model's weights."""
     patterns = [QUANTISED_WEIGHTS] if is_quantised(folder) else WEIGHTS
     return sorted(path for pattern in patterns for path in folder.glob(pattern) if path.exists())
+
+
+def count_weights(folder: Path) -> float:
+    """Return about how many weights a model has, from its files' sizes."""
+    return sum(path.stat().st_size for path in weight_files(folder)) / (1 if is_quantised(folder) else 4)
 
 
 def missing_files(folder: Path) -> list[str]:

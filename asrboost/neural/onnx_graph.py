@@ -4,16 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
 
 from asrboost.base.arrays import Array
+from asrboost.neural.runtime import open_session
 
 _RUNTIME = "com.microsoft"
 """The domain of ONNX Runtime's own operators."""
 _OPSETS = (("", 20), (_RUNTIME, 1))
 _IR_VERSION = 9
-_ONLY_ERRORS = 3
 _INLINE_VALUES = 16
 """Smaller constants are written into the graph. The others stay outside, since a graph may not exceed 2 GB."""
 
@@ -72,7 +71,7 @@ class Graph:
         optional = ("", "", mask) if mask else ()
         return self.apply("MultiHeadAttention", queries, keys, values, *optional, num_heads=heads, domain=_RUNTIME)
 
-    def session(self, outputs: Sequence[str], threads: int) -> Any:
+    def session(self, outputs: Sequence[str]) -> Any:
         """Return a session whose ``run`` gives these values."""
         outside = {name: array for name, array in self._constants.items() if array.size > _INLINE_VALUES}
         tensors = [_tensor(name, array, name in outside) for name, array in self._constants.items()]
@@ -80,10 +79,7 @@ class Graph:
         graph = helper.make_graph(self._nodes, "layers", self._inputs, results, tensors)
         opsets = [helper.make_opsetid(*opset) for opset in _OPSETS]
         model = helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION)
-        options = session_options(threads)
-        values = list(map(onnxruntime.OrtValue.ortvalue_from_numpy, outside.values()))
-        options.add_external_initializers(list(outside), values)
-        return onnxruntime.InferenceSession(model.SerializeToString(), options, ["CPUExecutionProvider"])
+        return open_session(model.SerializeToString(), outside)
 
     def _constant(self, array: Array) -> str:
         name = f"constant{len(self._constants)}"
@@ -98,14 +94,3 @@ def _tensor(name: str, array: Array, is_outside: bool) -> Any:
     tensor = TensorProto(name=name, dims=array.shape, data_type=kind, data_location=TensorProto.EXTERNAL)
     tensor.external_data.add(key="location", value=name)
     return tensor
-
-
-def session_options(threads: int) -> Any:
-    """Return options under which idle threads sleep, and memory does not grow with each new length of audio."""
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = threads
-    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    options.enable_mem_pattern = False
-    options.enable_cpu_mem_arena = False
-    options.log_severity_level = _ONLY_ERRORS
-    return options

@@ -82,9 +82,10 @@ def _rounded(matrix: Floats) -> tuple[Array, Floats]:
     return np.ascontiguousarray(np.round(matrix.T / scales), np.int8), scales.astype(np.float32)
 
 
-def save_quantised(folder: Path, model: QuantisedModel) -> None:
-    """Write the model's folder."""
-    header = {"format": FORMAT, "version": VERSION, "layout": asdict(model.layout), "settings": asdict(model.settings)}
+def save_quantised(folder: Path, model: QuantisedModel, source: str) -> None:
+    """Write the model's folder. ``source`` names the model that it was made from."""
+    header = {"format": FORMAT, "version": VERSION, "source": source}
+    header |= {"layout": asdict(model.layout), "settings": asdict(model.settings)}
     with draft_folder(folder, last=QUANTISED) as draft:
         with open_output(draft / QUANTISED_WEIGHTS) as sink:
             sink.write(safetensors.numpy.save(model.weights))

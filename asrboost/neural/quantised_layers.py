@@ -83,7 +83,7 @@ class QuantisedNetwork:
             hidden = _add(graph, states[-1], attended, f"{layer}.self_attn.out_proj")
             states.append(_feed_forward(graph, hidden, layer))
         states[-1] = graph.normalise(states[-1], "encoder.layer_norm")
-        return graph.session(states, 1)
+        return graph.session(states)
 
     @cached_property
     def _memory(self) -> Any:
@@ -93,7 +93,7 @@ class QuantisedNetwork:
         names = [f"decoder.layers.{number}.encoder_attn.{part}_proj" for number in layers for part in "kv"]
         shape = np.array([0, 0, layout.decoder_heads, -1])
         by_head = [graph.apply("Reshape", rows, shape) for rows in graph.linear(graph.input("speech"), *names)]
-        return graph.session([graph.apply("Transpose", rows, perm=[0, 2, 1, 3]) for rows in by_head], 1)
+        return graph.session([graph.apply("Transpose", rows, perm=[0, 2, 1, 3]) for rows in by_head])
 
     @cached_property
     def _step(self) -> Any:
@@ -115,13 +115,13 @@ class QuantisedNetwork:
             keys, values = (graph.input(f"speech{place}") for place in places)
             hidden = _add(graph, hidden, graph.attend(queries, keys, values, heads), f"{layer}.encoder_attn.out_proj")
             hidden = _feed_forward(graph, hidden, layer)
-        return graph.session([graph.normalise(hidden, "decoder.layer_norm"), *caches], 1)
+        return graph.session([graph.normalise(hidden, "decoder.layer_norm"), *caches])
 
     @cached_property
     def _text_head(self) -> Any:
         count = self.model.tokenizer.token_to_id("<|endoftext|>") + 1
         graph = Graph({name: self.model.weights[name][..., :count] for name in ("proj_out.weight", "proj_out.scale")})
-        return graph.session([graph.apply("LogSoftmax", *graph.linear(graph.input("outputs"), "proj_out"))], 1)
+        return graph.session([graph.apply("LogSoftmax", *graph.linear(graph.input("outputs"), "proj_out"))])
 
 
 class QuantisedDecoder:

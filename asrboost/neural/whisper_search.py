@@ -1,7 +1,7 @@
 """Whisper's beam search and its scores of any text, whichever library runs its layers."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, Protocol
 
@@ -22,6 +22,8 @@ _SEARCH_MARGIN = 10.0
 _NO_SPEECH = 0.6
 _COMMON_TOKENS = 1024
 _ROWS_AT_ONCE = 48
+_SKETCH_FACTOR = 1.2
+_SKETCH_TOKENS = 2
 log = logging.getLogger(__name__)
 
 
@@ -64,7 +66,7 @@ class WhisperSearch:
 
     def search(self, audio: Floats, beam: int, count: int) -> Hypotheses:
         speech = self._hear(audio)
-        found = self._beam_search(speech, beam, 1 + len(audio) / self.rate)
+        found = self._beam_search(speech, beam, partial(self._runs_on, 1 + len(audio) / self.rate))
         self._searched = (speech, {(*self.text.prompt, *tokens, self.text.end): score for tokens, score in found})
         best_tokens, best_score = found[0]
         if len(best_tokens) == self.text.max_tokens and (text := self.text.decode(best_tokens)) == without_loop(text):
@@ -86,6 +88,17 @@ class WhisperSearch:
         found = score_sequences(new, len(self.text.prompt), partial(self._score_targets, speech))
         known = known | dict(zip(new, found.tolist(), strict=True))
         return np.array([known[sequence] for sequence in sequences])
+
+    def sketch(self, audio: Floats, words: Sequence[str]) -> str:
+        """Return the text of a greedy search of unpadded audio, in which about so many words were spoken.
+
+        That takes a tenth of the time of padded audio. The model then often misses the end, and runs on.
+        """
+        limit = int(_SKETCH_FACTOR * len(self.text.tokens(words))) + _SKETCH_TOKENS
+        tokens, _ = self._beam_search(self._network.hear(audio, padded=False), 1, lambda tokens: len(tokens) >= limit)[
+            0
+        ]
+        return self.text.decode(tokens)
 
     def _hear(self, audio: Floats) -> Any:
         return self._network.hear(audio, padded=not self.text.adaptation)
@@ -118,13 +131,13 @@ class WhisperSearch:
         log.log(NOTICE, "the language sounds like '%s'. If it is not, set --language", language)
         return language
 
-    def _runs_on(self, tokens: list[int], seconds: float) -> bool:
-        if len(tokens) >= self.text.max_tokens:
-            return True
+    def _runs_on(self, seconds: float, tokens: list[int]) -> bool:
         is_fast = len(tokens) >= int(_TOKENS_PER_SECOND * seconds)
         return is_fast and len(self.text.decode(tokens)) >= _CHARACTERS_PER_SECOND * seconds
 
-    def _beam_search(self, speech: Any, beam: int, seconds: float) -> list[tuple[list[int], float]]:
+    def _beam_search(
+        self, speech: Any, beam: int, runs_on: Callable[[list[int]], bool]
+    ) -> list[tuple[list[int], float]]:
         """Return finished hypotheses, best first. At the limit of tokens, the open ones are made to finish."""
         end = self.text.end
         decoder = self._network.decoder(speech)
@@ -139,7 +152,7 @@ class WhisperSearch:
             log_probs[:, self._suppressed] = -np.inf
             rows, tokens, totals = best_continuations(scores, log_probs, 2 * beam)
             is_open = tokens != end
-            is_full = self._runs_on(prefixes[0], seconds)
+            is_full = len(prefixes[0]) >= self.text.max_tokens or runs_on(prefixes[0])
             # As in Whisper's own search, an end counts only if it is among the best continuations.
             for row in range(len(prefixes)) if is_full else rows[:beam][~is_open[:beam]].tolist():
                 finished.append((prefixes[row], float(scores[row] + log_probs[row, end])))

@@ -12,6 +12,7 @@ from asrboost.metrics.summary import FIRST_PASS, FIRST_PASS_MBR, RESCORED
 from asrboost.metrics.wer import Metric
 from asrboost.nbest.word_choices import FILE_NAME as WORD_CHOICES
 from asrboost.neural.hub import read_pin
+from asrboost.neural.model_files import shown_name
 from asrboost.report import errors
 from asrboost.report.learning import weights_table, what_was_learnt
 from asrboost.report.markup import Html, join, page, table, tag
@@ -73,8 +74,10 @@ def make_report(
 def _outside_name(outside: Path) -> str:
     pins = {name: outside / f"{name}.yaml" for name in ("recogniser", "original")}
     if pins["original"].exists():
-        return f"{read_pin(pins['original']).name}, fine-tuned"
-    return read_pin(pins["recogniser"]).name if pins["recogniser"].exists() else "the one whose lists were given"
+        return f"{shown_name(read_pin(pins['original']).name)}, fine-tuned"
+    if pins["recogniser"].exists():
+        return shown_name(read_pin(pins["recogniser"]).name)
+    return "the one whose lists were given"
 
 
 def _recipe_rows(results: Path, rate: str) -> Html:

@@ -55,7 +55,7 @@ class Rescorer:
         plan = self._plan
         if outside is not None and not plan.pools:
             raise InputError(f"{plan.folder} was trained with no outside recogniser. Drop 'outside'.")
-        recognises = plan.pools and (outside is None or (plan.outside / "original.yaml").exists())
+        recognises = plan.pools and (outside is None or plan.heeds_original)
         has_recogniser = recognises and (plan.outside / "recogniser.yaml").exists()
         listens = self._needs_features or has_recogniser or any(item.needs(Need.AUDIO) for item in plan.passes)
         if listens and not audio:

@@ -21,6 +21,7 @@ def write_plan(plan: Plan) -> None:
     encoder = OWN_ENCODER if plan.encoder == str(plan.folder / OWN_ENCODER) else plan.encoder
     # Scripts read the first pass's scorers from the top of the file.
     content = {"scorers": plan.first.names, "adapted": plan.adapted, "encoder": encoder, "passes": passes}
+    content |= {"skips_original": True} if plan.skips_original else {}
     write_versioned_yaml(plan.folder / "rescorer.yaml", FORMAT, VERSION, content)
 
 
@@ -43,7 +44,7 @@ def read_plan(folder: Path) -> Plan:
         ):
             raise ValueError("its passes do not have the sources that a step can give them")
         encoder = str(folder / OWN_ENCODER if content.get("encoder") == OWN_ENCODER else content.get("encoder") or "")
-        return Plan(folder, passes, bool(content["adapted"]), encoder or None)
+        return Plan(folder, passes, bool(content["adapted"]), encoder or None, bool(content.get("skips_original")))
 
 
 def read_trained(folder: Path) -> Plan:

@@ -44,6 +44,8 @@ class LoadedRescorer:
         self._models = list(models.values())
         self._searches = {source.value: SearchModel(plan, source, self._klhmm) for source in plan.passes[-1].searches}
         self._recogniser = cache(self._load_recogniser)
+        self.best_texts: dict[str, str] = {}
+        """Of the last utterance, by the names of the outside models."""
 
     def pool(self, own: Ranked | None, speech: Speech, outside: Iterable[Scored] | None) -> tuple[Ranked, Extras]:
         """Rescore the pool of the first pass's ``own`` list and the other sources' lists.
@@ -70,13 +72,15 @@ class LoadedRescorer:
         return {"first_pass": first} | sources
 
     def _original_posteriors(self, speech: Speech) -> Posteriors | None:
-        if not (self.plan.outside / "original.yaml").exists():
+        if not self.plan.heeds_original:
             return None
         return list_posteriors(as_list(self._recognise("original", speech), self._styles["original"])[0])
 
     def _recognise(self, name: str, speech: Speech) -> Iterable[Scored]:
         options = self.plan.config["recognise-speech"]
-        return self._recogniser(name).recognise(speech.data, KEY, options["beam-size"], options["max-hypotheses"])
+        found = self._recogniser(name).recognise(speech.data, KEY, options["beam-size"], options["max-hypotheses"])
+        self.best_texts[name] = found[0][0]
+        return found
 
     def _load_recogniser(self, name: str) -> RecogniserModel:
         """The pool's scorer has the outside recogniser's weights, so that one serves for the search too."""

@@ -96,7 +96,7 @@ class LoadedPass:
     def _gmm(self) -> GmmFolder:
         if not self.step.aligner:
             raise InputError(f"{self.plan.folder} keeps no GMM to find the phones of a text. Train it again.")
-        return GmmFolder(self.step.aligner)
+        return GmmFolder(self.step.aligner, checks_features=False)
 
     @cached_property
     def _adapter(self) -> SpeakerAdapter:

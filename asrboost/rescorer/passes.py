@@ -70,6 +70,8 @@ class Plan:
     """Whether the acoustic scorers take speaker-adapted features."""
     encoder: str | None = None
     """The name or the folder of the pretrained encoder that the acoustic scorers listen to."""
+    skips_original: bool = False
+    """Whether the opinion of the model that the outside recogniser was adapted from did not earn its time."""
 
     @property
     def first(self) -> Pass:
@@ -94,6 +96,16 @@ class Plan:
     def outside(self) -> Path:
         """The folder that describes the outside recogniser: its pinned models, its style and its own weights."""
         return self.folder / "outside"
+
+    @property
+    def heeds_original(self) -> bool:
+        """Whether the pool has the opinion of the model that its outside recogniser was adapted from."""
+        return self.pools and not self.skips_original and (self.outside / "original.yaml").exists()
+
+    @property
+    def outside_models(self) -> list[str]:
+        """The names of the pinned models that give the pool a list."""
+        return ["recogniser"] * self.pools + ["original"] * self.heeds_original
 
     @cached_property
     def config(self) -> Config:

@@ -40,7 +40,7 @@ def make_pool(run: SetRun) -> None:
         out / "pool",
         log="pool",
         own_lists=[(name, out / name / "nbest", f"ark:{out / name}/posteriors") for name in names],
-        original_lists=out / "outside/original" if (run.plan.outside / "original.yaml").exists() else None,
+        original_lists=out / "outside/original" if run.plan.heeds_original else None,
     )
 
 
@@ -71,7 +71,7 @@ def _import_outside(run: SetRun, is_dev: bool) -> None:
         "import-nbest", lists, outside / "nbest", log="import", style_from=None if is_dev else run.plan.outside, **style
     )
     # Fine-tuning on a few hours forgets some of what the original model knew, so its opinion still helps.
-    if (run.plan.outside / "original.yaml").exists():
+    if run.plan.heeds_original:
         lists = run.given.original_lists or _recognise(run, "original", outside / "original.jsonl")
         style = style if is_dev else {"style_from": run.plan.outside / "original"}
         run.jobs.run("import-nbest", lists, outside / "original", log="import_original", **style)

@@ -21,8 +21,7 @@ class SearchModel:
 
     def __init__(self, plan: Plan, source: Source, model: KlHmmModel) -> None:
         graph = plan.search / source.value
-        options = plan.config["decode-klhmm"]
-        limits = DecodeOptions(*(options[name] for name in ("acoustic-scale", "beam", "lattice-beam", "max-active")))
+        limits = DecodeOptions.of(plan.config["decode-klhmm"])
         self._model = model
         self._transitions = load_transition_model(plan.search / "final.mdl")
         self._decoder = LatticeDecoder(read_fst(graph / "HCLG.fst"), self._transitions, limits)

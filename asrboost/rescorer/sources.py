@@ -8,21 +8,30 @@ from typing import Any
 
 from asrboost.base.folders import copy_matching
 from asrboost.base.outputs import make_folder
+from asrboost.base.tally import Tally
 from asrboost.fusion.chooser import load_chooser
+from asrboost.fusion.crossval import FOLDS, DevList
+from asrboost.fusion.scored_lists import read_scored_lists, sample_lists
 from asrboost.fusion.tuning_record import read_tuning
-from asrboost.fusion.weights import read_weights
+from asrboost.fusion.weights import first_pass_weights, read_weights
+from asrboost.kaldi.datadir import read_speakers
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.metrics.wer import Metric, count_all
+from asrboost.nbest.extras import read_extras
+from asrboost.neural.hub import find_model
+from asrboost.neural.model_files import count_weights
 from asrboost.rescorer.choosing import CHOOSER
+from asrboost.rescorer.economy import FIRST_PASS, ORIGINAL, ScoredPool, parts_to_drop
 from asrboost.rescorer.folder import write_plan
 from asrboost.rescorer.inputs import Inputs
 from asrboost.rescorer.passes import SEARCHES, Source
 from asrboost.rescorer.pooling import gather_sources
-from asrboost.rescorer.scoring import SetRun
+from asrboost.rescorer.scoring import PassRun, SetRun
 from asrboost.scorers._jobs import Jobs
 
 _FAR_BEHIND = 1.5
 """A source with more than so many times another's errors adds little to it but time."""
+_MOST_LISTS = 3000
 log = logging.getLogger(__name__)
 
 
@@ -89,6 +98,35 @@ def keep_sources(dev: SetRun, sources: tuple[Source, ...]) -> None:
         dev.plan = replace(dev.plan, passes=(first,))
         shutil.rmtree(pool.fusion, ignore_errors=True)
     write_plan(dev.plan)
+
+
+def drop_costly(run: PassRun) -> bool:
+    """Leave out of the plan what does not earn its time on the pool's scored dev lists. Tell whether anything goes."""
+    dev = run.shared
+    references = dev.given.references
+    assert references
+    metric = Metric(dev.plan.config["tune-weights"]["cer"], dev.jobs.filter_dir)
+    speakers = read_speakers(dev.given.speakers) if dev.given.speakers else {}
+    tables = dict(table.split("=", 1) for table in run.tables)
+    wanted = sample_lists(run.nbest, _MOST_LISTS)
+    lists = [
+        DevList(item.nbest, item.scores, item.errors.tolist(), speakers.get(item.nbest.utterance, item.nbest.utterance))
+        for item in read_scored_lists(run.nbest, references, tables, metric, Tally(max_lost=1), wanted)
+    ]
+    if len(lists) < FOLDS:
+        return False
+    pool = ScoredPool(lists, read_extras(run.given.decode).part_names or [], first_pass_weights(run.nbest))
+    dropped = parts_to_drop(pool, count_weights(find_model(str(dev.plan.outside / "recogniser.yaml"))[0]))
+    first, last = dev.plan.passes
+    gone = {*dropped, *[Source.PREVIOUS.value] * (FIRST_PASS in dropped)}
+    last = replace(
+        last,
+        sources=tuple(source for source in last.sources if source.value not in gone),
+        scorers={scorer: folder for scorer, folder in last.scorers.items() if scorer.name not in gone},
+    )
+    dev.plan = replace(dev.plan, passes=(first, last), skips_original=ORIGINAL in dropped)
+    write_plan(dev.plan)
+    return bool(dropped)
 
 
 def beats_first_pass(dev: SetRun) -> bool:

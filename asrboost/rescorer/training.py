@@ -1,6 +1,7 @@
 """The driver of train_rescorer.sh: train each pass's scorers, and tune its fusion on the dev set."""
 
 import logging
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -26,7 +27,7 @@ from asrboost.rescorer.realign import can_align
 from asrboost.rescorer.released import fallbacks
 from asrboost.rescorer.scoring import PassRun, SetRun
 from asrboost.rescorer.searching import MODEL, search_files, train_search
-from asrboost.rescorer.sources import beats_first_pass, choose_sources, keep_sources, train_sources
+from asrboost.rescorer.sources import beats_first_pass, choose_sources, drop_costly, keep_sources, train_sources
 from asrboost.scorers._interface import HasPrior
 from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech
@@ -79,17 +80,25 @@ def _train_pool(dev: SetRun, inputs: Inputs, jobs: Jobs, show: Callable[[str], N
     keep_sources(dev, choose_sources(dev))
     if len(dev.plan.passes) == 1:
         return False
-    make_pool(dev)
-    fusion = dev.plan.passes[-1].fusion
-    run = PassRun(dev, 2, fusion / "dev")
-    jobs = replace(jobs, logs=fusion / "log")
-    _train_pass(run, inputs, jobs, 0)
+    jobs = replace(jobs, logs=dev.plan.passes[-1].fusion / "log")
+    run = _fit_pool(dev, inputs, jobs)
+    if inputs.recogniser and dev.plan.config["init-rescorer"]["drop-costly"] and drop_costly(run):
+        shutil.rmtree(run.out)
+        shutil.rmtree(run.scratch)
+        run = _fit_pool(dev, inputs, jobs)
     _train_chooser(run, jobs)
     if not (dev.plan.pools or beats_first_pass(dev)):
         keep_sources(dev, ())
         return False
     _choose_and_show(run, show)
     return True
+
+
+def _fit_pool(dev: SetRun, inputs: Inputs, jobs: Jobs) -> PassRun:
+    make_pool(dev)
+    run = PassRun(dev, 2, dev.plan.passes[-1].fusion / "dev")
+    _train_pass(run, inputs, jobs, 0)
+    return run
 
 
 def _train_chooser(run: PassRun, jobs: Jobs) -> bool:

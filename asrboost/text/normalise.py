@@ -5,6 +5,7 @@ import unicodedata
 
 _INVISIBLE = re.compile("[\u00ad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 """Soft hyphens and marks of direction. The joiners stay, since some scripts spell with them."""
+_NO_LETTER = re.compile(r"[^\w ]|_")
 _WITHIN_WORDS = "'-·׳״"
 
 
@@ -14,7 +15,7 @@ def normalise(text: str, case: str, punctuation: bool) -> str:
     Without ``punctuation``, a mark stays only inside a word or a number, as in it's, re-use and 3.5.
     """
     if not punctuation:
-        text = _without_punctuation(_INVISIBLE.sub("", text).replace("’", "'").replace("\u2010", "-"))
+        text = _without_punctuation(without_invisibles(text).replace("’", "'").replace("\u2010", "-"))
     if case == "upper":
         return text.upper()
     if case == "lower":
@@ -22,12 +23,18 @@ def normalise(text: str, case: str, punctuation: bool) -> str:
     return text
 
 
+def without_invisibles(text: str) -> str:
+    """Take out soft hyphens and marks of direction. Stripping the punctuation then moves no other character."""
+    return _INVISIBLE.sub("", text)
+
+
 def _without_punctuation(text: str) -> str:
     padded = f" {text} "
-    characters = []
-    for before, character, after in zip(padded, text, padded[2:], strict=False):
-        characters.append(" " if _is_removable(before, character, after) else character)
-    return "".join(characters)
+
+    def replacement(found: re.Match[str]) -> str:
+        return " " if _is_removable(*padded[found.start() : found.start() + 3]) else found[0]
+
+    return _NO_LETTER.sub(replacement, text)
 
 
 def _is_removable(before: str, character: str, after: str) -> bool:

@@ -21,6 +21,10 @@ def as_prose(words: Sequence[str]) -> str:
     if text not in (text.upper(), text.lower()):
         return text
     lower = join_words(["I" if word in ("I", "i") else word.lower() for word in words])
-    scripts = count_scripts([lower])
-    stop = _FULL_STOPS.get(max(scripts, key=scripts.__getitem__, default=""), ".")
-    return f"{lower[:1].upper()}{lower[1:]}" + ("" if lower.endswith(tuple(".?!。？！।؟")) else stop)
+    return f"{lower[:1].upper()}{lower[1:]}" + ("" if lower.endswith(tuple(".?!。？！।؟")) else full_stop_of([lower]))
+
+
+def full_stop_of(words: Sequence[str]) -> str:
+    """Return the mark that ends a sentence in these words' script. Some scripts have none."""
+    scripts = count_scripts(words)
+    return _FULL_STOPS.get(max(scripts, key=scripts.__getitem__, default=""), ".")

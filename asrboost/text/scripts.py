@@ -11,6 +11,9 @@ _SOUTH_EAST_ASIAN = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff"
 _UNSPACED = f"[{_HAN_AND_KANA}{_SOUTH_EAST_ASIAN}]"
 UNSPACED = re.compile(_UNSPACED)
 _GAP = re.compile(f"(?<={_UNSPACED}) (?={_UNSPACED})")
+_WRITTEN_GAP = re.compile(
+    f"(?<=[。、，？！；：]) |(?<=[{_HAN_AND_KANA}]) (?=[0-9A-Za-z])|(?<=[0-9A-Za-z%]) (?=[{_HAN_AND_KANA}])"
+)
 _LEADING_VOWELS = "เแโใไເແໂໃໄ"
 """Thai and Lao write these before the consonant that they follow in speech."""
 _TRAILING_VOWELS = "ะาำະາຳ"
@@ -30,6 +33,11 @@ def count_scripts(texts: Iterable[str]) -> Counter[str]:
 def join_words(words: Sequence[str]) -> str:
     """Write words as people do, with no space between two letters of a script that has none."""
     return _GAP.sub("", " ".join(words))
+
+
+def join_written(words: Sequence[str]) -> str:
+    """Join words that have their marks. Chinese and Japanese put no space after those, or around digits and names."""
+    return _WRITTEN_GAP.sub("", join_words(words))
 
 
 def split_clusters(word: str) -> list[str]:

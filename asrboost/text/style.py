@@ -53,11 +53,11 @@ class Style:
         """Leave out the changes to what the references do not commonly have, so that their rare marks stay."""
         texts = [_TAG.sub("", text) for text in references]
         return Style(
-            "keep" if _case_of(texts) in (None, self.case) else self.case,
+            "keep" if case_of(texts) in (None, self.case) else self.case,
             self.punctuation or _frequency(_PUNCTUATION, texts) < _COMMON,
             self.hyphens or not _frequency(_HYPHEN, texts),
             self.numerals if _frequency(_NUMERAL, texts) else "keep",
-            self.locale if self.case != "keep" and _case_of(texts) not in (None, self.case) else UNDETERMINED,
+            self.locale if self.case != "keep" and case_of(texts) not in (None, self.case) else UNDETERMINED,
             unicode="keep" if self.unicode != "NFC" or _is_composed(texts) else "NFC",
         )
 
@@ -89,7 +89,7 @@ class Style:
 
 def plain_style(language: Language, texts: Sequence[str]) -> Style:
     """Return the style in which a language's errors are counted. Texts that are all in capitals keep those."""
-    case = "upper" if _case_of([_TAG.sub("", text) for text in texts]) == "upper" else "lower"
+    case = "upper" if case_of([_TAG.sub("", text) for text in texts]) == "upper" else "lower"
     return Style(case, False, False, language.numerals, language.tag, language.unit == "character", "NFC")
 
 
@@ -101,7 +101,7 @@ def common_style(
     ``hypotheses`` are the best of their lists, and ``runners_up`` are the others.
     """
     sides = [[_TAG.sub("", text) for text in texts] for texts in (references, hypotheses)]
-    cases = [_case_of(texts) for texts in sides]
+    cases = [case_of(texts) for texts in sides]
     case = cases[1] if cases[0] == "mixed" else cases[0]
     if cases[0] == cases[1] or None in cases:
         case = "keep"
@@ -146,7 +146,7 @@ def case_converter(vocabulary: Sequence[str]) -> Callable[[str], str] | None:
     return None
 
 
-def _case_of(texts: Sequence[str]) -> str | None:
+def case_of(texts: Sequence[str]) -> str | None:
     """Return 'upper', 'lower' or 'mixed', or None for a script that has no case."""
     cased = [text for text in texts if text.upper() != text.lower()]
     if len(cased) <= len(texts) / 2:

@@ -22,4 +22,5 @@ if in_stage 0 "data"; then
 fi
 run_first_pass --lexicon "$work/data/local/dict" --arpa "$work/data/local/lm.arpa"
 run_rescoring
+if reaches 7; then asrboost write-model "$work" "$work/model"; fi
 print_results

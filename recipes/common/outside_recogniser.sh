@@ -45,7 +45,7 @@ fi
 
 if in_stage 7 "rescoring and pooling"; then
   mkdir -p "$texts"
-  forward scorer_flags original search choose_words
+  forward scorer_flags original search choose_words drop_costly
   for set in dev $test_sets; do
     out=$model/$set outside=$final_lists/$set.jsonl
     [ -z "$lists" ] || outside=$(lists_for "$set")

@@ -42,6 +42,7 @@ prepare_data() {
 }
 
 run_stages() {
+  local written
   if in_stage 0 "data"; then prepare_data "${arguments[@]:0:3}"; fi
   asrboost write-config ${config:+--start-from "$config"} "$texts/train" "$work/config.yaml"
   config=$work/config.yaml
@@ -52,6 +53,8 @@ run_stages() {
   run_first_pass --lexicon "$lexicon" --arpa "$arpa" --mfcc-config "$mfcc_config"
   run_rescoring
   reaches 7 || return 0
+  if [ ${#arguments[@]} -eq 1 ]; then written=$work/data/imported/train; else written=${arguments[0]}; fi
+  asrboost write-model --transcripts "$written/text" "$work" "$work/model"
   if [ -d "$work/exp/rescorer/pooled" ]; then set -- 2 test/pooled; else set -- 1 test; fi
   [ ! -f "$work/exp/rescorer/$2/report.html" ] || filtered asrboost write-report --results "$work/results.tsv" \
     --pass "$1" "$work/exp/rescorer" "$work/data/test" "$work/exp/rescorer/$2" "$work/report.test.html"
@@ -61,6 +64,9 @@ if $verbose; then run_stages; else quietly "$work/log/run.log" run_stages; fi
 print_results
 if reaches 7 && [ -f "$work/results.tsv" ]; then
   filtered asrboost write-verdict "$work" >&2
-  printf 'To transcribe new audio, run: %q %s%q DATA OUT_DIR\n' "$(in_recipes steps/transcribe.sh)" \
-    "${lists:+--lists LISTS }" "$work" >&2
+  if [ -n "$lists" ]; then
+    printf 'To transcribe new audio, run: %q --lists LISTS %q DATA OUT_DIR\n' "$(in_recipes steps/transcribe.sh)" "$work"
+  else
+    printf 'To transcribe new audio, run: asrboost transcribe %q AUDIO\n' "$work/model"
+  fi >&2
 fi

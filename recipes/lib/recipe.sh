@@ -7,9 +7,9 @@
 . "$(in_recipes lib/results.sh)"
 
 work='' first_pass=auto all=false encoder='' recogniser='' adapt=true adapt_minutes='' lists='' other_selection=''
-search='' choose_words='' classify=false error_segments=false test_sets=test speech='' # "synthetic" labels the results.
+search='' choose_words='' drop_costly='' classify=false error_segments=false test_sets=test speech='' # "synthetic" labels the results.
 recipe_options='stage stop_stage work first_pass all config encoder recogniser adapt lists scorer_flags'
-recipe_options+=' adapt_minutes search choose_words'
+recipe_options+=' adapt_minutes search choose_words drop_costly'
 part_options="$recipe_options other_selection classify error_segments test_sets speech filter_dir"
 
 has_outside_recogniser() { [ -n "$recogniser$lists" ]; }
@@ -21,7 +21,9 @@ begin_recipe() {
   if $all && has_outside_recogniser; then
     die "--all compares the papers' methods on our own first pass. Drop it, or the outside recogniser."
   fi
-  if has_outside_recogniser; then search=${search:-true}; fi
+  if has_outside_recogniser; then search=${search:-true} drop_costly=${drop_costly:-true}; fi
+  # Beside a pretrained encoder, speaker-adaptive training adds much time and little else.
+  [[ -z $recogniser || $first_pass != auto ]] || first_pass=tri
   encoder=$(absolute "$encoder") recogniser=$(absolute "$recogniser") lists=$(absolute "$lists")
   other_selection=$(absolute "$other_selection") work=${work:-work/$1}
   own_folder "$work"

@@ -25,6 +25,7 @@
 #   --lattices never      rescore the first pass's N-best lists, and not its whole lattices
 #   --search true         let klhmm decode by itself too, and pool its hypotheses with the others if dev gains
 #   --choose-words false  choose among whole sentences, even if dev shows that choosing word by word pays
+#   --drop-costly true    with --recogniser, drop each source and scorer that earns too little on dev for its time
 #   --words FILE          the word list of the decoding graph (default: LANG/words.txt)
 #   --transform-dir DIR   the dev speakers' fMLLR transforms (default: DEV_DECODE)
 #   --stage N             skip the stages before N, and redo the rest: 1 is the encoder's projection, 2 the scorers,
@@ -35,9 +36,9 @@ here=$(dirname "$(readlink -f "$0")")
 
 names='scorers default_scorers scores train_decode error_segments encoder encoded reuse recogniser lists original'
 names+=' original_lists realign lattices words transform_dir stage'
-for name in $names search choose_words; do printf -v "$name" ''; done
+for name in $names search choose_words drop_costly; do printf -v "$name" ''; done
 error_segments=false
-parse_options "$names search choose_words config filter_dir scorer_flags" 6 "$@"
+parse_options "$names search choose_words drop_costly config filter_dir scorer_flags" 6 "$@"
 model=${arguments[5]}
 
 # A training that fails leaves the model that was there.
@@ -50,7 +51,7 @@ keep_on_failure {,lattice_}{weights,tuning}.yaml {confidence,first_pass,config,r
 $error_segments || error_segments='' # The config may then ask for them.
 # shellcheck disable=SC2086 # It is a list of names.
 forward $names
-for name in search choose_words; do
+for name in search choose_words drop_costly; do
   case ${!name} in
     true) forwarded+=("--${name//_/-}") ;;
     false) forwarded+=("--no-${name//_/-}") ;;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Transcribe new audio with all that a recipe has trained.
+# Transcribe a Kaldi data folder with all that a recipe has trained. For audio files, use asrboost transcribe.
 #
 # Usage: transcribe.sh [OPTIONS] WORK DATA OUT_DIR
 #  e.g.: transcribe.sh work/custom data/new transcribed
@@ -50,7 +50,9 @@ if ! $has_rescorer; then
   say "done: $out/text"
   exit
 fi
-step make_features.sh --kaldi-config "$work/data/train/conf/mfcc.conf" "$pieces/audio" "$pieces/data"
+write_whole "$pieces/mfcc.conf" awk '{ print } END { print "--allow-downsample=true\n--allow-upsample=true" }' \
+  "$work/data/train/conf/mfcc.conf"
+step make_features.sh --kaldi-config "$pieces/mfcc.conf" "$pieces/audio" "$pieces/data"
 run "$out/log/copy_model.log" copy-model "$first_pass" "$pieces/data" "$pieces/tri"
 step decode.sh --config "$model/config.yaml" "$first_pass/graph" "$pieces/data" "$pieces/tri/decode"
 plain_step steps/rescore.sh --lists "$lists" "$model" "$pieces/data" "$pieces/tri/decode" "$pieces/rescored"

@@ -10,7 +10,6 @@ import soundfile
 from toy import RATE, WORDS
 
 from asrboost.features.pauses import cut_at_pauses
-from asrboost.kaldi.subtitles import format_srt
 from asrboost.kaldi.transcripts import read_transcripts
 from asrboost.lm.pronunciations import Speller, make_lexicon
 from asrboost.nbest.extras import read_extras
@@ -90,11 +89,6 @@ def test_a_long_recording_is_cut_in_its_pauses(stage):
     stage("segment-speech", "--max-seconds", 10, "data", "pieces")
     times = [line.split()[2:] for line in Path("pieces/segments").read_text().splitlines()]
     np.testing.assert_allclose(np.double(times) * RATE, pieces, atol=100)
-
-
-def test_subtitles_end_at_pauses():
-    words = [(3599.5, 3600.25, "A"), (3600.3, 3600.5, "B"), (3602, 3603, "C")]
-    assert format_srt(words) == "1\n00:59:59,500 --> 01:00:00,500\nA B\n\n2\n01:00:02,000 --> 01:00:03,000\nC\n\n"
 
 
 def test_english_gets_published_pronunciations_and_other_languages_their_letters():

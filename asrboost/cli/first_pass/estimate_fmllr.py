@@ -6,9 +6,6 @@ import click
 from asrboost.cli import options
 from asrboost.cli.stage import progress, stage
 
-_ACOUSTIC_SCALE = 0.083333
-_LATTICE_BEAM = 4.0
-
 
 @stage("estimate-fmllr", "exp/tri1 exp/tri1/graph/HCLG.fst data/dev ark:trans.1")
 @click.option(
@@ -37,8 +34,8 @@ def command(model_dir: Path, graph: str, data: Path, transforms_wspec: str, **va
     from asrboost.base.tally import Tally
     from asrboost.features.pipeline import FeatureReader, load_pipeline
     from asrboost.features.settings import check_same_frontend
-    from asrboost.first_pass.speaker_transforms import SpeakerAdapter, lattice_search, read_silences
-    from asrboost.hmm.search import DecodeOptions, LatticeDecoder
+    from asrboost.first_pass.speaker_transforms import SpeakerAdapter, first_options, lattice_search, read_silences
+    from asrboost.hmm.search import LatticeDecoder
     from asrboost.kaldi.codecs import MATRIX
     from asrboost.kaldi.datadir import DataDir, split_speakers
     from asrboost.kaldi.fst import read_fst
@@ -50,10 +47,10 @@ def command(model_dir: Path, graph: str, data: Path, transforms_wspec: str, **va
     check_same_frontend(model_dir, data)
     adapter = SpeakerAdapter(model_dir, read_silences(Path(graph).parent), values["fmllr_prior"])
     subsampling = subsampling_beside(model_dir / "final.mdl")
-    beams = DecodeOptions(_ACOUSTIC_SCALE, values["first_beam"], _LATTICE_BEAM, values["first_max_active"])
+    beams = first_options(values["first_beam"], values["first_max_active"])
     fst = read_fst(graph)
     with located(graph):
-        search = lattice_search(LatticeDecoder(fst, adapter.transitions, beams), _ACOUSTIC_SCALE)
+        search = lattice_search(LatticeDecoder(fst, adapter.transitions, beams), beams)
     del fst  # The decoder has its own copy.
     utterances: dict[str, list[str]] = {}
     for key in sorted(folder.feature_index):

@@ -61,6 +61,11 @@ training = options.stack(
         help="Let boosted stumps choose word by word, if dev is large enough and shows that it pays.",
     ),
     click.option(
+        "--drop-costly/--no-drop-costly",
+        default=False,
+        help="Drop from a pool with --recogniser each source and scorer that earns too little on dev for its time.",
+    ),
+    click.option(
         "--min-dev-words",
         type=click.IntRange(0),
         default=1000,
@@ -179,7 +184,8 @@ def _own_options(configured: dict[str, Any]) -> dict[str, Any]:
     """Return the options of this stage that the folder stores. A flag overrides the configured value."""
     context = click.get_current_context()
     stored = {}
-    for flag in ("binary-features", "realign", "error-segments", "lattices", "search", "choose-words", "min-dev-words"):
+    flags = ("binary-features", "realign", "error-segments", "lattices", "search", "choose-words", "drop-costly")
+    for flag in (*flags, "min-dev-words"):
         name = flag.replace("-", "_")
         is_given = context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
         stored[flag] = context.params[name] if is_given else configured[flag]

@@ -54,8 +54,9 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     """Fine-tune Whisper or a CTC model on transcribed speech.
 
     MODEL is a Hugging Face name or a folder, and OUT_DIR becomes such a folder. Training goes on until two epochs
-    bring no gain on DEV, or the budget is spent. OUT_DIR gets the epoch with the fewest errors, or the original if none
-    is better. A run that was stopped goes on from its checkpoint. It needs the extra 'neural'.
+    bring no gain on DEV, or the budget is spent. The best epoch's weights are then moved back toward the original's, as
+    far as DEV gains by it. OUT_DIR gets those, or the original if that is better. A run that was stopped goes on from
+    its checkpoint. It needs the extra 'neural'.
     """
     from asrboost.base.curves import write_curves
     from asrboost.base.folders import check_own_folder, draft_folder
@@ -95,14 +96,14 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
     make_folder(out_dir)
     checkpoint = out_dir / "adaptation.checkpoint"
     adaptation = Adaptation(recogniser, speech, dev_speech, settings, values["cer"])
-    errors = adaptation.run(
+    errors, fewest = adaptation.run(
         f"{identity.digest} {values['language']}",
         budget,
         checkpoint,
         60 * values["save_minutes"],
         partial(progress, unit="steps"),
     )
-    has_gained = min(errors[1:]) < errors[0]
+    has_gained = fewest < errors[0]
     if not has_gained:
         recogniser = load_trainable(files, model, "cpu", values["language"], train_data)
     with draft_folder(out_dir, last="config.json") as draft:
@@ -111,5 +112,5 @@ def command(model: str, train: Path, dev: Path, out_dir: Path, **values: Any) ->
             shutil.copymode(draft / "config.json", path)
         write_curves(draft / "adaptation.curves", {"dev errors": list(enumerate(errors))})
     checkpoint.unlink(missing_ok=True)
-    verdict = f"{min(errors[1:])} after" if has_gained else "no fewer after, so the original is kept"
+    verdict = f"{fewest} after" if has_gained else "no fewer after, so the original is kept"
     tally.finish(f"{errors[0]} dev errors before, and {verdict}", level=NOTICE)

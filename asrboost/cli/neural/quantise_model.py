@@ -30,7 +30,7 @@ def command(if_useful: bool, device: str, model: str, out_dir: Path) -> None:
     from asrboost.neural.model_files import QUANTISED, is_quantised
 
     log = logging.getLogger(__name__)
-    files, _ = find_model(model)
+    files, identity = find_model(model)
     check_own_folder(out_dir, [files])
     if (out_dir / "config.json").exists():
         raise InputError(f"{out_dir} holds another model. Name a new folder.")
@@ -48,5 +48,6 @@ def command(if_useful: bool, device: str, model: str, out_dir: Path) -> None:
         return
     if not is_whisper:
         raise InputError(f"{model} is no Whisper as Transformers saves it. Use it as it is.")
-    save_quantised(out_dir, quantise(WhisperRecogniser(files, model, "cpu"), model))
+    source = identity.name if identity.revision else files.resolve().name
+    save_quantised(out_dir, quantise(WhisperRecogniser(files, model, "cpu"), model), source)
     log.info("done")

@@ -1,0 +1,24 @@
+"""Sessions of ONNX Runtime."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import onnxruntime
+
+from asrboost.base.arrays import Array
+
+_ONLY_ERRORS = 3
+
+
+def open_session(model: str | bytes, constants: Mapping[str, Array] | None = None) -> Any:
+    """Open a graph, or its file, on one thread of the CPU. ``constants`` are those that the graph leaves outside."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    # With these, memory would grow with each new length of audio.
+    options.enable_mem_pattern = False
+    options.enable_cpu_mem_arena = False
+    options.log_severity_level = _ONLY_ERRORS
+    values = [onnxruntime.OrtValue.ortvalue_from_numpy(array) for array in (constants or {}).values()]
+    if constants:
+        options.add_external_initializers(list(constants), values)
+    return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])

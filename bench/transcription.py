@@ -1,0 +1,189 @@
+"""Measure `asrboost transcribe` on a recipe's own test speech, beside faster-whisper on the same fine-tuned model.
+
+WORK is the folder of a finished recipe. Without a fine-tuned Whisper in it, there is no peer.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+import numpy as np
+import soundfile
+from measure import Cost, measure, measure_stage
+from rapidfuzz.distance import Levenshtein
+from release import ROOT
+
+from asrboost.features.audio import read_audio
+from asrboost.fusion.confidence import agreement, normalised_cross_entropy
+from asrboost.kaldi.datadir import DataDir
+from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.metrics.characters import characters_of
+from asrboost.text.language import Language
+from asrboost.text.style import plain_style
+from asrboost.text.style_file import read_style
+
+_NEAR_SECONDS = 0.1
+_FIRST_SECONDS = 5
+_REPEATS = 5
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Some utterances, each as a file in a folder, and all of them joined."""
+
+    folder: Path
+    starts: dict[str, float]
+    """Where each begins in the joined file."""
+    words: dict[str, list[str]]
+    language: Language
+
+    @property
+    def joined(self) -> Path:
+        return self.folder / "joined.wav"
+
+    def errors(self, text: str) -> int:
+        """Count the errors of a text of the joined file, whatever its style."""
+        style = plain_style(self.language, [])
+        sides = [style.words(" ".join(word for words in self.words.values() for word in words)), style.words(text)]
+        return Levenshtein.distance(*(map(characters_of, sides) if self.language.unit == "character" else sides))
+
+    def repeated(self, seconds: float) -> Path:
+        """Write a file of this length, with the joined utterances over and over."""
+        samples, rate = soundfile.read(self.joined, dtype="int16")
+        path = self.folder / f"{seconds:g}_seconds.wav"
+        soundfile.write(path, np.resize(samples, int(seconds * rate)), rate)
+        return path
+
+
+def draw_sample(data: Path, minutes: float, folder: Path) -> Sample:
+    """Take utterances in runs of five, from all over a data folder, so that the speaker changes now and then."""
+    source = DataDir(data)
+    transcripts = read_transcripts(data / "text")
+    keys = sorted(transcripts)
+    runs = np.random.default_rng(0).permutation(-(-len(keys) // 5))
+    starts: dict[str, float] = {}
+    parts = []
+    seconds = 0.0
+    for key in (key for run in runs for key in keys[5 * run : 5 * run + 5]):
+        samples, rate = read_audio(key, source.recording(key))
+        parts.append(samples.astype(np.int16))
+        soundfile.write(folder / f"{len(starts)}.wav", parts[-1], rate)
+        starts[key] = seconds
+        seconds += len(samples) / rate
+        if seconds >= 60 * minutes:
+            break
+    soundfile.write(folder / "joined.wav", np.concatenate(parts), rate)
+    return Sample(folder, starts, {key: transcripts[key] for key in starts}, Language(read_style(data).locale))
+
+
+def transcribe(model: Path, files: list[Path], out: Path) -> tuple[Cost, list[list[str]]]:
+    """Return the cost of all formats, and the fields of the CTMs' lines."""
+    cost = measure_stage("transcribe", "--format", "txt,srt,ctm", "--out-dir", out, model, *files)
+    return cost, [line.split() for path in files for line in (out / f"{path.stem}.ctm").read_text().splitlines()]
+
+
+def convert_for_peer(adapted: Path, target: Path) -> list[object]:
+    """Return the peer's command, less its settings and its audio."""
+    converter = "from ctranslate2.converters.transformers import main; main()"
+    options = ("--model", adapted, "--output_dir", target, "--quantization", "int8", "--copy_files", "tokenizer.json")
+    measure(sys.executable, "-c", converter, *options)
+    language = json.loads((adapted / "config.json").read_text()).get("asrboost_adaptation", {}).get("language", "")
+    return [sys.executable, ROOT / "bench/faster_whisper_peer.py", target, language]
+
+
+def seconds_to_first_words(command: list[object]) -> float:
+    """Return the time from the start of the process to its first line."""
+    started = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        if not process.stdout.readline():
+            raise SystemExit(f"{command} wrote no words")
+        seconds = time.perf_counter() - started
+        process.stdout.read()
+    return seconds
+
+
+def show_words(work: Path, data: Path, sample: Sample, ctm: list[list[str]]) -> None:
+    """Print how well the words are timed, against the first pass's alignment of the references, and their NCE."""
+    first_pass = work / "exp" / (work / "exp/first_pass").read_text().strip()
+    forced = sample.folder / "forced.ctm"
+    adapted = first_pass / f"decode_{data.name}"
+    transforms = ["--transform-dir", adapted] if (adapted / "trans.1").exists() else []
+    options = ("--max-unknown", 1, "--ctm", forced, *transforms)
+    measure_stage("align", *options, first_pass, work / "data/lang", data, "ark:/dev/null")
+    lines = [line.split() for line in forced.read_text().splitlines()]
+    said = sorted((sample.starts[key] + float(start), word) for key, _, start, _, word in lines if key in sample.starts)
+    heard = [fields[4] for fields in ctm]
+    blocks = Levenshtein.editops(heard, [word for _, word in said]).as_matching_blocks()
+    pairs = [(block.a + step, block.b + step) for block in blocks for step in range(block.size)]
+    near = [abs(float(ctm[ours][2]) - said[theirs][0]) <= _NEAR_SECONDS + 1e-6 for ours, theirs in pairs]
+    show("right words that start within 100 ms, %", 100 * float(np.mean(near)))
+    is_right = np.array(agreement(heard, [word for _, word in said]))
+    confidences = np.array([float(fields[5]) for fields in ctm])
+    show("mean confidence, beside the share of right words", confidences.mean(), is_right.mean())
+    show("NCE", normalised_cross_entropy(confidences, is_right))
+
+
+def show(name: str, ours: float, other: float | None = None) -> None:
+    print(name, f"{ours:.4g}", *([f"{other:.4g}", f"{ours / other:.2f}"] if other else []), sep="\t", flush=True)
+
+
+@click.command(help=__doc__)
+@click.option("--set", "name", default="test", help="Take the speech from this set.")
+@click.option("--minutes", default=10.0, help="Join so many minutes of it.")
+@click.option("--long-minutes", default=120.0, help="Compare the memory for this length with that for a tenth of it.")
+@click.argument("work", type=click.Path(exists=True, path_type=Path))
+def main(name: str, minutes: float, long_minutes: float, work: Path) -> None:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    model = work / "model"
+    print("measure", "transcribe", "beside", "ratio", sep="\t")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        out = folder / "out"
+        sample = draw_sample(work / "data" / name, minutes, folder)
+        cost, ctm = transcribe(model, [sample.joined], out)
+        errors = sample.errors(" ".join(fields[4] for fields in ctm))
+        show("processor seconds, beside the audio's", cost.processor_seconds, soundfile.info(sample.joined).duration)
+        _, singly = transcribe(model, [folder / f"{number}.wav" for number in range(len(sample.starts))], out)
+        show("errors, beside those one by one", errors, sample.errors(" ".join(fields[4] for fields in singly)))
+        fused = read_transcripts(work / f"hypotheses/fused.{name}.txt")
+        show(
+            "errors, beside the recipe's",
+            errors,
+            sample.errors(" ".join(" ".join(fused[key]) for key in sample.starts)),
+        )
+        show_words(work, work / "data" / name, sample, ctm)
+        if (work / "exp/adapted_8bit/quantised.json").exists():
+            peer = convert_for_peer(work / "exp/adapted", folder / "peer")
+            for settings in ("default", "lean"):
+                theirs = measure(*peer, settings, sample.joined)
+                show(
+                    f"processor seconds, beside faster-whisper's ({settings})",
+                    cost.processor_seconds,
+                    theirs.processor_seconds,
+                )
+                show(f"errors, beside faster-whisper's ({settings})", errors, sample.errors(theirs.log))
+            short = sample.repeated(_FIRST_SECONDS)
+            commands: list[list[object]] = [[ROOT / "bin/asrboost", "transcribe", model, short], [*peer, "lean", short]]
+            rounds = [list(map(seconds_to_first_words, commands)) for _ in range(_REPEATS)]
+            show(
+                "seconds to the first words, beside faster-whisper's",
+                *map(statistics.median, zip(*rounds, strict=True)),
+            )
+        if long_minutes:
+            costs = [
+                transcribe(model, [sample.repeated(seconds)], out)[0]
+                for seconds in (60 * long_minutes, 6 * long_minutes)
+            ]
+            show(f"MB for {long_minutes:g} minutes, beside a tenth", *(cost.megabytes for cost in costs))
+
+
+if __name__ == "__main__":
+    main()
