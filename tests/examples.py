@@ -21,6 +21,9 @@ ELSEWHERE = {
     "score-recogniser",
     "score-neural-lm",
     "pin-model",
+    "quantise-model",
+    "transcribe",
+    "write-model",
     "follow-log",
     "write-verdict",
 }

@@ -1,5 +1,6 @@
 """When each word and phone was spoken."""
 
+import copy
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
@@ -38,11 +39,16 @@ def read_spellings(lang: Path) -> dict[str, list[list[str]]]:
 class Timer:
     """Finds the words in a sequence of phones, by the lang folder's align_lexicon.txt."""
 
-    def __init__(self, lang: Path, frame_shift: float, spellings: dict[str, list[list[str]]] | None = None) -> None:
-        """Any ``spellings`` replace those of the lang folder."""
+    def __init__(self, lang: Path, frame_shift: float) -> None:
         self._names = read_phones(lang / "phones.txt")
         self._shift = frame_shift
-        self._spellings = spellings or read_spellings(lang)
+        self._spellings = read_spellings(lang)
+
+    def with_spellings(self, spellings: dict[str, list[list[str]]]) -> "Timer":
+        """Return a timer of these words, and of the same optional silence."""
+        other = copy.copy(self)
+        other._spellings = spellings | {"<eps>": self._spellings.get("<eps>", [])}
+        return other
 
     def time(self, phones: Ints, starts: Ints, ends: Ints, known: list[str], written: list[str]) -> Timings:
         """Time the words and phones. ``known`` are the lexicon's words, and ``written`` the transcript's."""

@@ -17,13 +17,13 @@ from asrboost.text.repeats import without_loop
 _TOKENS_PER_SECOND = 15
 _CHARACTERS_PER_SECOND = 25
 """A hypothesis that exceeds both rates runs on. Some scripts take several tokens for a character."""
-_SEARCH_MARGIN = 10.0
-"""The search ends when every open hypothesis is so many nats behind the best finished one."""
+_SEARCH_MARGIN = 7.0
+"""A hypothesis is given up when it is so many nats behind the best, be that open or finished."""
 _NO_SPEECH = 0.6
 _COMMON_TOKENS = 1024
 _ROWS_AT_ONCE = 48
-_SKETCH_FACTOR = 1.2
-_SKETCH_TOKENS = 2
+_SKETCH_FACTOR = 1.15
+"""Prose has more tokens than its bare words."""
 log = logging.getLogger(__name__)
 
 
@@ -94,7 +94,7 @@ class WhisperSearch:
 
         That takes a tenth of the time of padded audio. The model then often misses the end, and runs on.
         """
-        limit = int(_SKETCH_FACTOR * len(self.text.tokens(words))) + _SKETCH_TOKENS
+        limit = int(_SKETCH_FACTOR * len(self.text.tokens(words))) + 1
         tokens, _ = self._beam_search(self._network.hear(audio, padded=False), 1, lambda tokens: len(tokens) >= limit)[
             0
         ]
@@ -156,7 +156,7 @@ class WhisperSearch:
             # As in Whisper's own search, an end counts only if it is among the best continuations.
             for row in range(len(prefixes)) if is_full else rows[:beam][~is_open[:beam]].tolist():
                 finished.append((prefixes[row], float(scores[row] + log_probs[row, end])))
-            best = max((score for _, score in finished), default=-np.inf)
+            best = max([totals[0], *(score for _, score in finished)])
             kept = np.flatnonzero(is_open & (totals > best - _SEARCH_MARGIN))[:beam]
             if is_full or not len(kept):
                 return sorted(finished, key=lambda hypothesis: -hypothesis[1])

@@ -39,7 +39,7 @@ class ScoredPool:
         return [name for name in _COSTS if part_of(name) in self.part_names or name in self.lists[0].scores]
 
     def errors_without(self, dropped: Collection[str]) -> float:
-        """Return the smoothed, cross-validated errors without these parts, and without the hypotheses of such sources."""
+        """Return the smoothed, cross-validated errors without these parts. A source takes its hypotheses along."""
         gone = set(map(part_of, dropped))
         columns = [index for index, name in enumerate(self.part_names) if name not in gone]
         sources = [index for index in columns if self.part_names[index] in map(part_of, _SOURCES)]

@@ -76,6 +76,8 @@ def rescorer_defaults(has_encoder: bool, hears_audio: bool) -> Config:
         "decode-klhmm": {"acoustic-scale": 0.35, "beam": 11.0, "lattice-beam": 5.0, "max-active": 2000},
         "train-posteriors": {"tones": hears_audio},
     }
+    if has_encoder:  # Scorers that listen to one have helped on every corpus, so dev need not prove it alone.
+        defaults["tune-weights"] = {"min-evidence": 1.0}
     for scorer in all_scorers().values():
         if has_encoder and isinstance(scorer, ListensToEncoders):
             for stage, options in scorer.encoder_defaults().items():

@@ -80,8 +80,8 @@ def _usual_forms(utterances: list[list[WrittenWord]], style: Style, has_capitals
             )
             if not opens_sentence:
                 counts[word.spoken][word.form] += 1
-            elif (word.form.lower(),) != word.spoken:
-                counts[word.spoken][word.form.lower()] += 1
+            elif ((lower := Language(style.locale).lower(word.form)),) != word.spoken:
+                counts[word.spoken][lower] += 1
     numbers = {tuple(style.words(str(number))): str(number) for number in _NUMBERS} if style.numerals != "keep" else {}
     spelt = _count_apart(utterances, {spoken for spoken in chain(counts, numbers) if len(spoken) > 1})
     forms = {spoken: found.most_common(1)[0][0] for spoken, found in counts.items() if found.total() >= spelt[spoken]}

@@ -80,6 +80,10 @@ class Language:
             return text
         return text.replace("i", "İ") if case == "upper" else text.replace("I", "ı").replace("İ", "i")
 
+    def lower(self, text: str) -> str:
+        """Return a text in small letters, by the language's own rules."""
+        return self.prepare_case(text, "lower").lower()
+
     def split(self, text: str) -> list[str]:
         """Return the words of a text. A script with no spaces and no analyser is cut into characters."""
         pieces = split_fields(join_words(split_fields(text)))

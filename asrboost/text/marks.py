@@ -18,8 +18,10 @@ _ITERATIONS = 100
 _LONG_PAUSE_AFTER = {"stop": 0.7, "comma": 0.15, "word": 0.005}
 """The assumed chance of a long pause at each kind of place. Transcripts do not say where their speakers paused."""
 _SHORT_PAUSE = 0.2
-_PAUSE_NATS = 1.5
-"""What a short pause adds to every mark, and what its lack takes from a stop."""
+_PAUSE_NATS = 2.5
+"""What a short pause adds to every mark. Speakers pause at most marks, and after about one in twenty other words."""
+_STOP_NATS = 1.5
+"""What a long pause adds to a stop, since many transcripts leave out their last, and what no pause takes from it."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,10 @@ class MarkModel:
             is_last = at == len(words) - 1
             names = place.features(words, at, is_last and ends_at_pause)
             scores = self.weights[[self._rows[name] for name in names if name in self._rows]].sum(axis=0)
-            if not is_last:
-                scores += _PAUSE_NATS * is_mark if pauses[at] >= _SHORT_PAUSE else -_PAUSE_NATS * stops
+            if is_last:
+                scores += _STOP_NATS * stops * ends_at_pause
+            else:
+                scores += _PAUSE_NATS * is_mark if pauses[at] >= _SHORT_PAUSE else -_STOP_NATS * stops
             chances = np.exp(scores - scores.max())
             # Like marks share their evidence, so the kind is chosen first.
             kinds = (~is_mark, stops, is_mark & ~stops)

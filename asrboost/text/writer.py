@@ -60,11 +60,11 @@ class Writer:
         return [(len(word.spoken), text) for word, text in zip(written, texts, strict=True)]
 
     def _plain(self, word: str) -> str:
-        return normalise(self._conventions.language.prepare_case(word, "lower"), "lower", False).strip()
+        return normalise(self._conventions.language.lower(word), "keep", False).strip()
 
     def _lowered(self, form: str) -> str:
         language = self._conventions.language
-        lower = language.prepare_case(form, "lower").lower()
+        lower = language.lower(form)
         return lower.capitalize() if language.code == "en" and lower.partition("'")[0] == "i" else lower
 
     def _usual(self, keys: list[str], at: int) -> WrittenWord | None:

@@ -64,7 +64,7 @@ def _with_language(plan: Plan, dev: Path) -> dict[str, Any]:
     recogniser = load_recogniser(files, identity.name, "cpu", "auto", DataDir(dev))
     if isinstance(recogniser, WhisperSearch) and recogniser.text.language:
         for stage in ("recognise-speech", "score-recogniser"):
-            config[stage] = config[stage] | {"language": recogniser.text.language}
+            config[stage] = {**config[stage], "language": recogniser.text.language}
     return config
 
 

@@ -25,7 +25,7 @@ class WordTimer:
     def __init__(self, first_pass: FirstPass, lang: Path) -> None:
         """``lang`` holds phones.txt and phones/align_lexicon.txt."""
         self._first_pass = first_pass
-        self._lang = lang
+        self._timer = Timer(lang, 1)
         self._spellings = spellings = Spellings(lang)
         self._silence = spellings.numbered(spellings.of("<eps>"))[0]
         self._unknown = next(found for word in _UNKNOWN if (found := spellings.known.get(word)))
@@ -46,5 +46,7 @@ class WordTimer:
         if ids is None:
             return retime([], list(words), len(frames) * period)
         rows = segments_of(self._first_pass.transitions, ids, 1)
-        timer = Timer(self._lang, period, spellings | {"<eps>": self._spellings.of("<eps>")})
-        return timer.words(rows[:, PHONE], rows[:, START], rows[:, END], list(words))[0]
+        spans, _ = self._timer.with_spellings(spellings).words(
+            rows[:, PHONE], rows[:, START], rows[:, END], list(words)
+        )
+        return [(period * start, period * end, word) for start, end, word in spans]

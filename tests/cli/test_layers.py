@@ -15,7 +15,7 @@ LAYERS = [
     "subclass ssm bbf klhmm rerank ensemble corpora first_pass",
     "scorers pronunciation",
     "rescorer",
-    "report",
+    "report transcribe",
     "cli",
 ]
 

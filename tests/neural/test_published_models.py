@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import soundfile
+from small_whisper import END, make_whisper
 
 from asrboost.kaldi.codecs import SCORES
 from asrboost.neural.ctc_vocabulary import CtcVocabulary
@@ -16,26 +17,7 @@ from support import load, put
 
 torch = pytest.importorskip("torch", reason="needs the extra 'neural': run `make neural`")
 transformers = pytest.importorskip("transformers", reason="needs the extra 'neural': run `make neural`")
-END = 300
 COMMIT = 40 * "a"
-
-
-def make_whisper(folder="model", multilingual=True, mel_bins=80, **generation):
-    from tokenizers.pre_tokenizers import ByteLevel
-
-    names = [*sorted(ByteLevel.alphabet()), *(f"w{index}" for index in range(256, END)), "<|endoftext|>"]
-    tokenizer = transformers.WhisperTokenizer(vocab={name: index for index, name in enumerate(names)}, merges=[])
-    specials = "startoftranscript en de translate transcribe nospeech notimestamps"
-    tokenizer.add_tokens([f"<|{name}|>" for name in specials.split()], special_tokens=True)
-    sizes = {
-        f"{part}_{size}": 2 for part in ("encoder", "decoder") for size in ("layers", "attention_heads", "ffn_dim")
-    }
-    torch.manual_seed(0)
-    config = transformers.WhisperConfig(vocab_size=51864 + multilingual, d_model=8, num_mel_bins=mel_bins, **sizes)
-    model = transformers.WhisperForConditionalGeneration(config)
-    for part in (model, tokenizer, transformers.WhisperFeatureExtractor()):
-        part.save_pretrained(folder)
-    put(f"{folder}/generation_config.json", json.dumps(generation))
 
 
 def open_whisper(language, **settings):

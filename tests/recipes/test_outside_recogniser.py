@@ -77,6 +77,12 @@ def test_new_audio_gets_text_times_and_subtitles(finished, monkeypatch):
     assert Path("new/subtitles/test0-00.srt").read_text().splitlines()[2] == " ".join(texts["test0-00"])
 
 
+def test_without_the_closed_recogniser_the_model_has_our_own_pass(finished, stage, monkeypatch):
+    monkeypatch.chdir(finished)
+    key, words = next(iter(read_transcripts("work/custom/exp/rescorer/test/text.own").items()))
+    assert stage("transcribe", "--no-detect-voice", "work/custom/model", f"data/test/{key}.wav").out.split() == words
+
+
 def test_a_long_recording_is_cut_in_its_pauses(stage):
     generator = np.random.default_rng(0)
     is_speech = np.arange(50 * RATE) % (4 * RATE) < 3.5 * RATE

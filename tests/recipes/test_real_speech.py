@@ -1,7 +1,11 @@
 """The custom recipe on a few minutes of real speech, from each corpus's own layout."""
 
 import csv
+import json
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -43,10 +47,13 @@ def test_japanese_goes_from_common_voices_layout_to_a_verdict(stage, shared):
     rows = results("test")
     assert {row["unit"] for row in rows.values()} == {"character"} and float(rows["fused"]["wer"]) < 100
     assert "。" not in Path("work/custom/data/test/text").read_text()
-    assert "the language is 'ja'" in said and "transcribe.sh" in said and len(said.splitlines()) < 30
+    assert "the language is 'ja'" in said and "asrboost transcribe" in said and len(said.splitlines()) < 30
     assert stage(*example_of("write-verdict")).out in said
     assert "%CER" in Path("work/custom/log/run.log").read_text()
     assert "Every system of the recipe" in Path("work/custom/report.test.html").read_text()
+    clip = sorted(Path("corpus/clips").iterdir())[0]
+    written = stage("transcribe", "work/custom/model", clip).out
+    assert written.endswith("。\n") and " " not in written
 
 
 @pytest.fixture(scope="module")
@@ -72,8 +79,24 @@ def test_the_recipe_lowers_the_errors_in_a_language_that_whisper_has_not_met(mbo
     errors = {name: sum(int(results(part)[name]["errors"]) for part in ("dev", "test")) for name in results("test")}
     assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
     assert "Fine-tuning took the test errors" in said
-    assert f"{WHISPER}, fine-tuned" in Path("work/custom/report.test.html").read_text()
-    assert "original_log_posterior" in Path("work/custom/exp/rescorer/pooled/parts.txt").read_text()
+    assert f"{WHISPER} in 8 bits, fine-tuned" in Path("work/custom/report.test.html").read_text()
+    assert "Its cost asks for 7.0%" in Path("work/custom/log/run.log").read_text()
+    assert Path("work/custom/exp/adapted/model.safetensors").stat().st_mode == Path("quick.yaml").stat().st_mode
+
+
+@needs_whisper
+def test_the_model_transcribes_elsewhere_without_pytorch(mboshi_run):
+    shutil.copytree(mboshi_run[0] / "work/custom/model", "moved")
+    assert not [path for path in Path("moved").rglob("*.yaml") if str(mboshi_run[0]) in path.read_text()]
+    clip = sorted(mboshi_run[0].glob("corpus/test/*.opus"))[0]
+    program = (
+        "import sys; sys.modules.update(torch=None, transformers=None); from asrboost.cli.main import main; main()"
+    )
+    command = [sys.executable, "-c", program, "transcribe", "--format", "json", "moved", clip]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    words = [word for segment in json.loads(done.stdout)["segments"] for word in segment["words"]]
+    assert words and all(0 <= word["start"] < word["end"] and 0 < word["confidence"] < 1 for word in words)
 
 
 @pytest.mark.long

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from asrboost import BoostModel, Rescorer
+from asrboost import BoostModel, Rescorer, Transcriber
 from asrboost.ensemble.reweight import read_importances
 from asrboost.kaldi.codecs import SCORES
 from asrboost.kaldi.transcripts import read_transcripts
@@ -110,3 +110,15 @@ def test_rescorer_of_version_4_with_searches_a_chooser_and_a_klhmm_of_version_2(
     rescorer = Rescorer.load(FIFTH / "rescorer")
     for key, said in list(read_transcripts(FIFTH / "rescored.txt").items())[:3]:
         assert rescorer.rescore([("OU", 0.0)], f"data/test/{key}.wav")[0].text.split() == said
+
+
+SIXTH = ROOT / "tests/stored/v6"
+
+
+def test_model_of_version_1_with_its_conventions(toy):
+    (segment,) = Transcriber.load(SIXTH / "model").transcribe("data/test/test0-00.wav", detect_voice=False)
+    assert segment.text == " ".join(read_transcripts("data/test/text")["test0-00"]).capitalize() + "."
+
+
+def test_estimator_of_version_2():
+    assert load_estimator(SIXTH / "posteriors.net").inputs.pitch

@@ -1,0 +1,3 @@
+format: asrboost-model
+version: 1
+borrows_prose: false
