@@ -1,7 +1,6 @@
 """Pitch features, by which a network can hear tones and stress."""
 
 import numpy as np
-from scipy import fft, signal
 
 from asrboost.base.arrays import Floats, Ints
 
@@ -31,7 +30,7 @@ def pitch_features(samples: Floats, rate: int, frames: int, period: float) -> Fl
     voicing = correlations[np.arange(frames), track].clip(0, 1)
     trust = voicing**4 + 1e-4
     window = np.ones(_LOCAL_FRAMES)
-    local_mean = signal.convolve(trust * track, window, "same") / signal.convolve(trust, window, "same")
+    local_mean = _filtered(trust * track, window) / _filtered(trust, window)
     local = (track - local_mean).clip(-_MAX_DEVIATION, _MAX_DEVIATION)
     overall = (track - np.average(track, weights=trust)).clip(-_MAX_DEVIATION, _MAX_DEVIATION)
     slope = np.gradient(np.pad(track, 1, "edge").astype(float))[1:-1].clip(-1.5, 1.5)
@@ -54,17 +53,31 @@ def best_track(scores: Floats) -> Ints:
     return track
 
 
+def _filtered(values: Floats, taps: Floats) -> Floats:
+    """Convolve with an odd number of taps, without delay."""
+    return np.convolve(values, taps)[len(taps) // 2 :][: len(values)]
+
+
+def _downsampled(samples: Floats, rate: int) -> Floats:
+    """SciPy's signal processing would take longer to import than a short recording takes to transcribe."""
+    factor = rate / _RATE
+    reach = int(10 * factor)
+    taps = np.sinc(np.arange(-reach, reach + 1) / factor) * np.kaiser(2 * reach + 1, 5.0)
+    smooth = _filtered(samples, taps / taps.sum())
+    return np.interp(np.arange(0, len(samples), factor), np.arange(len(samples)), smooth).astype(np.float32)
+
+
 def _correlations(samples: Floats, rate: int, frames: int, period: float) -> Floats:
     """Return each frame's autocorrelation at each candidate's period, over that of the window (Boersma, 1993)."""
-    audio = signal.resample_poly(samples.astype(np.float32), _RATE, rate)
+    audio = _downsampled(samples, rate)
     starts = np.round((_FIRST_CENTRE + period * np.arange(frames)) * _RATE).astype(int)
     padded = np.pad(audio, (_WINDOW // 2, max(starts[-1] + _WINDOW - len(audio), 0)))
     pieces = np.lib.stride_tricks.sliding_window_view(padded, _WINDOW)[starts]
     window = np.hanning(_WINDOW).astype(np.float32)
-    power = np.abs(fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * window, _FFT)) ** 2
-    window_power = np.abs(fft.rfft(window, _FFT)) ** 2
+    power = np.abs(np.fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * window, _FFT)) ** 2
+    window_power = np.abs(np.fft.rfft(window, _FFT)) ** 2
     window_power[0] /= 2  # Each other bin stands for its mirror image too.
-    cosines = np.cos(2 * np.pi * np.outer(fft.rfftfreq(_FFT, 1 / _RATE), 1 / _CANDIDATES))
+    cosines = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(_FFT, 1 / _RATE), 1 / _CANDIDATES))
     of_window = window_power @ cosines / window_power.sum()
     energy = power.sum(axis=1, keepdims=True)
     # The added energy keeps a hum in the pauses from counting as a voice.

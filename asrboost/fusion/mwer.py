@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
 
 from asrboost.base.arrays import Bools, Floats, Ints, offsets_of
 from asrboost.base.groups import Groups
@@ -43,6 +42,8 @@ class FlatLists:
 
     def calibration(self) -> float:
         """Return the scale at which the base score best predicts the hypotheses with the fewest errors."""
+        from scipy.optimize import minimize_scalar
+
         fewest = self.errors == self._lists.spread(np.minimum.reduceat(self.errors, self._lists.starts))
         best = self._lists.spread(np.maximum.reduceat(self.base, self._lists.starts))
         spread = float(np.abs(self.base - best).mean()) or 1.0
@@ -58,6 +59,8 @@ class FlatLists:
 
         Measured so, the regularisation does not depend on a column's units, nor on an offset within a list.
         """
+        from scipy.optimize import minimize
+
         white, whiten = self._whitened_columns()
 
         def loss(weights: Floats) -> tuple[float, Floats]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.batches import evenly_spaced
@@ -112,6 +111,8 @@ class Fmllr:
 
     def unadapted_twin(self, model: AcousticModel) -> Gmms:
         """Return the same Gaussians for unadapted frames, which Kaldi keeps as final.alimdl for a first decoding."""
+        from scipy.sparse import csr_array
+
         corpus = self._corpus
         gmms = model.gmms
         judge = Likelihoods(gmms)

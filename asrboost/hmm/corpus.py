@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from asrboost.base.arrays import Array, Floats, Ints, offsets_of
 from asrboost.base.modelfile import Bundle, read_bundle, write_bundle
@@ -144,6 +143,8 @@ class Corpus:
 
     def sum_by(self, groups: Iterable[Ints], count: int) -> Floats:
         """Return the weighted sums of each group's ``moments``. ``groups`` comes a ``PIECE`` of frames at a time."""
+        from scipy.sparse import csr_array
+
         sums = np.zeros((count, 1 + 2 * self.dimension))
         for span, piece in zip(self.spans(PIECE), groups, strict=True):
             present, rows = np.unique(piece, return_inverse=True)

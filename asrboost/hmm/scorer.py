@@ -1,8 +1,11 @@
 """Apply a model's folder to a data folder."""
 
+import hashlib
 import logging
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -17,6 +20,8 @@ from asrboost.kaldi.gmm import read_any_model, read_gmm_model
 from asrboost.kaldi.tables import read_table
 from asrboost.kaldi.transitions import subsampling_beside
 
+_loaded: "WeakValueDictionary[bytes, Likelihoods]" = WeakValueDictionary()
+"""The models that are in use, by their files' digests. A rescorer's aligner is often a copy of the first pass."""
 log = logging.getLogger(__name__)
 
 
@@ -33,7 +38,9 @@ class GmmFolder:
     def likelihoods(self, name: str) -> Likelihoods:
         """Return the mixtures of final.mdl or final.alimdl."""
         if name not in self._models:
-            self._models[name] = Likelihoods(read_gmm_model(self.path / name)[1])
+            path = self.path / name
+            content = hashlib.sha256(path.read_bytes()).digest() if path.is_file() else os.fsencode(path)
+            self._models[name] = _loaded[content] = _loaded.get(content) or Likelihoods(read_gmm_model(path)[1])
         return self._models[name]
 
 

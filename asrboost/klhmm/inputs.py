@@ -12,6 +12,7 @@ from asrboost.features.audio import read_audio
 from asrboost.features.binary import Selection
 from asrboost.features.frames import FrameOptions, Frames
 from asrboost.features.patches import Spectra
+from asrboost.features.pitch import pitch_features
 from asrboost.kaldi.datadir import DataDir
 
 
@@ -145,8 +146,6 @@ def _read_cepstra(source: Frames, utterance: str, frames: int | None, pitch: boo
     cepstra = source.read(utterance, frames)
     if not pitch:
         return cepstra
-    from asrboost.features.pitch import pitch_features  # SciPy's signal processing is slow to import.
-
     data = source.data
     data.file("wav.scp", "The network listens to the pitch, so it needs the audio.")
     samples, rate = read_audio(utterance, data.recording(utterance))

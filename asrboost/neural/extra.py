@@ -4,10 +4,19 @@ from importlib.util import find_spec
 
 from asrboost.base.errors import InputError
 
+_RUNS_SAVED = ("torch", "transformers")
+RUNS_QUANTISED = ("onnxruntime", "safetensors", "tokenizers")
+MAKES_QUANTISED = ("onnx", *RUNS_QUANTISED)
 
-def check_extra(quantised: bool = False) -> None:
-    """Refuse to go on without PyTorch and Transformers, or without the libraries that a ``quantised`` model needs."""
-    for module in ("onnx", "onnxruntime", "safetensors", "tokenizers") if quantised else ("torch", "transformers"):
+
+def has_modules(modules: tuple[str, ...]) -> bool:
+    """Tell whether these libraries are installed."""
+    return all(map(find_spec, modules))
+
+
+def check_extra(modules: tuple[str, ...] | None = None) -> None:
+    """Refuse to go on without these libraries, or by default without PyTorch and Transformers."""
+    for module in modules or _RUNS_SAVED:
         if find_spec(module) is None:
             raise InputError(
                 f"a pretrained model needs {module}, which is not installed. Run 'make neural' in the checkout, or "

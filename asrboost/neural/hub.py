@@ -9,7 +9,7 @@ from pathlib import Path
 from asrboost.base.errors import InputError
 from asrboost.base.versions import interpreting
 from asrboost.base.yamlfile import read_versioned_yaml, write_versioned_yaml
-from asrboost.neural.extra import check_extra
+from asrboost.neural.extra import RUNS_QUANTISED, check_extra
 from asrboost.neural.model_files import (
     INDEX,
     WEIGHTS,
@@ -45,7 +45,7 @@ def find_model(name: str, trained_with: ModelIdentity | None = None) -> tuple[Pa
     if name.endswith(".yaml") and Path(name).is_file():
         trained_with = read_pin(name)
         name = trained_with.name
-    check_extra(is_quantised(Path(name)))
+    check_extra(RUNS_QUANTISED if is_quantised(Path(name)) else None)
     remedy = "Check the name and the network, or name a folder that save_pretrained wrote."
     if trained_with:
         at = f" at revision {trained_with.revision}" if trained_with.revision else ""

@@ -75,7 +75,7 @@ def check_form(name: str, files: Collection[str]) -> None:
 
 def check_folder(name: str, folder: Path) -> None:
     """Refuse a folder that does not hold a whole model, with the cause."""
-    check_form(name, [path.name for path in folder.iterdir()])
+    check_form(name, [] if is_quantised(folder) else [path.name for path in folder.iterdir()])
     if missing := missing_files(folder):
         raise InputError(f"{name} lacks {missing[0]}. Name the folder that save_pretrained wrote, or copy it whole.")
     for path in weight_files(folder):

@@ -7,14 +7,12 @@ import numpy as np
 from onnx import TensorProto, helper, numpy_helper
 
 from asrboost.base.arrays import Array
-from asrboost.neural.runtime import open_session
+from asrboost.neural.quantised import StoredGraph
 
 _RUNTIME = "com.microsoft"
 """The domain of ONNX Runtime's own operators."""
 _OPSETS = (("", 20), (_RUNTIME, 1))
 _IR_VERSION = 9
-_INLINE_VALUES = 16
-"""Smaller constants are written into the graph. The others stay outside, since a graph may not exceed 2 GB."""
 
 
 class Graph:
@@ -25,7 +23,8 @@ class Graph:
         self._weights = weights
         self._nodes: list[Any] = []
         self._inputs: list[Any] = []
-        self._constants: dict[str, Array] = {}
+        self._constants: list[Any] = []
+        self._taken: list[str] = []
 
     def input(self, name: str) -> str:
         """Declare an input of float32."""
@@ -41,11 +40,11 @@ class Graph:
 
     def normalise(self, rows: str, name: str) -> str:
         """Add the layer normalisation of this name."""
-        return self.apply("LayerNormalization", rows, self._weights[f"{name}.weight"], self._weights[f"{name}.bias"])
+        return self.apply("LayerNormalization", rows, *self._take(name, "weight", "bias"))
 
     def convolve(self, frames: str, name: str, stride: int) -> str:
         """Add the convolution of this name over three frames."""
-        weights = (self._weights[f"{name}.weight"], self._weights[f"{name}.bias"])
+        weights = self._take(name, "weight", "bias")
         return self.apply("Conv", frames, *weights, strides=[stride], pads=[1, 1])
 
     def linear(self, rows: str, *names: str) -> list[str]:
@@ -60,10 +59,11 @@ class Graph:
         integers = self.apply("QuantizeLinear", self.apply("Div", rows, peaks), step, zero)
         results = []
         for name in names:
-            factors = (integers, self._weights[f"{name}.weight"], step, self._weights[f"{name}.scale"], zero)
+            matrix, scales = self._take(name, "weight", "scale")
+            factors = (integers, matrix, step, scales, zero)
             result = self.apply("Mul", self.apply("MatMulIntegerToFloat", *factors, domain=_RUNTIME), peaks)
-            bias = self._weights.get(f"{name}.bias")
-            results.append(result if bias is None else self.apply("Add", result, bias))
+            has_bias = f"{name}.bias" in self._weights
+            results.append(self.apply("Add", result, *self._take(name, "bias")) if has_bias else result)
         return results
 
     def attend(self, queries: str, keys: str, values: str, heads: int, mask: str = "") -> str:
@@ -71,26 +71,29 @@ class Graph:
         optional = ("", "", mask) if mask else ()
         return self.apply("MultiHeadAttention", queries, keys, values, *optional, num_heads=heads, domain=_RUNTIME)
 
-    def session(self, outputs: Sequence[str]) -> Any:
-        """Return a session whose ``run`` gives these values."""
-        outside = {name: array for name, array in self._constants.items() if array.size > _INLINE_VALUES}
-        tensors = [_tensor(name, array, name in outside) for name, array in self._constants.items()]
+    def finish(self, outputs: Sequence[str]) -> StoredGraph:
+        """Return the graph that gives these values."""
         results = [helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in outputs]
-        graph = helper.make_graph(self._nodes, "layers", self._inputs, results, tensors)
+        constants = [*self._constants, *map(self._placeholder, self._taken)]
+        graph = helper.make_graph(self._nodes, "layers", self._inputs, results, constants)
         opsets = [helper.make_opsetid(*opset) for opset in _OPSETS]
         model = helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION)
-        return open_session(model.SerializeToString(), outside)
+        return StoredGraph(model.SerializeToString(), self._taken)
 
     def _constant(self, array: Array) -> str:
         name = f"constant{len(self._constants)}"
-        self._constants[name] = np.asarray(array, order="C")
+        self._constants.append(numpy_helper.from_array(array, name))
         return name
 
+    def _take(self, layer: str, *parts: str) -> list[str]:
+        """Return the names of a layer's weights, which the graph is given when it is opened."""
+        names = [f"{layer}.{part}" for part in parts]
+        self._taken += names
+        return names
 
-def _tensor(name: str, array: Array, is_outside: bool) -> Any:
-    if not is_outside:
-        return numpy_helper.from_array(array, name)
-    kind = helper.np_dtype_to_tensor_dtype(array.dtype)
-    tensor = TensorProto(name=name, dims=array.shape, data_type=kind, data_location=TensorProto.EXTERNAL)
-    tensor.external_data.add(key="location", value=name)
-    return tensor
+    def _placeholder(self, name: str) -> Any:
+        array = self._weights[name]
+        kind = helper.np_dtype_to_tensor_dtype(array.dtype)
+        tensor = TensorProto(name=name, dims=array.shape, data_type=kind, data_location=TensorProto.EXTERNAL)
+        tensor.external_data.add(key="location", value=name)
+        return tensor

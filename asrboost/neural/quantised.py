@@ -3,14 +3,13 @@
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
 import safetensors
 import safetensors.numpy
 import tokenizers
 
-from asrboost.base.arrays import Array, Floats
+from asrboost.base.arrays import Array
 from asrboost.base.errors import InputError
 from asrboost.base.folders import draft_folder
 from asrboost.base.outputs import open_output, write_text
@@ -19,13 +18,10 @@ from asrboost.base.versions import check_format, interpreting
 from asrboost.neural.model_files import QUANTISED, QUANTISED_WEIGHTS
 from asrboost.neural.whisper_text import WhisperSettings
 
-if TYPE_CHECKING:
-    from asrboost.neural.whisper import WhisperRecogniser
-
 FORMAT = "asrboost-quantised-whisper"
 VERSION = 1
+_GRAPHS = ("encoder", "memory", "step", "text_head")
 _TOKENIZER = "tokenizer.json"
-_LARGEST = 127
 
 
 @dataclass(frozen=True)
@@ -41,52 +37,32 @@ class Layout:
 
 
 @dataclass(frozen=True)
+class StoredGraph:
+    content: bytes
+    """In ONNX's form, without the weights. So graphs can share those, and need not fit into its limit of 2 GB."""
+    weights: list[str]
+    """The names of those that it takes."""
+
+
+@dataclass(frozen=True)
 class QuantisedModel:
     settings: WhisperSettings
     layout: Layout
     weights: dict[str, Array]
     """By the names that Transformers gives them, less 'model.'."""
     tokenizer: Any
-
-
-def quantise(whisper: "WhisperRecogniser", name: str) -> QuantisedModel:
-    """Round the matrices of a model's linear layers and its embeddings of tokens. All else stays float32."""
-    config = whisper.model.config
-    if config.activation_function != "gelu":
-        raise InputError(f"{name} has another activation than Whisper's own. Use it as it is.")
-    given = {key.removeprefix("model."): value.numpy() for key, value in whisper.model.state_dict().items()}
-    if np.array_equal(given["proj_out.weight"], given["decoder.embed_tokens.weight"]):
-        del given["decoder.embed_tokens.weight"]
-    weights = {"mel_filters": np.ascontiguousarray(whisper.extractor.mel_filters, np.float32)}
-    for key, value in given.items():
-        if value.ndim == 2 and "embed_positions" not in key:
-            weights[key], weights[key.replace(".weight", ".scale")] = _rounded(value)
-        else:
-            weights[key] = value
-    layout = Layout(
-        config.encoder_layers,
-        config.encoder_attention_heads,
-        config.decoder_layers,
-        config.decoder_attention_heads,
-        whisper.extractor.hop_length,
-    )
-    return QuantisedModel(whisper.settings, layout, weights, whisper.tokenizer.backend_tokenizer)
-
-
-def _rounded(matrix: Floats) -> tuple[Array, Floats]:
-    """Return int8 (inputs, outputs), and each output's scale, for a matrix of (outputs, inputs)."""
-    # AVX2 adds the products of two neighbouring inputs in 16 bits, so their weights' sum must fit a byte too.
-    pairs = np.add.reduceat(matrix, np.arange(0, matrix.shape[1], 2), axis=1)
-    peaks = np.maximum(np.abs(matrix).max(axis=1), np.abs(pairs).max(axis=1))
-    scales = np.maximum(peaks, 1e-20) / _LARGEST
-    return np.ascontiguousarray(np.round(matrix.T / scales), np.int8), scales.astype(np.float32)
+    graphs: dict[str, StoredGraph]
 
 
 def save_quantised(folder: Path, model: QuantisedModel, source: str) -> None:
     """Write the model's folder. ``source`` names the model that it was made from."""
     header = {"format": FORMAT, "version": VERSION, "source": source}
     header |= {"layout": asdict(model.layout), "settings": asdict(model.settings)}
+    header |= {"graphs": {name: graph.weights for name, graph in model.graphs.items()}}
     with draft_folder(folder, last=QUANTISED) as draft:
+        for name, graph in model.graphs.items():
+            with open_output(draft / f"{name}.onnx") as sink:
+                sink.write(graph.content)
         with open_output(draft / QUANTISED_WEIGHTS) as sink:
             sink.write(safetensors.numpy.save(model.weights))
         write_text(draft / _TOKENIZER, model.tokenizer.to_str())
@@ -101,9 +77,11 @@ def load_quantised(folder: Path) -> QuantisedModel:
         check_format(header, str(path), FORMAT, VERSION)
         settings = WhisperSettings(**header["settings"])
         layout = Layout(**header["layout"])
+        taken = {name: list(header["graphs"][name]) for name in _GRAPHS}
     try:
         weights = safetensors.numpy.load_file(folder / QUANTISED_WEIGHTS)
         tokenizer = tokenizers.Tokenizer.from_file(str(folder / _TOKENIZER))
+        graphs = {name: StoredGraph((folder / f"{name}.onnx").read_bytes(), taken[name]) for name in _GRAPHS}
     except Exception as error:  # Both libraries raise bare exceptions.
         raise InputError(f"cannot load {folder}: {error}. Copy it whole, or run quantise-model again.") from None
-    return QuantisedModel(settings, layout, weights, tokenizer)
+    return QuantisedModel(settings, layout, weights, tokenizer, graphs)

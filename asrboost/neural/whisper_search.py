@@ -1,7 +1,7 @@
 """Whisper's beam search and its scores of any text, whichever library runs its layers."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, Protocol
 
@@ -24,6 +24,7 @@ _COMMON_TOKENS = 1024
 _ROWS_AT_ONCE = 48
 _SKETCH_FACTOR = 1.15
 """Prose has more tokens than its bare words."""
+_GUESSES = 4
 log = logging.getLogger(__name__)
 
 
@@ -66,7 +67,7 @@ class WhisperSearch:
 
     def search(self, audio: Floats, beam: int, count: int) -> Hypotheses:
         speech = self._hear(audio)
-        found = self._beam_search(speech, beam, partial(self._runs_on, 1 + len(audio) / self.rate))
+        found = self._beam_search(speech, beam, 1 + len(audio) / self.rate)
         self._searched = (speech, {(*self.text.prompt, *tokens, self.text.end): score for tokens, score in found})
         best_tokens, best_score = found[0]
         if len(best_tokens) == self.text.max_tokens and (text := self.text.decode(best_tokens)) == without_loop(text):
@@ -92,13 +93,31 @@ class WhisperSearch:
     def sketch(self, audio: Floats, words: Sequence[str]) -> str:
         """Return the text of a greedy search of unpadded audio, in which about so many words were spoken.
 
-        That takes a tenth of the time of padded audio. The model then often misses the end, and runs on.
+        That takes a tenth of the time of padded audio. The model then often misses the end, and runs on. Each step
+        also tries the words' next few tokens, and keeps those that the search would have taken.
         """
-        limit = int(_SKETCH_FACTOR * len(self.text.tokens(words))) + 1
-        tokens, _ = self._beam_search(self._network.hear(audio, padded=False), 1, lambda tokens: len(tokens) >= limit)[
-            0
-        ]
-        return self.text.decode(tokens)
+        guesses = self.text.tokens(words)
+        limit = min(int(_SKETCH_FACTOR * len(guesses)) + 1, self.text.max_tokens - _GUESSES)
+        decoder = self._network.decoder(self._network.hear(audio, padded=False))
+        tokens = list(self.text.prompt)
+        decoded = 0
+        while len(tokens) < len(self.text.prompt) + limit and tokens[-1] != self.text.end:
+            tried = guesses[:_GUESSES]
+            ancestors = np.tri(len(tokens) + len(tried), dtype=bool)[decoded:]
+            outputs = decoder.extend(np.array(tokens[decoded:] + tried), ancestors)
+            best = self._allowed_log_probs(outputs[-1 - len(tried) :]).argmax(axis=1).tolist()
+            right = next((at for at, token in enumerate(tried) if token != best[at]), len(tried))
+            decoded = len(tokens) + right
+            decoder.keep(np.arange(decoded))
+            tokens += best[: right + 1]
+            is_word = any(map(str.isalnum, self.text.decode(tokens[-1:])))
+            guesses = guesses[right + is_word :]
+        return self.text.decode([token for token in tokens if token < self.text.end])
+
+    def _allowed_log_probs(self, outputs: Any) -> Floats:
+        log_probs = self._network.text_log_probs(outputs)
+        log_probs[:, self._suppressed] = -np.inf
+        return log_probs
 
     def _hear(self, audio: Floats) -> Any:
         return self._network.hear(audio, padded=not self.text.adaptation)
@@ -131,13 +150,13 @@ class WhisperSearch:
         log.log(NOTICE, "the language sounds like '%s'. If it is not, set --language", language)
         return language
 
-    def _runs_on(self, seconds: float, tokens: list[int]) -> bool:
+    def _runs_on(self, tokens: list[int], seconds: float) -> bool:
+        if len(tokens) >= self.text.max_tokens:
+            return True
         is_fast = len(tokens) >= int(_TOKENS_PER_SECOND * seconds)
         return is_fast and len(self.text.decode(tokens)) >= _CHARACTERS_PER_SECOND * seconds
 
-    def _beam_search(
-        self, speech: Any, beam: int, runs_on: Callable[[list[int]], bool]
-    ) -> list[tuple[list[int], float]]:
+    def _beam_search(self, speech: Any, beam: int, seconds: float) -> list[tuple[list[int], float]]:
         """Return finished hypotheses, best first. At the limit of tokens, the open ones are made to finish."""
         end = self.text.end
         decoder = self._network.decoder(speech)
@@ -148,11 +167,10 @@ class WhisperSearch:
         scores = np.zeros(1, np.float32)
         finished: list[tuple[list[int], float]] = []
         while True:
-            log_probs = self._network.text_log_probs(outputs)
-            log_probs[:, self._suppressed] = -np.inf
+            log_probs = self._allowed_log_probs(outputs)
             rows, tokens, totals = best_continuations(scores, log_probs, 2 * beam)
             is_open = tokens != end
-            is_full = len(prefixes[0]) >= self.text.max_tokens or runs_on(prefixes[0])
+            is_full = self._runs_on(prefixes[0], seconds)
             # As in Whisper's own search, an end counts only if it is among the best continuations.
             for row in range(len(prefixes)) if is_full else rows[:beam][~is_open[:beam]].tolist():
                 finished.append((prefixes[row], float(scores[row] + log_probs[row, end])))

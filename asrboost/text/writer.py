@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 from asrboost.text.conventions import Conventions
 from asrboost.text.normalise import normalise
 from asrboost.text.prose import full_stop_of
-from asrboost.text.written import WrittenWord, read_written
+from asrboost.text.written import WrittenWord, is_stop, read_written
 
 _DIGIT = re.compile(r"\d")
 
@@ -44,7 +44,7 @@ class Writer:
         if prose is not None:
             borrowed, prose_marks = self._borrow(keys, prose)
             marks = marks if conventions.has_marks else prose_marks
-            if words and ends_at_pause and not (conventions.has_marks or marks[-1]):
+            if words and ends_at_pause and not (conventions.has_marks or is_stop(marks[-1])):
                 marks[-1] = full_stop_of(keys)
         written = []
         at = 0

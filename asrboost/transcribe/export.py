@@ -30,7 +30,7 @@ from asrboost.transcribe.model_folder import CONVENTIONS, FORMAT, MARK, PROSE_PI
 _GRAPH = ("HCLG.fst", "words.txt", "phones.txt", "phones/silence.csl", PRUNED, WHOLE)
 _FUSION = ("weights.yaml", "first_pass.yaml", "confidence.yaml", LATTICE_WEIGHTS, CHOOSER, "segfeat.opts")
 _ALIGNER = (*MODEL_FILES, "L.fst", "words.txt", "oov.txt", "phones/*")
-_PRETRAINED = ("*.json", "*.safetensors", "*.txt", "*.model")
+_PRETRAINED = ("*.json", "*.onnx", "*.safetensors", "*.txt", "*.model")
 
 
 def export_model(model: TranscriptionModel, folder: Path, dev: Path) -> None:

@@ -70,7 +70,7 @@ class SileroDetector:
     def __init__(self, model: Path) -> None:
         from asrboost.neural.runtime import open_session
 
-        self._session = open_session(str(model))
+        self._session = open_session(str(model), str(model))
         self._state = [np.zeros(_SILERO_STATE, np.float32)] * 2
         self._context = np.zeros((1, _SILERO_CONTEXT), np.float32)
         self._peak = _USUAL_PEAK / _MOST_GAIN

@@ -10,7 +10,7 @@ from asrboost.cli.stage import stage
 @click.option(
     "--if-useful",
     is_flag=True,
-    help="Write no model, and succeed, where MODEL is no Whisper or --device gives it a GPU.",
+    help="Write no model, and succeed, where MODEL is no Whisper, --device gives it a GPU, or ONNX is missing.",
 )
 @options.device
 @click.argument("model")
@@ -26,6 +26,7 @@ def command(if_useful: bool, device: str, model: str, out_dir: Path) -> None:
     from asrboost.base.errors import InputError
     from asrboost.base.folders import check_own_folder
     from asrboost.base.outputs import make_folder
+    from asrboost.neural.extra import MAKES_QUANTISED, check_extra, has_modules
     from asrboost.neural.hub import find_model
     from asrboost.neural.model_files import QUANTISED, is_quantised
 
@@ -37,17 +38,21 @@ def command(if_useful: bool, device: str, model: str, out_dir: Path) -> None:
 
     from asrboost.neural.devices import choose_device
     from asrboost.neural.loading import speech_kind
-    from asrboost.neural.quantised import quantise, save_quantised
-    from asrboost.neural.whisper import WhisperRecogniser
 
     is_whisper = not is_quantised(files) and speech_kind(files, model) == "whisper"
-    if if_useful and not (is_whisper and choose_device(device) == "cpu"):
+    if if_useful and not (is_whisper and has_modules(MAKES_QUANTISED) and choose_device(device) == "cpu"):
         make_folder(out_dir)
         (out_dir / QUANTISED).unlink(missing_ok=True)
         log.info("done: %s stays as it is", model)
         return
     if not is_whisper:
         raise InputError(f"{model} is no Whisper as Transformers saves it. Use it as it is.")
+    check_extra(MAKES_QUANTISED)
+
+    from asrboost.neural.quantised import save_quantised
+    from asrboost.neural.quantising import quantise
+    from asrboost.neural.whisper import WhisperRecogniser
+
     source = identity.name if identity.revision else files.resolve().name
     save_quantised(out_dir, quantise(WhisperRecogniser(files, model, "cpu"), model), source)
     log.info("done")
