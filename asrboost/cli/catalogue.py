@@ -85,8 +85,18 @@ GROUPS = (
         "copy-model estimate-costs run-gmm-pass",
     ),
 )
-MAIN_STAGES = ("align", "extract-segfeat", "train-subclass-boost", "select-bbf", "rescore-nbest", "gpd-ssm")
-"""The stages that --help leads with."""
+MAIN_STAGES = {
+    "Everyday work": ["transcribe", "import-data", "import-nbest", "score-wer", "copy-recipes"],
+    "The main stages of a pipeline": [
+        "align",
+        "extract-segfeat",
+        "train-subclass-boost",
+        "select-bbf",
+        "rescore-nbest",
+        "gpd-ssm",
+    ],
+}
+"""The stages that --help shows, under their headings. The others are left to --help-all."""
 FORMER_NAMES: dict[str, str] = {"find-rivals": "find-competitors"}
 """Released names of stages that have another now. They work as commands and as sections of a config."""
 

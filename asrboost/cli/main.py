@@ -56,8 +56,8 @@ def run(arguments: list[str]) -> int:
     if name == "--version":
         click.echo(f"asrboost {asrboost.__version__}")
         return 0
-    if name in ("", "-h", "--help"):
-        click.echo(_overview(), err=not name)
+    if name in ("", "-h", "--help", "--help-all"):
+        click.echo(_overview(is_whole=name == "--help-all"), err=not name)
         return 0 if name else 2
     if name not in COMMAND_NAMES:
         return _fail("asrboost", f"there is no stage '{name}'. {suggest(name, STAGE_NAMES)}", 2)
@@ -100,15 +100,21 @@ def _fail(name: str, message: str, status: int = 1) -> int:
     return status
 
 
-def _overview() -> str:
+def _overview(is_whole: bool) -> str:
     lines = [
         "Lower a speech recogniser's word error rate by rescoring its output.",
         "",
         "Usage: asrboost STAGE [OPTIONS] INPUTS... OUTPUTS...",
         " e.g.: asrboost score-wer --help",
     ]
-    sections = {"Main stages": list(MAIN_STAGES)} | {group.title: group.stages for group in GROUPS}
+    sections = {group.title: group.stages for group in GROUPS} if is_whole else MAIN_STAGES
     for title, names in sections.items():
         lines += ["", f"{title}:"]
         lines += [f"  {name:22}{load_stage(name).get_short_help_str(200)}" for name in names]
+    if not is_whole:
+        lines += [
+            "",
+            "To train on your own audio and transcripts, run recipes/custom/run.sh.",
+            f"'asrboost --help-all' lists all {len(STAGE_NAMES)} stages.",
+        ]
     return "\n".join(lines)

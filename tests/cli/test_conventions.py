@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from asrboost import InputError
-from asrboost.cli.catalogue import COMMAND_NAMES, MAIN_STAGES, STAGE_NAMES, load_stage
+from asrboost.cli.catalogue import COMMAND_NAMES, STAGE_NAMES, load_stage
 from asrboost.cli.config import option_values, resolve_config
 from asrboost.cli.generate import default_config
 from asrboost.rescorer.settings import configured_stages
@@ -27,13 +27,18 @@ def test_bin_has_every_stage_and_a_link_runs_its_own():
 
 
 def test_help_loads_no_heavy_library():
-    code = "from asrboost.cli.main import run, sys; run(['--help']); assert not {'numpy', 'yaml'} & set(sys.modules)"
+    code = "from asrboost.cli.main import run, sys; run(['--help-all'])\n"
+    code += "assert not {'numpy', 'yaml'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
 
 
-def test_help_leads_with_the_main_stages(stage):
-    listed = [line.split()[0] for line in stage("--help").out.splitlines() if line.startswith("  ")]
-    assert listed[:6] == list(MAIN_STAGES) and set(listed) == set(STAGE_NAMES)
+def test_help_shows_a_few_stages_and_help_all_shows_every_one(stage):
+    def listed(flag):
+        return [line.split()[0] for line in stage(flag).out.splitlines() if line.startswith("  ")]
+
+    assert listed("--help")[0] == "transcribe" and "gpd-ssm" in listed("--help") and len(listed("--help")) < 12
+    assert "--help-all" in stage("--help").out
+    assert listed("--help-all") == list(STAGE_NAMES)
 
 
 def test_unknown_stage_gets_a_suggestion(stage):
