@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asrboost.base.arrays import Ints
 from asrboost.metrics.wer import Counts
 
 _FEWEST = 6
 """Five utterances all fall on one side once in 16 times by chance, so no 95% interval can rest on them."""
 _MANY = 30
+_REPLICATIONS = 10_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,12 @@ def paired_bootstrap(
     # Even if every utterance gains, two systems that are alike would do so by chance once in 2ⁿ times.
     probability = min(float(np.mean(gains > 0)), 1 - 0.5 ** len(rows))
     return Comparison(float(low), float(high), probability)
+
+
+def relative_gain(errors: Ints, baseline_errors: Ints) -> Comparison | None:
+    """Compare two systems by each utterance's errors. The interval is in per cent of the baseline's errors."""
+    system = [Counts(int(old), int(new)) for new, old in zip(errors, baseline_errors, strict=True)]
+    return paired_bootstrap(system, [Counts(int(old), int(old)) for old in baseline_errors], _REPLICATIONS, 0)
 
 
 def _tail(count: int) -> float:

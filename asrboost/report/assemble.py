@@ -1,5 +1,6 @@
 """From the folders of the two steps to the page."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from asrboost.fusion.tuning_record import Tuning, read_tuning
@@ -16,20 +17,26 @@ from asrboost.neural.model_files import shown_name
 from asrboost.report import errors
 from asrboost.report.learning import weights_table, what_was_learnt
 from asrboost.report.markup import Html, join, page, table, tag
-from asrboost.report.outcomes import gather_outcomes
+from asrboost.report.outcomes import Outcomes, gather_outcomes
 from asrboost.report.verdict import read_results
 from asrboost.rescorer.checks import transcripts_of
 from asrboost.rescorer.folder import read_trained
+from asrboost.rescorer.passes import Plan
 
 
-def make_report(
-    model: Path, number: int, data: Path, out: Path, metric: Metric, title: str, results: Path | None = None
-) -> str:
-    """Return the HTML page on the run in ``out`` of the pass with this number.
+@dataclass(frozen=True)
+class Compared:
+    """The systems of one pass, with their errors on one set."""
 
-    A folder from an earlier release lacks some files, and its report lacks their sections.
-    """
-    plan = read_trained(model)
+    outcomes: Outcomes
+    baseline: str
+    """The name of the system that gains count from."""
+    weights: Weights
+    tuning: Tuning | None
+
+
+def compare_systems(plan: Plan, number: int, data: Path, out: Path, metric: Metric) -> Compared:
+    """Count the errors of the baseline, of the pass with this number, and of that pass with and without each scorer."""
     chosen = plan.pass_number(number)
     weights = read_weights(chosen.fusion / "weights.yaml")
     record = chosen.fusion / "tuning.yaml"
@@ -50,6 +57,21 @@ def make_report(
     tables = {name: f"ark:{out / name}.scores" for name, values in weights.scores.items() if any(values)}
     references = read_transcripts(transcripts_of(data, "A report needs the transcripts."))
     outcomes = gather_outcomes(out / "nbest", tables, systems, references, metric, baseline, given)
+    return Compared(outcomes, baseline, weights, tuning)
+
+
+def make_report(
+    model: Path, number: int, data: Path, out: Path, metric: Metric, title: str, results: Path | None = None
+) -> str:
+    """Return the HTML page on the run in ``out`` of the pass with this number.
+
+    A folder from an earlier release lacks some files, and its report lacks their sections.
+    """
+    plan = read_trained(model)
+    chosen = plan.pass_number(number)
+    compared = compare_systems(plan, number, data, out, metric)
+    outcomes = compared.outcomes
+    baseline = compared.baseline
     pronunciations = _first_pronunciations(model)
     rate = "CER" if metric.characters else "WER"
 
@@ -59,9 +81,9 @@ def make_report(
     sections.append(errors.error_rates(outcomes, baseline, rate))
     if results:
         sections.append(_recipe_rows(results, rate))
-    if tuning:
-        sections.append(errors.contributions(outcomes, tuning))
-    sections.append(weights_table(weights))
+    if compared.tuning:
+        sections.append(errors.contributions(outcomes, compared.tuning))
+    sections.append(weights_table(compared.weights))
     sections.append(errors.oracle(outcomes, rate))
     sections.append(what_was_learnt(chosen.scorers))
     sections.append(errors.confusions(outcomes, pronunciations))

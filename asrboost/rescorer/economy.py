@@ -4,7 +4,6 @@ A part's cost is its time beside that of the outside recogniser's search. It sta
 leaving it out would add 1% to the cross-validated errors on dev. The part that earns least for its cost goes first.
 """
 
-import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -24,7 +23,19 @@ _GROW_WITH_THE_RECOGNISER = (ORIGINAL, "klhmm", "recogniser")
 _TINY_WEIGHTS = 42e6
 _GAIN_PER_COST = 0.01
 _L2_STRENGTH = 3.0
-log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Worth:
+    """What a part earns and what it must earn, as fractions of the errors on dev."""
+
+    part: str
+    gain: float
+    least_gain: float
+
+    @property
+    def stays(self) -> bool:
+        return self.gain >= self.least_gain
 
 
 @dataclass(frozen=True)
@@ -56,30 +67,27 @@ class ScoredPool:
         return float(validation.smoothed_errors(tuple(validation.names), _L2_STRENGTH).sum())
 
 
-def parts_to_drop(pool: ScoredPool, recogniser_weights: float) -> list[str]:
-    """Return the parts that do not earn their time, beside a recogniser with so many weights."""
+def weigh_parts(pool: ScoredPool, recogniser_weights: float) -> list[Worth]:
+    """Return each costly part's worth, beside a recogniser with so many weights.
+
+    Those that go come first. Each gain is measured without the parts that went before.
+    """
     size = max(recogniser_weights / _TINY_WEIGHTS, 1)
     costs = {name: _COSTS[name] / (1 if name in _GROW_WITH_THE_RECOGNISER else size) for name in pool.costly_parts}
-    dropped: list[str] = []
-    errors = pool.errors_without(dropped)
+    dropped: list[Worth] = []
+    errors = pool.errors_without([])
     while costs:
-        without = {name: pool.errors_without([*dropped, name]) for name in costs}
-        gains = {name: (without[name] - errors) / max(errors, 1) for name in costs}
-        worst = min(costs, key=lambda name: gains[name] / costs[name])
-        has_settled = gains[worst] >= _GAIN_PER_COST * costs[worst]
-        for name in costs if has_settled else [worst]:
-            log.info(
-                "without %s, dev has %+.1f%% errors. Its cost asks for %.1f%%, so it %s",
-                name,
-                100 * gains[name],
-                100 * _GAIN_PER_COST * costs[name],
-                "stays" if has_settled else "is dropped",
-            )
-        if has_settled:
-            break
+        gone = [worth.part for worth in dropped]
+        without = {name: pool.errors_without([*gone, name]) for name in costs}
+        worths = [
+            Worth(name, (without[name] - errors) / max(errors, 1), _GAIN_PER_COST * costs[name]) for name in costs
+        ]
+        worst = min(worths, key=lambda worth: worth.gain / worth.least_gain)
+        if worst.stays:
+            return [*dropped, *worths]
         dropped.append(worst)
-        errors = without[worst]
-        del costs[worst]
+        errors = without[worst.part]
+        del costs[worst.part]
     return dropped
 
 

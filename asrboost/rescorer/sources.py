@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from asrboost.base.folders import copy_matching
-from asrboost.base.outputs import make_folder
+from asrboost.base.outputs import make_folder, write_tsv
 from asrboost.base.tally import Tally
 from asrboost.fusion.chooser import load_chooser
 from asrboost.fusion.crossval import FOLDS, DevList
@@ -21,7 +21,7 @@ from asrboost.nbest.extras import read_extras
 from asrboost.neural.hub import find_model
 from asrboost.neural.model_files import count_weights
 from asrboost.rescorer.choosing import CHOOSER
-from asrboost.rescorer.economy import FIRST_PASS, ORIGINAL, ScoredPool, parts_to_drop
+from asrboost.rescorer.economy import FIRST_PASS, ORIGINAL, ScoredPool, Worth, weigh_parts
 from asrboost.rescorer.folder import write_plan
 from asrboost.rescorer.inputs import Inputs
 from asrboost.rescorer.passes import SEARCHES, Source
@@ -32,6 +32,7 @@ from asrboost.scorers._jobs import Jobs
 _FAR_BEHIND = 1.5
 """A source with more than so many times another's errors adds little to it but time."""
 _MOST_LISTS = 3000
+COSTLY_PARTS = "costly_parts.tsv"
 log = logging.getLogger(__name__)
 
 
@@ -116,7 +117,9 @@ def drop_costly(run: PassRun) -> bool:
     if len(lists) < FOLDS:
         return False
     pool = ScoredPool(lists, read_extras(run.given.decode).part_names or [], first_pass_weights(run.nbest))
-    dropped = parts_to_drop(pool, count_weights(find_model(str(dev.plan.outside / "recogniser.yaml"))[0]))
+    worths = weigh_parts(pool, count_weights(find_model(str(dev.plan.outside / "recogniser.yaml"))[0]))
+    _report_worths(worths, run.step.fusion / COSTLY_PARTS)
+    dropped = [worth.part for worth in worths if not worth.stays]
     first, last = dev.plan.passes
     gone = {*dropped, *[Source.PREVIOUS.value] * (FIRST_PASS in dropped)}
     last = replace(
@@ -127,6 +130,23 @@ def drop_costly(run: PassRun) -> bool:
     dev.plan = replace(dev.plan, passes=(first, last), skips_original=ORIGINAL in dropped)
     write_plan(dev.plan)
     return bool(dropped)
+
+
+def _report_worths(worths: list[Worth], table: Path) -> None:
+    rows = []
+    for worth in worths:
+        gain = round(100 * worth.gain, 1)
+        least_gain = round(100 * worth.least_gain, 1)
+        outcome = "stays" if worth.stays else "is dropped"
+        log.info(
+            "without %s, dev has %+.1f%% errors. Its cost asks for %.1f%%, so it %s",
+            worth.part,
+            gain,
+            least_gain,
+            outcome,
+        )
+        rows.append({"part": worth.part, "gain_percent": gain, "least_percent": least_gain, "stays": worth.stays})
+    write_tsv(table, rows)
 
 
 def beats_first_pass(dev: SetRun) -> bool:

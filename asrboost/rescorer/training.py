@@ -27,7 +27,14 @@ from asrboost.rescorer.realign import can_align
 from asrboost.rescorer.released import fallbacks
 from asrboost.rescorer.scoring import PassRun, SetRun
 from asrboost.rescorer.searching import MODEL, search_files, train_search
-from asrboost.rescorer.sources import beats_first_pass, choose_sources, drop_costly, keep_sources, train_sources
+from asrboost.rescorer.sources import (
+    COSTLY_PARTS,
+    beats_first_pass,
+    choose_sources,
+    drop_costly,
+    keep_sources,
+    train_sources,
+)
 from asrboost.scorers._interface import HasPrior
 from asrboost.scorers._jobs import Jobs
 from asrboost.scorers._speech import Speech
@@ -82,6 +89,7 @@ def _train_pool(dev: SetRun, inputs: Inputs, jobs: Jobs, show: Callable[[str], N
         return False
     jobs = replace(jobs, logs=dev.plan.passes[-1].fusion / "log")
     run = _fit_pool(dev, inputs, jobs)
+    (run.step.fusion / COSTLY_PARTS).unlink(missing_ok=True)
     if inputs.recogniser and dev.plan.config["init-rescorer"]["drop-costly"] and drop_costly(run):
         shutil.rmtree(run.out)
         shutil.rmtree(run.scratch)

@@ -40,4 +40,5 @@ if in_stage 0 "data"; then
 fi
 run_first_pass --lexicon "$lexicon" --arpa "$arpa"
 run_rescoring
+if reaches 7; then asrboost write-model "$work" "$work/model"; fi
 print_results

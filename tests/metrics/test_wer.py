@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from asrboost.metrics.significance import paired_bootstrap
+from asrboost.metrics.significance import paired_bootstrap, relative_gain
 from asrboost.metrics.wer import Counts
 
 from support import put
@@ -53,6 +53,14 @@ def test_oracle_and_baseline(stage):
 )
 def test_texts_that_cannot_be_compared_are_refused(stage, reference, hypothesis, words):
     stage("score-wer", put("ref", reference), put("hyp", hypothesis), fails=words)
+
+
+def test_a_relative_gain_is_in_per_cent_of_the_baselines_errors():
+    baseline = np.random.default_rng(0).integers(0, 3, 200) * 4
+    gain = relative_gain(baseline * 3 // 4, baseline)
+    assert (gain.low, gain.high) == (25, 25)
+    gain = relative_gain(np.roll(baseline, 1), baseline)
+    assert -25 < gain.low < -5 and 5 < gain.high < 25
 
 
 def test_bootstrap_agrees_with_resampling_utterances_one_by_one():

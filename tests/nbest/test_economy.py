@@ -3,7 +3,7 @@ import numpy as np
 from asrboost.fusion.crossval import DevList
 from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
-from asrboost.rescorer.economy import ScoredPool, parts_to_drop
+from asrboost.rescorer.economy import ScoredPool, weigh_parts
 
 PARTS = ["first_pass_log_posterior", "is_added", "original_log_posterior"]
 
@@ -25,5 +25,6 @@ def make_pool():
 def test_a_part_stays_only_if_its_gain_pays_for_its_time_beside_the_recognisers():
     pool = make_pool()
     assert 1.005 < pool.errors_without(["first_pass"]) / pool.errors_without([]) < 1.035
-    assert parts_to_drop(pool, 42e6) == ["original", "first_pass"]
-    assert parts_to_drop(pool, 800e6) == ["original"]
+    verdicts = [(worth.part, worth.stays) for worth in weigh_parts(pool, 42e6)]
+    assert verdicts == [("original", False), ("first_pass", False), ("klhmm", True)]
+    assert [worth.part for worth in weigh_parts(pool, 800e6) if not worth.stays] == ["original"]

@@ -277,6 +277,6 @@ def test_a_full_gpu_names_the_option_to_lower(stage, monkeypatch, name, flag):
 
     make_whisper()
     record()
-    monkeypatch.setattr(recogniser, "load_recogniser", fail)
+    monkeypatch.setattr(recogniser, "_load_saved", fail)
     folders = ["data"] * (1 + (name == "adapt-recogniser"))
     stage(name, "model", *folders, "out", fails=f"the GPU is out of memory. Lower {flag}")

@@ -109,11 +109,28 @@ def test_fine_tuning_goes_on_while_dev_gains_and_the_budget_lasts(stage, toy, mo
     make_ctc("model")
     few("data/train", "few", 3)
     found = iter(errors)
-    monkeypatch.setattr(Adaptation, "_dev_errors", lambda _: next(found))
+    monkeypatch.setattr(Adaptation, "_dev_errors", lambda _: next(found, 99))
     log = stage("adapt-recogniser", *flags, "model", "few", "few", "adapted").err
     curve = read_curves(Path("adapted/adaptation.curves"))["dev errors"]
     assert [count for _, count in curve] == errors[: epochs + 1]
     assert ("dev was still gaining" in log) == ("--max-minutes" in flags)
+
+
+def test_the_weights_move_back_toward_the_originals_while_dev_gains(stage, toy, monkeypatch):
+    from safetensors.numpy import load_file
+
+    from asrboost.neural.adaptation import Adaptation
+
+    make_ctc("model")
+    few("data/train", "few", 3)
+    for name, errors in {"whole": [9, 8, 9], "back": [9, 8, 7, 6, 7]}.items():
+        monkeypatch.setattr(Adaptation, "_dev_errors", lambda _, left=errors: left.pop(0))
+        stage("adapt-recogniser", "--max-epochs", 1, "--peak-rate", 0.01, "model", "few", "few", name)
+    original, whole, back = (
+        load_file(f"{name}/model.safetensors")["lm_head.bias"] for name in ("model", "whole", "back")
+    )
+    assert np.abs(whole - original).max() > 1e-4
+    assert np.allclose(back - original, 0.7 * (whole - original), atol=1e-6)
 
 
 @pytest.mark.parametrize(("version", "step"), [(1, 0), (2, 7)])

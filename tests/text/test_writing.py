@@ -60,10 +60,9 @@ def test_a_sentence_that_was_cut_for_its_length_goes_on():
 
 
 def test_the_recogniser_gives_only_the_new_names_of_transcripts_that_are_prose():
-    assert (
-        write(writer_for(PROSE), "i saw olga| but the train left", "I saw Olga; but the Train left!")
-        == "I saw Olga, but the train left."
-    )
+    spoken = "we met olga in paris| but the train left"
+    prose = "We met Olga in Paris; but the Train left!"
+    assert write(writer_for(PROSE), spoken, prose) == "We met Olga in Paris, but the train left."
 
 
 @pytest.mark.parametrize(

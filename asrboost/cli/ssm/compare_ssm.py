@@ -31,7 +31,8 @@ _SET = (options.FRAMES, options.PATH)
 def command(ali_dir: Path, lang: Path, tsv_out: str, **values: Any) -> None:
     """Count the word and sentence errors of segment models alone, before and after GPD.
 
-    It tries each number of Gaussians with each kind of differences, on unadapted features.
+    It tries each number of Gaussians with each kind of differences, on unadapted features. The last two columns are
+    the 95% interval of GPD's gain on test, in per cent of the errors before it.
     """
     from asrboost.base.outputs import write_tsv
     from asrboost.base.tally import Tally
