@@ -3,7 +3,9 @@ PYTHON ?= python3
 PIP = .venv/bin/python -m pip --disable-pip-version-check --quiet
 SOURCES = pyproject.toml setup.py $(wildcard asrboost/*/*.pyx asrboost/*/*.pxd asrboost/*/*.h)
 SCRIPTS = .ci/run .ci/install .ci/slurm .ci/fuzz .ci/arm .ci/cases .ci/versions bin/asrboost $(filter-out %.py,$(wildcard recipes/*.sh recipes/*/*.sh recipes/*/local/*))
-AN4 ?= $(wildcard ../shared/corpora/an4)
+DATA ?= ../shared
+AN4 ?= $(wildcard $(DATA)/corpora/an4)
+CORPUS ?= $(wildcard $(DATA)/corpora/speechocean762)
 WORK ?= work
 TORCH ?= torch==2.13.0
 INSTALL_TORCH = $(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)")
@@ -11,7 +13,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxproces
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
 
-.PHONY: all cores dependencies neural wheel test test-slow test-long test-cases test-demo test-versions test-all test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo bench bench-growth generate docs clean
+.PHONY: all cores dependencies neural wheel test test-slow test-long test-cases test-demo test-versions test-all test-install test-arm test-kaldi test-slurm test-inputs test-faults test-papers fuzz lint demo results bench bench-growth generate docs clean
 
 # Each stage is a process of its own, which would compile its modules anew where Python writes no bytecode.
 all: .venv/built .venv/languages
@@ -122,23 +124,29 @@ demo: all
 
 generate docs: all
 	.venv/bin/python -m asrboost.cli.generate
+	.venv/bin/python -m results.pages
 
-# Name a Kaldi experiment in EXPERIMENT, for the benchmarks on real speech.
-bench: all .venv/extra-bench
-	.venv/bin/python bench/building.py
+# Every published figure. ROWS names some experiments alone, and DATA holds corpora/ and Kaldi's egs/.
+results: neural .venv/extra-bench
+	.venv/bin/python -m results --data "$(DATA)" --work "$(WORK)/results" $(ROWS)
+
+# The benchmarks on real speech need a Kaldi experiment in EXPERIMENT, and audio with transcripts in CORPUS.
+bench: all .venv/extra-bench $(if $(CORPUS),neural)
 ifneq ($(EXPERIMENT),)
-	.venv/bin/python bench/experiment.py --npz build/segments.npz "$(EXPERIMENT)"
-	.venv/bin/python bench/stump_search.py --data build/segments.npz --no-errors
-	.venv/bin/python bench/stump_search.py --data build/segments.npz --no-errors --bins 255
+	mkdir -p build
+	.venv/bin/python bench/subclass.py --npz build/segments.npz "$(EXPERIMENT)"
 endif
-	.venv/bin/python bench/stump_search.py
-	.venv/bin/python bench/stump_search.py --bins 255 --samples 10000 --samples 100000 --no-errors
+	.venv/bin/python bench/stump_search.py $(if $(EXPERIMENT),--data build/segments.npz)
 	.venv/bin/python bench/large_sets.py
 	.venv/bin/python bench/tuning.py
 	.venv/bin/python bench/rerankers.py
 	.venv/bin/python bench/gpd.py
 	.venv/bin/python bench/ngram_scoring.py
 	.venv/bin/python bench/pair_search.py
+ifneq ($(CORPUS),)
+	.venv/bin/python bench/recipe.py "$(CORPUS)" build/recipe
+	.venv/bin/python bench/transcription.py build/recipe/this
+endif
 
 # It takes some hours, and 10 GB of disk.
 bench-growth: all

@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import click
+from table import show
 
 LEAVES = 1500
 GAUSSIANS = 12_000
@@ -65,7 +66,7 @@ def main(kaldi_bin: str, folders: tuple[str, str, str]) -> None:
         options = ["--num-threads", 1, "--leaves", LEAVES, "--gaussians", GAUSSIANS, "--alignments", ali]
         stage = [sys.executable, "-m", "asrboost", "train-gmm", *options, data, lang, Path(out, "ours")]
         ours = processor_seconds(stage, environment)
-    print(f"Kaldi {kaldi:.0f} s, train-gmm {ours:.0f} s: {kaldi / ours:.2f} times as fast")
+    show("`train-gmm` for triphones, in processor seconds", ours, "Kaldi", kaldi)
 
 
 if __name__ == "__main__":

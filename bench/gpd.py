@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+from table import show
 
 from asrboost.ssm.model import Sampling
 
@@ -15,7 +16,6 @@ def main() -> None:
     twin = import_module("ssm_twin")
     sampling = Sampling(10, 39, "none")
     shape = (0.5, np.inf, 0.3, 0.8)
-    print("utterances", "ours ms", "NumPy ms", "ratio", sep="\t")
     for count in (300, 3000):
         lists, model = twin.random_case(0, count, sampling, classes=40, phones=25, hypotheses=20)
         steps = np.linspace(1, 0, count)
@@ -29,7 +29,7 @@ def main() -> None:
             twin.descend(model, lists, steps, sampling, *shape)
             ours.append(middle - started)
             theirs.append(time.perf_counter() - middle)
-        print(count, f"{1000 * min(ours):.0f}", f"{1000 * min(theirs):.0f}", f"{min(theirs) / min(ours):.1f}", sep="\t")
+        show(f"A pass of GPD over {count:,} lists, in ms", 1000 * min(ours), "NumPy", 1000 * min(theirs))
 
 
 if __name__ == "__main__":

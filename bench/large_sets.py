@@ -1,17 +1,16 @@
-"""Train on generated segments through train-subclass-boost, under a limit on memory, beside the release.
+"""Train on generated segments through train-subclass-boost, under a limit on memory.
 
 A thousand utterances' features are on disk, and an scp file names them again and again, each time with new neighbours.
 """
 
 import re
 import tempfile
-from itertools import product
 from pathlib import Path
 
 import click
 import numpy as np
 from measure import measure_stage
-from release import both_trees
+from table import show
 
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.tables import write_table
@@ -45,23 +44,22 @@ def generate(folder: Path, count: int) -> None:
 
 
 @click.command(help=__doc__)
-@click.option("--samples", multiple=True, default=(20_000_000,))
-@click.option("--scorer", multiple=True, default=("subclass",))
-@click.option("--max-memory", default="16G")
-@click.option("--rounds", default=8, help="Run so many. The dense search's rounds all cost the same.")
-def main(samples: tuple[int, ...], scorer: tuple[str, ...], max_memory: str, rounds: int) -> None:
-    print("segments", "scorer", "commit", "MB", "start-up s", "s a round", "minutes for 600", sep="\t")
-    for count in samples:
-        with tempfile.TemporaryDirectory() as name:
-            generate(Path(name), count)
-            for kind, (commit, tree) in product(scorer, both_trees().items()):
-                options = ("--scorer", kind, "--rounds", rounds, "--max-memory", max_memory)
-                tables = (f"ark:{name}/segments.ark", f"scp:{name}/feats.scp")
-                cost = measure_stage("train-subclass-boost", *options, name, *tables, f"{name}/model", tree=tree)
-                each = float(re.findall(r"a round took (\S+) s", cost.log)[0])
-                before = cost.seconds - rounds * each
-                figures = (round(cost.megabytes), round(before), each, f"{(before + 600 * each) / 60:.1f}")
-                print(count, kind, commit, *figures, sep="\t", flush=True)
+@click.option("--samples", default=20_000_000, help="Generate so many segments.")
+@click.option("--scorer", default="subclass", help="Train this scorer.")
+@click.option("--max-memory", default="16G", help="Give the stage this limit.")
+@click.option("--rounds", default=8, help="Run so many rounds, and extrapolate to 600.")
+def main(samples: int, scorer: str, max_memory: str, rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        generate(Path(name), samples)
+        options = ("--scorer", scorer, "--rounds", rounds, "--max-memory", max_memory)
+        tables = (f"ark:{name}/segments.ark", f"scp:{name}/feats.scp")
+        cost = measure_stage("train-subclass-boost", *options, name, *tables, f"{name}/model")
+    each = float(re.findall(r"a round took (\S+) s", cost.log)[0])
+    before = cost.seconds - rounds * each
+    show(f"Memory for {samples:,} segments, in GB", cost.megabytes / 1024)
+    show("Seconds before the first round", before)
+    show("Seconds for a round", each)
+    show(f"Minutes for 600 rounds, extrapolated from {rounds}", (before + 600 * each) / 60)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from release import ROOT
+ROOT = Path(__file__).resolve().parent.parent
 
 
 @dataclass(frozen=True)
@@ -33,5 +33,5 @@ def measure(*command: object, folder: Path | None = None) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, megabytes, text)
 
 
-def measure_stage(*arguments: object, tree: Path = ROOT) -> Cost:
-    return measure(tree / "bin/asrboost", *arguments)
+def measure_stage(*arguments: object, folder: Path | None = None) -> Cost:
+    return measure(ROOT / "bin/asrboost", *arguments, folder=folder)

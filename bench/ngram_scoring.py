@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+from table import show
 
 from asrboost.lm.arpa import read_arpa, write_arpa
 from asrboost.lm.estimate import estimate_ngrams
@@ -69,17 +70,22 @@ def main(words: int, job: tuple[str, str] | None) -> None:
     if job and job[0] == "write":
         model = estimate_ngrams(sentences(words // LENGTH, 0), ["<unk>"], 4)
         write_arpa(job[1], model)
-        print(f"{len(model):,} n-grams, and {LISTS} lists of {HYPOTHESES}")
+        print(len(model))
     elif job:
         print(json.dumps(time_one(*job)))
     else:
         with tempfile.TemporaryDirectory() as folder:
             arpa = Path(folder, "lm.arpa")
-            print(in_own_process("--words", words, "--job", "write", arpa), end="")
-            print("reader    load, s  peak, MB  score, s  log probability")
-            for name in ("asrboost", "KenLM"):
-                loading, megabytes, scoring, total = json.loads(in_own_process("--job", name, arpa)).values()
-                print(f"{name:8} {loading:8.1f} {megabytes:9.0f} {scoring:9.3f} {total:16.0f}")
+            count = int(in_own_process("--words", words, "--job", "write", arpa))
+            ours, theirs = (json.loads(in_own_process("--job", name, arpa)) for name in ("asrboost", "KenLM"))
+        if not np.isclose(ours["total"], theirs["total"], rtol=1e-4):
+            raise SystemExit(f"the log probabilities differ: {ours['total']} here, and {theirs['total']} by KenLM")
+        for name, measure in {
+            "loading": f"Loading an ARPA model of {count / 1e6:.0f} million n-grams, in seconds",
+            "megabytes": "Its memory, in MB",
+            "scoring": f"Scoring {LISTS * HYPOTHESES:,} hypotheses, in seconds",
+        }.items():
+            show(measure, ours[name], "KenLM", theirs[name])
 
 
 if __name__ == "__main__":

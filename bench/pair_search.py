@@ -1,4 +1,4 @@
-"""Time select-bbf at the paper's size beside the release, and one round beside LightGBM and a scalar loop.
+"""Time select-bbf at the paper's size, and one round beside LightGBM and a scalar loop.
 
 The speech is generated, unless LANG, SEGMENTS_RSPEC and FBANK_DATA give real speech, as for select-bbf.
 """
@@ -7,20 +7,18 @@ import ctypes
 import subprocess
 import tempfile
 import time
-import zlib
 from pathlib import Path
 
 import click
 import lightgbm
 import numpy as np
 from measure import measure_stage
-from release import both_trees
 from scipy.ndimage import gaussian_filter
+from table import show
 
 from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.tally import Tally
 from asrboost.bbf.boost import best_stump, draw_patches
-from asrboost.features.binary import load_selection
 from asrboost.features.patches import STEPS, PatchShape, Spectra
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
@@ -29,7 +27,6 @@ from asrboost.kaldi.tables import read_table, write_table
 from asrboost.nbest.frame_labels import frame_labels, true_segments
 from asrboost.nbest.phones import PhoneClasses
 from asrboost.nbest.segments import SEGMENTS
-from asrboost.stumps.isa import choose_isa
 
 SUBSET = 4000
 
@@ -119,11 +116,9 @@ def balanced(own: Bools, count: int) -> Ints:
 def main(whole: bool, peers: bool, speech: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory() as name:
         lang, segments, fbanks = speech or generate(Path(name))
-        print(f"{fbanks if speech else 'generated speech'}, {choose_isa()}")
-        for commit, tree in both_trees().items() if whole else ():
-            cost = measure_stage("select-bbf", "--no-cmvn", lang, segments, fbanks, f"{name}/bbf", tree=tree)
-            digest = zlib.crc32(load_selection(f"{name}/bbf").tests.tobytes())
-            print(f"{commit}: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB, features {digest:08x}", flush=True)
+        if whole:
+            cost = measure_stage("select-bbf", "--no-cmvn", lang, segments, fbanks, f"{name}/bbf")
+            show("`select-bbf` at the paper's size, in seconds", cost.seconds)
         if not peers:
             return
         data = DataDir(Path(fbanks))
@@ -136,14 +131,14 @@ def main(whole: bool, peers: bool, speech: tuple[str, ...]) -> None:
         started = time.perf_counter()
         errors = best_stump(patches, own, rows).errors
         ours = time.perf_counter() - started
-        print("one round, one thread", "seconds", "errors", "ratio", sep="\t")
         for peer, (seconds, found) in {
-            "asrboost": (ours, errors),
-            "scalar loop": by_scalar_loop(patches[rows], own[rows], Path(name)),
+            "A scalar loop in C": by_scalar_loop(patches[rows], own[rows], Path(name)),
             "LightGBM": by_lightgbm(patches[rows], own[rows]),
         }.items():
-            print(peer, f"{seconds:.3f}", found, f"{seconds / ours:.1f}", sep="\t")
-        print("stumps' errors: {} on floats, {} on rounded energies".format(*rounding_cost(data, labels)))
+            show("One round on one thread, in seconds", ours, peer, seconds)
+            show("The errors of its stump", errors, peer, found)
+        on_floats, on_rounded = rounding_cost(data, labels)
+        show("Stumps' errors on the rounded energies", on_rounded, "Floats", on_floats)
 
 
 if __name__ == "__main__":

@@ -3,24 +3,28 @@
 All get the same matrix, bins and threads, and their binning counts. A round is one new stump for every class, with the
 update of the weights or gradients. Ours runs all its rounds, since their cost changes. Each peer runs in its fastest
 mode. Its rounds all do the same work, so after --peer-seconds the rest are counted at the median of those that it ran.
+The table has the seconds of the faster peer.
 """
 
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import click
 import lightgbm
 import numpy as np
 import xgboost
+from table import show
 
 import asrboost
 from asrboost.base.arrays import Floats, Ints
 from asrboost.base.limits import usable_cpus
-from asrboost.stumps.isa import choose_isa
 
 ROUNDS = 600
+SPREADS = {"separate": 0.2, "overlapping": 0.05}
+"""The deviation of the classes' centres, beside a deviation of 1 within a class."""
 Step = Callable[[], object]
 Peer = Callable[[Floats, Ints, int, int], tuple[Step, Callable[[Floats], Any]]]
 """It takes features, labels, bins and threads, and returns one round and a function that scores the classes."""
@@ -82,13 +86,9 @@ def time_peer(peer: Peer, features: Floats, labels: Ints, bins: int, limit: floa
     return start_up + sum(rounds) + (ROUNDS - 1 - len(rounds)) * float(np.median(rounds))
 
 
-def time_ours(features: Floats, labels: Ints, bins: int, threads: int) -> float:
-    return seconds_of(lambda: asrboost.train_boost(features, labels, rounds=ROUNDS, bins=bins, num_threads=threads))
-
-
-def random_segments(count: int, classes: int = 40, dimension: int = 380) -> tuple[Floats, Ints]:
+def random_segments(count: int, spread: float, classes: int = 40, dimension: int = 380) -> tuple[Floats, Ints]:
     generator = np.random.default_rng(0)
-    centres = 0.2 * generator.standard_normal((classes, dimension), np.float32)
+    centres = spread * generator.standard_normal((classes, dimension), np.float32)
     labels = generator.integers(0, classes, count)
     features = generator.standard_normal((count, dimension), np.float32)
     for start in range(0, count, 10_000):
@@ -97,53 +97,56 @@ def random_segments(count: int, classes: int = 40, dimension: int = 380) -> tupl
 
 
 def compare_speeds(name: str, features: Floats, labels: Ints, bins: int, limit: float) -> None:
-    ours = time_ours(features, labels, bins, usable_cpus())
-    peers = [min(time_peer(mode, features, labels, bins, limit) for mode in modes) for modes in PEERS.values()]
-    gain = f"{time_ours(features, labels, bins, 1) / ours:.2f}" if len(labels) <= 10_000 else ""
-    figures = (f"{figure:.1f}" for figure in (ours, *peers, min(peers) / ours))
-    print(name, len(labels), bins, *figures, gain, sep="\t", flush=True)
+    ours = seconds_of(
+        lambda: asrboost.train_boost(features, labels, rounds=ROUNDS, bins=bins, num_threads=usable_cpus())
+    )
+    peers = {
+        peer: min(time_peer(mode, features, labels, bins, limit) for mode in modes) for peer, modes in PEERS.items()
+    }
+    faster = min(peers, key=peers.__getitem__)
+    show(f"{bins} bins, {len(labels):,} {name}", ours, faster, peers[faster])
 
 
 def compare_errors(features: Floats, labels: Ints, bins: int) -> None:
     """Train on four fifths, for as long as our 600 rounds take, and classify the rest."""
     cut = len(labels) * 4 // 5
-    print(f"errors at equal time, with {cut} samples and {bins} bins")
+
+    def percent_wrong(scores: Floats) -> float:
+        return 100 * float(np.mean(scores.argmax(axis=1) != labels[cut:]))
+
     started = time.perf_counter()
     model = asrboost.train_boost(features[:cut], labels[:cut], rounds=ROUNDS, bins=bins)
     allowed = time.perf_counter() - started
-    results = [("asrboost", ROUNDS, model.score(features[cut:]))]
+    results = []
     for name, modes in PEERS.items():
         for mode in modes:
             started = time.perf_counter()
             step, score = mode(features[:cut], labels[:cut], bins, usable_cpus())
-            rounds = 0
-            while not rounds or time.perf_counter() - started < allowed:
+            step()
+            while time.perf_counter() - started < allowed:
                 step()
-                rounds += 1
-            results.append((name, rounds, score(features[cut:])))
-    for name, rounds, scores in results:
-        print(name, f"{rounds} rounds", f"{100 * np.mean(scores.argmax(axis=1) != labels[cut:]):.1f}%", sep="\t")
+            results.append((percent_wrong(score(features[cut:])), name))
+    theirs, peer = min(results)
+    ours = percent_wrong(model.score(features[cut:]))
+    show(f"Held-out errors after equal time on {cut:,} samples, in per cent", ours, peer, theirs)
 
 
 @click.command(help=__doc__)
-@click.option("--samples", multiple=True, default=(10_000, 100_000, 1_000_000), help="Size of a random matrix.")
-@click.option("--data", type=click.Path(exists=True), help="An .npz of 'features' and 'labels', to use instead.")
-@click.option("--bins", default=32)
+@click.option("--samples", multiple=True, default=(10_000, 100_000), help="Generate a set of this size. Repeatable.")
+@click.option("--data", type=click.Path(exists=True), help="Add the set in this .npz of 'features' and 'labels'.")
+@click.option("--bins", multiple=True, default=(32, 255), help="Cut each feature into so many bins. Repeatable.")
 @click.option("--peer-seconds", default=3.0, help="Run each mode of a peer for so long. 'inf' runs all its rounds.")
 @click.option("--errors/--no-errors", default=True, help="Compare the errors at equal time too, on the first set.")
-def main(samples: tuple[int, ...], data: str | None, bins: int, peer_seconds: float, errors: bool) -> None:
-    def read(count: int) -> tuple[Floats, Ints]:
-        if not data:
-            return random_segments(count)
-        with np.load(data) as stored:
-            return stored["features"], np.unique(stored["labels"], return_inverse=True)[1]
-
-    print(f"{choose_isa()}, {usable_cpus()} threads, LightGBM {lightgbm.__version__}, XGBoost {xgboost.__version__}")
-    print("data", "samples", "bins", "our seconds", *PEERS, "ratio", "threads' gain", sep="\t")
-    for count in samples[: 1 if data else None]:
-        compare_speeds(data or "random", *read(count), bins, peer_seconds)
+def main(samples: tuple[int, ...], data: str | None, bins: tuple[int, ...], peer_seconds: float, errors: bool) -> None:
+    for width in bins:
+        for (kind, spread), count in product(SPREADS.items(), samples):
+            compare_speeds(f"samples of {kind} classes", *random_segments(count, spread), width, peer_seconds)
+        if data:
+            with np.load(data) as stored:
+                labels = np.unique(stored["labels"], return_inverse=True)[1]
+                compare_speeds("real phone segments", stored["features"], labels, width, peer_seconds)
     if errors:
-        compare_errors(*read(samples[0]), bins)
+        compare_errors(*random_segments(samples[0], SPREADS["separate"]), bins[0])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""On a Kaldi experiment, time subclass boosting and train_rescorer.sh beside the release's, with their errors.
+"""On a Kaldi experiment, time subclass boosting by the sampled search and by the exact one, with their errors.
 
 The experiment has data/{train,dev,test,lang}. The boosted classifiers are judged on a tenth of the training speakers.
 """
@@ -8,8 +8,8 @@ from pathlib import Path
 
 import click
 import numpy as np
-from measure import measure, measure_stage
-from release import ROOT, both_trees
+from measure import measure_stage
+from table import show
 
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
@@ -19,16 +19,12 @@ from asrboost.nbest.phones import SILENCE, PhoneClasses
 from asrboost.nbest.segments import PHONE, SEGMENTS
 from asrboost.subclass.classifier import load_classifier
 
-ASRBOOST = ROOT / "bin/asrboost"
-
 
 def extract(experiment: Path, ali_dir: str, scratch: Path, npz: Path | None) -> None:
     """Write the segments and their features, for training and held out, and all segments of speech to ``npz``."""
     segments, features = f"ark:{scratch}/all.segments", f"ark:{scratch}/all.features"
-    measure(
-        ASRBOOST, "split-alignments", f"{ali_dir}/final.mdl", f"ark:{ali_dir}/ali.*.gz", segments, folder=experiment
-    )
-    measure(ASRBOOST, "extract-segfeat", ali_dir, "data/train", segments, features, folder=experiment)
+    measure_stage("split-alignments", f"{ali_dir}/final.mdl", f"ark:{ali_dir}/ali.*.gz", segments, folder=experiment)
+    measure_stage("extract-segfeat", ali_dir, "data/train", segments, features, folder=experiment)
     data = DataDir(experiment / "data/train")
     rows = dict(read_table(segments, SEGMENTS))
     values = dict(read_table(features, MATRIX))
@@ -47,49 +43,31 @@ def extract(experiment: Path, ali_dir: str, scratch: Path, npz: Path | None) -> 
         np.savez(npz, features=np.vstack(list(values.values()))[labels != SILENCE], labels=labels[labels != SILENCE])
 
 
-def compare_subclasses(lang: Path, scratch: Path) -> None:
-    """The release trains as by default. This tree does too, and then with a lower learning rate."""
+def train(lang: Path, scratch: Path, *options: str) -> tuple[float, float]:
+    """Return the seconds of a training, and its percentage of errors on the held-out segments."""
+    tables = (f"ark:{scratch}/train.segments", f"ark:{scratch}/train.features")
+    cost = measure_stage("train-subclass-boost", *options, lang, *tables, scratch / "model")
     segments = np.vstack([rows for _, rows in read_table(scratch / "dev.segments", SEGMENTS)])
     features = np.vstack([rows for _, rows in read_table(scratch / "dev.features", MATRIX)])
-    tables = (f"ark:{scratch}/train.segments", f"ark:{scratch}/train.features")
-    runs: list[tuple[str, Path, tuple[str, ...]]] = [(name, tree, ()) for name, tree in both_trees().items()]
-    runs.append(("this", ROOT, ("--learning-rate", "0.7", "--rounds", "450")))
-    print("subclass boosting", "seconds", "processor seconds", "errors", "segments", sep="\t")
-    for name, tree, options in runs:
-        cost = measure_stage("train-subclass-boost", *options, lang, *tables, scratch / "model", tree=tree)
-        truth, found = load_classifier(scratch / "model").classify(segments, features)
-        figures = (f"{cost.seconds:.1f}", f"{cost.processor_seconds:.1f}", np.count_nonzero(truth != found), len(truth))
-        print(" ".join([name, *options]), *figures, sep="\t", flush=True)
-
-
-def compare_steps(experiment: Path, ali_dir: str, decode_dir: str, scratch: Path) -> None:
-    test_decode_dir = decode_dir.replace("decode_dev", "decode_test")
-    print("train_rescorer.sh", "seconds", "processor seconds", "MB", "test errors", sep="\t")
-    for name, tree in both_trees().items():
-        inputs = ("data/train", "data/lang", ali_dir, "data/dev", decode_dir)
-        cost = measure(tree / "recipes/steps/train_rescorer.sh", *inputs, scratch / name, folder=experiment)
-        figures = (f"{figure:.0f}" for figure in (cost.seconds, cost.processor_seconds, cost.megabytes))
-        print(name, *figures, sep="\t", end="\t", flush=True)
-        test = ("data/test", test_decode_dir, scratch / name / "test")
-        measure(tree / "recipes/steps/rescore.sh", scratch / name, *test, folder=experiment)
-        print(
-            measure_stage("score-wer", experiment / "data/test/text", scratch / name / "test/text").log.splitlines()[0]
-        )
+    truth, found = load_classifier(scratch / "model").classify(segments, features)
+    return cost.seconds, 100 * float(np.mean(truth != found))
 
 
 @click.command(help=__doc__)
 @click.option("--ali-dir", default="exp/tri1_ali", help="Take the alignments from this folder of the experiment.")
 @click.option(
-    "--decode-dir", default="exp/chain/tdnn/decode_dev", help="Tune on these lattices, beside which is decode_test."
+    "--npz",
+    type=click.Path(path_type=Path, resolve_path=True),
+    help="Save the segments' features here, for stump_search.py.",
 )
-@click.option("--npz", type=click.Path(path_type=Path), help="Save the segments' features here, for stump_search.py.")
-@click.option("--keep", type=click.Path(path_type=Path, resolve_path=True), help="Leave the rescorers in this folder.")
 @click.argument("experiment", type=click.Path(exists=True, path_type=Path, resolve_path=True))
-def main(ali_dir: str, decode_dir: str, npz: Path | None, keep: Path | None, experiment: Path) -> None:
+def main(ali_dir: str, npz: Path | None, experiment: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         extract(experiment, ali_dir, Path(name), npz)
-        compare_subclasses(experiment / "data/lang", Path(name))
-        compare_steps(experiment, ali_dir, decode_dir, keep or Path(name))
+        seconds, errors = train(experiment / "data/lang", Path(name))
+        exact_seconds, exact_errors = train(experiment / "data/lang", Path(name), "--exact")
+    show("Subclass boosting by the sampled search, in seconds", seconds, "`--exact`", exact_seconds)
+    show("Its phone errors on held-out speakers, in per cent", errors, "`--exact`", exact_errors)
 
 
 if __name__ == "__main__":

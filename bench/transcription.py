@@ -16,9 +16,9 @@ from pathlib import Path
 import click
 import numpy as np
 import soundfile
-from measure import Cost, measure, measure_stage
+from measure import ROOT, Cost, measure, measure_stage
 from rapidfuzz.distance import Levenshtein
-from release import ROOT
+from table import show
 
 from asrboost.features.audio import read_audio
 from asrboost.fusion.confidence import agreement, normalised_cross_entropy
@@ -32,6 +32,7 @@ from asrboost.text.style_file import read_style
 _NEAR_SECONDS = 0.1
 _FIRST_SECONDS = 5
 _REPEATS = 5
+_PEER_NAMES = {"default": "faster-whisper", "lean": "faster-whisper, lean"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,9 @@ class Sample:
         style = plain_style(self.language, [])
         sides = [style.words(" ".join(word for words in self.words.values() for word in words)), style.words(text)]
         return Levenshtein.distance(*(map(characters_of, sides) if self.language.unit == "character" else sides))
+
+    def errors_of_ctm(self, ctm: list[list[str]]) -> int:
+        return self.errors(" ".join(fields[4] for fields in ctm))
 
     def repeated(self, seconds: float) -> Path:
         """Write a file of this length, with the joined utterances over and over."""
@@ -124,15 +128,42 @@ def show_words(work: Path, data: Path, sample: Sample, ctm: list[list[str]]) -> 
     blocks = Levenshtein.editops(heard, [word for _, word in said]).as_matching_blocks()
     pairs = [(block.a + step, block.b + step) for block in blocks for step in range(block.size)]
     near = [abs(float(ctm[ours][2]) - said[theirs][0]) <= _NEAR_SECONDS + 1e-6 for ours, theirs in pairs]
-    show("right words that start within 100 ms, %", 100 * float(np.mean(near)))
+    show("Right words that start within 100 ms of a forced alignment's, in per cent", 100 * float(np.mean(near)))
     is_right = np.array(agreement(heard, [word for _, word in said]))
     confidences = np.array([float(fields[5]) for fields in ctm])
-    show("mean confidence, beside the share of right words", confidences.mean(), is_right.mean())
-    show("NCE", normalised_cross_entropy(confidences, is_right))
+    show("Mean confidence", confidences.mean(), "The share of right words", is_right.mean())
+    show("NCE of the confidences", normalised_cross_entropy(confidences, is_right))
 
 
-def show(name: str, ours: float, other: float | None = None) -> None:
-    print(name, f"{ours:.4g}", *([f"{other:.4g}", f"{ours / other:.2f}"] if other else []), sep="\t", flush=True)
+def show_accuracy(work: Path, name: str, sample: Sample, ctm: list[list[str]]) -> None:
+    """Print the errors on the joined file, beside those on its utterances by the same command and by the recipe."""
+    errors = sample.errors_of_ctm(ctm)
+    files = [sample.folder / f"{number}.wav" for number in range(len(sample.starts))]
+    _, singly = transcribe(work / "model", files, sample.folder / "out")
+    show("Errors", errors, "The utterances one by one", sample.errors_of_ctm(singly))
+    fused = read_transcripts(work / f"hypotheses/fused.{name}.txt")
+    show("Errors", errors, "The recipe", sample.errors(" ".join(" ".join(fused[key]) for key in sample.starts)))
+
+
+def show_peer(work: Path, sample: Sample, cost: Cost, errors: int) -> None:
+    """Print the time, the errors and the time to the first words, beside faster-whisper's."""
+    peer = convert_for_peer(work / "exp/adapted", sample.folder / "peer")
+    for settings, name in _PEER_NAMES.items():
+        theirs = measure(*peer, settings, sample.joined)
+        show("Processor seconds", cost.processor_seconds, name, theirs.processor_seconds)
+        show("Errors", errors, name, sample.errors(theirs.log))
+    short = sample.repeated(_FIRST_SECONDS)
+    ours: list[object] = [ROOT / "bin/asrboost", "transcribe", work / "model", short]
+    rounds = [(seconds_to_first_words(ours), seconds_to_first_words([*peer, "lean", short])) for _ in range(_REPEATS)]
+    our_median, their_median = map(statistics.median, zip(*rounds, strict=True))
+    show(f"Seconds to the first words of {_FIRST_SECONDS} s", our_median, _PEER_NAMES["lean"], their_median)
+
+
+def show_memory(model: Path, sample: Sample, minutes: float) -> None:
+    """Print the memory for a long file, beside that for a tenth of it."""
+    long, _ = transcribe(model, [sample.repeated(60 * minutes)], sample.folder / "out")
+    short, _ = transcribe(model, [sample.repeated(6 * minutes)], sample.folder / "out")
+    show(f"Memory for {minutes:g} minutes, in MB", long.megabytes, f"{minutes / 10:g} minutes", short.megabytes)
 
 
 @click.command(help=__doc__)
@@ -142,47 +173,16 @@ def show(name: str, ours: float, other: float | None = None) -> None:
 @click.argument("work", type=click.Path(exists=True, path_type=Path))
 def main(name: str, minutes: float, long_minutes: float, work: Path) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    model = work / "model"
-    print("measure", "transcribe", "beside", "ratio", sep="\t")
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        out = folder / "out"
-        sample = draw_sample(work / "data" / name, minutes, folder)
-        cost, ctm = transcribe(model, [sample.joined], out)
-        errors = sample.errors(" ".join(fields[4] for fields in ctm))
-        show("processor seconds, beside the audio's", cost.processor_seconds, soundfile.info(sample.joined).duration)
-        _, singly = transcribe(model, [folder / f"{number}.wav" for number in range(len(sample.starts))], out)
-        show("errors, beside those one by one", errors, sample.errors(" ".join(fields[4] for fields in singly)))
-        fused = read_transcripts(work / f"hypotheses/fused.{name}.txt")
-        show(
-            "errors, beside the recipe's",
-            errors,
-            sample.errors(" ".join(" ".join(fused[key]) for key in sample.starts)),
-        )
-        show_words(work, work / "data" / name, sample, ctm)
+        sample = draw_sample(work / "data" / name, minutes, Path(scratch))
+        cost, ctm = transcribe(work / "model", [sample.joined], sample.folder / "out")
+        show("Processor seconds", cost.processor_seconds, "The audio's length", soundfile.info(sample.joined).duration)
         if (work / "exp/adapted_8bit/quantised.json").exists():
-            peer = convert_for_peer(work / "exp/adapted", folder / "peer")
-            for settings in ("default", "lean"):
-                theirs = measure(*peer, settings, sample.joined)
-                show(
-                    f"processor seconds, beside faster-whisper's ({settings})",
-                    cost.processor_seconds,
-                    theirs.processor_seconds,
-                )
-                show(f"errors, beside faster-whisper's ({settings})", errors, sample.errors(theirs.log))
-            short = sample.repeated(_FIRST_SECONDS)
-            commands: list[list[object]] = [[ROOT / "bin/asrboost", "transcribe", model, short], [*peer, "lean", short]]
-            rounds = [list(map(seconds_to_first_words, commands)) for _ in range(_REPEATS)]
-            show(
-                "seconds to the first words, beside faster-whisper's",
-                *map(statistics.median, zip(*rounds, strict=True)),
-            )
+            show_peer(work, sample, cost, sample.errors_of_ctm(ctm))
+        show_accuracy(work, name, sample, ctm)
+        show_words(work, work / "data" / name, sample, ctm)
         if long_minutes:
-            costs = [
-                transcribe(model, [sample.repeated(seconds)], out)[0]
-                for seconds in (60 * long_minutes, 6 * long_minutes)
-            ]
-            show(f"MB for {long_minutes:g} minutes, beside a tenth", *(cost.megabytes for cost in costs))
+            show_memory(work / "model", sample, long_minutes)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import numpy as np
 from measure import measure_stage
+from table import show
 
 from asrboost.fusion.weights import Weights
 from asrboost.kaldi.codecs import VECTOR
@@ -54,7 +55,11 @@ def main(lists: int) -> None:
         generate(folder, lists)
         tables = [f"--scores={table}=ark:{folder / table}" for table in WIDTHS]
         cost = measure_stage("tune-weights", *tables, folder / "nbest", folder / "ref", folder / "weights")
-    print(f"{cost.log}{sum(WIDTHS.values())} columns: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB")
+    show(
+        f"`tune-weights` for {sum(WIDTHS.values())} columns on {lists:,} lists of {HYPOTHESES:,}, in seconds",
+        cost.seconds,
+    )
+    show("Its memory, in MB", cost.megabytes)
 
 
 if __name__ == "__main__":

@@ -45,10 +45,15 @@ def test_reference_is_what_the_commands_say():
     assert reference() == (ROOT / "docs/reference.md").read_text(), "run `make generate`"
 
 
-def test_links_lead_to_files():
+def test_links_lead_to_files_and_to_headings():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page}: {target}"
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page}: {name}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+                assert anchor in anchors, f"{page}: {name}#{anchor}"
 
 
 @pytest.mark.slow
