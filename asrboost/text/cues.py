@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from asrboost.text.scripts import join_written, split_clusters
-from asrboost.text.written import is_stop, without_markup
+from asrboost.text.written import closes_sentence, is_stop, without_markup
 
 TimedWord = tuple[float, float, str]
 _LINE_COLUMNS = 42
@@ -38,7 +38,7 @@ def make_cues(words: Iterable[TimedWord]) -> Iterator[Cue]:
     for start, end, text in words:
         if not (plain := without_markup(text).strip()):
             continue
-        if run and (start - run[-1][1] > _PAUSE_SECONDS or is_stop(run[-1][2])):
+        if run and (start - run[-1][1] > _PAUSE_SECONDS or closes_sentence(run[-1][2])):
             yield from _split_run(run)
             run = []
         run += _within_a_line(start, end, plain)
@@ -77,6 +77,8 @@ def _split_run(words: list[TimedWord]) -> list[Cue]:
 
 def _break_cost(before: TimedWord, after: TimedWord) -> float:
     """A short word mostly belongs to the word after it, or in a script with no spaces to the one before."""
+    if is_stop(before[2]) and not closes_sentence(before[2]):
+        return 2.0
     if unicodedata.category(before[2][-1]).startswith("P"):
         return 0.0
     is_spaced = " " in join_written([before[2], after[2]])

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 from asrboost.text.conventions import Conventions
 from asrboost.text.normalise import normalise
 from asrboost.text.prose import full_stop_of
-from asrboost.text.written import WrittenWord, is_stop, read_written
+from asrboost.text.written import WrittenWord, is_stop, read_written, split_mark
 
 _DIGIT = re.compile(r"\d")
 
@@ -24,6 +24,8 @@ class Writer:
         self._longest = max(map(len, conventions.forms), default=1)
         numerals = [spoken for spoken, form in conventions.forms.items() if form.isdigit()]
         self._number_words = {word for spoken in numerals for word in spoken}
+        # These stand within a number, as in 'one hundred and five' or 'two point five'.
+        self._joining_words = {"and", *self._style.words("1.1")[1:-1]}
         self._has_digits = bool(numerals)
         self._opens_sentence = True
 
@@ -42,6 +44,9 @@ class Writer:
         marks = conventions.marks.predict(keys, pauses, ends_at_pause) if conventions.marks else [""] * len(words)
         borrowed: dict[int, WrittenWord] = {}
         if prose is not None:
+            if conventions.has_marks and not conventions.marks:  # The recognised words carry their own marks.
+                marks = [split_mark(word)[1] for word in words]
+                words = [split_mark(word)[0] for word in words]
             borrowed, prose_marks = self._borrow(keys, prose)
             marks = marks if conventions.has_marks else prose_marks
             if words and ends_at_pause and not (conventions.has_marks or is_stop(marks[-1])):
@@ -72,10 +77,15 @@ class Writer:
         for end in range(min(at + self._longest, len(keys)), at, -1):
             spoken = tuple(keys[at:end])
             form = self._conventions.forms.get(spoken)
-            neighbours = {*keys[max(at - 1, 0) : at], *keys[end : end + 1]}
-            if form and not (form.isdigit() and neighbours & self._number_words):
+            sides = (keys[max(at - 2, 0) : at][::-1], keys[end : end + 2])
+            if form and not (form.isdigit() and any(map(self._continues_number, sides))):
                 return WrittenWord(spoken, form)
         return None
+
+    def _continues_number(self, neighbours: list[str]) -> bool:
+        """Tell whether a number goes on in the words on one side of it, of which the nearest is first."""
+        nearest = neighbours[1:] if neighbours and neighbours[0] in self._joining_words else neighbours
+        return bool(nearest) and nearest[0] in self._number_words
 
     def _borrow(self, keys: list[str], prose: str) -> tuple[dict[int, WrittenWord], list[str]]:
         """Return the forms that the prose may give, by their first word, and its mark after each word."""
@@ -120,7 +130,7 @@ class Writer:
                 first = len(texts)
                 if capitalises and form[1:2] == form[1:2].lower():
                     form = self._conventions.language.prepare_case(form[0], "upper").title() + form[1:]
-            texts.append(form + word.mark)
+            texts.append(form if form.endswith(word.mark) else form + word.mark)
             if first is not None:
                 texts[first] = self._conventions.openers.get(word.mark, "") + texts[first]
             self._opens_sentence = word.ends_sentence

@@ -12,6 +12,10 @@ STOPS = ".?!。？！।॥؟۔።։။"
 _PAUSES = ",;:、，；：،؛፣"
 _MARK = re.compile(rf"\s?[{STOPS}{_PAUSES}]")
 _MARKUP = re.compile(r"<[^<>]*>|\[[^\[\]]*\]|\{[^{}]*\}|(?<!\S)!SIL(?!\S)|[<>{}\[\]♪♫]")
+_LAST_MARKS = re.compile(rf"[{STOPS}{_PAUSES}]*$")
+_TITLES = r"(?:Mr|Mrs|Ms|Dr|Prof|St|Sr|Sra|Mme|Mlle|vs)\."
+_ABBREVIATION = re.compile(rf"(?<![\w.])(?:{_TITLES}|(?:[^\W\d_]\.){{2,}})")
+"""A title before a name, or letters with dots as in 'p.m.'."""
 _DIGITS = re.compile(r"(\d+(?:[.,:]\d+)*)")
 
 
@@ -33,6 +37,17 @@ def is_stop(mark: str) -> bool:
     return mark.endswith(tuple(STOPS))
 
 
+def closes_sentence(word: str) -> bool:
+    """Tell whether a written word ends in a stop that is no abbreviation's."""
+    return is_stop(word) and not _ABBREVIATION.fullmatch(word)
+
+
+def split_mark(word: str) -> tuple[str, str]:
+    """Return a written word without the stop or the comma that ends it, and that mark."""
+    bare = _LAST_MARKS.sub("", word) or word
+    return bare, word[len(bare) :]
+
+
 def without_markup(text: str) -> str:
     """Take out tags such as <unk> and [noise], and any bracket that a player of subtitles might take for markup."""
     return _MARKUP.sub("", text)
@@ -41,8 +56,7 @@ def without_markup(text: str) -> str:
 def read_written(text: str, style: Style) -> list[WrittenWord]:
     """Return the words of a text. ``style`` strips punctuation, and gives their spoken forms."""
     text = without_invisibles(without_markup(text))
-    bare = normalise(text, "keep", False)
-    runs = list(re.finditer(r"\S+", bare))
+    runs = list(re.finditer(r"\S+", _without_marks(text)))
     words: list[WrittenWord] = []
     for run, following in zip(runs, [*runs[1:], None], strict=False):
         between = text[run.end() : following.start() if following else None]
@@ -51,6 +65,14 @@ def read_written(text: str, style: Style) -> list[WrittenWord]:
         if words and (mark := _MARK.search(between)):
             words[-1] = replace(words[-1], mark=mark[0].replace(" ", "\u00a0"))
     return words
+
+
+def _without_marks(text: str) -> str:
+    """Put a space in the place of each mark. An abbreviation keeps its dots."""
+    bare = list(normalise(text, "keep", False))
+    for found in _ABBREVIATION.finditer(text):
+        bare[found.start() : found.end()] = found[0]
+    return "".join(bare)
 
 
 def _split_run(form: str, style: Style) -> list[WrittenWord]:

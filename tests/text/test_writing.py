@@ -140,3 +140,20 @@ def test_chinese_subtitles_have_no_spaces(stage):
     put("ctm", "".join(f"talk 1 {0.2 * at:.1f} 0.2 话\n" for at in range(28)))
     stage("write-subtitles", "ctm", "out")
     assert Path("out/talk.srt").read_text().splitlines()[2:4] == ["话" * 14] * 2
+
+
+def test_the_dots_of_an_abbreviation_end_no_sentence_and_no_cue():
+    spoken = "I MET MISTER SMITH AND DR JONES AT FIVE P M TODAY IN THE U S"
+    text = write(writer_for(["A CAT"]), spoken, "I met Mr. Smith and Dr. Jones at 5 p.m. today in the U.S.")
+    assert text == "I met mister Smith and Dr. Jones at 5 p.m. today in the U.S."
+    assert [cue.lines for cue in make_cues(timed("I met Dr. Jones. He left."))] == [["I met Dr. Jones."], ["He left."]]
+
+
+@pytest.mark.parametrize("number", ["one hundred and five", "two thousand and ten", "twenty five point five"])
+def test_no_part_of_a_number_is_put_into_digits_by_itself(number):
+    assert write(writer_for(PROSE), f"they paid {number} euros") == f"They paid {number} euros."
+
+
+def test_words_that_were_trained_with_their_marks_keep_them():
+    writer = writer_for(["hello, there.", "how are you?"], keeps_words=True)
+    assert write(writer, "hello, there. how are you?", "Hello there, how are you.") == "Hello, there. How are you?"
