@@ -2,10 +2,11 @@
 
 import gc
 import itertools
+import logging
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -27,6 +28,7 @@ _BLOCK = 1 << 16
 _FILES_PER_COLLECTION = 64
 """PyAV's resamplers are in reference cycles, and Python's collector does not see how large they are."""
 _conversions = itertools.count(1)
+log = logging.getLogger(__name__)
 
 
 def rate_of(path: Path) -> int:
@@ -64,11 +66,11 @@ def _write(path: Path, target: Path, rate: int, channel: int | None) -> Floats:
 
 def _blocks(path: Path, rate: int) -> Iterator[Floats]:
     with _opened(path, str(path)) as (container, stream):
-        yield from _decoded(container, stream, rate)
+        yield from _resampled(container, stream, container.decode(stream), rate)
 
 
 class AudioStream:
-    """A file's sound in blocks of one channel, as float32 within ±1."""
+    """A file's sound in blocks of one channel, as float32 within ±1. A damaged packet is left out, with a warning."""
 
     def __init__(
         self, source: Path | BinaryIO, rate: int, progress: Callable[[float, float | None], None] | None
@@ -83,7 +85,7 @@ class AudioStream:
         samples = 0
         with _seekable_if_needed(self._source) as source, _opened(source, self.name) as (container, stream):
             total = container.duration / av.time_base if container.duration else None
-            for block in _decoded(container, stream, self._rate):
+            for block in _resampled(container, stream, self._frames(container, stream), self._rate):
                 yield _mixed(np.nan_to_num(block).clip(-1, 1))
                 samples += block.shape[1]
                 if self._progress:
@@ -91,6 +93,31 @@ class AudioStream:
         if not samples:
             raise InputError(f"{self.name} holds no audio. Copy it again.")
         _collect_now_and_then()
+
+    def _frames(self, container: Any, stream: Any) -> Iterator[Any]:
+        """Silence takes a damaged packet's place, so that later times stay right."""
+        last = None
+        failures = []
+        seconds = 0.0
+        for packet in container.demux(stream):
+            try:
+                frames = packet.decode()
+            except av.InvalidDataError as error:
+                failures.append((seconds, error))
+                frames = [_silence_like(last)] if last else []
+            for last in frames:
+                seconds += last.samples / last.sample_rate
+                yield last
+        if failures and not last:
+            raise failures[0][1]
+        if failures:
+            log.warning("%s is damaged at %.0f s, so %d packets are left out", self.name, failures[0][0], len(failures))
+
+
+def _silence_like(frame: Any) -> Any:
+    silence = av.AudioFrame.from_ndarray(np.zeros_like(frame.to_ndarray()), frame.format.name, frame.layout.name)
+    silence.sample_rate = frame.sample_rate
+    return silence
 
 
 def _mixed(block: Floats) -> Floats:
@@ -116,18 +143,20 @@ def _seekable_if_needed(source: Path | BinaryIO) -> Iterator[Path | BinaryIO]:
         yield copy
 
 
-def _decoded(container: Any, stream: Any, rate: int) -> Iterator[Floats]:
+def _resampled(container: Any, stream: Any, frames: Iterable[Any], rate: int) -> Iterator[Floats]:
     """Yield (channels, samples). The times of a video's subtitles count from its start, so a late stream is padded."""
     layout = stream.codec_context.layout
-    resampler = av.AudioResampler("flt", layout, rate, frame_size=_BLOCK)
     channels = len(layout.channels)
     delay = float((stream.start_time or 0) * stream.time_base) - (container.start_time or 0) / av.time_base
     for _ in range(int(100 * delay) if delay < 3600 else 0):
         yield np.zeros((channels, rate // 100), np.float32)
-    for frame in container.decode(stream):
-        frame.pts = None
-        yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(frame))
-    yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(None))
+    # Files that were joined may differ in their rate and their channels.
+    for _, alike in itertools.groupby(frames, lambda frame: (frame.format.name, frame.layout.name, frame.sample_rate)):
+        resampler = av.AudioResampler("flt", layout, rate, frame_size=_BLOCK)
+        for frame in alike:
+            frame.pts = None
+            yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(frame))
+        yield from (part.to_ndarray().reshape(-1, channels).T for part in resampler.resample(None))
 
 
 @contextmanager

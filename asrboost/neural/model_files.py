@@ -34,6 +34,14 @@ def is_quantised(folder: Path) -> bool:
     return (folder / QUANTISED).is_file()
 
 
+def is_whisper(folder: Path) -> bool:
+    """Tell whether a model is a Whisper, without loading it."""
+    try:
+        return is_quantised(folder) or json.loads((folder / "config.json").read_bytes())["model_type"] == "whisper"
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
 def shown_name(name: str) -> str:
     """Return the name by which people know a model, which for a quantised one is its source's."""
     try:

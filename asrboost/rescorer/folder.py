@@ -1,5 +1,6 @@
 """``rescorer.yaml``, which lists a rescorer's passes. Its paths are relative, so the folder may be moved."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ def write_plan(plan: Plan) -> None:
     encoder = OWN_ENCODER if plan.encoder == str(plan.folder / OWN_ENCODER) else plan.encoder
     # Scripts read the first pass's scorers from the top of the file.
     content = {"scorers": plan.first.names, "adapted": plan.adapted, "encoder": encoder, "passes": passes}
+    if encoder and Path(encoder).is_dir():
+        content["encoder_relative"] = os.path.relpath(Path(encoder).resolve(), plan.folder.resolve())
     content |= {"skips_original": True} if plan.skips_original else {}
     write_versioned_yaml(plan.folder / "rescorer.yaml", FORMAT, VERSION, content)
 
@@ -43,8 +46,17 @@ def read_plan(folder: Path) -> Plan:
             or not all(item.sources and item.is_pool for item in later)
         ):
             raise ValueError("its passes do not have the sources that a step can give them")
-        encoder = str(folder / OWN_ENCODER if content.get("encoder") == OWN_ENCODER else content.get("encoder") or "")
-        return Plan(folder, passes, bool(content["adapted"]), encoder or None, bool(content.get("skips_original")))
+        encoder = _find_encoder(folder, content)
+        return Plan(folder, passes, bool(content["adapted"]), encoder, bool(content.get("skips_original")))
+
+
+def _find_encoder(folder: Path, content: dict[str, Any]) -> str | None:
+    """A model's folder that was moved together with the rescorer is found by its relative path."""
+    if content.get("encoder") == OWN_ENCODER:
+        return str(folder / OWN_ENCODER)
+    if "encoder_relative" in content and (beside := folder.resolve() / content["encoder_relative"]).is_dir():
+        return str(beside.resolve())
+    return str(content.get("encoder") or "") or None
 
 
 def read_trained(folder: Path) -> Plan:

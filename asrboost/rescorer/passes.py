@@ -72,6 +72,8 @@ class Plan:
     """The name or the folder of the pretrained encoder that the acoustic scorers listen to."""
     skips_original: bool = False
     """Whether the opinion of the model that the outside recogniser was adapted from did not earn its time."""
+    language: str | None = None
+    """The language that the outside recogniser is told, in place of the config's. It is not stored."""
 
     @property
     def first(self) -> Pass:
@@ -109,7 +111,10 @@ class Plan:
 
     @cached_property
     def config(self) -> Config:
-        return read_yaml(self.folder / "config.yaml")
+        config = read_yaml(self.folder / "config.yaml")
+        for stage in ("recognise-speech", "score-recogniser") if self.language else ():
+            config[stage]["language"] = self.language
+        return config
 
     def pass_number(self, number: int) -> Pass:
         """Return a pass, counted from 1."""

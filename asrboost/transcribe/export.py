@@ -4,19 +4,15 @@ import glob
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from asrboost.base.errors import InputError
 from asrboost.base.folders import copy_matching, draft_folder
 from asrboost.base.outputs import copy_file, make_folder
-from asrboost.base.yamlfile import read_yaml, write_versioned_yaml, write_yaml
+from asrboost.base.yamlfile import read_versioned_yaml, read_yaml, write_versioned_yaml, write_yaml
 from asrboost.first_pass.model_folder import MODEL_FILES
-from asrboost.kaldi.datadir import DataDir
 from asrboost.lm.graph_model import PRUNED, WHOLE
 from asrboost.neural import hub
 from asrboost.neural.projection import load_projection, save_projection
-from asrboost.neural.recogniser import load_recogniser
-from asrboost.neural.whisper_search import WhisperSearch
 from asrboost.rescorer.choosing import CHOOSER
 from asrboost.rescorer.folder import OWN_ENCODER, write_plan
 from asrboost.rescorer.inputs import LEXICON
@@ -30,19 +26,22 @@ from asrboost.transcribe.model_folder import CONVENTIONS, FORMAT, MARK, PROSE_PI
 _GRAPH = ("HCLG.fst", "words.txt", "phones.txt", "phones/silence.csl", PRUNED, WHOLE)
 _FUSION = ("weights.yaml", "first_pass.yaml", "confidence.yaml", LATTICE_WEIGHTS, CHOOSER, "segfeat.opts")
 _ALIGNER = (*MODEL_FILES, "L.fst", "words.txt", "oov.txt", "phones/*")
+_OWN_FILES = ("pretrained/**/*", "rescorer/**/*", "first_pass/**/*", PROSE_PIN)
 _PRETRAINED = ("*.json", "*.onnx", "*.safetensors", "*.txt", "*.model")
 
 
-def export_model(model: TranscriptionModel, folder: Path, dev: Path) -> None:
-    """Write the folder, in place of any earlier one. ``dev`` is the data folder that the rescorer was tuned on."""
-    old = [path for path in folder.rglob("*") if path.is_file()]
-    if not (folder / MARK).exists() and any(not path.relative_to(folder).parts[0].startswith(".") for path in old):
-        raise InputError(f"{folder} holds other files, which would be removed. Name a new folder.")
+def export_model(model: TranscriptionModel, folder: Path) -> None:
+    """Write the folder, in place of any earlier one. Files that a user has added to that one stay."""
+    if (folder / MARK).exists():
+        read_versioned_yaml(folder / MARK, FORMAT, VERSION)
+    elif any(not path.name.startswith(".") for path in folder.glob("*")):
+        raise InputError(f"{folder} holds other files. Name a new folder.")
+    old = [path for pattern in _OWN_FILES for path in folder.glob(pattern) if path.is_file()]
     plan = pruned(model.plan)
     with draft_folder(folder, stale=[glob.escape(str(path.relative_to(folder))) for path in old], last=MARK) as draft:
         pretrained = _Pretrained(draft / "pretrained")
         _export_rescorer(plan, draft / "rescorer", pretrained)
-        write_yaml(draft / "rescorer/config.yaml", _with_language(plan, dev))
+        write_yaml(draft / "rescorer/config.yaml", dict(plan.config))
         make_folder(draft / "rescorer/conf")
         copy_file(model.features, draft / "rescorer/conf" / model.features.name)
         copy_matching(model.first_pass, MODEL_FILES, draft / "first_pass")
@@ -52,20 +51,6 @@ def export_model(model: TranscriptionModel, folder: Path, dev: Path) -> None:
         if model.prose:
             pretrained.pin(str(model.prose), draft / PROSE_PIN)
         write_versioned_yaml(draft / MARK, FORMAT, VERSION, {"borrows_prose": bool(model.prose)})
-
-
-def _with_language(plan: Plan, dev: Path) -> dict[str, Any]:
-    """Return the config with the language that Whisper took for dev. A few words of new audio might mislead it."""
-    config = dict(plan.config)
-    options = config["recognise-speech"]
-    if not (plan.pools and options["language"] == "auto" and (dev / "wav.scp").exists()):
-        return config
-    files, identity = hub.find_model(str(plan.outside / "recogniser.yaml"))
-    recogniser = load_recogniser(files, identity.name, "cpu", "auto", DataDir(dev))
-    if isinstance(recogniser, WhisperSearch) and recogniser.text.language:
-        for stage in ("recognise-speech", "score-recogniser"):
-            config[stage] = {**config[stage], "language": recogniser.text.language}
-    return config
 
 
 class _Pretrained:

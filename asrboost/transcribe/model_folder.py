@@ -8,8 +8,13 @@ from rapidfuzz.distance import LCSseq
 from asrboost.base.errors import InputError
 from asrboost.base.textfile import read_keyed_lines, read_text
 from asrboost.base.yamlfile import read_versioned_yaml
+from asrboost.kaldi.datadir import DataDir
 from asrboost.kaldi.symbols import read_symbols
 from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.neural.hub import find_model
+from asrboost.neural.model_files import is_whisper
+from asrboost.neural.recogniser import load_recogniser
+from asrboost.neural.whisper_search import WhisperSearch
 from asrboost.rescorer.folder import read_trained
 from asrboost.rescorer.listening import feature_config
 from asrboost.rescorer.passes import Plan
@@ -38,8 +43,8 @@ class TranscriptionModel:
 
 
 def read_model(folder: Path) -> TranscriptionModel:
-    """Read a folder of either kind."""
-    if not (folder / MARK).is_file() and (folder / "model" / MARK).is_file():
+    """Read a folder of either kind. A work folder's own model serves, unless its rescorer has been trained since."""
+    if not (folder / MARK).is_file() and _has_current_model(folder):
         folder = folder / "model"
     if not (folder / MARK).is_file():
         return read_work_folder(folder, None)
@@ -48,6 +53,13 @@ def read_model(folder: Path) -> TranscriptionModel:
     prose = folder / PROSE_PIN if content.get("borrows_prose") else None
     features = _features_of(folder, [plan.folder])
     return TranscriptionModel(plan, folder / "first_pass", features, load_conventions(folder / CONVENTIONS), prose)
+
+
+def _has_current_model(work: Path) -> bool:
+    exported = work / "model/rescorer"
+    pairs = [(copy, work / "exp/rescorer" / copy.relative_to(exported)) for copy in exported.rglob("weights.yaml")]
+    is_outdated = any(source.is_file() and source.read_bytes() != copy.read_bytes() for copy, source in pairs)
+    return (work / "model" / MARK).is_file() and not is_outdated
 
 
 def read_work_folder(work: Path, transcripts: Path | None) -> TranscriptionModel:
@@ -62,8 +74,20 @@ def read_work_folder(work: Path, transcripts: Path | None) -> TranscriptionModel
     features = _features_of(work, [plan.folder, work / "data/train"])
     conventions = learn_conventions(_training_texts(work, transcripts, first_pass), read_style(work / "data/train"))
     pins = [path for name in ("original", "recogniser") if (path := plan.outside / f"{name}.yaml").exists()]
-    prose = pins[0] if pins and conventions.has_gaps and _knows_the_language(work) else None
+    if not (pins and is_whisper(find_model(str(pins[0]))[0])):
+        return TranscriptionModel(plan, first_pass, features, conventions, None)
+    prose = pins[0] if conventions.has_gaps and _knows_the_language(work) else None
+    plan = replace(plan, language=_language_of_dev(plan, work / "data/dev"))
     return TranscriptionModel(plan, first_pass, features, conventions, prose)
+
+
+def _language_of_dev(plan: Plan, dev: Path) -> str | None:
+    """Return the language that Whisper took for dev. A few words of new audio might mislead it."""
+    if plan.config["recognise-speech"]["language"] != "auto" or not (dev / "wav.scp").exists():
+        return None
+    files, identity = find_model(str(plan.outside / "recogniser.yaml"))
+    recogniser = load_recogniser(files, identity.name, "cpu", "auto", DataDir(dev))
+    return recogniser.text.language if isinstance(recogniser, WhisperSearch) else None
 
 
 def _features_of(folder: Path, places: list[Path]) -> Path:

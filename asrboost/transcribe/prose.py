@@ -27,6 +27,5 @@ class ProseSource:
             assert self._role
             return self._rescorer.best_texts[self._role]
         recogniser, audio = self._model.hear(speech.data, KEY)
-        if isinstance(recogniser, WhisperSearch):
-            return recogniser.sketch(audio, words)
-        return recogniser.search(audio, 1, 1)[0][0]
+        assert isinstance(recogniser, WhisperSearch)
+        return recogniser.sketch(audio, words)

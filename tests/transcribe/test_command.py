@@ -15,8 +15,11 @@ from scipy.signal import resample_poly
 from toy import RATE
 
 import asrboost
+from asrboost.features.conversion import AudioStream
 from asrboost.fusion.weights import read_weights, write_weights
 from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.rescorer.folder import read_plan, write_plan
+from asrboost.transcribe.model_folder import read_model
 
 from support import ROOT, example_of, put, script
 
@@ -95,6 +98,48 @@ def test_a_scorer_with_no_weight_is_not_stored(stage, said, work):
     assert stage(*COMMAND, "model", CLIP).out.split() == said
     stage("write-model", "work", "model")
     stage("write-model", "work", "data", fails="data holds other files")
+
+
+def test_a_new_model_replaces_only_its_own_files(stage, work):
+    put("model/.git/HEAD", "main")
+    stage("write-model", "work", "model")
+    for name in ("model/README.md", "model/rescorer/old.model", "other/notes.txt"):
+        put(name, "words")
+    stage("write-model", "work", "model")
+    assert [Path("model", name).exists() for name in (".git/HEAD", "README.md", "rescorer/old.model")] == [
+        True,
+        True,
+        False,
+    ]
+    put("other/model.yaml", "layers: 3")
+    stage("write-model", "work", "other", fails="other/model.yaml")
+    assert {path.name for path in Path("other").iterdir()} == {"notes.txt", "model.yaml"}
+
+
+def test_a_work_folder_whose_rescorer_is_newer_than_its_model_serves_itself(stage, work):
+    stage("write-model", "work", "work/model")
+    assert read_model(Path("work")).plan.folder == Path("work/model/rescorer")
+    shutil.copy(RELEASED / "exp/rescorer/weights.yaml", "work/exp/rescorer")
+    assert read_model(Path("work")).plan.folder == Path("work/exp/rescorer")
+
+
+def test_an_encoder_moves_with_its_work_folder(work):
+    Path("work/exp/encoder").mkdir()
+    write_plan(replace(read_plan(Path("work/exp/rescorer")), encoder=str(Path("work/exp/encoder").absolute())))
+    shutil.move("work", "moved")
+    assert read_plan(Path("moved/exp/rescorer")).encoder == str(Path("moved/exp/encoder").resolve())
+
+
+@pytest.mark.parametrize("second_rate", [RATE, 2 * RATE])
+def test_files_that_were_joined_or_damaged_are_heard_to_their_end(caplog, second_rate):
+    samples = 0.5 * np.sin(np.arange(5 * RATE))
+    soundfile.write("one.mp3", samples, RATE)
+    soundfile.write("two.mp3", resample_poly(samples, second_rate // RATE, 1), second_rate)
+    tag = b"ID3\x04\x00\x00\x00\x00\x00\x40" + bytes(64)
+    put("both.mp3", Path("one.mp3").read_bytes() + tag + Path("two.mp3").read_bytes())
+    heard = np.concatenate(list(AudioStream(Path("both.mp3"), RATE, None)))
+    assert 10 <= len(heard) / RATE < 10.6 and heard[-2 * RATE : -RATE].std() == pytest.approx(samples.std(), rel=0.1)
+    assert "both.mp3 is damaged at 5 s" in caplog.text
 
 
 def test_times_count_from_the_start_of_the_recording(stage, toy):

@@ -31,6 +31,6 @@ def command(transcripts: Path | None, work: Path, model_dir: Path) -> None:
     model = read_work_folder(work.absolute(), transcripts)
     if len(model.plan.passes) < len(read_trained(model.plan.folder).passes):
         log.log(NOTICE, "the recogniser that made the lists is not at hand, so the model has only our own first pass")
-    export_model(model, model_dir, work / "data/dev")
+    export_model(model, model_dir)
     size = sum(path.stat().st_size for path in model_dir.rglob("*") if path.is_file())
     log.info("done: %.0f MB", size / 1e6)
