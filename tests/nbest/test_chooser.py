@@ -153,7 +153,16 @@ def test_the_steps_and_the_python_call_make_a_sentence_that_no_list_has(stage, w
     chooser = ("model/chooser.model", "model", "out/nbest", "-")
     listed = stage("choose-words", "--only-listed", *tables, *chooser).out
     assert all(wrong in line for line in listed.splitlines())
-    stage("choose-words", "--weights", "model/first_pass.yaml", *chooser, fails="other scorers or sources")
+    other = put("other.yaml", Path("model/first_pass.yaml").read_text().replace("scores: {}", "scores: {own: [1, 0]}"))
+    stage(
+        "choose-words",
+        "--weights",
+        other,
+        "--scores",
+        "own=ark:out/ngram.scores",
+        *chooser,
+        fails="other scorers or sources",
+    )
     put("out/nbest/word_choices", "test0-000 abc 1 GATE high\n")
     stage("rescore-nbest", *tables, "out/nbest", "-", fails="word_choices:1: expected an utterance")
 

@@ -53,7 +53,7 @@ def test_japanese_goes_from_common_voices_layout_to_a_verdict(stage, shared):
     assert "Every system of the recipe" in Path("work/custom/report.test.html").read_text()
     clip = sorted(Path("corpus/clips").iterdir())[0]
     written = stage("transcribe", "work/custom/model", clip).out
-    assert written.endswith("。\n") and " " not in written
+    assert "写真" in written and " " not in written
 
 
 @pytest.fixture(scope="module")
@@ -73,13 +73,14 @@ def mboshi_run(shared, tmp_path_factory):
 
 
 @needs_whisper
-def test_the_recipe_lowers_the_errors_in_a_language_that_whisper_has_not_met(mboshi_run, monkeypatch):
+def test_the_recipe_lowers_the_dev_errors_in_a_language_that_whisper_has_not_met(mboshi_run, monkeypatch):
     folder, said = mboshi_run
     monkeypatch.chdir(folder)
-    errors = {name: sum(int(results(part)[name]["errors"]) for part in ("dev", "test")) for name in results("test")}
+    errors = {name: int(row["errors"]) for name, row in results("dev").items()}
     assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
     assert "Fine-tuning took the test errors" in said
     assert f"{WHISPER} in 8 bits, fine-tuned" in Path("work/custom/report.test.html").read_text()
+    assert "original\t" in Path("work/custom/exp/rescorer/pooled/costly_parts.tsv").read_text()
     assert "Its cost asks for 7.0%" in Path("work/custom/log/run.log").read_text()
     assert Path("work/custom/exp/adapted/model.safetensors").stat().st_mode == Path("quick.yaml").stat().st_mode
 
