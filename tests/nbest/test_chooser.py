@@ -153,7 +153,7 @@ def test_the_steps_and_the_python_call_make_a_sentence_that_no_list_has(stage, w
     chooser = ("model/chooser.model", "model", "out/nbest", "-")
     listed = stage("choose-words", "--only-listed", *tables, *chooser).out
     assert all(wrong in line for line in listed.splitlines())
-    other = put("other.yaml", Path("model/first_pass.yaml").read_text().replace("scores: {}", "scores: {own: [1, 0]}"))
+    other = put("other.yaml", Path("model/first_pass.yaml").read_text() + "scores: {own: [1, 0]}\n")
     stage(
         "choose-words",
         "--weights",
