@@ -1,6 +1,6 @@
 """Estimate a new speaker's fMLLR transform, from a first decoding of the speech or from words that were heard in it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -59,17 +59,32 @@ class SpeakerAdapter:
         held: list[Floats] = []
         while sum(map(len, held)) < SPEAKER_FRAMES and (frames := next(utterances, None)) is not None:
             held.append(frames)
+        return self._estimate(held, search, passes, self._prior)[0]
+
+    def estimate_after(
+        self, earlier: Iterable[tuple[float, FmllrStats]], frames: Floats, search: Search, passes: int
+    ) -> tuple[Floats, FmllrStats]:
+        """Return one utterance's transform, which also draws on some weighted statistics, and its own statistics."""
+        known = self._prior
+        for weight, stats in earlier:
+            known = known.plus(stats, weight)
+        matrix, total = self._estimate([frames], search, passes, known)
+        return matrix, total.plus(known, -1)
+
+    def _estimate(
+        self, held: list[Floats], search: Search, passes: int, known: FmllrStats
+    ) -> tuple[Floats, FmllrStats]:
         matrix = None
         for _ in range(passes):
             judge = self._unadapted if matrix is None else self._adapted
-            stats = self._prior.copy()
+            stats = known.copy()
             for frames in held:
                 heard = frames if matrix is None else transform(frames, matrix, "the transform")
                 if found := search(judge.score(heard)):
                     stats.add(self._adapted.gmms, judge, heard, frames, self._occupancy(*found))
             matrix = stats.estimate(matrix)
         assert matrix is not None
-        return matrix
+        return matrix, stats
 
     def _occupancy(self, times: Ints, ids: Ints, posteriors: Floats) -> Occupancy:
         """Add up the posteriors of each pdf at each frame."""

@@ -100,6 +100,11 @@ class FmllrStats:
     def copy(self) -> "FmllrStats":
         return FmllrStats(self.count, self.linear.copy(), self.quadratic.copy())
 
+    def plus(self, other: "FmllrStats", weight: float = 1.0) -> "FmllrStats":
+        """Return the sum with some other statistics, times their weight."""
+        linear = self.linear + weight * other.linear
+        return FmllrStats(self.count + weight * other.count, linear, self.quadratic + weight * other.quadratic)
+
     def add(self, gmms: Gmms, judge: Likelihoods, heard: Floats, frames: Floats, occupancy: Occupancy) -> None:
         """Add unadapted ``frames``. The Gaussians' posteriors are those of ``heard`` under ``judge``.
 

@@ -13,6 +13,7 @@ from asrboost.rescorer.folder import read_trained
 from asrboost.rescorer.listening import SOUND, Listener, feature_config
 from asrboost.rescorer.loaded import LoadedRescorer, Scored, as_list
 from asrboost.rescorer.passes import Plan
+from asrboost.rescorer.speaker_history import SpeakerHistory
 from asrboost.scorers._interface import Need
 from asrboost.scorers._speech import Speech
 from asrboost.scorers._tables import Utterance
@@ -91,4 +92,4 @@ class Rescorer:
         (scratch / SOUND).symlink_to(audio.resolve())  # No name of the caller's can then pass for a command.
         adapt = partial(self._loaded.passes[0].adapt, words) if self._plan.adapted else None
         with located(str(audio)):
-            return self._listener.hear(scratch, adapt)
+            return self._listener.hear(scratch, adapt, SpeakerHistory())

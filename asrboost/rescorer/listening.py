@@ -12,7 +12,6 @@ from asrboost.base.outputs import make_folder, write_text
 from asrboost.features.audio import read_audio
 from asrboost.features.frames import Frames
 from asrboost.features.frontend import Frontend
-from asrboost.features.pipeline import cmvn_stats
 from asrboost.features.settings import FLAGS, format_settings
 from asrboost.kaldi.codecs import MATRIX
 from asrboost.kaldi.datadir import DataDir
@@ -22,6 +21,7 @@ from asrboost.neural.features import EncodedSpeech
 from asrboost.neural.hub import find_model
 from asrboost.neural.projection import load_projection
 from asrboost.rescorer.passes import Plan
+from asrboost.rescorer.speaker_history import SpeakerHistory
 from asrboost.scorers._speech import FBANK_CONFIG, Speech
 
 KEY = "audio"
@@ -45,40 +45,44 @@ class Listener:
         self._projection = load_projection(plan.folder / "encoder/projection") if plan.encoder else None
         self._frontend = lru_cache(4)(_open_frontend)
 
-    def hear(self, scratch: Path, adapt: Callable[[DataDir], Floats] | None) -> Speech:
+    def hear(self, scratch: Path, adapt: Callable[[DataDir], Floats] | None, history: SpeakerHistory) -> Speech:
         """Listen to ``SOUND`` in a scratch folder. ``adapt`` gives the speaker's transform, where one is needed."""
         plan = self._plan
         data = _begin_folder(scratch / "data")
         if not self._config:
             return Speech(data)
-        self._compute_features(data, self._config.stem, self._config)
+        features, frame_shift = self._compute_features(data, self._config.stem, self._config)
+        history.begin_piece(features)
+        _store_features(data, features, frame_shift, history)
         fbanks = None
         has_klhmm = any("klhmm" in item.names or item.searches for item in plan.passes)
         if has_klhmm and (plan.folder / FBANK_CONFIG).exists():
             fbanks = _begin_folder(scratch / "fbank")
-            self._compute_features(fbanks, "fbank", plan.folder / FBANK_CONFIG)
+            _store_features(fbanks, *self._compute_features(fbanks, "fbank", plan.folder / FBANK_CONFIG), history)
         if adapt:
             with write_table(data / "trans.1", MATRIX) as write:
                 write(KEY, adapt(DataDir(data)))
         transforms = data if plan.adapted else None
-        return Speech(data, transforms, self._encode(DataDir(data), transforms, scratch / "encoded"), fbanks)
+        encoded = self._encode(DataDir(data), transforms, scratch / "encoded", history)
+        return Speech(data, transforms, encoded, fbanks)
 
-    def _compute_features(self, folder: Path, kind: str, config: Path) -> None:
+    def _compute_features(self, folder: Path, kind: str, config: Path) -> tuple[Floats, float]:
+        """Record the options in the folder. Return the features, and their frame shift in seconds."""
         samples, rate = read_audio(KEY, DataDir(folder).recording(KEY))
         frontend = self._frontend(kind, config, rate)
         features = frontend.compute(KEY, samples, rate)
         if not len(features):
             raise InputError("the audio is shorter than one frame. Give a whole utterance.")
         write_text(folder / f"conf/{kind}.conf", format_settings(frontend.options))
-        _store_features(folder, features, frontend.options["frame_shift"] / 1000)
+        return features, frontend.options["frame_shift"] / 1000
 
-    def _encode(self, data: DataDir, transforms: Path | None, copy: Path) -> Path | None:
+    def _encode(self, data: DataDir, transforms: Path | None, copy: Path, history: SpeakerHistory) -> Path | None:
         projection = self._projection
         if not projection:
             return None
         features = [EncodedSpeech(self._encoder, data, projection.layers, projection.matrix).read(KEY)]
         features += [Frames(projection.cepstra, data, transforms).read(KEY)] if projection.cepstra else []
-        _store_features(_begin_folder(copy), np.hstack(features, dtype=np.float32), data.frame_shift)
+        _store_features(_begin_folder(copy), np.hstack(features, dtype=np.float32), data.frame_shift, history)
         return copy
 
     @cached_property
@@ -101,8 +105,8 @@ def _begin_folder(folder: Path) -> Path:
     return folder
 
 
-def _store_features(folder: Path, features: Floats, frame_shift: float) -> None:
+def _store_features(folder: Path, features: Floats, frame_shift: float, history: SpeakerHistory) -> None:
     write_text(folder / "frame_shift", f"{frame_shift:g}\n")
-    for name, matrix in (("feats", features), ("cmvn", cmvn_stats(features))):
+    for name, matrix in (("feats", features), ("cmvn", history.cmvn(folder.name, features))):
         write_object(folder / f"{name}.mat", MATRIX, matrix)
         write_text(folder / f"{name}.scp", f"{KEY} {folder}/{name}.mat\n")

@@ -15,6 +15,7 @@ from asrboost.kaldi.transitions import load_transition_model
 from asrboost.lattice.whole_lm import WholeLm
 from asrboost.lm.graph_model import WHOLE
 from asrboost.rescorer.listening import KEY
+from asrboost.rescorer.speaker_history import SpeakerHistory
 from asrboost.scorers._interface import Config
 
 
@@ -28,11 +29,13 @@ class FirstPass:
         """Whether it was trained with speakers' transforms."""
         self._config = config
 
-    def adapt(self, data: DataDir) -> Floats:
-        """Return the utterance's fMLLR transform, as estimate-fmllr does."""
+    def adapt(self, history: SpeakerHistory, data: DataDir) -> Floats:
+        """Return the utterance's fMLLR transform, as estimate-fmllr does, with the help of the earlier ones."""
         frames = StateScorer(self.gmm, data, None).frames(KEY)
         passes = self._config["estimate-fmllr"]["fmllr-passes"]
-        return self._adapter.estimate(iter([frames]), self._first_search, passes)
+        matrix, stats = self._adapter.estimate_after(history.earlier_fmllr(), frames, self._first_search, passes)
+        history.keep_fmllr(stats)
+        return matrix
 
     def scorer(self, data: Path) -> StateScorer:
         """Return the scorer of a data folder, which holds its own transform if it has one."""

@@ -3,6 +3,7 @@
 import math
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -16,6 +17,7 @@ from asrboost.fusion.combine import Ranked
 from asrboost.rescorer.listening import SOUND, Listener
 from asrboost.rescorer.loaded import LoadedRescorer
 from asrboost.rescorer.loaded_lattices import LatticePass
+from asrboost.rescorer.speaker_history import SpeakerHistory
 from asrboost.scorers._speech import Speech
 from asrboost.text.scripts import join_written
 from asrboost.text.writer import Writer
@@ -48,7 +50,7 @@ class Transcriber:
         self._lattices = None
         if plan.uses_first_pass:
             self._lattices = LatticePass(rescorer.passes[0], model.first_pass / "final.mdl", first_pass.graph)
-        self._adapt = first_pass.adapt if plan.adapted or (first_pass.is_adapted and self._lattices) else None
+        self._adapts = plan.adapted or (first_pass.is_adapted and plan.uses_first_pass)
         self._timer = WordTimer(first_pass, plan.folder)
         self._prose = ProseSource(model.prose, rescorer) if model.prose else None
 
@@ -68,14 +70,15 @@ class Transcriber:
         """Yield each segment as soon as it is recognised. Memory does not grow with the audio's length."""
         source = AudioStream(Path(audio) if isinstance(audio, str) else audio, self._rate, progress)
         writer = Writer(self._conventions)
+        history = SpeakerHistory()
         detector = new_detector() if detect_voice else NoDetector()
         for piece in speech_pieces(source, self._rate, detector, _MAX_SECONDS):
             with located(f"{source.name}, at {piece.start:.0f} s"):
-                spoken, prose = self._recognise(piece)
+                spoken, prose = self._recognise(piece, history)
             if spoken:
                 yield _written(spoken, writer, piece.ends_at_pause, prose)
 
-    def _recognise(self, piece: Piece) -> tuple[list[Word], str | None]:
+    def _recognise(self, piece: Piece, history: SpeakerHistory) -> tuple[list[Word], str | None]:
         """Return a piece's words, less any tags, and the prose to write them by."""
         with tempfile.TemporaryDirectory() as name:
             scratch = Path(name)
@@ -83,7 +86,8 @@ class Transcriber:
                 soundfile.write(scratch / SOUND, piece.samples, self._rate, "FLOAT", format="WAV")
             except soundfile.SoundFileError:
                 raise InputError(f"cannot write to {scratch}. Set TMPDIR to a folder with room.") from None
-            speech = self._listener.hear(scratch, self._adapt)
+            adapt = partial(self._first_pass.adapt, history) if self._adapts else None
+            speech = self._listener.hear(scratch, adapt, history)
             ranked = self._choose(speech)
             if not ranked or not ranked.words:
                 return [], None
