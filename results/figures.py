@@ -89,7 +89,9 @@ def _of_rescorer(model: Path, data: Path, out: Path, others: Mapping[str, Path])
     baselines = dict.fromkeys(systems, compared.baseline)
     sources = {name: out / f"text.{name}" for name in ("own", "search", "pieces")}
     systems |= {name: scoring.errors(text) for name, text in {**sources, **others}.items() if text.exists()}
-    table = [*scoring.rows(systems, baselines), _row("nce", value=f"{scoring.nce(out / 'ctm'):.3f}")]
+    table = scoring.rows(systems, baselines)
+    if (out / "ctm").exists():
+        table.append(_row("nce", value=f"{scoring.nce(out / 'ctm'):.3f}"))
     worths = plan.passes[-1].fusion / COSTLY_PARTS
     for worth in read_tsv(worths) if worths.exists() else []:
         outcome = "kept" if worth["stays"] == "True" else "dropped"

@@ -1,6 +1,7 @@
 """The network of a list's words, and the boosted choice among its candidates."""
 
 import json
+from dataclasses import replace
 from itertools import pairwise, product
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from rapidfuzz.distance import Levenshtein
 import asrboost
 from asrboost.base.arrays import offsets_of
 from asrboost.base.groups import Groups
+from asrboost.fusion.chooser import load_chooser, save_chooser
 from asrboost.fusion.confidence import agreement, normalised_cross_entropy
 from asrboost.fusion.network import Network, right_candidates
 from asrboost.hmm.timings import retime
@@ -153,16 +155,9 @@ def test_the_steps_and_the_python_call_make_a_sentence_that_no_list_has(stage, w
     chooser = ("model/chooser.model", "model", "out/nbest", "-")
     listed = stage("choose-words", "--only-listed", *tables, *chooser).out
     assert all(wrong in line for line in listed.splitlines())
-    other = put("other.yaml", Path("model/first_pass.yaml").read_text() + "scores: {own: [1, 0]}\n")
-    stage(
-        "choose-words",
-        "--weights",
-        other,
-        "--scores",
-        "own=ark:out/ngram.scores",
-        *chooser,
-        fails="other scorers or sources",
-    )
+    trained = load_chooser(chooser[0])
+    save_chooser("other.model", replace(trained, names=[*trained.names[:-1], "own_beside_backbone"]))
+    stage("choose-words", *tables, "other.model", *chooser[1:], fails="other scorers or sources")
     put("out/nbest/word_choices", "test0-000 abc 1 GATE high\n")
     stage("rescore-nbest", *tables, "out/nbest", "-", fails="word_choices:1: expected an utterance")
 

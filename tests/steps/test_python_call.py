@@ -51,7 +51,8 @@ def test_a_text_rescorer_gives_the_steps_words_and_posteriors(stage):
 
     soundfile.write("a.wav", np.zeros(800), RATE)
     names = {}
-    exec(blocks("docs/python.md", "python")[0], names)
+    (example,) = (block for block in blocks("docs/python.md", "python") if "Rescorer.load" in block)
+    exec(example, names)
     assert names["choice"].text == "GATE FOUR"
     for bad in ([], ["gate"], [("gate", float("nan"))], [(None, 1)], [("gate", "high")]):
         with pytest.raises(asrboost.InputError, match="hypothes"):
