@@ -25,6 +25,7 @@ def thin_out(folder, steps):
             put(folder / name / table, "".join(lines[::step]))
 
 
+@pytest.mark.long
 @needs_whisper
 def test_fine_tuning_lowers_the_errors(stage, an4, tmp_path):
     thin_out(tmp_path, {"train": 6, "dev": 30, "test": 8})
