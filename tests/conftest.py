@@ -16,7 +16,7 @@ from support import SHARED, put
 def pytest_collection_modifyitems(items):
     """The tests of whole recipes and steps are slow. They start first, so that short ones fill the time beside them."""
     for item in items:
-        if item.path.parent.name in ("recipes", "steps"):
+        if item.path.parent.name in ("recipes", "steps") or item.get_closest_marker("long"):
             item.add_marker("slow")
         if item.path.name in ("test_papers.py", "test_paper_scripts.py") and item.get_closest_marker("slow"):
             item.add_marker("long")

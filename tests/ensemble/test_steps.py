@@ -30,7 +30,6 @@ def test_a_reference_that_is_aligned_in_gets_the_decoders_costs(stage, trained):
     assert finder.added == 1 and added == pytest.approx(listed, abs=0.01)
 
 
-@pytest.mark.slow
 @pytest.mark.long
 def test_boosting_resumes_at_the_model_that_it_reached_and_its_lists_have_alignments(trained):
     text = Path("data/train/text")

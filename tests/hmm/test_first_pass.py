@@ -107,7 +107,6 @@ def test_every_hypothesis_is_aligned_and_keeps_its_rank(stage, trained):
     assert [(paths.segments[paths.path(index), 0] > 10).sum() for index in range(3)] == [4, 0, 2]
 
 
-@pytest.mark.slow
 @pytest.mark.long
 def test_folds_are_decoded_by_models_that_saw_neither_their_speakers_nor_their_text(trained):
     config = put("quick.yaml", "iterations: 3\ngaussians: 40\nrounds: 5\n")

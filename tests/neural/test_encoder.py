@@ -105,7 +105,6 @@ def test_the_examples_run_and_the_projection_knows_its_encoder(stage, toy):
 
 
 @pytest.mark.skipif("ASRBOOST_ENCODER" not in os.environ, reason="set ASRBOOST_ENCODER=openai/whisper-tiny to fetch it")
-@pytest.mark.slow
 @pytest.mark.long
 def test_both_steps_with_a_real_pretrained_encoder(toy):
     add_align_lexicon()

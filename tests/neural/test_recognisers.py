@@ -219,7 +219,6 @@ def test_whispers_search_and_tree_agree_with_its_library():
 
 
 @needs_whisper
-@pytest.mark.slow
 @pytest.mark.long
 def test_whispers_search_finds_the_librarys_best_hypothesis_in_real_speech(shared):
     from asrboost.neural.hub import find_model
