@@ -19,6 +19,8 @@ _CHARACTERS_PER_SECOND = 25
 """A hypothesis that exceeds both rates runs on. Some scripts take several tokens for a character."""
 _SEARCH_MARGIN = 7.0
 """A hypothesis is given up when it is so many nats behind the best, be that open or finished."""
+_PAUSE_SECONDS = 1.0
+"""The silence that a fine-tuned model hears after the audio. Without it, it may miss the end, and say all again."""
 _NO_SPEECH = 0.6
 _COMMON_TOKENS = 1024
 _ROWS_AT_ONCE = 48
@@ -120,7 +122,10 @@ class WhisperSearch:
         return log_probs
 
     def _hear(self, audio: Floats) -> Any:
-        return self._network.hear(audio, padded=not self.text.adaptation)
+        if not self.text.adaptation:
+            return self._network.hear(audio, padded=True)
+        pause = min(int(_PAUSE_SECONDS * self.rate), int(self.max_seconds * self.rate) - len(audio))
+        return self._network.hear(np.pad(audio, (0, pause)), padded=False)
 
     def _score_targets(self, speech: Any, tree: PrefixTree) -> Floats:
         outputs = self._network.decoder(speech).extend(tree.tokens, tree.ancestors)

@@ -29,7 +29,7 @@ class WhisperSettings:
     own_language: str | None
     """The language that a fine-tuned model's maker has fixed."""
     adaptation: dict[str, Any] | None
-    """How adapt-recogniser trained it. Such a model hears unpadded audio."""
+    """How adapt-recogniser trained it. Such a model needs no padding to 30 s."""
 
 
 class WhisperText:

@@ -8,7 +8,9 @@ import pytest
 from small_whisper import make_whisper
 
 from asrboost.kaldi.datadir import DataDir
+from asrboost.neural import quantised_layers
 from asrboost.neural.encoder import Encoder
+from asrboost.neural.quantised_layers import log_mel
 from asrboost.neural.recogniser import load_recogniser, read_waveform
 from asrboost.neural.whisper_search import best_continuations
 
@@ -57,6 +59,17 @@ def test_each_layer_and_each_score_is_near_pytorchs(stage, neural):
 def test_the_folder_of_version_1(neural):
     scores = load(ROOT / "tests/stored/v6/quantised").score(AUDIO, SENTENCES)
     np.testing.assert_allclose(scores, [-39.883, -40.026, -5.706], atol=0.01)
+
+
+@pytest.mark.parametrize(("seconds", "heard_seconds"), [(0.5, 1.5), (29.5, 30), (30, 30)])
+def test_a_fine_tuned_whisper_hears_a_pause_after_the_audio(neural, monkeypatch, seconds, heard_seconds):
+    whisper = load(ROOT / "tests/stored/v6/quantised")
+    whisper.text.adaptation = {"language": "", "lower_case": True}
+    heard = []
+    monkeypatch.setattr(quantised_layers, "log_mel", lambda *given: heard.append(given[0]) or log_mel(*given))
+    audio = np.resize(AUDIO, int(16000 * seconds))
+    whisper.score(audio, SENTENCES)
+    assert heard[0].tolist() == [*audio, *[0] * int(16000 * (heard_seconds - seconds))]
 
 
 @pytest.mark.skipif(not WHISPER, reason="set ASRBOOST_ENCODER=openai/whisper-tiny to fetch it")
