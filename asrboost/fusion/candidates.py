@@ -21,6 +21,8 @@ TextScorer = Callable[[list[list[str]]], Floats]
 """Gives (sentences, columns) for any sentences."""
 _LEAST_POSTERIOR = 0.01
 """A candidate needs this much, under the fusion or from the sources, to be considered."""
+_MOST_TOKENS = 4
+"""A longer insertion is mostly a recogniser's repetition, and is too unlike the other candidates to be judged."""
 _FLOOR = 1e-4
 _PER_LETTER = "_per_letter"
 _WORDS_AROUND = 5
@@ -51,6 +53,7 @@ class Candidates:
         self._by_source = {name: self._posteriors(scores) for name, scores in scored.sources.items()}
         views = [self._posteriors(scale * self._log_posteriors) for scale in (1, FLAT_SCALE)]
         is_kept = np.max([*views, np.mean(list(self._by_source.values()), axis=0)], axis=0) > _LEAST_POSTERIOR
+        is_kept &= np.array(list(map(len, network.candidates))) <= _MOST_TOKENS
         is_kept[network.offsets[:-1]] = True
         self._kept = np.flatnonzero(is_kept)
         self.tokens: list[Tokens] = [network.candidates[index] for index in self._kept.tolist()]

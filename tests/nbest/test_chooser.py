@@ -12,12 +12,16 @@ from rapidfuzz.distance import Levenshtein
 import asrboost
 from asrboost.base.arrays import offsets_of
 from asrboost.base.groups import Groups
+from asrboost.fusion.candidates import Candidates, ScoredHypotheses
 from asrboost.fusion.chooser import load_chooser, save_chooser
+from asrboost.fusion.combine import Ranked
 from asrboost.fusion.confidence import agreement, normalised_cross_entropy
 from asrboost.fusion.network import Network, right_candidates
+from asrboost.fusion.weights import Weights
 from asrboost.hmm.timings import retime
 from asrboost.kaldi.codecs import VECTOR
 from asrboost.kaldi.transcripts import read_transcripts
+from asrboost.nbest.folder import NBest
 from asrboost.stumps.choices import Choices, train_choice
 
 from support import load, put, script
@@ -60,6 +64,14 @@ def test_the_right_candidates_are_those_that_a_search_of_all_paths_finds(seed):
     wanted = [best == fewest(at, tokens) < fewest(at, ("?",)) for at, slot in enumerate(slots) for tokens in slot]
     candidates = [tokens for slot in slots for tokens in slot]
     assert right_candidates(candidates, offsets_of(list(map(len, slots))), said).tolist() == wanted
+
+
+@pytest.mark.parametrize("characters", [False, True])
+def test_a_sentence_that_is_said_again_is_no_candidate(characters):
+    said = list("一二三四五")
+    nbest = NBest("u", [1, 2, 3], [said, said * 2, [*said, "六", "七"]], np.zeros(3), np.zeros(3))
+    scored = ScoredHypotheses(Ranked(nbest, np.zeros(3), 0), Weights(), {}, {"first_pass": np.zeros(3)})
+    assert [tokens for tokens in Candidates(scored, characters).tokens if len(tokens) > 1] == [("六", "七")]
 
 
 def choices_with_a_bump(seed):
