@@ -19,7 +19,7 @@ _CHARACTERS_PER_SECOND = 25
 """A hypothesis that exceeds both rates runs on. Some scripts take several tokens for a character."""
 _SEARCH_MARGIN = 7.0
 """A hypothesis is given up when it is so many nats behind the best, be that open or finished."""
-_PAUSE_SECONDS = 1.0
+_PAUSE_SECONDS = 0.5
 """The silence that a fine-tuned model hears after the audio. Without it, it may miss the end, and say all again."""
 _NO_SPEECH = 0.6
 _COMMON_TOKENS = 1024

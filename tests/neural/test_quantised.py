@@ -61,7 +61,7 @@ def test_the_folder_of_version_1(neural):
     np.testing.assert_allclose(scores, [-39.883, -40.026, -5.706], atol=0.01)
 
 
-@pytest.mark.parametrize(("seconds", "heard_seconds"), [(0.5, 1.5), (29.5, 30), (30, 30)])
+@pytest.mark.parametrize(("seconds", "heard_seconds"), [(0.5, 1), (29.75, 30), (30, 30)])
 def test_a_fine_tuned_whisper_hears_a_pause_after_the_audio(neural, monkeypatch, seconds, heard_seconds):
     whisper = load(ROOT / "tests/stored/v6/quantised")
     whisper.text.adaptation = {"language": "", "lower_case": True}
