@@ -1,6 +1,7 @@
 """Write recognised words as people read them: in the user's conventions, or else in a pretrained recogniser's."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -65,7 +66,8 @@ class Writer:
         return [(len(word.spoken), text) for word, text in zip(written, texts, strict=True)]
 
     def _plain(self, word: str) -> str:
-        return normalise(self._conventions.language.lower(word), "keep", False).strip()
+        composed = unicodedata.normalize("NFC", word)
+        return normalise(self._conventions.language.lower(composed), "keep", False).strip()
 
     def _lowered(self, form: str) -> str:
         language = self._conventions.language

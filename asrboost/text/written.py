@@ -1,6 +1,7 @@
 """Match the written form of a text, with its capitals, punctuation and numerals, to the words that are spoken."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
 from asrboost.text.normalise import normalise, without_invisibles
@@ -55,7 +56,7 @@ def without_markup(text: str) -> str:
 
 def read_written(text: str, style: Style) -> list[WrittenWord]:
     """Return the words of a text. ``style`` strips punctuation, and gives their spoken forms."""
-    text = without_invisibles(without_markup(text))
+    text = unicodedata.normalize("NFC", without_invisibles(without_markup(text)))
     runs = list(re.finditer(r"\S+", _without_marks(text)))
     words: list[WrittenWord] = []
     for run, following in zip(runs, [*runs[1:], None], strict=False):

@@ -83,6 +83,11 @@ def test_with_nothing_to_go_by_the_words_stay():
     assert write(writer_for(PROSE, keeps_words=True), "but Anna left.") == "but Anna left."
 
 
+@pytest.mark.parametrize("spoken", ["we met zo\u00eb", "we met zoe\u0308"])
+def test_decomposed_letters_are_written_composed(spoken):
+    assert write(writer_for(["We met Zoe\u0308."] * 9), spoken) == "We met Zo\u00eb."
+
+
 def test_other_languages_keep_their_own_marks():
     spanish = writer_for(["¿Dónde está Ana?", "Ana está aquí."] * 9, "es")
     assert write(spanish, "dónde está ana") == "¿Dónde está Ana?"
