@@ -99,11 +99,25 @@ def _features_of(folder: Path, places: list[Path]) -> Path:
 
 def _training_texts(work: Path, transcripts: Path | None, first_pass: Path) -> list[str]:
     """Where the training data are gone, the graph's words still show their case."""
+    if transcripts:
+        return _given_texts(transcripts)
     kept = (path for name in ("imported/train", "train") if (path := work / "data" / name / "text").is_file())
-    if found := transcripts or next(kept, None):
+    if found := next(kept, None):
         return [text for _, _, text in read_keyed_lines(found)]
     words = [word for word in read_symbols(first_pass / "graph/words.txt").values() if not word.startswith("#")]
     return [" ".join(words[first : first + 8]) for first in range(0, len(words), 8)]
+
+
+def _given_texts(transcripts: Path) -> list[str]:
+    """No audio is matched to these ids, so nothing else would show that a line has been misread."""
+    texts = []
+    for place, key, text in read_keyed_lines(transcripts):
+        if any(map(str.isspace, key)):
+            raise InputError(f"{place}: the id runs into the words. Put a plain space or a tab after it.")
+        texts.append(text)
+    if not any(texts):
+        raise InputError(f"{transcripts} has no words to learn from. Give lines of an id and its transcript.")
+    return texts
 
 
 def _knows_the_language(work: Path) -> bool:

@@ -100,6 +100,12 @@ def test_a_scorer_with_no_weight_is_not_stored(stage, said, work):
     stage("write-model", "work", "data", fails="data holds other files")
 
 
+@pytest.mark.parametrize(("text", "cause"), [("", "text has no words"), ("u1 A\nu2\u00a0B\n", "text:2: the id runs")])
+def test_transcripts_that_would_teach_nothing_are_refused(stage, work, text, cause):
+    stage("write-model", "--transcripts", put("text", text), "work", "model", fails=cause)
+    assert not Path("model").exists()
+
+
 def test_a_new_model_replaces_only_its_own_files(stage, work):
     put("model/.git/HEAD", "main")
     stage("write-model", "work", "model")
