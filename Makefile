@@ -9,7 +9,7 @@ CORPUS ?= $(wildcard $(DATA)/corpora/speechocean762)
 WORK ?= work
 TORCH ?= torch==2.13.0
 INSTALL_TORCH = $(PIP) install $(if $(TORCH_INDEX),--index-url "$(TORCH_INDEX)")
-PYTEST = OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 KALDI ?= build/kaldi/bin
 EXPERIMENT ?=
 

@@ -9,7 +9,7 @@ import re
 import resource
 import signal
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -39,7 +39,8 @@ class Outcome:
 class Trial:
     wanted: str
     """The 'same' result; 'refused', unless the damage is never read; or 'either', since the file may be optional."""
-    source: str
+    sources: list
+    """The files that were changed, or else what an error should name."""
     form: str
     outcome: Outcome
 
@@ -106,15 +107,30 @@ def lacking_forms(*_):
     yield "missing", None
 
 
+def trial_with(contents, wanted, form, words, kept):
+    for path, content in contents.items():
+        Path(path).unlink() if content is None else Path(path).write_bytes(content)
+    outcome = attempt(words, kept)
+    for path in contents:
+        Path(path).write_bytes(kept[path])
+    return Trial(wanted, list(contents), form, outcome)
+
+
 def trials_of_files(words, clean, kept):
+    """All files take a harmless form together. Only where that fails are they tried one by one, to name the file."""
     kinds = {re.sub(r"[^/]*-[0-9]+\.", "", path): path for path in clean.read}  # One utterance stands for all.
+    harmless = defaultdict(dict)
     for path in (path for path in kinds.values() if path != "quick.yaml"):
-        for wanted, forms in [("same", other_forms), ("refused", damaged_forms), ("either", lacking_forms)]:
-            for name, content in forms(path, kept[path]):
-                Path(path).unlink() if content is None else Path(path).write_bytes(content)
-                outcome = attempt(words, kept)
-                Path(path).write_bytes(kept[path])
-                yield Trial(wanted, path, name, outcome)
+        for form, content in other_forms(path, kept[path]):
+            harmless[form][path] = content
+        for wanted, forms in [("refused", damaged_forms), ("either", lacking_forms)]:
+            for form, content in forms(path, kept[path]):
+                yield trial_with({path: content}, wanted, form, words, kept)
+    for form, contents in harmless.items():
+        together = trial_with(contents, "same", form, words, kept)
+        yield together
+        for path, content in contents.items() if fault_of(together, clean) else ():
+            yield trial_with({path: content}, "same", form, words, kept)
 
 
 def trials_of_arguments(words, clean, kept):
@@ -128,16 +144,16 @@ def trials_of_arguments(words, clean, kept):
         forms += [("refused", f"cat {path}; exit 3 |"), ("refused", "no-such-program |")]
         for wanted, form in forms if head else ():
             outcome = attempt([*words[:at], head + form, *words[at + 1 :]], kept)
-            yield Trial(wanted, form.rstrip(" |"), "as an argument", outcome)
+            yield Trial(wanted, [form.rstrip(" |")], "as an argument", outcome)
     if clean.written.keys() - {"-"}:
-        yield Trial("refused", "too large", "a full disk", attempt(words, kept, full_disk=True))
+        yield Trial("refused", ["too large"], "a full disk", attempt(words, kept, full_disk=True))
 
 
 def essence(trial, path, content):
     """A copy keeps its source's spacing, and a table the order of the table that it was made from."""
     if content is None or path.endswith(("table.tsv", ".done")):  # They hold times, or digests of the inputs' bytes.
         return None
-    if Path(path).name == Path(trial.source).name and b"\0" not in content:
+    if Path(path).name in (Path(source).name for source in trial.sources) and b"\0" not in content:
         return sorted(filter(None, map(bytes.split, content.splitlines())))
     if trial.form == "another order" and not content.startswith(b"PK"):
         return sorted(gzip.decompress(content) if path.endswith(".gz") else content)
@@ -146,16 +162,17 @@ def essence(trial, path, content):
 
 def fault_of(trial, clean):
     outcome = trial.outcome
+    source = trial.sources[0]
     if "Traceback" in outcome.log or (outcome.status and trial.wanted == "same"):
         return "it failed"
     if outcome.status:
-        names = {Path(trial.source).name, os.path.dirname(trial.source)} - {""}
+        names = {Path(source).name, os.path.dirname(source)} - {""}
         if not any(name in outcome.log.splitlines()[-1] for name in names):
             return "the cause is not named"
         return f"it left {left}" if (left := outcome.written.keys() - {"-"}) else None
     if clean.log.startswith("align ") and trial.wanted == "refused" and "rest on the frames alone" in outcome.log:
         # The audio only tells align how long a TextGrid is. The warning names the recording by its key.
-        return None if Path(trial.source).stem in outcome.log else "the cause is not named"
+        return None if Path(source).stem in outcome.log else "the cause is not named"
     for path in clean.written | outcome.written if trial.wanted != "either" else ():
         if essence(trial, path, clean.written.get(path)) != essence(trial, path, outcome.written.get(path)):
             return f"{path} changed"
@@ -175,6 +192,6 @@ def test_each_stage_gives_the_clean_result_or_names_the_cause(stage, trained, sh
         for trial in chain(trials_of_files(words, clean, kept), trials_of_arguments(words, clean, kept)):
             counts[trial.wanted, "refused" if trial.outcome.status else "ran"] += 1
             if fault := fault_of(trial, clean):
-                faults.append(f"{words[0]}: {trial.source}, {trial.form}: {fault}: {trial.outcome.log[-300:]}")
+                faults.append(f"{words[0]}: {trial.sources}, {trial.form}: {fault}: {trial.outcome.log[-300:]}")
     print(dict(counts))
     assert counts and not faults, "\n".join(faults)

@@ -104,7 +104,7 @@ def test_one_damaged_recording_is_named_and_changes_no_other_textgrid(stage, tra
     assert set(changed) <= {key}
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_folders_may_open_with_a_dash(trained):
     for source, target in (("data/train", "-train"), ("data/dev", "-dev"), ("lang", "-lang"), ("tri", "-tri")):
         shutil.copytree(source, target)

@@ -105,7 +105,8 @@ def test_kaldi_scores_and_decodes_with_our_model_and_graph(stage, trained):
     theirs = load("theirs", MATRIX)
     for key, scores in load("ours", MATRIX).items():
         np.testing.assert_allclose(scores, theirs[key], atol=1e-3)
-    kaldi("gmm-latgen-faster --acoustic-scale=0.1 tri/final.mdl tri/graph/HCLG.fst ark:feats ark:kaldi.lat")
+    search = "gmm-latgen-faster --acoustic-scale=0.1 --lattice-beam=3"
+    kaldi(f"{search} tri/final.mdl tri/graph/HCLG.fst ark:feats ark:kaldi.lat")
     stage("decode-speech", "--acoustic-scale", 0.1, "tri", "tri/graph/HCLG.fst", "data/dev", "ark:our.lat")
     assert best_paths("our.lat") == best_paths("kaldi.lat") and len(best_paths("our.lat")) == 40
 

@@ -72,6 +72,7 @@ def test_the_examples_run_and_a_stopped_adaptation_ends_the_same(stage, toy, mon
     for name in ("train", "dev"):
         few(f"data/{name}", f"data/{name}", 6)
     adapt = (*example_of("adapt-recogniser")[:-1], "--peak-rate", 0.02, "--batch-seconds", 1, "--save-minutes", 0)
+    adapt += ("--num-threads", 1)
     stage(*adapt, "--only-check", "adapted")
     assert not Path("adapted").exists()
     stage(*adapt, "adapted")

@@ -31,6 +31,7 @@ def test_a_ranked_list_needs_no_scores(stage, source, files):
     assert nbest.sentences == [["B"], ["A"]] and nbest.ac_costs == pytest.approx([0, math.log(2)])
 
 
+@pytest.mark.long
 def test_a_model_brings_later_lists_to_the_style_of_its_own(stage):
     for seed, name in enumerate(["train", "dev", "test"]):
         toy_lists(name, 60, seed, titled)

@@ -33,6 +33,7 @@ def test_a_training_that_fails_leaves_the_old_model(toy):
     assert {path: path.read_bytes() for path in Path("model").glob("*.*")} == before
 
 
+@pytest.mark.long
 def test_rerank_takes_its_scorers_from_the_config():
     sets = [*toy_lists("train", 30, 1), *toy_lists("dev", 30, 2), toy_lists("test", 5, 3)[0]]
     script("steps/rerank.sh", "--config", put("one.yaml", "init-rescorer: {scorers: rankboost}\n"), *sets, "out")
