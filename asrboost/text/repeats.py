@@ -1,6 +1,8 @@
-"""Cut a hypothesis that repeats itself without end."""
+"""Cut the loops from a hypothesis that repeats itself."""
 
-from collections.abc import Sequence
+from collections import Counter
+from itertools import groupby
+from operator import eq
 
 from asrboost.text.scripts import UNSPACED
 
@@ -14,22 +16,36 @@ _LONGEST_WORD = 64
 
 
 def without_loop(text: str) -> str:
-    """If the text ends in a phrase that comes again and again, keep that phrase once. Its last word may be cut off."""
+    """Keep only once a phrase that comes again and again. Where the text ends so, its last word may be cut off."""
     words = text.split()
-    if end := _end_of_first_phrase(words, _MAX_PHRASE_WORDS, _MIN_LOOP_WORDS):
-        return " ".join(words[:end])
+    if len(kept := _collapsed(words, _MAX_PHRASE_WORDS, _MIN_LOOP_WORDS)) < len(words):
+        return " ".join(kept)
     if words and (len(words[-1]) > _LONGEST_WORD or UNSPACED.search(words[-1])):
-        characters = text.rstrip()
-        if end := _end_of_first_phrase(characters, _MAX_PHRASE_CHARACTERS, _MIN_LOOP_CHARACTERS):
-            return characters[:end]
+        characters = list(text.rstrip())
+        if len(kept := _collapsed(characters, _MAX_PHRASE_CHARACTERS, _MIN_LOOP_CHARACTERS)) < len(characters):
+            return "".join(kept)
     return text
 
 
-def _end_of_first_phrase(units: Sequence[str], longest: int, shortest_loop: int) -> int | None:
+def _collapsed(units: list[str], longest: int, shortest_loop: int) -> list[str]:
+    while loop := _find_loop(units, longest, shortest_loop):
+        start, length, end = loop
+        rest = units[end - (end - start) % length :] if end < len(units) - 1 else []
+        units = units[: start + length] + rest
+    return units
+
+
+def _find_loop(units: list[str], longest: int, shortest_loop: int) -> tuple[int, int, int] | None:
+    """Return where a loop starts, the length of its phrase, and where it ends."""
+    if len(units) < shortest_loop or max(Counter(units).values()) < _MIN_REPEATS - 1:
+        return None
     for length in range(1, min(longest, len(units) // _MIN_REPEATS) + 1):
-        start = len(units) - 1 - length
-        while start > 0 and units[start - 1] == units[start - 1 + length]:
-            start -= 1
-        if len(units) - start >= max(_MIN_REPEATS * length, shortest_loop):
-            return start + length
+        start = 0
+        for repeats, run in groupby(map(eq, units, units[length:])):
+            count = len(list(run))
+            end = start + count + length
+            # A last unit that differs may be the phrase's next, cut off.
+            if repeats and end + (end == len(units) - 1) - start >= max(_MIN_REPEATS * length, shortest_loop):
+                return start, length, end
+            start += count
     return None

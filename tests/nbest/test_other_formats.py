@@ -271,6 +271,18 @@ def test_numerals_are_spelt(text, language, spelt):
     assert spell_numerals(text, language) == spelt
 
 
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("so " + "thank you " * 30 + "thank god for that", "so thank you thank god for that"),
+        ("thank you " * 30 + "thanks you " + "thank you " * 30, "thank you thanks you thank"),
+        ("未来は" * 50 + "未來は未来", "未来は未來は未来"),
+    ],
+)
+def test_a_loop_is_cut_though_it_slips_or_ends(text, wanted):
+    assert without_loop(text) == wanted
+
+
 def test_only_an_endless_repetition_is_cut():
     assert without_loop("so " + "thank you " * 30 + "tha") == "so thank you"
     assert without_loop("call " + "nine " * 10) == "call " + "nine " * 10
