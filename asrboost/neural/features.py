@@ -23,7 +23,7 @@ class EncodedSpeech:
             raise InputError("the projection was made for an encoder of another size. Train it again.")
         self._encoder = encoder
         self._data = data
-        self._layers = layers
+        self.layers = layers
         self._matrix = matrix
         self._has_features = (data.folder / "feats.scp").exists()
         self.period = Clock(data).period
@@ -42,7 +42,7 @@ class EncodedSpeech:
                     f"{recording.place}: {utterance} lasts {seconds:.2f} s, but has {count} frames of features. "
                     "Compute them from this audio."
                 )
-        encoded = self._encoder.encode(samples, rate, self._layers, self._matrix)
+        encoded = self._encoder.encode(samples, rate, self.layers, self._matrix)
         # Frames that were snipped or centred lie evenly about the middle of the audio, to within half a frame.
         first_centre = max(seconds - (count - 0.5) * self.period, 0) / 2
         centres = first_centre + self.period * np.arange(0, count, step)

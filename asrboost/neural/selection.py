@@ -1,7 +1,7 @@
 """Choose an encoder's layers, their projection, and whether the cepstra stay, by the frame accuracy on dev."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,8 +15,10 @@ from asrboost.neural.features import EncodedSpeech
 
 STEP = 2
 """Every second frame is enough, since an encoder has no more."""
-_MAX_WIDTH = 2400
+MAX_WIDTH = 2400
 """The most features, of several layers side by side, that are projected."""
+_LARGEST = 6e4
+"""About the most that float16 holds."""
 _SHRINKAGE = 0.02
 _PROBE_UNITS = 256
 _PROBE_EPOCHS = 3
@@ -55,21 +57,38 @@ def draw_sample(speech: EncodedSpeech, cepstra: Frames, labels: Mapping[str, Int
     by_speaker: dict[str, list[str]] = {}
     for index in np.linspace(0, len(keys) - 1, count).round().astype(int):
         by_speaker.setdefault(cepstra.data.speaker(keys[index]), []).append(keys[index])
-    encoded = []
-    first_pass = []
-    wanted = []
+    order = [key for own in by_speaker.values() for key in own]
+    wanted = np.concatenate([labels[key][::STEP] for key in order])
+    first_pass = np.vstack([cepstra.read(key, len(labels[key]))[::STEP] for key in order])
+
+    def read(key: str) -> Floats:
+        """An alignment may be a few frames longer or shorter than its features."""
+        return speech.read(key, STEP).take(np.arange(len(labels[key][::STEP])), axis=0, mode="clip")
+
+    encoded = np.empty((len(wanted), len(speech.layers) * width), np.float16)
+    done = 0
     for own in by_speaker.values():
-        parts = []
-        for key in own:
-            first_pass.append(cepstra.read(key, len(labels[key]))[::STEP])
-            parts.append(speech.read(key, STEP))
-            wanted.append(labels[key][np.minimum(STEP * np.arange(len(parts[-1])), len(labels[key]) - 1)])
-        joined = np.vstack(parts)
-        encoded.append((joined - joined.mean(axis=0)).clip(-6e4, 6e4).astype(np.float16))
-    layers = np.vstack(encoded)
-    return Sample(
-        layers.reshape(len(layers), -1, width), np.vstack(first_pass).astype(np.float32), np.concatenate(wanted)
-    )
+        done += _fill_centred(encoded[done:], map(read, own))
+    return Sample(encoded.reshape(len(encoded), -1, width), first_pass.astype(np.float32), wanted)
+
+
+def _fill_centred(rows: Floats, utterances: Iterable[Floats]) -> int:
+    """Write utterances into float16 rows, less their common mean. Return the number of rows that they take.
+
+    Only one is held in float32 at a time. Each loses its own mean first, since float16 is coarse far from 0.
+    """
+    parts = []
+    means = []
+    done = 0
+    for frames in utterances:
+        means.append(frames.mean(axis=0))
+        parts.append(rows[done : done + len(frames)])
+        parts[-1][:] = (frames - means[-1]).clip(-_LARGEST, _LARGEST)
+        done += len(frames)
+    common = np.average(means, axis=0, weights=list(map(len, parts))).astype(np.float32)
+    for part, mean in zip(parts, means, strict=True):
+        part[:] = (part + (mean - common)).clip(-_LARGEST, _LARGEST)
+    return done
 
 
 class _Statistics:
@@ -112,7 +131,7 @@ def choose_layers(train: Sample, dev: Sample, names: Sequence[int]) -> list[tupl
         accuracies.append(statistics.linear_accuracy(dev.features([place]), dev.labels))
         log.info("layer %d: a linear classifier gets %.1f%% of the dev frames right", name, accuracies[-1])
     ranked = np.argsort(-np.array(accuracies), kind="stable").tolist()
-    several = ranked[: max(_MAX_WIDTH // train.layers.shape[2], 1)]
+    several = ranked[: max(MAX_WIDTH // train.layers.shape[2], 1)]
     return list(dict.fromkeys([(ranked[0],), tuple(sorted(several))]))
 
 

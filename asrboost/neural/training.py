@@ -70,7 +70,10 @@ def train_projection(
     layers = tuple(sorted(set(options.layers))) or tuple(range(encoder.num_layers + 1))
     frame_bytes = 2 * len(layers) * encoder.width
     frames = min(int(60 * options.minutes / encoder.period), _MAX_SAMPLE_BYTES // frame_bytes)
-    log.info("choosing the projection needs up to %d MB", 600 + 5 * frames * frame_bytes / 1e6)
+    width = len(layers) * encoder.width
+    projected = width if options.layers else min(width, selection.MAX_WIDTH)
+    # Dev's sample is a third of the size. The layers that are projected are copied, in float16 and in float32.
+    log.info("choosing the projection needs about %d MB", 1100 + frames * (4 / 3 * frame_bytes + 6 * projected) / 1e6)
     cepstra = FrameOptions.of(experiment, train.data, bool(train.transform_dir))
     samples = []
     for speech, count in ((train, frames), (dev, frames // 3)):

@@ -89,6 +89,16 @@ def test_bad_models_are_named(stage, monkeypatch):
     assert not Path("feats").exists()
 
 
+def test_a_sample_loses_its_speakers_mean_and_keeps_its_precision():
+    from asrboost.neural.selection import _fill_centred
+
+    generator = np.random.default_rng(0)
+    utterances = [generator.normal(3000 + size, 1, (size, 4)).astype(np.float32) for size in (5, 9, 2)]
+    rows = np.zeros((20, 4), np.float16)
+    assert _fill_centred(rows, iter(utterances)) == 16
+    np.testing.assert_allclose(rows[:16], np.vstack(utterances) - np.vstack(utterances).mean(axis=0), atol=0.01)
+
+
 def test_the_examples_run_and_the_projection_knows_its_encoder(stage, toy):
     make_model("openai/whisper-tiny")
     shutil.copytree("exp", "copy")
