@@ -78,7 +78,7 @@ def lay_out_as_a_recipe(stage, model):
         stage("decode-speech", "tri", "tri/graph/HCLG.fst", f"data/{name}", lattices)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_tutorial(stage, trained):
     lay_out_as_a_recipe(stage, "tri")
     put("exp/rescorer/test/text", Path("data/test/text").read_text())
@@ -90,7 +90,7 @@ def test_the_tutorial(stage, trained):
     assert len(Path("exp/fast/test/ctm").read_text().splitlines()) > 100
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_table_of_ones_own(stage, trained):
     """A script that counts letters stands in for the neural language model."""
     lay_out_as_a_recipe(stage, "tri1")

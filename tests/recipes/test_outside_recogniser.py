@@ -51,6 +51,7 @@ def finished(toy_copy, tmp_path_factory):
     return folder
 
 
+@pytest.mark.long
 def test_the_pool_fixes_what_the_lists_lack_and_loses_no_hypothesis(finished, monkeypatch):
     monkeypatch.chdir(finished)
     rows = [line.split("\t") for line in Path("work/custom/results.tsv").read_text().splitlines()]
@@ -63,6 +64,7 @@ def test_the_pool_fixes_what_the_lists_lack_and_loses_no_hypothesis(finished, mo
     assert "not in the lexicon" not in (scored / "pooled/log/realign.1.log").read_text()
 
 
+@pytest.mark.long
 def test_new_audio_gets_text_times_and_subtitles(finished, monkeypatch):
     monkeypatch.chdir(finished)
     for name in ("wav.scp", "utt2spk"):
@@ -77,6 +79,7 @@ def test_new_audio_gets_text_times_and_subtitles(finished, monkeypatch):
     assert Path("new/subtitles/test0-00.srt").read_text().splitlines()[2] == " ".join(texts["test0-00"])
 
 
+@pytest.mark.long
 def test_without_the_closed_recogniser_the_model_has_our_own_pass(finished, stage, monkeypatch):
     monkeypatch.chdir(finished)
     key, words = next(iter(read_transcripts("work/custom/exp/rescorer/test/text.own").items()))

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from asrboost.kaldi.transcripts import read_transcripts
 
@@ -42,6 +43,7 @@ def test_noise_gains_nothing_where_mbr_alone_does():
     assert "from 0 to 0" in page and "Gains count from the first pass with MBR" in page
 
 
+@pytest.mark.long
 def test_without_mbr_the_best_path_is_the_baseline():
     printed = rescore("--config", put("config", "tune-weights: {risk: false}\n"))
     assert re.search(r"^first pass  .*\(the baseline\)$", printed, re.MULTILINE)

@@ -71,6 +71,7 @@ def test_jobs_and_runner_do_not_change_a_byte(toy):
     assert "--mem 2G JOB=1:7 many/log/segfeat.JOB.log" in Path("calls").read_text()
 
 
+@pytest.mark.long
 def test_transforms_are_used_only_if_decoding_has_them_too(stage, toy):
     def transforms(folder, name):
         save(f"{folder}/trans.1", MATRIX, {f"{name}{speaker}": np.eye(39, 40) for speaker in range(6)})

@@ -36,6 +36,7 @@ def test_a_file_may_be_named_like_the_toolkit():
     assert "%WER 0.00" in Path("log").read_text()
 
 
+@pytest.mark.long
 def test_a_step_hands_its_encoding_to_the_steps_that_it_calls():
     hypotheses = [{"text": "café", "score": 0}, {"text": "cave", "score": -1}]
     lists = put("lists.jsonl", "".join(json.dumps({"id": f"u{at}", "hyps": hypotheses}) + "\n" for at in range(9)))

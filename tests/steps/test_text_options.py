@@ -43,6 +43,7 @@ def test_references_in_prose_lose_their_style_and_that_is_no_gain():
     assert 25 < int(re.search(r"^first pass  .*?\[ (\d+)", done.stdout, re.M)[1]) <= 50
 
 
+@pytest.mark.long
 def test_dev_is_split_off_the_training_speakers():
     rescored, _, _ = rerank(toy_lists("train", 200, 0), ("-", "-"), "--scorers", "perceptron")
     train, dev = (
@@ -52,6 +53,7 @@ def test_dev_is_split_off_the_training_speakers():
 
 
 @pytest.mark.parametrize("flag", ["--lm", "--lm-text"])
+@pytest.mark.long
 def test_a_language_model_of_ones_own_needs_no_training_set(stage, flag):
     put("sentences", "Gate four, please.\nGate four one.\nSix nine ten.\n" * 5)
     stage("train-ngram", "--no-ids", "--like", put("like", "u a b\n"), "-", "sentences", "lower.arpa")
@@ -59,6 +61,7 @@ def test_a_language_model_of_ones_own_needs_no_training_set(stage, flag):
     assert rerank(("-", "-"), toy_lists("dev", 50, 1), flag, source)[0] == 0
 
 
+@pytest.mark.long
 def test_hot_words_are_favoured_though_dev_has_none():
     lists, text = toy_lists("dev", 50, 1, lambda words: " ".join(words[1:]))
     rescored, first_pass, done = rerank(("-", "-"), (lists, text), "--hot-words", put("hot", "Gate Four\n"))
@@ -67,6 +70,7 @@ def test_hot_words_are_favoured_though_dev_has_none():
     assert f"Hot words, first pass: recall {40 - first_pass} / 40" in done.stdout
 
 
+@pytest.mark.long
 def test_the_recognisers_own_parts_are_tuned_again(stage):
     for name, seed in (("dev", 1), ("test", 2)):
         lists, _ = toy_lists(name, 50, seed)
