@@ -53,7 +53,8 @@ class Candidates:
         self._by_source = {name: self._posteriors(scores) for name, scores in scored.sources.items()}
         views = [self._posteriors(scale * self._log_posteriors) for scale in (1, FLAT_SCALE)]
         is_kept = np.max([*views, np.mean(list(self._by_source.values()), axis=0)], axis=0) > _LEAST_POSTERIOR
-        is_kept &= np.array(list(map(len, network.candidates))) <= _MOST_TOKENS
+        self._lengths = np.array(list(map(len, network.candidates)))
+        is_kept &= self._lengths <= _MOST_TOKENS
         is_kept[network.offsets[:-1]] = True
         self._kept = np.flatnonzero(is_kept)
         self.tokens: list[Tokens] = [network.candidates[index] for index in self._kept.tolist()]
@@ -182,11 +183,10 @@ class Candidates:
         if not self._characters:
             return [(True,) * len(tokens) for tokens in self.tokens]
         ranked = self._scored.ranked
-        lengths = np.array(list(map(len, self._network.candidates)))
         found: dict[int, tuple[bool, ...]] = {}
         for hypothesis in (ranked.winner, *np.argsort(-self._log_posteriors, kind="stable").tolist()):
             begins = _word_beginnings(ranked.nbest.sentences[hypothesis])
-            ends = np.cumsum(lengths[self._network.paths[hypothesis]]).tolist()
+            ends = np.cumsum(self._lengths[self._network.paths[hypothesis]]).tolist()
             for index, start, end in zip(self.paths[hypothesis].tolist(), [0, *ends], ends, strict=False):
                 if index not in found:
                     found[index] = tuple(begins[start:end].tolist())

@@ -68,9 +68,9 @@ def train_projection(
 ) -> tuple[Projection, float]:
     """Return the projection that does best on dev, and its frame accuracy. ``experiment`` decides the cepstra."""
     layers = tuple(sorted(set(options.layers))) or tuple(range(encoder.num_layers + 1))
-    frame_bytes = 2 * len(layers) * encoder.width
-    frames = min(int(60 * options.minutes / encoder.period), _MAX_SAMPLE_BYTES // frame_bytes)
     width = len(layers) * encoder.width
+    frame_bytes = 2 * width
+    frames = min(int(60 * options.minutes / encoder.period), _MAX_SAMPLE_BYTES // frame_bytes)
     projected = width if options.layers else min(width, selection.MAX_WIDTH)
     # Dev's sample is a third of the size. The layers that are projected are copied, in float16 and in float32.
     log.info("choosing the projection needs about %d MB", 1100 + frames * (4 / 3 * frame_bytes + 6 * projected) / 1e6)
