@@ -24,6 +24,15 @@ best_of() {
   rm -r "$4.nbest"
 }
 
+# rival_in DIR prints the file of the baseline's text. A fine-tuned model has one row, so it goes without MBR if dev prefers that.
+rival_in() {
+  if [ -n "$original" ] && grep -qx 'baseline: first_pass' "$model/outside/weights.yaml"; then
+    echo "$1/text.recogniser"
+  else
+    echo "$1/text.recogniser_mbr"
+  fi
+}
+
 # quickest MODEL DIR prints DIR if quantise-model has written the model there, and else MODEL.
 quickest() { if [[ -n $1 && -f $2/quantised.json ]]; then echo "$2"; else echo "$1"; fi; }
 
@@ -60,7 +69,7 @@ if in_stage 7 "rescoring and pooling"; then
       copy_whole "$out/report.html" "$work/report.$set.html"
     fi
     copy_whole "$out/text" "$texts/fused.$set.txt"
-    copy_whole "$out/text.recogniser_mbr" "$texts/$baseline.$set.txt"
+    copy_whole "$(rival_in "$out")" "$texts/$baseline.$set.txt"
     keep_searches "$out" "$work" "$set"
     if [ -z "$original" ]; then
       copy_whole "$out/text.recogniser" "$texts/recogniser.$set.txt"

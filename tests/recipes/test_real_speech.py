@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from asrboost.fusion.weights import read_weights
 from asrboost.kaldi.transcripts import read_transcripts
 
 from support import example_of, put, script
@@ -79,6 +80,9 @@ def test_the_recipe_lowers_the_dev_errors_in_a_language_that_whisper_has_not_met
     errors = {name: int(row["errors"]) for name, row in results("dev").items()}
     assert list(errors) == ["recogniser", "adapted", "fused"] and errors["fused"] < errors["recogniser"]
     assert "Fine-tuning took the test errors" in said
+    rescorer = Path("work/custom/exp/rescorer")
+    rival = "text.recogniser" + "_mbr" * read_weights(rescorer / "outside/weights.yaml").has_mbr_baseline
+    assert Path("work/custom/hypotheses/adapted.test.txt").read_text() == (rescorer / "test" / rival).read_text()
     assert f"{WHISPER} in 8 bits, fine-tuned" in Path("work/custom/report.test.html").read_text()
     assert "original\t" in Path("work/custom/exp/rescorer/pooled/costly_parts.tsv").read_text()
     assert "Its cost asks for 7.0%" in Path("work/custom/log/run.log").read_text()
