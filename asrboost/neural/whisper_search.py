@@ -12,7 +12,7 @@ from asrboost.base.status import NOTICE
 from asrboost.nbest.formats.hypotheses import Hypotheses
 from asrboost.neural.prefix_tree import PrefixTree, score_sequences
 from asrboost.neural.whisper_text import WhisperSettings, WhisperText
-from asrboost.text.repeats import without_loop
+from asrboost.text.repeats import ends_in_echo, without_loop
 
 _TOKENS_PER_SECOND = 15
 _CHARACTERS_PER_SECOND = 25
@@ -162,7 +162,11 @@ class WhisperSearch:
         return is_fast and len(self.text.decode(tokens)) >= _CHARACTERS_PER_SECOND * seconds
 
     def _beam_search(self, speech: Any, beam: int, seconds: float) -> list[tuple[list[int], float]]:
-        """Return finished hypotheses, best first. At the limit of tokens, the open ones are made to finish."""
+        """Return finished hypotheses, best first. At the limit of tokens, the open ones are made to finish.
+
+        A hypothesis that repeats itself is given up once a finished one is ahead of it. Saying a sentence again costs
+        Whisper very little, so the list would fill with such echoes, and any bonus for length would choose them.
+        """
         end = self.text.end
         decoder = self._network.decoder(speech)
         ancestors = np.tri(len(self.text.prompt), dtype=bool)
@@ -179,8 +183,11 @@ class WhisperSearch:
             # As in Whisper's own search, an end counts only if it is among the best continuations.
             for row in range(len(prefixes)) if is_full else rows[:beam][~is_open[:beam]].tolist():
                 finished.append((prefixes[row], float(scores[row] + log_probs[row, end])))
-            best = max([totals[0], *(score for _, score in finished)])
-            kept = np.flatnonzero(is_open & (totals > best - _SEARCH_MARGIN))[:beam]
+            best_finished = max((score for _, score in finished), default=-np.inf)
+            is_open &= totals > max(totals[0], best_finished) - _SEARCH_MARGIN
+            for place in np.flatnonzero(is_open & (totals < best_finished)):
+                is_open[place] = not ends_in_echo(self.text.decode([*prefixes[rows[place]], int(tokens[place])]))
+            kept = np.flatnonzero(is_open)[:beam]
             if is_full or not len(kept):
                 return sorted(finished, key=lambda hypothesis: -hypothesis[1])
             scores = totals[kept]

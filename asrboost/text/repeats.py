@@ -1,4 +1,4 @@
-"""Cut the loops from a hypothesis that repeats itself."""
+"""Find where a hypothesis repeats itself, and cut its loops."""
 
 from collections import Counter
 from itertools import groupby
@@ -13,6 +13,13 @@ _MIN_LOOP_CHARACTERS = 24
 _MAX_PHRASE_CHARACTERS = 40
 _LONGEST_WORD = 64
 """In a script with spaces, only a longer word than this can be a loop by itself."""
+_ECHO_CHARACTERS = 12
+
+
+def ends_in_echo(text: str) -> bool:
+    """Tell whether the last dozen characters of a text also stand earlier in it."""
+    text = text.casefold()
+    return len(text) > _ECHO_CHARACTERS and text[-_ECHO_CHARACTERS:] in text[:-1]
 
 
 def without_loop(text: str) -> str:
