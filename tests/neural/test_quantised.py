@@ -1,5 +1,6 @@
 """Whisper in 8 bits, beside the same weights in PyTorch."""
 
+import importlib
 import os
 from pathlib import Path
 
@@ -8,9 +9,7 @@ import pytest
 from small_whisper import make_whisper
 
 from asrboost.kaldi.datadir import DataDir
-from asrboost.neural import quantised_layers
 from asrboost.neural.encoder import Encoder
-from asrboost.neural.quantised_layers import log_mel
 from asrboost.neural.recogniser import load_recogniser, read_waveform
 from asrboost.neural.whisper_search import best_continuations
 
@@ -66,7 +65,9 @@ def test_a_fine_tuned_whisper_hears_a_pause_after_the_audio(neural, monkeypatch,
     whisper = load(ROOT / "tests/stored/v6/quantised")
     whisper.text.adaptation = {"language": "", "lower_case": True}
     heard = []
-    monkeypatch.setattr(quantised_layers, "log_mel", lambda *given: heard.append(given[0]) or log_mel(*given))
+    layers = importlib.import_module("asrboost.neural.quantised_layers")
+    log_mel = layers.log_mel
+    monkeypatch.setattr(layers, "log_mel", lambda *given: heard.append(given[0]) or log_mel(*given))
     audio = np.resize(AUDIO, int(16000 * seconds))
     whisper.score(audio, SENTENCES)
     assert heard[0].tolist() == [*audio, *[0] * int(16000 * (heard_seconds - seconds))]
