@@ -18,7 +18,7 @@ def check_extra(modules: tuple[str, ...] | None = None) -> None:
     """Refuse to go on without these libraries, or by default without PyTorch and Transformers."""
     for module in modules or _RUNS_SAVED:
         if find_spec(module) is None:
-            raise InputError(
-                f"a pretrained model needs {module}, which is not installed. Run 'make neural' in the checkout, or "
-                "pip install '.[neural]'."
-            )
+            remedy = "Run 'make neural' in the checkout, or pip install '.[neural]'."
+            if module.startswith("onnx"):
+                remedy += " That needs Python 3.14 or earlier for a model in 8 bits."
+            raise InputError(f"a pretrained model needs {module}, which is not installed. {remedy}")
