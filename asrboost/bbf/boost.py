@@ -102,7 +102,7 @@ def best_stump(patches: Ints, own: Bools, rows: Ints) -> Stump:
     differences = patches[rows, first].astype(int) - patches[rows, second]
     values, places = np.unique(differences, return_inverse=True)
     # A threshold's edge is the number of frames that it gets right, less the number that it gets wrong.
-    below = np.append(0, np.bincount(places, np.where(own[rows], 1, -1)).cumsum())
+    below = np.append([0], np.bincount(places, np.where(own[rows], 1, -1)).cumsum())
     edges = below[-1] - 2 * below[:-1]
     # A threshold under all the values tells nothing, so it comes last among equals.
     best = (int(np.roll(np.abs(edges), -1).argmax()) + 1) % len(edges)

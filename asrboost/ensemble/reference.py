@@ -44,7 +44,7 @@ class CompetitorFinder:
             reference_list, segments = aligned
             total = first_pass_totals(reference_list, self._weights)[0]
             # The paper's "small default value" serves where the grammar cannot make the sentence.
-            totals = np.append(totals, total if math.isfinite(total) else totals.min())
+            totals = np.append(totals, [total if math.isfinite(total) else totals.min()])
             sentences = [*sentences, reference]
             paths = paths.with_path(segments)
             self.added += 1

@@ -65,7 +65,7 @@ def add_self_loops(graph: Fst, transitions: TransitionModel) -> Fst:
     """Put each loop after its forward transition, as Kaldi does. A state is copied for each loop that it needs."""
     size = len(transitions.table)
     wanted = graph.arcs[:, TARGET].astype(np.int64) * size + transitions.loops[graph.arcs[:, INPUT]]
-    names, numbers = np.unique(np.append(wanted, graph.start * size), return_inverse=True)
+    names, numbers = np.unique(np.append(wanted, [graph.start * size]), return_inverse=True)
     originals, loops = np.divmod(names, size)
     counts = np.diff(graph.first)[originals]
     looping = np.flatnonzero(loops)

@@ -44,7 +44,7 @@ class Units:
         codes = self._encode(segments)
         count = len(self.classes.names)
         places = np.searchsorted(self.codes, codes)
-        return np.where(np.append(self.codes, -1)[places] == codes, count + places, codes // count**2)
+        return np.where(np.append(self.codes, [-1])[places] == codes, count + places, codes // count**2)
 
     def tree(self) -> Tree:
         """Return the same choice as a Kaldi tree, whose pdfs are 3 × unit + state."""

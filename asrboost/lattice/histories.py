@@ -61,8 +61,8 @@ def best_histories(lattice: Lattice, costs: Floats, length: int) -> Ints:
     arcs = np.flatnonzero(lattice.targets != FINAL)
     arcs = arcs[np.lexsort((_core.costs_through(lattice, costs)[arcs], lattice.targets[arcs]))]
     best_arcs = arcs[np.diff(lattice.targets[arcs], prepend=0) > 0]
-    words = np.append(0, lattice.words[best_arcs])
-    previous = np.append(0, lattice.sources[best_arcs])
+    words = np.append([0], lattice.words[best_arcs])
+    previous = np.append([0], lattice.sources[best_arcs])
     # A state after a pause has the history of the state before it.
     while (pauses := np.flatnonzero((words == 0) & (previous != 0))).size:
         words[pauses] = words[previous[pauses]]

@@ -112,7 +112,7 @@ def tree_of_paths(lattice: Lattice, paths: list[Ints]) -> Lattice:
             node = nodes.setdefault((node, arc), len(nodes) + 1)
     sources, arcs = np.array(list(nodes), np.int32).T
     is_final = lattice.targets[arcs] == FINAL
-    states = np.append(0, np.cumsum(~is_final)).astype(np.int32)  # A final weight leads to no state.
+    states = np.append([0], np.cumsum(~is_final)).astype(np.int32)  # A final weight leads to no state.
     targets = np.where(is_final, FINAL, states[1:]).astype(np.int32)
     order = np.lexsort((is_final, sources))
     arcs = arcs[order]

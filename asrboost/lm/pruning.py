@@ -79,7 +79,7 @@ class _Lookup:
         if order > 1:
             absent = ngrams[rows < 0]
             histories = self._find(absent[:, :-1])
-            backoffs = np.append(self._levels[order - 2].backoffs, 0)[histories]
+            backoffs = np.append(self._levels[order - 2].backoffs, [0])[histories]
             log_probs[rows < 0] = backoffs + self.log_probs(absent[:, 1:])
         return log_probs
 

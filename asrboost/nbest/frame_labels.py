@@ -22,7 +22,7 @@ def true_segments(table: Iterable[tuple[str, Ints]], usable: Container[str], tal
         if key not in usable or not len(rows):
             tally.lose(key, "no features" if len(rows) else "no segments")
             continue
-        if (rows[:, START] != np.append(0, rows[:-1, END])).any():
+        if (rows[:, START] != np.append([0], rows[:-1, END])).any():
             raise InputError(f"the segments of {key} overlap or leave gaps. Give those of split-alignments.")
         found[key] = rows
         tally.done += 1

@@ -36,7 +36,7 @@ def score_sequences(
     scores = np.zeros(len(sequences))
     for indices in _neighbours(sequences, min(max_nodes, _MAX_NODES)):
         group = [sequences[index] for index in indices]
-        running = np.append(0, score_targets(_build(group, given)).cumsum(dtype=float))
+        running = np.append([0], score_targets(_build(group, given)).cumsum(dtype=float))
         scores[indices] = np.diff(running[offsets_of([len(sequence) - given for sequence in group])])
     return scores
 

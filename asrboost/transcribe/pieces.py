@@ -118,5 +118,5 @@ class _Cutter:
 
 def _runs_of(flags: Bools, length: int) -> Ints:
     """Return the places at which so many true flags begin."""
-    sums = np.append(0, flags.cumsum())
+    sums = np.append([0], flags.cumsum())
     return np.flatnonzero(sums[length:] - sums[:-length] == length)
