@@ -57,6 +57,9 @@ def _recipes() -> Iterator[Experiment]:
         unboosted = f"{_CUSTOM} --stage 7 --config results/no-boosting.yaml --choose-words false {arguments}"
         read = partial(figures.of_variant, original=whole)
         yield Experiment(f"{whole}-unboosted", f"cp -a ../{whole}/work . && {unboosted}", read, (whole,))
+    undropped = f"{_CUSTOM} --stage 7 --drop-costly false --recogniser {_TINY} corpora/speechocean762"
+    command = f"cp -a ../english-whisper/work . && {undropped}"
+    yield Experiment("english-whisper-undropped", command, figures.of_recipe, ("english-whisper",))
     small = f"{_CUSTOM} --recogniser openai/whisper-small --adapt false corpora/common-voice-ja"
     yield Experiment("japanese-whisper-small", small, figures.of_recipe)
     lists = f"{_CUSTOM} --lists egs/speechocean762/lists/whisper-tiny corpora/speechocean762"

@@ -8,6 +8,7 @@ from results.markdown import Figures, markdown
 from results.record import Record
 
 _WHISPER = {"english-whisper": "English", "japanese-whisper": "Japanese, by character", "mboshi-whisper": "Mboshi"}
+_UNDROPPED = {"english-whisper-undropped": "English, `--drop-costly false`"}
 _UNADAPTED = {"japanese-whisper-small": "Japanese, whisper-small", "english-lists": "English, whisper-tiny's lists"}
 _KALDI = {
     "kaldi-chain": "English, chain model",
@@ -53,7 +54,7 @@ def headline(record: Record) -> str:
 
 
 def whisper(record: Record) -> str:
-    rows = [[label, *_gain_row(figures, "recogniser")] for label, figures in _measured(record, _WHISPER)]
+    rows = [[label, *_gain_row(figures, "recogniser")] for label, figures in _measured(record, _WHISPER | _UNDROPPED)]
     return markdown(["Speech", "Words", "whisper-tiny", "Fine-tuned", "With MBR", "Rescored", *_GAIN], rows)
 
 
@@ -75,7 +76,7 @@ def own(record: Record) -> str:
 
 def scorers(record: Record) -> str:
     rows = []
-    for label, figures in _measured(record, _by_name(_WHISPER, _UNADAPTED, _OWN, _KALDI)):
+    for label, figures in _measured(record, _by_name(_WHISPER, _UNDROPPED, _UNADAPTED, _OWN, _KALDI)):
         fused = SENTENCES if SENTENCES in figures else RESCORED
         losses = [figures.excess(f"without {name}", fused) for name in _SCORERS]
         rows.append([label, *losses, figures.excess(SENTENCES, RESCORED)])
