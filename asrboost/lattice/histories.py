@@ -68,7 +68,7 @@ def best_histories(lattice: Lattice, costs: Floats, length: int) -> Ints:
         words[pauses] = words[previous[pauses]]
         previous[pauses] = previous[previous[pauses]]
     columns = []
-    states = np.arange(lattice.num_states)
+    states: Ints = np.arange(lattice.num_states)
     for _ in range(length):
         columns.append(words[states])
         states = previous[states]
