@@ -46,20 +46,23 @@ def _kaldi_experiments() -> Iterator[Experiment]:
     yield _on_kaldi("kaldi-an4-sat", "an4", "tri3_ali", "tri3")
 
 
+def _rescored_again(corpus: str, options: str) -> str:
+    """Return the command that copies a corpus's run with Whisper, and trains its rescorer again with these options."""
+    recipe = f"{_CUSTOM} --stage 7 {options} --recogniser {_TINY} corpora/{CORPORA[corpus]}"
+    return f"cp -a ../{corpus}-whisper/work . && {recipe}"
+
+
 def _recipes() -> Iterator[Experiment]:
     yield Experiment("an4", "recipes/an4/run.sh corpora/an4", partial(figures.of_recipe, recipe="an4"))
     for name in PAPER_CORPORA:
         yield Experiment(name, f"{_CUSTOM} corpora/{CORPORA[name]}", figures.of_recipe)
     for name, corpus in CORPORA.items():
         whole = f"{name}-whisper"
-        arguments = f"--recogniser {_TINY} corpora/{corpus}"
-        yield Experiment(whole, f"{_CUSTOM} {arguments}", figures.of_recipe)
-        unboosted = f"{_CUSTOM} --stage 7 --config results/no-boosting.yaml --choose-words false {arguments}"
-        read = partial(figures.of_variant, original=whole)
-        yield Experiment(f"{whole}-unboosted", f"cp -a ../{whole}/work . && {unboosted}", read, (whole,))
-    undropped = f"{_CUSTOM} --stage 7 --drop-costly false --recogniser {_TINY} corpora/speechocean762"
-    command = f"cp -a ../english-whisper/work . && {undropped}"
-    yield Experiment("english-whisper-undropped", command, figures.of_recipe, ("english-whisper",))
+        yield Experiment(whole, f"{_CUSTOM} --recogniser {_TINY} corpora/{corpus}", figures.of_recipe)
+        unboosted = _rescored_again(name, "--config results/no-boosting.yaml --choose-words false")
+        yield Experiment(f"{whole}-unboosted", unboosted, partial(figures.of_variant, original=whole), (whole,))
+    undropped = _rescored_again("english", "--drop-costly false")
+    yield Experiment("english-whisper-undropped", undropped, figures.of_recipe, ("english-whisper",))
     small = f"{_CUSTOM} --recogniser openai/whisper-small --adapt false corpora/common-voice-ja"
     yield Experiment("japanese-whisper-small", small, figures.of_recipe)
     lists = f"{_CUSTOM} --lists egs/speechocean762/lists/whisper-tiny corpora/speechocean762"
@@ -94,6 +97,9 @@ def _benchmark(name: str, arguments: str, needs: tuple[str, ...] = (), kaldi: st
 
 def _benchmarks() -> Iterator[Experiment]:
     yield _benchmark("transcribe", "transcription.py ../english-whisper/work/custom", ("english-whisper",))
+    japanese = "transcription.py --long-minutes 0 ../japanese-whisper/work/custom"
+    yield _benchmark("transcribe-japanese", japanese, ("japanese-whisper",))
+    yield _benchmark("recipe", "recipe.py corpora/speechocean762 runs")
     yield _benchmark("subclass", "subclass.py --npz segments.npz .", kaldi="speechocean762")
     yield _benchmark("stumps", "stump_search.py --data ../speed-subclass/segments.npz", ("speed-subclass",))
     yield _benchmark("large-sets", "large_sets.py")
