@@ -2,6 +2,9 @@
 
 A part's cost is its time beside that of the outside recogniser's search. It stays if, for each such time that it takes,
 leaving it out would add 1% to the cross-validated errors on dev. The part that earns least for its cost goes first.
+
+A small dev set measures a gain only to within about 2%. So a part that takes no longer than that search is credited
+with one standard error more than it shows. Otherwise chance would drop it about as often as not.
 """
 
 from collections.abc import Collection, Sequence
@@ -9,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from asrboost.base.arrays import Floats
 from asrboost.fusion.crossval import CrossValidation, DevList
 from asrboost.fusion.pooling import IS_ADDED, LEAST_LOG_POSTERIOR, part_of
 from asrboost.fusion.weights import Weights
@@ -31,11 +35,24 @@ class Worth:
 
     part: str
     gain: float
+    standard_error: float
     least_gain: float
+
+    @staticmethod
+    def of(part: str, cost: float, errors: Floats, errors_without: Floats) -> "Worth":
+        """Compare each utterance's errors with the part and without it."""
+        gains = (errors_without - errors) / max(errors.sum(), 1)
+        return Worth(part, float(gains.sum()), float(np.sqrt(len(gains) * gains.var())), _GAIN_PER_COST * cost)
+
+    @property
+    def share_earned(self) -> float:
+        """The share of what it must earn that it is credited with."""
+        is_cheap = self.least_gain <= _GAIN_PER_COST
+        return (self.gain + (self.standard_error if is_cheap else 0)) / self.least_gain
 
     @property
     def stays(self) -> bool:
-        return self.gain >= self.least_gain
+        return self.share_earned >= 1
 
 
 @dataclass(frozen=True)
@@ -49,8 +66,8 @@ class ScoredPool:
     def costly_parts(self) -> list[str]:
         return [name for name in _COSTS if part_of(name) in self.part_names or name in self.lists[0].scores]
 
-    def errors_without(self, dropped: Collection[str]) -> float:
-        """Return the smoothed, cross-validated errors without these parts. A source takes its hypotheses along."""
+    def errors_without(self, dropped: Collection[str]) -> Floats:
+        """Return each utterance's smoothed, held-out errors without these parts. A source takes its sentences along."""
         gone = set(map(part_of, dropped))
         columns = [index for index, name in enumerate(self.part_names) if name not in gone]
         sources = [index for index in columns if self.part_names[index] in map(part_of, _SOURCES)]
@@ -64,7 +81,7 @@ class ScoredPool:
             errors = [item.errors[row] for row in rows]
             lists.append(replace(item, nbest=_rows_of(item.nbest, rows.tolist()), scores=scores, errors=errors))
         validation = CrossValidation(lists, self.first_pass, seed=0, characters=False)
-        return float(validation.smoothed_errors(tuple(validation.names), _L2_STRENGTH).sum())
+        return validation.smoothed_errors(tuple(validation.names), _L2_STRENGTH)
 
 
 def weigh_parts(pool: ScoredPool, recogniser_weights: float) -> list[Worth]:
@@ -79,10 +96,8 @@ def weigh_parts(pool: ScoredPool, recogniser_weights: float) -> list[Worth]:
     while costs:
         gone = [worth.part for worth in dropped]
         without = {name: pool.errors_without([*gone, name]) for name in costs}
-        worths = [
-            Worth(name, (without[name] - errors) / max(errors, 1), _GAIN_PER_COST * costs[name]) for name in costs
-        ]
-        worst = min(worths, key=lambda worth: worth.gain / worth.least_gain)
+        worths = [Worth.of(name, cost, errors, without[name]) for name, cost in costs.items()]
+        worst = min(worths, key=lambda worth: worth.share_earned)
         if worst.stays:
             return [*dropped, *worths]
         dropped.append(worst)

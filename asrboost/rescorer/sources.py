@@ -136,16 +136,19 @@ def _report_worths(worths: list[Worth], table: Path) -> None:
     rows = []
     for worth in worths:
         gain = round(100 * worth.gain, 1)
+        standard_error = round(100 * worth.standard_error, 1)
         least_gain = round(100 * worth.least_gain, 1)
         outcome = "stays" if worth.stays else "is dropped"
         log.info(
-            "without %s, dev has %+.1f%% errors. Its cost asks for %.1f%%, so it %s",
+            "without %s, dev has %+.1f%% errors, give or take %.1f. Its cost asks for %.1f%%, so it %s",
             worth.part,
             gain,
+            standard_error,
             least_gain,
             outcome,
         )
-        rows.append({"part": worth.part, "gain_percent": gain, "least_percent": least_gain, "stays": worth.stays})
+        percents = {"gain_percent": gain, "standard_error": standard_error, "least_percent": least_gain}
+        rows.append({"part": worth.part, **percents, "stays": worth.stays})
     write_tsv(table, rows)
 
 

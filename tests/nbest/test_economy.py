@@ -1,9 +1,10 @@
 import numpy as np
+import pytest
 
 from asrboost.fusion.crossval import DevList
 from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
-from asrboost.rescorer.economy import ScoredPool, weigh_parts
+from asrboost.rescorer.economy import ScoredPool, Worth, weigh_parts
 
 PARTS = ["first_pass_log_posterior", "is_added", "original_log_posterior"]
 
@@ -24,7 +25,19 @@ def make_pool():
 
 def test_a_part_stays_only_if_its_gain_pays_for_its_time_beside_the_recognisers():
     pool = make_pool()
-    assert 1.005 < pool.errors_without(["first_pass"]) / pool.errors_without([]) < 1.035
+    assert 1.005 < pool.errors_without(["first_pass"]).sum() / pool.errors_without([]).sum() < 1.035
     verdicts = [(worth.part, worth.stays) for worth in weigh_parts(pool, 42e6)]
     assert verdicts == [("original", False), ("first_pass", False), ("klhmm", True)]
     assert [worth.part for worth in weigh_parts(pool, 800e6) if not worth.stays] == ["original"]
+
+
+@pytest.mark.parametrize(
+    ("cost", "swing", "stays"),
+    [(1.0, 2.0, True), (1.0, 0.2, False), (1.5, 2.0, False)],
+    ids=["cheap and in doubt", "cheap and shown to earn too little", "dear and in doubt"],
+)
+def test_only_a_cheap_part_has_the_benefit_of_devs_doubt(cost, swing, stays):
+    errors = np.full(100, 10.0)
+    worth = Worth.of("search", cost, errors, errors + 0.05 + np.tile([swing, -swing], 50))
+    assert (worth.gain, worth.standard_error) == pytest.approx((0.005, swing / 100))
+    assert worth.stays == stays
