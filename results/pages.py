@@ -67,6 +67,8 @@ CONTENTS: dict[str, Callable[[Record], str]] = {
     "rerankers": papers.rerankers,
     "ensembles": papers.ensembles,
     "speed-transcribe": partial(_speeds, ("transcribe",)),
+    "speed-transcribe-japanese": partial(_speeds, ("transcribe-japanese",)),
+    "speed-recipe": partial(_speeds, ("recipe",)),
     "speed-stumps": partial(_speeds, ("stumps",)),
     "speed-subclass": partial(_speeds, ("subclass",)),
     "speed-large-sets": partial(_speeds, ("large-sets",)),
