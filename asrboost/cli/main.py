@@ -5,6 +5,8 @@ import os
 import signal
 import sys
 import threading
+import time
+import traceback
 
 import click
 
@@ -47,7 +49,16 @@ def _signal_again(lost: "sys.UnraisableHookArgs") -> None:
         sys.__unraisablehook__(lost)
         return
     number = signal.SIGTERM if isinstance(lost.exc_value, SystemExit) else signal.SIGINT
-    threading.Timer(_SIGNAL_DELAY, os.kill, (os.getpid(), number)).start()
+    threading.Timer(_SIGNAL_DELAY, _signal_after_hook, (number, threading.get_ident())).start()
+
+
+def _signal_after_hook(number: int, thread: int) -> None:
+    """Wait until a thread has left ``_signal_again``, where the signal's exception would be lost for good."""
+    while innermost := sys._current_frames().get(thread):
+        if all(frame.f_code is not _signal_again.__code__ for frame, _ in traceback.walk_stack(innermost)):
+            break
+        time.sleep(_SIGNAL_DELAY)
+    os.kill(os.getpid(), number)
 
 
 def run(arguments: list[str]) -> int:

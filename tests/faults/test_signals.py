@@ -8,13 +8,19 @@ import pytest
 from support import heed_ctrl_c
 
 PROGRAM = """
-import signal, sys, time
+import signal, sys, threading, time
 from asrboost.cli import main
 
 class Callback:
     def __del__(self):  # Python cannot raise an exception from here, as it cannot from a callback of libsndfile's.
         signal.raise_signal(int(sys.argv[1]))
         time.sleep(20)
+
+def start_slowly(thread, start=threading.Thread.start):  # As on busy cores.
+    start(thread)
+    time.sleep(0.2)
+
+threading.Thread.start = start_slowly
 
 def stage(_):
     try:
