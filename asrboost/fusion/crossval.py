@@ -114,10 +114,15 @@ def assign_folds(speakers: list[str], seed: int) -> Ints:
     return shuffled[groups] % FOLDS
 
 
+def variance_of_sum(gains: Floats) -> float:
+    """Return the variance of the sum of the utterances' gains, which are taken to be independent."""
+    return float(len(gains) * gains.var())
+
+
 def evidence_of(gains: Floats) -> float:
     """Return the sum of the utterances' held-out gains, in standard errors."""
     # The added 1 keeps a gain of a fraction of one error, however steady, from counting as evidence.
-    return float(gains.sum() / np.sqrt(len(gains) * gains.var() + 1))
+    return float(gains.sum() / np.sqrt(variance_of_sum(gains) + 1))
 
 
 def _rounded(value: float) -> float:

@@ -3,7 +3,7 @@
 A part's cost is its time beside that of the outside recogniser's search. It stays if, for each such time that it takes,
 leaving it out would add 1% to the cross-validated errors on dev. The part that earns least for its cost goes first.
 
-A small dev set measures a gain only to within about 2%. So a part that takes no longer than that search is credited
+A small dev set may misjudge a gain by 1% or 2%. So a part that takes no longer than that search is credited
 with one standard error more than it shows. Otherwise chance would drop it about as often as not.
 """
 
@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asrboost.base.arrays import Floats
-from asrboost.fusion.crossval import CrossValidation, DevList
+from asrboost.fusion.crossval import CrossValidation, DevList, variance_of_sum
 from asrboost.fusion.pooling import IS_ADDED, LEAST_LOG_POSTERIOR, part_of
 from asrboost.fusion.weights import Weights
 from asrboost.nbest.folder import NBest
@@ -42,7 +42,7 @@ class Worth:
     def of(part: str, cost: float, errors: Floats, errors_without: Floats) -> "Worth":
         """Compare each utterance's errors with the part and without it."""
         gains = (errors_without - errors) / max(errors.sum(), 1)
-        return Worth(part, float(gains.sum()), float(np.sqrt(len(gains) * gains.var())), _GAIN_PER_COST * cost)
+        return Worth(part, float(gains.sum()), variance_of_sum(gains) ** 0.5, _GAIN_PER_COST * cost)
 
     @property
     def share_earned(self) -> float:
