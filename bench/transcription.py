@@ -31,7 +31,7 @@ from asrboost.text.style_file import read_style
 
 _NEAR_SECONDS = 0.1
 _FIRST_SECONDS = 5
-_REPEATS = 5
+_ROUNDS = 5
 _PEER_NAMES = {"default": "faster-whisper", "lean": "faster-whisper, lean"}
 
 
@@ -145,16 +145,32 @@ def show_accuracy(work: Path, name: str, sample: Sample, ctm: list[list[str]]) -
     show("Errors", errors, "The recipe", sample.errors(" ".join(" ".join(fused[key]) for key in sample.starts)))
 
 
-def show_peer(work: Path, sample: Sample, cost: Cost, errors: int) -> None:
-    """Print the time, the errors and the time to the first words, beside faster-whisper's."""
-    peer = convert_for_peer(work / "exp/adapted", sample.folder / "peer")
-    for settings, name in _PEER_NAMES.items():
-        theirs = measure(*peer, settings, sample.joined)
-        show("Processor seconds", cost.processor_seconds, name, theirs.processor_seconds)
-        show("Errors", errors, name, sample.errors(theirs.log))
+def show_speed(work: Path, sample: Sample, peer: list[object]) -> list[list[str]]:
+    """Print the medians of time and errors over rounds in which we and the peer take turns, and return our CTM."""
+    ours = []
+    theirs: dict[str, list[Cost]] = {settings: [] for settings in _PEER_NAMES if peer}
+    for _ in range(_ROUNDS):
+        cost, ctm = transcribe(work / "model", [sample.joined], sample.folder / "out")
+        ours.append(cost)
+        for settings, costs in theirs.items():
+            costs.append(measure(*peer, settings, sample.joined))
+    show("Processor seconds", median_seconds(ours), "The audio's length", soundfile.info(sample.joined).duration)
+    for settings, costs in theirs.items():
+        name = _PEER_NAMES[settings]
+        show("Processor seconds", median_seconds(ours), name, median_seconds(costs))
+        show("Errors", sample.errors_of_ctm(ctm), name, statistics.median(sample.errors(cost.log) for cost in costs))
+    return ctm
+
+
+def median_seconds(costs: list[Cost]) -> float:
+    return statistics.median(cost.processor_seconds for cost in costs)
+
+
+def show_first_words(work: Path, sample: Sample, peer: list[object]) -> None:
+    """Print the time to the first words of a short file, beside faster-whisper's."""
     short = sample.repeated(_FIRST_SECONDS)
     ours: list[object] = [ROOT / "bin/asrboost", "transcribe", work / "model", short]
-    rounds = [(seconds_to_first_words(ours), seconds_to_first_words([*peer, "lean", short])) for _ in range(_REPEATS)]
+    rounds = [(seconds_to_first_words(ours), seconds_to_first_words([*peer, "lean", short])) for _ in range(_ROUNDS)]
     our_median, their_median = map(statistics.median, zip(*rounds, strict=True))
     show(f"Seconds to the first words of {_FIRST_SECONDS} s", our_median, _PEER_NAMES["lean"], their_median)
 
@@ -175,10 +191,11 @@ def main(name: str, minutes: float, long_minutes: float, work: Path) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as scratch:
         sample = draw_sample(work / "data" / name, minutes, Path(scratch))
-        cost, ctm = transcribe(work / "model", [sample.joined], sample.folder / "out")
-        show("Processor seconds", cost.processor_seconds, "The audio's length", soundfile.info(sample.joined).duration)
-        if (work / "exp/adapted_8bit/quantised.json").exists():
-            show_peer(work, sample, cost, sample.errors_of_ctm(ctm))
+        has_whisper = (work / "exp/adapted_8bit/quantised.json").exists()
+        peer = convert_for_peer(work / "exp/adapted", sample.folder / "peer") if has_whisper else []
+        ctm = show_speed(work, sample, peer)
+        if peer:
+            show_first_words(work, sample, peer)
         show_accuracy(work, name, sample, ctm)
         show_words(work, work / "data" / name, sample, ctm)
         if long_minutes:
