@@ -1,4 +1,7 @@
 from asrboost.base.arrays import Floats, Ints
 
-def log_sums(terms: Floats, offsets: Ints, sums: Floats) -> None:
-    """Set ``sums[t, p]`` to the log of the sum of ``exp(terms[t, offsets[p]:offsets[p + 1]])``, in float32."""
+def subtract_best(terms: Floats, offsets: Ints, bests: Floats) -> None:
+    """Set ``bests[p]`` to the maximum of the rows ``terms[offsets[p]:offsets[p + 1]]``, and take it from those."""
+
+def add_mixtures(terms: Floats, offsets: Ints, sums: Floats) -> None:
+    """Add the rows ``terms[offsets[p]:offsets[p + 1]]`` to ``sums[p]``. Here too, all are float32."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from asrboost.base.arrays import Floats, Ints, offsets_of, ragged_range
 from asrboost.base.errors import InputError
-from asrboost.hmm._mixtures import log_sums
+from asrboost.hmm._mixtures import add_mixtures, subtract_best
 from asrboost.kaldi.gmm import Gmms
 
 _BLOCK = 128
@@ -44,5 +44,14 @@ class Likelihoods:
         rows = moments(frames)
         scores = np.empty((len(frames), len(offsets) - 1), np.float32)
         for start in range(0, len(frames), _BLOCK):
-            log_sums(rows[start : start + _BLOCK] @ coefficients.T, offsets, scores[start : start + _BLOCK])
+            block = slice(start, start + _BLOCK)
+            scores[block] = _log_sums(coefficients @ rows[block].T, offsets).T
         return scores
+
+
+def _log_sums(terms: Floats, offsets: Ints) -> Floats:
+    """Return (mixtures, frames) from the log densities of (Gaussians, frames), which are overwritten."""
+    bests, sums = np.zeros((2, len(offsets) - 1, terms.shape[1]), np.float32)
+    subtract_best(terms, offsets, bests)
+    add_mixtures(np.exp(terms, out=terms), offsets, sums)
+    return bests + np.log(sums, out=sums)
