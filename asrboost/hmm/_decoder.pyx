@@ -25,6 +25,14 @@ cdef struct Link:
     float graph, acoustic
 
 
+cdef inline size_t offer(int32_t state, double cost, double* reached, int32_t* arrivals, size_t count) noexcept nogil:
+    """Lower a state's cost, and return the new count of arrivals. A branch here would often be mispredicted."""
+    cdef double before = reached[state]
+    arrivals[count] = state
+    reached[state] = min(before, cost)
+    return count + (before == INFINITY)
+
+
 @cython.final
 cdef class Decoder:
     # A state's arcs are first[2s]:first[2s + 1], which emit, and then up to first[2s + 2], which do not.
@@ -33,10 +41,16 @@ cdef class Decoder:
     cdef vector[int32_t] labels, words
     cdef const float[::1] finals
     cdef int32_t start
-    # The tokens of all frames, end to end, and those of the frame being made.
-    cdef vector[int32_t] states, new_states, slot, later, waiting
-    cdef vector[double] costs, new_costs, cutoffs, scratch
+    # The tokens of all frames, end to end.
+    cdef vector[int32_t] states
+    cdef vector[double] costs, cutoffs
     cdef vector[size_t] frames, silent_tokens
+    # The frame being made: each state's cost, and the count states that have one.
+    cdef vector[double] reached
+    cdef vector[int32_t] arrivals, waiting
+    cdef size_t count
+    # The states that have a node in this frame, and each state's node in this frame and in the next.
+    cdef vector[int32_t] new_states, slot, later
     # The lattice: each node's cost to the end, and the link that achieves it.
     cdef vector[Link] links
     cdef vector[double] to_end
@@ -64,6 +78,8 @@ cdef class Decoder:
                         self.labels.push_back(label)
                         self.words.push_back(arcs[arc, OUTPUT])
         self.first.push_back(self.arcs.size())
+        self.reached.assign(self.finals.shape[0], INFINITY)
+        self.arrivals.resize(self.finals.shape[0] + 1)
         self.slot.assign(self.finals.shape[0], -1)
         self.later.assign(self.finals.shape[0], -1)
 
@@ -85,91 +101,103 @@ cdef class Decoder:
     cdef inline bint has_silent_arcs(self, int32_t state) noexcept nogil:
         return self.first[2 * state + 2] > self.first[2 * state + 1]
 
-    cdef inline bint offer(self, int32_t state, double cost) except -1 nogil:
-        if self.slot[state] < 0:
-            self.slot[state] = self.new_states.size()
-            self.new_states.push_back(state)
-            self.new_costs.push_back(cost)
-        elif cost < self.new_costs[self.slot[state]]:
-            self.new_costs[self.slot[state]] = cost
-        else:
-            return False
-        return True
-
     cdef int forward(self, const float[:, ::1] scores, double scale, double beam, size_t max_active) except -1 nogil:
-        cdef int64_t frame, arc
-        cdef size_t token, leader
-        cdef int32_t state
-        cdef double cost, cutoff, bound = beam, width
-        cdef const float* row
+        cdef int64_t frame
+        cdef size_t leader
+        cdef double bound = beam, width
         self.states.clear()
         self.costs.clear()
         self.frames.clear()
         self.cutoffs.clear()
-        self.offer(self.start, 0)
+        self.count = offer(self.start, 0, self.reached.data(), self.arrivals.data(), 0)
         for frame in range(scores.shape[0] + 1):
             self.follow_silent_arcs(bound)
             leader = self.close_frame(beam, max_active if frame < scores.shape[0] else <size_t>-1, &width)
-            if frame == scores.shape[0] or self.frames.back() == self.states.size():
-                continue
-            row, cutoff, bound = &scores[frame, 0], self.cutoffs.back(), INFINITY
-            # The best token goes first, to give a tight bound from the start.
-            state = self.states[leader]
-            for arc in range(self.first[2 * state], self.first[2 * state + 1]):
-                bound = min(bound, self.costs[leader] + self.arcs[arc].cost - scale * row[self.arcs[arc].column] + width)
-            for token in range(self.frames.back(), self.states.size()):
-                if self.costs[token] > cutoff:
-                    continue
-                state = self.states[token]
-                for arc in range(self.first[2 * state], self.first[2 * state + 1]):
-                    cost = self.costs[token] + self.arcs[arc].cost - scale * row[self.arcs[arc].column]
-                    if cost < bound:
-                        bound = min(bound, cost + width)
-                        self.offer(self.arcs[arc].target, cost)
+            if frame < scores.shape[0] and self.frames.back() < self.states.size():
+                bound = self.follow_emitting_arcs(&scores[frame, 0], scale, leader, width)
         self.frames.push_back(self.states.size())
         return 0
+
+    cdef double follow_emitting_arcs(self, const float* row, double scale, size_t leader, double width) noexcept nogil:
+        """Pass on the last frame's tokens. Return the bound on the new ones' costs."""
+        cdef const int64_t* first = self.first.data()
+        cdef const Arc* arcs = self.arcs.data()
+        cdef const int32_t* states = self.states.data()
+        cdef const double* costs = self.costs.data()
+        cdef double* reached = self.reached.data()
+        cdef int32_t* arrivals = self.arrivals.data()
+        cdef size_t token, count = 0
+        cdef int64_t arc
+        cdef int32_t state = states[leader]
+        cdef double cost, before, cutoff = self.cutoffs.back(), bound = INFINITY
+        # The best token goes first, to give a tight bound from the start.
+        for arc in range(first[2 * state], first[2 * state + 1]):
+            bound = min(bound, costs[leader] + arcs[arc].cost - scale * row[arcs[arc].column] + width)
+        for token in range(self.frames.back(), self.states.size()):
+            state, before = states[token], costs[token]
+            if before > cutoff:
+                continue
+            for arc in range(first[2 * state], first[2 * state + 1]):
+                cost = before + arcs[arc].cost - scale * row[arcs[arc].column]
+                if cost < bound:
+                    bound = min(bound, cost + width)
+                    count = offer(arcs[arc].target, cost, reached, arrivals, count)
+        self.count = count
+        return bound
 
     cdef int follow_silent_arcs(self, double bound) except -1 nogil:
         cdef int32_t state, target
         cdef int64_t arc
+        cdef size_t index
         cdef double cost
-        for state in self.new_states:
-            if self.has_silent_arcs(state):
-                self.waiting.push_back(state)
+        for index in range(self.count):
+            if self.has_silent_arcs(self.arrivals[index]):
+                self.waiting.push_back(self.arrivals[index])
         while not self.waiting.empty():
             state = self.waiting.back()
             self.waiting.pop_back()
             for arc in range(self.first[2 * state + 1], self.first[2 * state + 2]):
-                cost, target = self.new_costs[self.slot[state]] + self.arcs[arc].cost, self.arcs[arc].target
-                if cost < bound and self.offer(target, cost) and self.has_silent_arcs(target):
-                    self.waiting.push_back(target)
+                cost, target = self.reached[state] + self.arcs[arc].cost, self.arcs[arc].target
+                if cost < bound and cost < self.reached[target]:
+                    self.count = offer(target, cost, self.reached.data(), self.arrivals.data(), self.count)
+                    if self.has_silent_arcs(target):
+                        self.waiting.push_back(target)
         return 0
 
     cdef int64_t close_frame(self, double beam, size_t max_active, double* width) except -1 nogil:
         """Prune the new tokens and store them. Return the best, and set the beam for the next frame."""
-        cdef size_t index, leader = 0, count = self.new_states.size()
-        cdef double best = INFINITY, cutoff
+        cdef size_t index, leader = 0, count = self.count, end = self.states.size()
+        cdef double cost, cutoff, best = INFINITY
+        cdef int32_t state
+        self.frames.push_back(end)
+        self.states.resize(end + count)
+        self.costs.resize(end + count)
+        cdef int32_t* states = self.states.data()
+        cdef double* costs = self.costs.data()
+        cdef double* reached = self.reached.data()
+        cdef const int32_t* arrivals = self.arrivals.data()
         for index in range(count):
-            best = min(best, self.new_costs[index])
+            best = min(best, reached[arrivals[index]])
         cutoff, width[0] = best + beam, beam
         if count <= MIN_ACTIVE or max_active == <size_t>-1:
             cutoff = width[0] = INFINITY
         elif count > max_active:
-            self.scratch = self.new_costs
-            nth_element(self.scratch.begin(), self.scratch.begin() + max_active, self.scratch.end())
-            cutoff = min(cutoff, self.scratch[max_active])
+            for index in range(count):
+                costs[end + index] = reached[arrivals[index]]
+            nth_element(costs + end, costs + end + max_active, costs + end + count)
+            cutoff = min(cutoff, costs[end + max_active])
             width[0] = min(beam, cutoff - best + 0.5)
-        self.frames.push_back(self.states.size())
         self.cutoffs.push_back(cutoff)
         for index in range(count):
-            self.slot[self.new_states[index]] = -1
+            states[end] = state = arrivals[index]
+            costs[end] = cost = reached[state]
+            reached[state] = INFINITY
+            leader = end if cost == best else leader
             # A silent arc may have a negative cost, and so lead from outside the beam into it.
-            if self.new_costs[index] <= cutoff or self.has_silent_arcs(self.new_states[index]):
-                leader = self.states.size() if self.new_costs[index] == best else leader
-                self.states.push_back(self.new_states[index])
-                self.costs.push_back(self.new_costs[index])
-        self.new_states.clear()
-        self.new_costs.clear()
+            end += (cost <= cutoff) | self.has_silent_arcs(state)
+        self.states.resize(end)
+        self.costs.resize(end)
+        self.count = 0
         return leader
 
     cdef bint improve(self, int32_t state, double to_end) except -1 nogil:
@@ -194,31 +222,16 @@ cdef class Decoder:
         return 0
 
     cdef int backward(self, const float[:, ::1] scores, double scale, double limit, bint partial) except -1 nogil:
-        cdef int64_t frame, arc
-        cdef size_t token
-        cdef int32_t state, node
-        cdef double cost
-        cdef float acoustic
+        cdef int64_t frame
+        cdef int32_t state
         self.to_end.clear()
         self.choice.clear()
         for frame in range(scores.shape[0], -1, -1):
             self.silent_tokens.clear()
-            for token in range(self.frames[frame], self.frames[frame + 1]):
-                state = self.states[token]
-                if self.has_silent_arcs(state):
-                    self.silent_tokens.push_back(token)
-                if frame == scores.shape[0]:
-                    cost = 0 if partial else self.finals[state]
-                    if self.costs[token] + cost <= limit:
-                        self.link(state, -1, -1, cost, 0, cost)
-                elif self.costs[token] <= self.cutoffs[frame]:
-                    for arc in range(self.first[2 * state], self.first[2 * state + 1]):
-                        node = self.later[self.arcs[arc].target]
-                        if node >= 0:
-                            acoustic = -scores[frame, self.arcs[arc].column]
-                            cost = self.arcs[arc].cost + scale * acoustic + self.to_end[node]
-                            if self.costs[token] + cost <= limit:
-                                self.link(state, node, arc, self.arcs[arc].cost, acoustic, cost)
+            if frame == scores.shape[0]:
+                self.trace_final_costs(frame, limit, partial)
+            else:
+                self.trace_emitting_arcs(frame, &scores[frame, 0], scale, limit)
             while self.trace_silent_arcs(limit, False):
                 pass
             self.trace_silent_arcs(limit, True)
@@ -231,6 +244,45 @@ cdef class Decoder:
         for state in self.waiting:
             self.later[state] = -1
         self.waiting.clear()
+        return 0
+
+    cdef int trace_final_costs(self, int64_t frame, double limit, bint partial) except -1 nogil:
+        cdef size_t token
+        cdef int32_t state
+        cdef double cost
+        for token in range(self.frames[frame], self.frames[frame + 1]):
+            state = self.states[token]
+            if self.has_silent_arcs(state):
+                self.silent_tokens.push_back(token)
+            cost = 0 if partial else self.finals[state]
+            if self.costs[token] + cost <= limit:
+                self.link(state, -1, -1, cost, 0, cost)
+        return 0
+
+    cdef int trace_emitting_arcs(self, int64_t frame, const float* row, double scale, double limit) except -1 nogil:
+        cdef const int64_t* first = self.first.data()
+        cdef const Arc* arcs = self.arcs.data()
+        cdef const int32_t* states = self.states.data()
+        cdef const int32_t* later = self.later.data()
+        cdef const double* costs = self.costs.data()
+        cdef size_t token
+        cdef int64_t arc
+        cdef int32_t state, node
+        cdef double cost, cutoff = self.cutoffs[frame]
+        cdef float acoustic
+        for token in range(self.frames[frame], self.frames[frame + 1]):
+            state = states[token]
+            if first[2 * state + 2] > first[2 * state + 1]:
+                self.silent_tokens.push_back(token)
+            if costs[token] > cutoff:
+                continue
+            for arc in range(first[2 * state], first[2 * state + 1]):
+                node = later[arcs[arc].target]
+                if node >= 0:
+                    acoustic = -row[arcs[arc].column]
+                    cost = arcs[arc].cost + scale * acoustic + self.to_end[node]
+                    if costs[token] + cost <= limit:
+                        self.link(state, node, arc, arcs[arc].cost, acoustic, cost)
         return 0
 
     cdef bint trace_silent_arcs(self, double limit, bint linking) except -1 nogil:

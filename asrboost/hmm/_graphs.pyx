@@ -125,7 +125,9 @@ cdef class Expander:
         for state in range(size):
             row[0], row[1] = phone, state
             row[2] = self.pdf(window, self.classes[phone][2 * state])
-            row[3] = self.pdf(window, self.classes[phone][2 * state + 1])
+            row[3] = row[2]
+            if self.classes[phone][2 * state + 1] != self.classes[phone][2 * state]:
+                row[3] = self.pdf(window, self.classes[phone][2 * state + 1])
             if not self.first_ids.count(string(<char*>row, 16)):
                 raise InputError(f"the tree and the model disagree about phone {phone}. Give the tree of this model.")
             label = self.first_ids[string(<char*>row, 16)]

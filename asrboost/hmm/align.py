@@ -4,8 +4,6 @@ from collections.abc import Collection
 from functools import cached_property, partial
 from pathlib import Path
 
-import numpy as np
-
 from asrboost.base.arrays import Ints
 from asrboost.hmm.graphs import TranscriptGraphs
 from asrboost.hmm.scorer import StateScorer
@@ -60,15 +58,9 @@ class SentenceAligner:
         graphs = [self._graphs.compile(self.vocabulary.encode(words)) for words in sentences]
         if not graphs:
             return []
-        # A list's sentences share most of their pdfs, and use few of the model's.
-        used = np.unique(np.concatenate(list(map(self._aligner.pdfs_of, graphs))))
-        scores = self.scorer.score(utterance, frames, used)
-        alignments = []
-        for graph in graphs:
-            ids, retried = self._aligner.align(graph, lambda pdfs: scores[:, np.searchsorted(used, pdfs)])
-            alignments.append(ids)
-            self.retried += retried
-        return alignments
+        found = self._aligner.align_each(graphs, partial(self.scorer.score, utterance, frames))
+        self.retried += sum(retried for _, retried in found)
+        return [ids for ids, _ in found]
 
     def fill_in(self, utterance: str, alignments: list[Ints | None]) -> list[Ints | None]:
         """Give a sentence with no alignment that of silence, so that the acoustic scorers hear none of its words."""

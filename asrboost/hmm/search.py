@@ -1,6 +1,6 @@
 """Forced alignment and decoding, over any scores of pdfs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,23 +37,30 @@ class Aligner:
 
     def align(self, graph: Fst, score: Callable[[Ints], Floats]) -> tuple[Ints | None, bool]:
         """``score`` gives the columns of some pdfs. Return the transition-ids, or None, and whether it retried."""
-        decoder, retried = self._search(graph, score, 0)
-        return decoder.best_path() if decoder else None, retried
+        return self.align_each([graph], score)[0]
+
+    def align_each(self, graphs: Sequence[Fst], score: Callable[[Ints], Floats]) -> list[tuple[Ints | None, bool]]:
+        """Align several graphs with one utterance. A pdf that they share is scored once."""
+        columns, scores = self._scores_for(graphs, score)
+        searches = (self._search(graph, columns, scores, 0) for graph in graphs)
+        return [(decoder.best_path() if decoder else None, retried) for decoder, retried in searches]
 
     def lattice(self, graph: Fst, score: Callable[[Ints], Floats]) -> Lattice | None:
         """Return the alignment as a lattice, which has its costs."""
         beam = 0.01
-        decoder, _ = self._search(graph, score, beam)
+        decoder, _ = self._search(graph, *self._scores_for([graph], score), beam)
         return word_lattice(*decoder.raw_lattice(), self._options.acoustic_scale, beam) if decoder else None
 
-    def pdfs_of(self, graph: Fst) -> Ints:
-        """Return the sorted pdfs whose scores a graph needs."""
-        return np.unique(self._pdfs[graph.arcs[:, INPUT]])
+    def _scores_for(self, graphs: Sequence[Fst], score: Callable[[Ints], Floats]) -> tuple[Ints, Floats]:
+        """Return the column of each transition-id that the graphs have, and the scores."""
+        is_used = np.zeros(self._pdfs.max() + 1, bool)
+        for graph in graphs:
+            is_used[self._pdfs[graph.arcs[:, INPUT]]] = True
+        places = is_used.cumsum(dtype=np.int32) - 1
+        return places[self._pdfs], np.ascontiguousarray(score(np.flatnonzero(is_used)), np.float32)
 
-    def _search(self, graph: Fst, score: Callable[[Ints], Floats], lattice_beam: float) -> tuple[Decoder | None, bool]:
-        pdfs = self.pdfs_of(graph)
-        decoder = Decoder(graph, np.searchsorted(pdfs, self._pdfs).astype(np.int32), self._costs)
-        scores = np.ascontiguousarray(score(pdfs), np.float32)
+    def _search(self, graph: Fst, columns: Ints, scores: Floats, lattice_beam: float) -> tuple[Decoder | None, bool]:
+        decoder = Decoder(graph, columns, self._costs)
         options = self._options
         for beam in (options.beam, options.retry_beam):
             if len(scores) and decoder.search(scores, options.acoustic_scale, beam, _UNLIMITED, lattice_beam):
