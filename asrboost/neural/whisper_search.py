@@ -10,6 +10,7 @@ import numpy as np
 from asrboost.base.arrays import Bools, Floats, Ints
 from asrboost.base.status import NOTICE
 from asrboost.nbest.formats.hypotheses import Hypotheses
+from asrboost.neural.dictation import Dictation
 from asrboost.neural.prefix_tree import PrefixTree, score_sequences
 from asrboost.neural.whisper_text import WhisperSettings, WhisperText
 from asrboost.text.repeats import ends_in_echo, without_loop
@@ -24,9 +25,6 @@ _PAUSE_SECONDS = 0.5
 _NO_SPEECH = 0.6
 _COMMON_TOKENS = 1024
 _ROWS_AT_ONCE = 48
-_SKETCH_FACTOR = 1.15
-"""Prose has more tokens than its bare words."""
-_GUESSES = 4
 log = logging.getLogger(__name__)
 
 
@@ -93,28 +91,21 @@ class WhisperSearch:
         return np.array([known[sequence] for sequence in sequences])
 
     def sketch(self, audio: Floats, words: Sequence[str]) -> str:
-        """Return the text of a greedy search of unpadded audio, in which about so many words were spoken.
+        """Return the words that were recognised in the audio, with the model's capitals, punctuation and numerals.
 
-        That takes a tenth of the time of padded audio. The model then often misses the end, and runs on. Each step
-        also tries the words' next few tokens, and keeps those that the search would have taken.
+        The audio is not padded, which takes a tenth of the time.
         """
-        guesses = self.text.tokens(words)
-        limit = min(int(_SKETCH_FACTOR * len(guesses)) + 1, self.text.max_tokens - _GUESSES)
+        dictation = Dictation(self.text, words)
         decoder = self._network.decoder(self._network.hear(audio, padded=False))
-        tokens = list(self.text.prompt)
         decoded = 0
-        while len(tokens) < len(self.text.prompt) + limit and tokens[-1] != self.text.end:
-            tried = guesses[:_GUESSES]
-            ancestors = np.tri(len(tokens) + len(tried), dtype=bool)[decoded:]
-            outputs = decoder.extend(np.array(tokens[decoded:] + tried), ancestors)
-            best = self._allowed_log_probs(outputs[-1 - len(tried) :]).argmax(axis=1).tolist()
-            right = next((at for at, token in enumerate(tried) if token != best[at]), len(tried))
-            decoded = len(tokens) + right
+        while not dictation.is_finished:
+            guesses = dictation.guesses()
+            tokens = [*self.text.prompt, *dictation.written, *guesses]
+            outputs = decoder.extend(np.array(tokens[decoded:]), np.tri(len(tokens), dtype=bool)[decoded:])
+            dictation.follow(self._allowed_log_probs(outputs[-1 - len(guesses) :]).argmax(axis=1).tolist())
+            decoded = len(self.text.prompt) + len(dictation.written) - 1
             decoder.keep(np.arange(decoded))
-            tokens += best[: right + 1]
-            is_word = any(map(str.isalnum, self.text.decode(tokens[-1:])))
-            guesses = guesses[right + is_word :]
-        return self.text.decode([token for token in tokens if token < self.text.end])
+        return self.text.decode(dictation.written)
 
     def _allowed_log_probs(self, outputs: Any) -> Floats:
         log_probs = self._network.text_log_probs(outputs)

@@ -89,8 +89,11 @@ class WhisperText:
             joins_words = True
             text = as_prose(words)
         lead = "" if joins_words and UNSPACED.match(text) else " "
-        encoded = self._tokenizer.encode(lead + text, add_special_tokens=False)
-        return [token for token in encoded.ids if token < self.end]
+        return self.encode(lead + text)
+
+    def encode(self, text: str) -> list[int]:
+        """Return the tokens of a text, just as it is written."""
+        return [token for token in self._tokenizer.encode(text, add_special_tokens=False).ids if token < self.end]
 
     def _code_of(self, language: str) -> str:
         """Return Whisper's code for a language that is written as 'de', 'de-AT', '<|de|>' or 'German'."""
