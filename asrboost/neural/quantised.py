@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -80,8 +81,14 @@ def load_quantised(folder: Path) -> QuantisedModel:
         taken = {name: list(header["graphs"][name]) for name in _GRAPHS}
     try:
         weights = safetensors.numpy.load_file(folder / QUANTISED_WEIGHTS)
-        tokenizer = tokenizers.Tokenizer.from_file(str(folder / _TOKENIZER))
+        tokenizer = _tokenizer_of((folder / _TOKENIZER).read_bytes())
         graphs = {name: StoredGraph((folder / f"{name}.onnx").read_bytes(), taken[name]) for name in _GRAPHS}
     except Exception as error:  # Both libraries raise bare exceptions.
         raise InputError(f"cannot load {folder}: {error}. Copy it whole, or run quantise-model again.") from None
     return QuantisedModel(settings, layout, weights, tokenizer, graphs)
+
+
+@lru_cache(1)
+def _tokenizer_of(content: bytes) -> Any:
+    """A fine-tuned model has the same tokenizer as its original, and that is slow to build."""
+    return tokenizers.Tokenizer.from_buffer(content)

@@ -76,7 +76,8 @@ class QuantisedNetwork:
         if graph not in self._sessions:
             stored = self.model.graphs[graph]
             weights = {name: self.model.weights[name] for name in stored.weights}
-            self._sessions[graph] = open_session(stored.content, f"{self._folder}/{graph}.onnx", weights)
+            name = f"{self._folder}/{graph}.onnx"
+            self._sessions[graph] = open_session(stored.content, name, weights, graph in ("step", "text_head"))
         return list(self._sessions[graph].run(None, inputs))
 
 

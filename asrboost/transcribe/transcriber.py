@@ -1,5 +1,6 @@
 """Turn any audio into segments of timed, written words."""
 
+import io
 import math
 import tempfile
 from collections.abc import Callable, Iterator
@@ -82,9 +83,11 @@ class Transcriber:
         """Return a piece's words, less any tags, and the prose to write them by."""
         with tempfile.TemporaryDirectory() as name:
             scratch = Path(name)
+            sound = io.BytesIO()  # Given a file, the library would wait for the disk.
+            soundfile.write(sound, piece.samples, self._rate, "FLOAT", format="WAV")
             try:
-                soundfile.write(scratch / SOUND, piece.samples, self._rate, "FLOAT", format="WAV")
-            except soundfile.SoundFileError:
+                (scratch / SOUND).write_bytes(sound.getvalue())
+            except OSError:
                 raise InputError(f"cannot write to {scratch}. Set TMPDIR to a folder with room.") from None
             adapt = partial(self._first_pass.adapt, history) if self._adapts else None
             speech = self._listener.hear(scratch, adapt, history)
